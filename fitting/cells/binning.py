@@ -1,0 +1,151 @@
+"""Choosing cells that lose almost nothing of a sample."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fitting.cells.cells import Cells
+from fitting.cells.rounding import detect_step, distinct_values
+from fitting.errors import InvalidInputError
+from fitting.families.family import LONGEST
+from fitting.logspace import Floats
+
+_GROWTH = 0.03  # each cell is this share of its distance from the centre wide
+_EQUAL_COUNT_CELLS = 100  # further edges follow the data, so that any mode has fine cells
+# The largest points set the scale of a light tail. In wide cells they would give one that is too narrow.
+_EXACT_POINTS = 300
+_EXACT_WIDTH = 1e-4
+
+
+@dataclass(frozen=True)
+class Tie:
+    """A value that an otherwise continuous sample repeats. It is fitted as lying within `half_width`."""
+
+    value: float
+    count: int
+    half_width: float
+
+
+def cells_from_sample(
+    values: ArrayLike, *, resolution: float | None = None, centre: float | None = None, folded: bool = False
+) -> Cells:
+    """Put a sample into cells.
+
+    `resolution` is the rounding step: None detects it, and 0 says that there is none. Cells are finest
+    at the median, and at `centre` too: give it when `mu` will be fixed. `folded` takes |values|.
+    """
+    return bin_sample(values, resolution, centre, folded)[0]
+
+
+def bin_sample(
+    values: ArrayLike, resolution: float | None, centre: float | None, folded: bool
+) -> tuple[Cells, list[Tie]]:
+    """Return the cells, and the ties that were widened to make them."""
+    sample = np.asarray(values, dtype=float)
+    ordered = np.sort(np.abs(sample) if folded else sample, axis=None)
+    _check(ordered, resolution)
+    distinct, counts = distinct_values(ordered)
+    if len(distinct) == 1:
+        raise InvalidInputError(
+            f"All {len(ordered):,} values equal {ordered[0]:g}, so there is no spread to fit. Check the column."
+        )
+    step = detect_step(distinct, counts) if resolution is None else resolution or None
+    ties = [] if step else _central_ties(ordered, distinct, counts, 0.0 if folded else centre)
+    for tie in ties:
+        first = np.searchsorted(ordered, tie.value)
+        ordered = np.delete(ordered, slice(first, first + tie.count))
+
+    centres = [0.0] if folded else [float(ordered[len(ordered) // 2]), *([] if centre is None else [centre])]
+    edges = _fine_edges(ordered, centres, step)
+    if step:
+        origin = _grid_origin(distinct, counts, step) + step / 2
+        around = (edges - origin) / step
+        edges = origin + step * np.unique([np.floor(around), np.floor(around) + 1])
+    edges = np.r_[0.0, edges[edges > 0], np.inf] if folded else np.r_[-np.inf, edges, np.inf]
+    count = np.diff(np.searchsorted(ordered, edges)).astype(float)
+    cells = Cells(edges[:-1], edges[1:], count, folded, step)
+    for tie in ties:
+        lower = max(tie.value - tie.half_width, edges[0])
+        cells += Cells(np.r_[lower], np.r_[tie.value + tie.half_width], np.r_[float(tie.count)], folded)
+    return cells, ties
+
+
+def _check(ordered: Floats, resolution: float | None) -> None:
+    if len(ordered) == 0:
+        raise InvalidInputError("There are no values to fit.")
+    largest = np.abs(ordered[[0, -1]]).max()  # sorting puts NaN last
+    if not largest < LONGEST / 1e10:
+        raise InvalidInputError(f"The values include {largest:g}; each must be finite and of a real size.")
+    if 0 < largest < 1e20 / LONGEST:
+        raise InvalidInputError(f"The largest value is {largest:g}, too small to fit. Check the unit.")
+    if resolution is not None and not 0 <= resolution < math.inf:
+        raise InvalidInputError(f"The resolution is {resolution:g}; it must be finite and at least 0.")
+
+
+def _grid_origin(distinct: Floats, counts: Floats, step: float) -> float:
+    """Return a point of the rounding grid: zero, unless the values line up on a shifted grid."""
+    phase = np.average(np.exp(2j * np.pi * distinct / step), weights=counts)
+    shifted = abs(phase) > 0.6 and abs(np.angle(phase)) > 0.05
+    return float(distinct[np.argmax(counts)]) if shifted else 0.0
+
+
+def _fine_edges(ordered: Floats, centres: list[float], step: float | None) -> Floats:
+    size = len(ordered)
+    # The location is known to about sqrt(n) / 2 ranks. Finer cells at the centre add nothing but a
+    # local maximum at every point for a density with a cusp.
+    central_points = math.ceil(math.sqrt(size) / 4)
+    # Cells narrower than this would be lost in the rounding of their own edges.
+    finest = max(1e-11 * abs(centres[0]), 1e-12 * (ordered[-1 - size // 20] - ordered[size // 20]), step or 0.0)
+    pieces = []
+    for centre in centres:
+        distance = _nearest_distances(ordered, centre, central_points)
+        reach = max(ordered[-1] - centre, centre - ordered[0], finest)
+        width = max(distance[min(central_points, len(distance)) - 1], finest) or reach / size
+        # sinh spacing: even near the centre, then growing geometrically
+        stretch = width / _GROWTH
+        steps = np.arange(math.ceil(math.asinh(reach / stretch) / _GROWTH) + 1) + 0.5
+        offsets = stretch * np.sinh(_GROWTH * steps)
+        pieces += [centre - offsets, centre + offsets]
+
+    stride = max(size // _EQUAL_COUNT_CELLS, 2 * central_points)
+    ranks = np.arange(stride, size, stride)
+    apart = ranks[ordered[ranks] - ordered[ranks - 1] > finest]
+    pieces.append((ordered[apart] + ordered[apart - 1]) / 2)
+
+    ends = np.unique(np.r_[ordered[:_EXACT_POINTS], ordered[-_EXACT_POINTS:]])
+    largest = ends[np.argsort(np.abs(ends - centres[-1]))[-min(_EXACT_POINTS, math.ceil(size / 2)) :]]
+    half_width = np.maximum(_EXACT_WIDTH * np.abs(largest - centres[-1]), finest) / 2
+    pieces += [largest - half_width, largest + half_width]
+    return np.unique(np.concatenate(pieces))
+
+
+def _nearest_distances(ordered: Floats, centre: float, wanted: int) -> Floats:
+    """Return, in rising order, the distances to at least the `wanted` nearest points that are not on `centre`."""
+    below, above = np.searchsorted(ordered, centre, "left"), np.searchsorted(ordered, centre, "right")
+    near = np.r_[ordered[max(below - wanted, 0) : below], ordered[above : above + wanted]]
+    return np.sort(np.abs(near - centre))
+
+
+def _central_ties(ordered: Floats, distinct: Floats, counts: Floats, centre: float | None) -> list[Tie]:
+    """Find the values, in the body of a continuous sample, that repeat enough to capture a component.
+
+    A spike gains likelihood only if the tie holds a greater share of the sample than the rest of the
+    model puts in its cell. So the cell is widened until it holds more than that share of the other points.
+    Ties in the tails stay where they are: widening would move them inwards.
+    """
+    heavy = counts > max(math.sqrt(len(ordered)) / 2, 4)
+    if not heavy.any() or np.count_nonzero(~heavy) < 2:
+        return []
+    others = np.repeat(distinct[~heavy], counts[~heavy].astype(int))
+    low, high = np.quantile(others, [0.1, 0.9])
+    if centre is not None:
+        low, high = min(low, centre), max(high, centre)
+    ties = []
+    for value, count in zip(distinct[heavy], counts[heavy], strict=True):
+        if low <= value <= high:
+            share = count / len(ordered)
+            half_width = np.quantile(np.abs(others - value), min(2 * share, (1 + share) / 2))
+            ties.append(Tie(float(value), int(count), float(half_width)))
+    return ties

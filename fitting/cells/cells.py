@@ -1,0 +1,50 @@
+"""Counts in intervals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitting.errors import InvalidInputError
+from fitting.logspace import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """`count[i]` points lie between `lower[i]` and `upper[i]`. Edges may be infinite, and cells may overlap.
+
+    `folded` cells hold |x|. `resolution` is the step to which the values were rounded, if they were.
+    The likelihood is multinomial over the whole line, so what no cell covers counts as seen to be empty.
+    """
+
+    lower: Floats
+    upper: Floats
+    count: Floats
+    folded: bool = False
+    resolution: float | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("lower", "upper", "count"):
+            object.__setattr__(self, name, np.asarray(getattr(self, name), dtype=float))
+        if not (self.lower.ndim == 1 and self.lower.shape == self.upper.shape == self.count.shape):
+            raise InvalidInputError("lower, upper and count must be one-dimensional and of one length.")
+        if not np.all(self.lower < self.upper):
+            raise InvalidInputError("Each cell's lower edge must be below its upper edge.")
+        if not np.all(np.isfinite(self.count) & (self.count >= 0)):
+            raise InvalidInputError("Counts must be finite and at least 0.")
+        if self.folded and np.any(self.lower < 0):
+            raise InvalidInputError("Folded cells hold distances, so no edge can be below 0.")
+
+    @property
+    def total(self) -> float:
+        """The number of points."""
+        return float(self.count.sum())
+
+    def __add__(self, other: "Cells") -> "Cells":
+        """Return cells whose log-likelihood is the sum of the two."""
+        if self.folded != other.folded:
+            raise InvalidInputError("Folded and signed cells cannot be added.")
+        both = np.column_stack([np.r_[self.lower, other.lower], np.r_[self.upper, other.upper]])
+        edges, where = np.unique(both, axis=0, return_inverse=True)
+        count = np.bincount(where.ravel(), weights=np.r_[self.count, other.count]).astype(float)
+        resolution = max(self.resolution or 0.0, other.resolution or 0.0) or None
+        return Cells(edges[:, 0], edges[:, 1], count, self.folded, resolution)

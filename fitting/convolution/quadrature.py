@@ -1,0 +1,78 @@
+"""Double-exponential quadrature in log space, for many integrals at once.
+
+The rule is that of Takahasi & Mori, "Double Exponential Formulas for Numerical Integration".
+scipy's `tanhsinh` judges each piece alone and takes long to import. Here a piece is refined only while
+it matters to its integral, and nodes keep their exact distance from a singular end.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from fitting.errors import NoSolutionError
+from fitting.logspace import Floats, log_complement, log_sum
+
+Rows = NDArray[np.intp]
+# log_integrand(rows, anchor, offset) is evaluated at anchor + offset, for the integrals numbered `rows`.
+LogIntegrand = Callable[[Rows, Floats, Floats], Floats]
+
+_FIRST_LEVEL = 2
+_LAST_LEVEL = 11
+
+
+def log_integral(
+    log_integrand: LogIntegrand, breaks: Floats, scale: float, tolerance: Floats, log_floor: Floats, deep: bool
+) -> Floats:
+    """Return log integrals over the whole line, one for each row of `breaks`, where that row is split.
+
+    Halving the step must change each by less than `tolerance` of itself plus exp(`log_floor`).
+    `scale` is the width of the tails. `deep` reaches closer to the ends, for singularities and power tails.
+    """
+    breaks = np.sort(breaks, axis=1)
+    count, pieces = len(breaks), breaks.shape[1] + 1
+    left = np.column_stack([np.full(count, -np.inf), breaks]).ravel()
+    right = np.column_stack([breaks, np.full(count, np.inf)]).ravel()
+    rows = np.repeat(np.arange(count), pieces)
+    sums = np.full(count * pieces, -np.inf)
+    open_pieces = np.flatnonzero(left < right)
+    for level in range(_FIRST_LEVEL, _LAST_LEVEL + 1):
+        step = 2.0**-level
+        last = round((6.0 if deep else 3.5) / step)
+        index = np.arange(-last, last + 1)
+        t = step * (index if level == _FIRST_LEVEL else index[index % 2 == 1])
+        anchor, offset, log_weight = _nodes(left[open_pieces], right[open_pieces], t, scale)
+        added = log_sum(log_integrand(rows[open_pieces], anchor, offset) + log_weight) + np.log(step)
+        before = sums[open_pieces]
+        after = sums[open_pieces] = np.logaddexp(before - np.log(2), added)
+        totals = log_sum(sums.reshape(count, pieces))
+        if level == _FIRST_LEVEL:
+            continue
+        with np.errstate(invalid="ignore"):
+            log_change = np.maximum(before, after) + log_complement(-np.abs(before - after))
+            # A logarithm near -1e13 has no digits after the point, so it is held to 1e-12 of itself.
+            allowed = np.logaddexp(totals, log_floor) + np.log(tolerance / pieces + 1e-12 * np.abs(totals))
+            unsettled = log_change > allowed[rows[open_pieces]]
+            unsettled &= np.abs(before - after) > 1e-12 * np.abs(after)
+        open_pieces = open_pieces[unsettled | np.isnan(after) | (after == np.inf)]
+        if len(open_pieces) == 0:
+            return totals
+    raise NoSolutionError("The overlap integral did not reach its accuracy for these models and distances.")
+
+
+def _nodes(left: Floats, right: Floats, t: Floats, scale: float) -> tuple[Floats, Floats, Floats]:
+    """Return each node as the nearer finite end and an offset from it, with its log weight."""
+    left, right = left[:, None], right[:, None]
+    u = np.pi * np.sinh(t)
+    log_slope = np.log(np.pi * np.cosh(t))
+    finite = np.isfinite(right - left)
+    length = np.where(finite, right - left, scale)
+    from_left = np.where(finite, t < 0, np.isfinite(left))
+    # The distance is e^u / (1 + e^u) of a finite piece, which is the tanh-sinh rule. On an infinite piece it
+    # is e^u / sqrt(1 + e^u): as close to the finite end, and slower to leave a tail behind.
+    rising, falling = special.log_expit(u), special.log_expit(-u)
+    log_reach = np.where(finite, np.minimum(rising, falling), u + falling / 2)
+    log_shape = np.where(finite, rising + falling, u + falling / 2 + np.log1p(-np.exp(rising) / 2))
+    offset = np.where(from_left, length, -length) * np.exp(log_reach)
+    return np.where(from_left, left, right), offset, np.log(length) + log_slope + log_shape

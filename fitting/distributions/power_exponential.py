@@ -1,0 +1,75 @@
+"""The shape behind the Gaussian, Laplace, generalized error and Gamma-generalized error families."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from fitting.logspace import Floats, log_complement, log_upper_gamma
+
+
+@dataclass(frozen=True)
+class PowerExponential:
+    """Density proportional to |z|^p exp(-|z|^k / k), so that |Z|^k / k has a Gamma law.
+
+    Dividing by k makes k = 2 the standard Gaussian and k = 1 the standard Laplace. The power p is that
+    of Campos & Marques, "On Probabilistic Risk of Aircraft Collision along Air Corridors", section 3.3.
+    """
+
+    k: float
+    p: float = 0.0
+
+    @property
+    def _gamma_order(self) -> float:
+        return (self.p + 1) / self.k
+
+    def _distance_at(self, log_t: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return np.exp((log_t + math.log(self.k)) / self.k)
+
+    def log_density(self, r: Floats) -> Floats:
+        a = self._gamma_order
+        log_norm = (1 - a) * math.log(self.k) - math.log(2) - math.lgamma(a)
+        with np.errstate(over="ignore", invalid="ignore"):
+            decay = log_norm - r**self.k / self.k
+            if self.p == 0:
+                return decay
+            return np.where(np.isinf(r), -np.inf, decay + special.xlogy(self.p, r))
+
+    def log_beyond(self, r: Floats) -> Floats:
+        if self == LAPLACE:
+            return -r
+        with np.errstate(divide="ignore"):
+            if self == GAUSS:
+                near = np.log1p(-special.erf(r / math.sqrt(2)))
+                return np.where(r < 1, near, special.log_ndtr(-r) + math.log(2))
+            log_t = self.k * np.log(r) - math.log(self.k)
+        return log_upper_gamma(self._gamma_order, np.atleast_1d(log_t)).reshape(np.shape(r))
+
+    def distance_beyond(self, probability: Floats) -> Floats:
+        a = self._gamma_order
+        with np.errstate(divide="ignore"):
+            # The first term of the series, for a t too small to hold: exact there, and in log space.
+            log_small_t = (log_complement(np.log(probability)) + math.lgamma(a + 1)) / a
+            log_t = np.where(log_small_t < -40, log_small_t, np.log(special.gammainccinv(a, probability)))
+        return self._distance_at(log_t)
+
+    def absolute_moment(self, order: int) -> float:
+        a, step = self._gamma_order, order / self.k
+        with np.errstate(over="ignore"):
+            return float(np.exp(step * math.log(self.k) + math.lgamma(a + step) - math.lgamma(a)))
+
+    def sample_distance(self, size: int | tuple[int, ...], rng: np.random.Generator) -> Floats:
+        # Gamma(a) is Gamma(a + 1) U^(1/a). Drawn directly it underflows to 0 for a large k.
+        a = self._gamma_order
+        return self._distance_at(np.log(rng.gamma(a + 1, size=size)) - rng.exponential(size=size) / a)
+
+    def landmarks(self) -> tuple[float, ...]:
+        mode = (self.p ** (1 / self.k),) if self.p > 0 else ()
+        shoulder = (self.k ** (1 / self.k),) if self.k > 4 else ()
+        return mode + shoulder
+
+
+GAUSS = PowerExponential(k=2.0)
+LAPLACE = PowerExponential(k=1.0)

@@ -1,0 +1,48 @@
+"""What a standardised symmetric law must provide to become a component."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+
+from fitting.logspace import Floats, log_complement
+
+# Where two log tails agree this closely their difference has lost digits, and the midpoint rule has not.
+_NARROW = 1e-5
+
+
+class Shape(Protocol):
+    """The law of a symmetric variable Z, described through the distance r = |Z|."""
+
+    def log_density(self, r: Floats) -> Floats:
+        """Return the log density of Z at r or -r."""
+
+    def log_beyond(self, r: Floats) -> Floats:
+        """Return log P(|Z| > r), with full relative accuracy near r = 0 too."""
+
+    def distance_beyond(self, probability: Floats) -> Floats:
+        """Return the r that |Z| exceeds with this probability."""
+
+    def absolute_moment(self, order: int) -> float:
+        """Return E|Z|^order, which may be infinite."""
+
+    def sample_distance(self, size: int | tuple[int, ...], rng: np.random.Generator) -> Floats:
+        """Draw |Z|."""
+
+    def landmarks(self) -> tuple[float, ...]:
+        """Return the r > 0 near which the density changes abruptly, for integrators to split at."""
+
+
+def log_ring(
+    log_beyond: Callable[[Floats], Floats], log_density: Callable[[Floats], Floats], near: Floats, far: Floats
+) -> Floats:
+    """Return log P(near < |Z| <= far) for arrays of one shape, with 0 <= near <= far."""
+    log_near, log_far = log_beyond(np.stack([near, far]))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        gap = np.where(log_near == -np.inf, -np.inf, log_far - log_near)
+        result = np.asarray(log_near + log_complement(gap))
+        narrow = (-gap <= _NARROW * np.minimum(1.0, -log_near)) & (near > 0)
+        if narrow.any():
+            near, far = near[narrow], far[narrow]
+            result[narrow] = log_density((near + far) / 2) + np.log(2 * (far - near))
+    return result

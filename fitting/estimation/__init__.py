@@ -1,0 +1,1 @@
+"""Maximum likelihood on cells, through lmfit, with or without limits."""

@@ -1,0 +1,237 @@
+"""From one start to the nearest constrained maximum of the likelihood, with lmfit.
+
+One method serves with and without limits: SLSQP, the lmfit solver that honours constraints. It gets
+unbounded lmfit parameters, so that lmfit's internal coordinates are the ones that the constraints see.
+Each round is rescaled by the information matrix. A unit step is then one standard error at any sample
+size, and the solver's first step is a scoring step.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import lmfit
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import nnls
+
+from fitting.logspace import Floats
+
+_DIFFERENCE_STEP = 1e-5
+_ROUND_REACH = 2.0  # a round moves no coordinate further, which keeps trials where the model is finite
+_MAX_ROUNDS = 30
+_MAX_ITERATIONS = 40
+_NEGLIGIBLE_GAIN = 1e-3  # in log-likelihood; it is what a move of 0.045 standard errors is worth
+# Inequalities are aimed this far inside, so that the solver's tolerance never leaves one broken.
+_MARGIN = 2e-8
+_EQUALITY_TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Maximise count @ log_probabilities(point) in a box, with slacks(point) >= 0, or 0 where `equality`."""
+
+    count: Floats
+    log_probabilities: Callable[[Floats], Floats]
+    lower: Floats
+    upper: Floats
+    slacks: Callable[[Floats], Floats]
+    equality: NDArray[np.bool_]
+
+    def height(self, point: Floats) -> float:
+        return float(self.count @ self.log_probabilities(point))
+
+    def aims(self, point: Floats) -> Floats:
+        return self.slacks(point) - np.where(self.equality, 0.0, _MARGIN)
+
+    def is_feasible(self, point: Floats) -> bool:
+        slacks = self.slacks(point)
+        return bool(np.all(np.where(self.equality, np.abs(slacks) <= _EQUALITY_TOLERANCE, slacks >= 0)))
+
+
+@dataclass(frozen=True)
+class Summit:
+    """A feasible point. `converged` is checked here, not taken from the solver."""
+
+    point: Floats
+    height: float
+    converged: bool
+
+
+def climb(problem: Problem, start: Floats, *, rough: bool = False) -> Summit | None:
+    """Return the maximum reached from a start, or None if no feasible point was found.
+
+    A `rough` climb stops early. It serves to compare starts.
+    """
+    point = _make_feasible(problem, start)
+    if point is None:
+        return None
+    height = problem.height(point)
+    if len(point) <= np.count_nonzero(problem.equality):  # nothing is left to choose
+        return Summit(point, height, converged=True)
+    reach = _ROUND_REACH
+    for _ in range(_MAX_ROUNDS):
+        end, finished = _round(problem, point, reach, tolerance=1e-2 if rough else 1e-8)
+        trial = _make_feasible(problem, end)
+        gain = -math.inf if trial is None else problem.height(trial) - height
+        moved = float(np.abs(end - point).max())
+        if trial is not None and gain >= 0:
+            point, height = trial, height + gain
+        if rough and gain >= 0 and (gain < 0.1 or (finished and moved < 0.99 * reach)):
+            break
+        if not rough and (finished or gain < _NEGLIGIBLE_GAIN) and _is_summit(problem, point):
+            return Summit(point, height, converged=True)
+        reach = reach / 4 if gain <= 0 else min(2 * reach, _ROUND_REACH)
+        if reach < 1e-6:
+            break
+    return Summit(point, height, converged=False)
+
+
+def _jacobian(function: Callable[[Floats], Floats], point: Floats) -> Floats:
+    """Return central differences, one column for each coordinate."""
+    steps = _DIFFERENCE_STEP * np.eye(len(point))
+    return np.column_stack([function(point + s) - function(point - s) for s in steps]) / (2 * _DIFFERENCE_STEP)
+
+
+def _gradient_and_basis(problem: Problem, point: Floats) -> tuple[Floats, Floats]:
+    """Return the gradient, and steps (as columns) of one standard error that are uncorrelated."""
+    scores = _jacobian(problem.log_probabilities, point)
+    _, spread, directions = np.linalg.svd(np.linalg.qr(scores * np.sqrt(problem.count)[:, None], mode="r"))
+    spread = np.pad(spread, (0, len(point) - len(spread)))
+    # The 1 caps the step along a direction that the data do not determine.
+    return problem.count @ scores, directions.T / np.hypot(spread, 1.0)
+
+
+def _parameters(start: Floats, lower: Floats | None = None, upper: Floats | None = None) -> lmfit.Parameters:
+    parameters = lmfit.Parameters()
+    for index, value in enumerate(start):
+        limits = {} if lower is None or upper is None else {"min": lower[index], "max": upper[index]}
+        parameters.add(f"u{index}", value=value, **limits)
+    return parameters
+
+
+def _vector(parameters: lmfit.Parameters) -> Floats:
+    return np.array([parameter.value for parameter in parameters.values()])
+
+
+def _round(problem: Problem, origin: Floats, reach: float, tolerance: float) -> tuple[Floats, bool]:
+    """Run SLSQP within `reach` of a point. Return where it ended, and whether it reports success."""
+    _, basis = _gradient_and_basis(problem, origin)
+    lower, upper = np.maximum(problem.lower, origin - reach), np.minimum(problem.upper, origin + reach)
+    at_origin = problem.log_probabilities(origin)
+
+    def point_at(step: Floats) -> Floats:
+        return np.clip(origin + basis @ np.nan_to_num(step), lower, upper)
+
+    def loss(parameters: lmfit.Parameters) -> float:
+        # Differences cell by cell keep the digits that a sum of 1e9 terms would lose.
+        return float(problem.count @ (at_origin - problem.log_probabilities(point_at(_vector(parameters)))))
+
+    def gradient(parameters: lmfit.Parameters) -> Floats:
+        return -(problem.count @ _jacobian(problem.log_probabilities, point_at(_vector(parameters)))) @ basis
+
+    @lru_cache(maxsize=1)
+    def aim_slopes(step: tuple[float, ...]) -> Floats:
+        return _jacobian(problem.slacks, point_at(np.array(step))) @ basis
+
+    def constraint(kind: str, rows: NDArray[np.bool_]) -> dict[str, object]:
+        return {
+            "type": kind,
+            "fun": lambda step: problem.aims(point_at(step))[rows],
+            "jac": lambda step: aim_slopes(tuple(step))[rows],
+        }
+
+    box = {
+        "type": "ineq",
+        "fun": lambda step: np.r_[origin + basis @ step - lower, upper - origin - basis @ step],
+        "jac": lambda step: np.vstack([basis, -basis]),
+    }
+    kinds = (("eq", problem.equality), ("ineq", ~problem.equality))
+    result = lmfit.minimize(
+        loss,
+        _parameters(np.zeros(len(origin))),
+        method="slsqp",
+        jac=gradient,
+        constraints=[box, *(constraint(kind, rows) for kind, rows in kinds if rows.any())],
+        options={"maxiter": _MAX_ITERATIONS, "ftol": tolerance},
+        calc_covar=False,
+        nan_policy="propagate",
+    )
+    return point_at(_vector(result.params)), bool(result.success)
+
+
+def _make_feasible(problem: Problem, start: Floats) -> Floats | None:
+    """Return a point near `start` that meets the limits, or None."""
+    if problem.is_feasible(start):
+        return start
+    if len(start) == 0:
+        return None
+
+    def violations(parameters: lmfit.Parameters) -> Floats:
+        aims = problem.aims(_vector(parameters))
+        return np.where(problem.equality, aims, np.minimum(aims, 0.0))
+
+    def slopes(parameters: lmfit.Parameters) -> Floats:
+        point = _vector(parameters)
+        return _jacobian(problem.slacks, point) * (problem.equality | (problem.aims(point) < 0))[:, None]
+
+    point = _newton_onto_limits(problem, start)
+    if not problem.is_feasible(point):
+        with np.errstate(all="ignore"):  # lmfit's error estimate, unused here, divides by a singular matrix
+            result = lmfit.minimize(
+                violations,
+                _parameters(start, problem.lower, problem.upper),
+                method="least_squares",
+                jac=slopes,
+                max_nfev=100,
+                ftol=1e-4,
+                xtol=1e-14,
+                gtol=1e-14,
+            )
+        point = _newton_onto_limits(problem, _vector(result.params))
+    return point if problem.is_feasible(point) else None
+
+
+def _newton_onto_limits(problem: Problem, point: Floats) -> Floats:
+    """Close the gap to the limits by the shortest moves, leaving coordinates that are on a bound."""
+    held = problem.equality.copy()
+    for _ in range(20):
+        aims = problem.aims(point)
+        held |= aims < 0
+        if problem.is_feasible(point):
+            break
+        movable = np.minimum(point - problem.lower, problem.upper - point) > 1e-9
+        slopes = _jacobian(problem.slacks, point)[held] * movable
+        step = np.linalg.lstsq(slopes, -aims[held])[0]
+        point = np.clip(point + step / max(1.0, 2 * np.abs(step).max()), problem.lower, problem.upper)
+    return point
+
+
+def _is_summit(problem: Problem, point: Floats) -> bool:
+    """Say whether nothing is to be gained along the steepest direction that the limits leave open."""
+    gradient, basis = _gradient_and_basis(problem, point)
+    axes = np.eye(len(point))
+    slopes = _jacobian(problem.slacks, point)
+    walls = np.vstack(
+        [
+            axes[point - problem.lower < 1e-6],
+            -axes[problem.upper - point < 1e-6],
+            slopes[problem.equality | (problem.slacks(point) < 1e-6)],
+            -slopes[problem.equality],
+        ]
+    )
+    uphill = gradient @ basis
+    if len(walls):
+        normals = (walls @ basis).T
+        uphill = uphill + normals @ nnls(normals, -uphill, maxiter=1000)[0]
+    if uphill @ uphill / 2 < _NEGLIGIBLE_GAIN / 100:  # the Karush-Kuhn-Tucker conditions hold
+        return True
+    # A slope is no proof at a cusp, so the likelihood itself decides.
+    height, step = problem.height(point), basis @ uphill
+    step /= max(1.0, np.abs(step).max())
+    for length in 4.0 ** -np.arange(8):
+        trial = _make_feasible(problem, np.clip(point + length * step, problem.lower, problem.upper))
+        if trial is not None and problem.height(trial) > height + _NEGLIGIBLE_GAIN:
+            return False
+    return True

@@ -1,0 +1,126 @@
+"""Fitting a family: first freely, then under any limits that the free fit breaks."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from fitting.cells.cells import Cells
+from fitting.errors import InvalidInputError, NoSolutionError
+from fitting.estimation.likelihood import CellLikelihood
+from fitting.estimation.result import Fit
+from fitting.estimation.space import Range, check_bounds
+from fitting.families import family_named
+from fitting.families.family import Family, Values
+from fitting.limits import Limit, slack
+
+if TYPE_CHECKING:
+    from fitting.estimation.search import Optimum, Search
+
+# Half the 99% point of chi-square with 2 degrees of freedom: what chance gives a needless component.
+_CHANCE_GAIN = 4.6
+_ON_LIMIT = 1e-5
+
+
+def fit(
+    cells: Cells,
+    family: str,
+    *,
+    fix: Mapping[str, float] | None = None,
+    bounds: Mapping[str, Range] | None = None,
+    limits: Sequence[Limit] = (),
+) -> Fit:
+    """Estimate a family's parameters by maximum likelihood.
+
+    `fix` holds parameters at values, and `bounds` keeps them in (lower, upper), with None for an open end.
+    Raises `NoSolutionError` rather than return a fit that has not converged or that breaks a limit.
+    """
+    search = _search(cells, family, fix, bounds)
+    return _constrained(search, _free_fit(search), limits)
+
+
+def constrain(cells: Cells, free: Fit, fix: Values, bounds: Mapping[str, Range], limits: Sequence[Limit]) -> Fit:
+    """Put limits on a free fit that is already made."""
+    return _constrained(_search(cells, free.family, fix, bounds), free, limits)
+
+
+def _search(cells: Cells, name: str, fix: Values | None, bounds: Mapping[str, Range] | None) -> "Search":
+    family, fix, bounds = family_named(name), dict(fix or {}), dict(bounds or {})
+    for parameter, value in fix.items():
+        family.parameter(parameter).check(value)
+    for parameter, ends in bounds.items():
+        check_bounds(family.parameter(parameter), ends)
+        if parameter in fix:
+            raise InvalidInputError(f"{parameter} is both fixed and bounded. Choose one.")
+    if cells.folded:
+        if not family.symmetric or "mu" in bounds:
+            what = "mu" if family.symmetric else f"the two sides of {name}"
+            raise InvalidInputError(f"Unsigned values cannot show {what}. Use signed values.")
+        fix.setdefault("mu", 0.0)
+    likelihood = CellLikelihood(cells)
+    _check_enough_data(likelihood, family, unknowns=len(family.names) - len(fix))
+
+    from fitting.estimation.search import Search  # lmfit takes over a second to import
+
+    return Search(likelihood, family, fix, bounds)
+
+
+def _check_enough_data(likelihood: CellLikelihood, family: Family, unknowns: int) -> None:
+    total = likelihood.count.sum()
+    if total <= unknowns:
+        raise InvalidInputError(
+            f"{total:g} values are too few for the {unknowns} free parameters of {family.name}. "
+            "Give more data, choose a simpler family, or fix parameters."
+        )
+    if len(likelihood.count) < 2:
+        raise InvalidInputError("All values fall in one cell, so there is no spread to fit. Check the resolution.")
+
+
+def _free_fit(search: "Search") -> Fit:
+    family, starts = search.family, search.data_starts()
+    core_alone = search.attempt(family.core) if family.core else None
+    if core_alone:  # so that a mixture never ends below its own core
+        starts += [{**starts[-1], **core_alone.values, "alpha": alpha} for alpha in (1e-9, 1e-2)]
+    best = search.best(starts)
+    if not (core_alone and "alpha" not in search.fixed):
+        return _result(search, best)
+    if best.log_likelihood - core_alone.log_likelihood >= _CHANCE_GAIN:
+        return _result(search, best)
+    # The likelihood is flat along "two like components in any shares". The point of that ridge that can
+    # be read, and that is heavier far out, is a rare tail that is distinctly wider than the core.
+    try:
+        distinct = replace(search, tail_ratio=2.0, largest_alpha=0.5).best([best.values, *starts])
+    except NoSolutionError:
+        distinct = best
+    if best.log_likelihood - distinct.log_likelihood < _CHANCE_GAIN:
+        best = distinct
+    assert family.tail
+    return _result(search, best, [name for name in family.tail.names[1:] if name not in search.fixed])
+
+
+def _constrained(search: "Search", free: Fit, limits: Sequence[Limit]) -> Fit:
+    slacks = [slack(limit, free.distribution) for limit in limits]
+    if all(abs(s) < 1e-9 if limit.relation == "==" else s >= 0 for limit, s in zip(limits, slacks, strict=True)):
+        return free
+    search = replace(search, limits=limits)
+    starts = [free.parameters, *search.data_starts()]
+    # A tight outer limit is often cheapest to meet with a flat-topped component that ends just inside it.
+    if "k" in search.family.names:
+        starts += [{**start, "k": 4.0} for start in starts[:2]]
+    if "tail_k" in search.family.names:
+        starts += [{**start, "tail_k": 30.0} for start in starts[:5]]
+    result = _result(search, search.best(starts), free.not_identified)
+    active = tuple(limit for limit in limits if slack(limit, result.distribution) < _ON_LIMIT)
+    return replace(result, active=active, free=free)
+
+
+def _result(search: "Search", optimum: "Optimum", not_identified: Sequence[str] = ()) -> Fit:
+    unresolved = {*not_identified, "alpha"} if not_identified else set()
+    return Fit(
+        family=search.family.name,
+        parameters=optimum.values,
+        log_likelihood=optimum.log_likelihood,
+        samples=float(search.likelihood.count.sum()),
+        estimated=tuple(name for name in search.family.names if name not in search.fixed),
+        at_bound=tuple(name for name in optimum.at_bound if name not in unresolved),
+        not_identified=tuple(not_identified),
+    )

@@ -1,0 +1,45 @@
+"""What a fit returns."""
+
+import math
+from dataclasses import dataclass
+
+from fitting.distributions.mixture import Distribution
+from fitting.families import family_named
+from fitting.limits import Limit
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fit:
+    """A converged maximum of the likelihood.
+
+    Where limits moved it, `free` is the fit without them and `active` holds the limits that it rests on.
+    """
+
+    family: str
+    parameters: dict[str, float]
+    log_likelihood: float
+    samples: float
+    estimated: tuple[str, ...]
+    at_bound: tuple[str, ...] = ()
+    not_identified: tuple[str, ...] = ()
+    active: tuple[Limit, ...] = ()
+    free: "Fit | None" = None
+
+    @property
+    def distribution(self) -> Distribution:
+        return family_named(self.family).distribution(self.parameters)
+
+    @property
+    def aic(self) -> float:
+        """2p - 2 ln L. It treats the points as independent."""
+        return 2 * len(self.estimated) - 2 * self.log_likelihood
+
+    @property
+    def bic(self) -> float:
+        """p ln n - 2 ln L. It treats the points as independent."""
+        return len(self.estimated) * math.log(self.samples) - 2 * self.log_likelihood
+
+    @property
+    def cost(self) -> float:
+        """The log-likelihood that the limits cost."""
+        return self.free.log_likelihood - self.log_likelihood if self.free else 0.0

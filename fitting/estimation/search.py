@@ -1,0 +1,142 @@
+"""The global maximum of one family on one set of cells: many starts, of which the best are finished."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fitting.errors import InfeasibleError, NoSolutionError
+from fitting.estimation.climb import Problem, Summit, climb
+from fitting.estimation.likelihood import CellLikelihood
+from fitting.estimation.space import Range, SearchSpace
+from fitting.families.family import Family, Values
+from fitting.limits import Limit, slack
+from fitting.logspace import Floats
+
+_FINISHED_STARTS = 3
+_CONTENDER_GAP = 5.0  # a rough climb this far below the best in log-likelihood is given up
+
+
+@dataclass(frozen=True)
+class Optimum:
+    values: dict[str, float]
+    log_likelihood: float
+    at_bound: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Search:
+    """What is to be maximised. A mixture's tail is kept at least `tail_ratio` times its core in r.m.s."""
+
+    likelihood: CellLikelihood
+    family: Family
+    fixed: Values
+    bounds: Mapping[str, Range]
+    limits: Sequence[Limit] = ()
+    tail_ratio: float = 1.0
+    largest_alpha: float = 1.0
+
+    def data_starts(self) -> list[dict[str, float]]:
+        """Return the family's own starts about each trial centre, and the best fit of its special case."""
+        starts = [
+            {"mu": centre, **start}
+            for centre in self._centres()
+            for start in self.family.starts(self.likelihood.spread(centre))
+        ]
+        if self.family.special_case:
+            simpler, placing = self.family.special_case
+            if inner := self.attempt(simpler):
+                starts.append({**inner.values, **placing})
+        return starts
+
+    def attempt(self, family: Family) -> Optimum | None:
+        """Fit another family in the same way, or return None if that fails."""
+        other = replace(self, family=family)
+        try:
+            return other.best(other.data_starts())
+        except NoSolutionError:
+            return None
+
+    def best(self, starts: Sequence[Values]) -> Optimum:
+        """Return the highest maximum that the starts lead to, if it is a converged one."""
+        space = self._space()
+        problem = self._problem(space)
+        points = np.unique([space.point(start) for start in starts], axis=0)
+        if len(points) > 1:
+            points = np.array(_contenders([climb(problem, point, rough=True) for point in points]))
+        summits = [summit for point in points if (summit := climb(problem, point))]
+        if not summits:
+            raise InfeasibleError(f"No {self.family.name} model was found that meets the limits and bounds.")
+        highest = max(summit.height for summit in summits)
+        # A lower maximum that did converge is not the answer, so it cannot stand in for the highest.
+        finished = [summit for summit in summits if summit.converged and summit.height > highest - 0.01]
+        if not finished or highest < -1e90:
+            raise NoSolutionError(
+                f"The {self.family.name} fit did not converge. Try a simpler family, or fix or bound a parameter."
+            )
+        point = max(finished, key=lambda summit: summit.height).point
+        values = space.final_values(point)
+        at_bound = space.at_bound(point)
+        if self._is_ordered(space) and self._order_slack(values) < 1e-4:
+            at_bound.append("tail_scale" if "tail_scale" not in self.fixed else "sigma")
+        return Optimum(values, self.likelihood(self.family.build(values)), tuple(dict.fromkeys(at_bound)))
+
+    def _centres(self) -> list[float]:
+        if "mu" in self.fixed:
+            return [self.fixed["mu"]]
+        median, mode = self.likelihood.quantile(0.5), self.likelihood.mode()
+        # Skewed or many-peaked data have a second place worth starting from.
+        return [median, mode] if abs(mode - median) > self.likelihood.spread(median).median / 2 else [median]
+
+    def _space(self) -> SearchSpace:
+        centre = self._centres()[0]
+        spread = self.likelihood.spread(centre)
+        widest = max([spread.distance[-1], *(getattr(limit.measure, "distance", 0.0) for limit in self.limits)])
+        ranges = {p.name: p.searched for p in self.family.parameters}
+        for parameter in self.family.parameters:
+            if parameter.kind == "scale":
+                narrowest = parameter.searched[0] * spread.median
+                if self.family.core and self.likelihood.resolution:
+                    # A component narrower than the rounding error is a spike on the commonest value.
+                    narrowest = self.likelihood.resolution / math.sqrt(12)
+                ranges[parameter.name] = (narrowest, parameter.searched[1] * widest)
+            elif parameter.kind == "weight":
+                ranges[parameter.name] = (parameter.searched[0], min(parameter.searched[1], self.largest_alpha))
+        return SearchSpace(self.family, self.fixed, self.bounds, ranges, centre, spread.median)
+
+    def _is_ordered(self, space: SearchSpace) -> bool:
+        return self.family.core is not None and any(parameter.kind == "scale" for parameter in space.free)
+
+    def _order_slack(self, values: Values) -> float:
+        assert self.family.core and self.family.tail
+        core, tail = (part.build(values).moment(2, values["mu"]) for part in (self.family.core, self.family.tail))
+        return math.log(tail / core) / 2 - math.log(self.tail_ratio)
+
+    def _problem(self, space: SearchSpace) -> Problem:
+        ordered = self._is_ordered(space)
+
+        def slacks(point: Floats) -> Floats:
+            values = space.values(point)
+            order = [self._order_slack(values)] if ordered else []
+            return np.array([slack(limit, self.family.build(values)) for limit in self.limits] + order)
+
+        return Problem(
+            self.likelihood.count,
+            lambda point: self.likelihood.log_probabilities(self.family.build(space.values(point))),
+            space.lower,
+            space.upper,
+            slacks,
+            np.array([limit.relation == "==" for limit in self.limits] + [False] * ordered, dtype=bool),
+        )
+
+
+def _contenders(climbs: list[Summit | None]) -> list[Floats]:
+    """Return the ends of the highest rough climbs, leaving out those that reached the same place."""
+    summits = sorted((summit for summit in climbs if summit), key=lambda summit: -summit.height)
+    chosen: list[Floats] = []
+    for summit in summits:
+        is_new = all(np.abs(summit.point - point).max(initial=0.0) > 0.1 for point in chosen)
+        if is_new and summit.height >= summits[0].height - _CONTENDER_GAP:
+            chosen.append(summit.point)
+    return chosen[:_FINISHED_STARTS]

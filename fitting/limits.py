@@ -1,0 +1,112 @@
+"""Limits that a fitted distribution must meet: on a probability, or on a moment."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+
+from fitting.distributions.component import Component
+from fitting.distributions.mixture import Distribution, weighted_components
+from fitting.errors import InvalidInputError
+from fitting.logspace import log_complement
+
+# The solver varies one parameter at a time, so most components come round again unchanged.
+_log_beyond = lru_cache(maxsize=128)(Component.log_beyond)
+
+
+@dataclass(frozen=True)
+class Beyond:
+    """The probability that |X| exceeds a distance."""
+
+    distance: float
+
+    def __post_init__(self) -> None:
+        if not 0 < self.distance < math.inf:
+            raise InvalidInputError(f"The distance is {self.distance:g}; it must be finite and above 0.")
+
+    def _log_probability(self, distribution: Distribution) -> float:
+        terms = [math.log(w) + _log_beyond(part, self.distance) for w, part in weighted_components(distribution)]
+        return min(float(np.logaddexp.reduce(terms)), 0.0)
+
+
+@dataclass(frozen=True)
+class Band:
+    """The probability that |X| lies between two distances, or X itself if `signed`."""
+
+    lower: float
+    upper: float
+    signed: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.lower < self.upper or (self.lower < 0 and not self.signed):
+            raise InvalidInputError(
+                f"The band is {self.lower:g} to {self.upper:g}; it must rise, and from 0 or more unless signed."
+            )
+
+    def _log_probability(self, distribution: Distribution) -> float:
+        sides = [distribution] if self.signed else [distribution, distribution.mirrored()]
+        return float(np.logaddexp.reduce([side.log_between(self.lower, self.upper) for side in sides]))
+
+
+@dataclass(frozen=True)
+class Moment:
+    """The sum `mean` |E X| + `std` sd(X) + `rms` sqrt(E X^2), with these three as weights.
+
+    Moment(rms=1) is the r.m.s., and Moment(mean=1, std=3) is |mean| + 3 sd.
+    """
+
+    mean: float = 0.0
+    std: float = 0.0
+    rms: float = 0.0
+
+    def __post_init__(self) -> None:
+        if min(self.mean, self.std, self.rms) < 0 or not 0 < self.mean + self.std + self.rms < math.inf:
+            raise InvalidInputError("A moment needs a weight above 0 on mean, std or rms, and none below 0.")
+
+    def _value(self, distribution: Distribution) -> float:
+        terms = (
+            (self.mean, abs(distribution.mean())),
+            (self.std, distribution.std()),
+            (self.rms, distribution.rms()),
+        )
+        total = sum(weight * value for weight, value in terms if weight)
+        return math.inf if math.isnan(total) else total
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A requirement such as Limit(Beyond(2.0), "<=", 1e-5)."""
+
+    measure: Beyond | Band | Moment
+    relation: Literal["<=", ">=", "=="]
+    value: float
+
+    def __post_init__(self) -> None:
+        if self.relation not in ("<=", ">=", "=="):
+            raise InvalidInputError(f'The relation is "{self.relation}"; it must be <=, >= or ==.')
+        highest = math.inf if isinstance(self.measure, Moment) else 1.0
+        if not 0 < self.value < highest:
+            raise InvalidInputError(f"The limit is {self.value:g}; it must be above 0 and below {highest:g}.")
+
+    def achieved(self, distribution: Distribution) -> float:
+        """Return the distribution's own value of what is limited."""
+        if isinstance(self.measure, Moment):
+            return self.measure._value(distribution)
+        return math.exp(self.measure._log_probability(distribution))
+
+
+def slack(limit: Limit, distribution: Distribution) -> float:
+    """Return the room left under a limit: 0 on it, below 0 past it, and relative when it is small.
+
+    Probabilities are compared as log odds, which is as well scaled at 1e-9 as at 0.95.
+    """
+    if isinstance(limit.measure, Moment):
+        excess = limit.achieved(distribution) / limit.value - 1
+    else:
+        log_p = np.array([limit.measure._log_probability(distribution), math.log(limit.value)])
+        log_odds = log_p - log_complement(log_p)
+        excess = log_odds[0] - log_odds[1]
+    # A light tail can be 1e100 inside a limit; asinh keeps such a slope from swamping the solver.
+    return math.asinh(min(max(excess, -1e300), 1e300)) * (1 if limit.relation == ">=" else -1)

@@ -1,0 +1,76 @@
+"""Probabilities as natural logarithms, and the special functions that scipy lets underflow."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+Floats = NDArray[np.float64]
+
+# Below this a double nears the subnormal range, so a continued fraction in log space takes over.
+_UNDERFLOW = 1e-280
+# That far out, either fraction has converged to double precision well within this depth.
+_FRACTION_DEPTH = 16
+
+
+def log_complement(log_p: Floats) -> Floats:
+    """Return log(1 - p), accurate at both ends (Maechler, "Accurately Computing log(1 - exp(-|a|))")."""
+    log_p = np.minimum(log_p, 0.0)
+    with np.errstate(divide="ignore"):
+        return np.where(log_p > -np.log(2), np.log(-np.expm1(log_p)), np.log1p(-np.exp(log_p)))
+
+
+def log_sum(log_terms: Floats, axis: int = -1) -> Floats:
+    """Return the log of a sum along an axis. scipy's logsumexp costs several times as much a call."""
+    largest = np.max(log_terms, axis=axis, keepdims=True)
+    shift = np.where(np.isfinite(largest), largest, 0.0)
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.asarray(np.log(np.exp(log_terms - shift).sum(axis=axis)) + shift.squeeze(axis))
+
+
+def log_upper_gamma(a: float, log_t: Floats) -> Floats:
+    """Return log Q(a, t), the regularised upper incomplete gamma function.
+
+    It takes log t, because for a small `a` the function is far from 1 where t has underflowed.
+    """
+    with np.errstate(over="ignore"):
+        t = np.exp(log_t)
+    result = np.empty_like(t)
+    tiny = log_t < -40
+    far = t > max(a, 1.1)  # below 1.1 scipy's gammaincc is 20 to 60 times slower than its gammainc
+    near = ~(tiny | far)
+    result[tiny] = log_complement(a * log_t[tiny] - special.gammaln(a + 1))
+    result[near] = np.log1p(-special.gammainc(a, t[near]))
+    result[far] = _log_upper_gamma_far(a, t[far])
+    return result
+
+
+def _log_upper_gamma_far(a: float, t: Floats) -> Floats:
+    q = special.gammaincc(a, t)
+    with np.errstate(divide="ignore"):
+        result = np.log(q)
+    lost = (q < _UNDERFLOW) & np.isfinite(t)
+    if lost.any():
+        x = t[lost]
+        fraction = np.zeros_like(x)  # Legendre's continued fraction, from the bottom up
+        for n in range(_FRACTION_DEPTH, 0, -1):
+            fraction = n * (a - n) / (x + (2 * n + 1 - a) + fraction)
+        result[lost] = a * np.log(x) - x - special.gammaln(a) - np.log(x + 1 - a + fraction)
+    return result
+
+
+def log_lower_beta(a: float, b: float, log_x: Floats) -> Floats:
+    """Return log I_x(a, b), the regularised incomplete beta function."""
+    x = np.exp(log_x)
+    value = special.betainc(a, b, x)
+    with np.errstate(divide="ignore"):
+        result = np.log(value)
+    lost = (value < _UNDERFLOW) | (x < _UNDERFLOW)
+    if lost.any():
+        x = x[lost]
+        fraction = np.ones_like(x)  # DLMF 8.17.22, from the bottom up
+        for m in range(_FRACTION_DEPTH, 0, -1):
+            even = m * (b - m) * x / ((a + 2 * m - 1) * (a + 2 * m))
+            odd = -(a + m - 1) * (a + b + m - 1) * x / ((a + 2 * m - 2) * (a + 2 * m - 1))
+            fraction = 1 + odd / (1 + even / fraction)
+        result[lost] = a * log_x[lost] + b * np.log1p(-x) - np.log(a * fraction) - special.betaln(a, b)
+    return result
