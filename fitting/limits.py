@@ -27,7 +27,9 @@ class Beyond:
             raise InvalidInputError(f"The distance is {self.distance:g}; it must be finite and above 0.")
 
     def _log_probability(self, distribution: Distribution) -> float:
-        terms = [math.log(w) + _log_beyond(part, self.distance) for w, part in weighted_components(distribution)]
+        terms = [
+            math.log(w) + _log_beyond(part, self.distance) for w, part in weighted_components(distribution)
+        ]
         return min(float(np.logaddexp.reduce(terms)), 0.0)
 
 

@@ -23,7 +23,12 @@ _LAST_LEVEL = 11
 
 
 def log_integral(
-    log_integrand: LogIntegrand, breaks: Floats, scale: float, tolerance: Floats, log_floor: Floats, deep: bool
+    log_integrand: LogIntegrand,
+    breaks: Floats,
+    scale: float,
+    tolerance: Floats,
+    log_floor: Floats,
+    deep: bool,
 ) -> Floats:
     """Return log integrals over the whole line, one for each row of `breaks`, where that row is split.
 

@@ -91,7 +91,9 @@ def climb(problem: Problem, start: Floats, *, rough: bool = False) -> Summit | N
 def _jacobian(function: Callable[[Floats], Floats], point: Floats) -> Floats:
     """Return central differences, one column for each coordinate."""
     steps = _DIFFERENCE_STEP * np.eye(len(point))
-    return np.column_stack([function(point + s) - function(point - s) for s in steps]) / (2 * _DIFFERENCE_STEP)
+    return np.column_stack([function(point + s) - function(point - s) for s in steps]) / (
+        2 * _DIFFERENCE_STEP
+    )
 
 
 def _gradient_and_basis(problem: Problem, point: Floats) -> tuple[Floats, Floats]:

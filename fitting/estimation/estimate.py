@@ -38,7 +38,9 @@ def fit(
     return _constrained(search, _free_fit(search), limits)
 
 
-def constrain(cells: Cells, free: Fit, fix: Values, bounds: Mapping[str, Range], limits: Sequence[Limit]) -> Fit:
+def constrain(
+    cells: Cells, free: Fit, fix: Values, bounds: Mapping[str, Range], limits: Sequence[Limit]
+) -> Fit:
     """Put limits on a free fit that is already made."""
     return _constrained(_search(cells, free.family, fix, bounds), free, limits)
 
@@ -72,7 +74,9 @@ def _check_enough_data(likelihood: CellLikelihood, family: Family, unknowns: int
             "Give more data, choose a simpler family, or fix parameters."
         )
     if len(likelihood.count) < 2:
-        raise InvalidInputError("All values fall in one cell, so there is no spread to fit. Check the resolution.")
+        raise InvalidInputError(
+            "All values fall in one cell, so there is no spread to fit. Check the resolution."
+        )
 
 
 def _free_fit(search: "Search") -> Fit:
@@ -99,7 +103,9 @@ def _free_fit(search: "Search") -> Fit:
 
 def _constrained(search: "Search", free: Fit, limits: Sequence[Limit]) -> Fit:
     slacks = [slack(limit, free.distribution) for limit in limits]
-    if all(abs(s) < 1e-9 if limit.relation == "==" else s >= 0 for limit, s in zip(limits, slacks, strict=True)):
+    if all(
+        abs(s) < 1e-9 if limit.relation == "==" else s >= 0 for limit, s in zip(limits, slacks, strict=True)
+    ):
         return free
     search = replace(search, limits=limits)
     starts = [free.parameters, *search.data_starts()]

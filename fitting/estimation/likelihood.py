@@ -20,7 +20,11 @@ class CellLikelihood:
 
     def __init__(self, cells: Cells) -> None:
         occupied = cells.count > 0
-        self.lower, self.upper, self.count = cells.lower[occupied], cells.upper[occupied], cells.count[occupied]
+        self.lower, self.upper, self.count = (
+            cells.lower[occupied],
+            cells.upper[occupied],
+            cells.count[occupied],
+        )
         self.folded, self.resolution = cells.folded, cells.resolution
         width = self.upper - self.lower
         closed = np.isfinite(width)

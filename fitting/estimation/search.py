@@ -92,7 +92,9 @@ class Search:
     def _space(self) -> SearchSpace:
         centre = self._centres()[0]
         spread = self.likelihood.spread(centre)
-        widest = max([spread.distance[-1], *(getattr(limit.measure, "distance", 0.0) for limit in self.limits)])
+        widest = max(
+            [spread.distance[-1], *(getattr(limit.measure, "distance", 0.0) for limit in self.limits)]
+        )
         ranges = {p.name: p.searched for p in self.family.parameters}
         for parameter in self.family.parameters:
             if parameter.kind == "scale":
@@ -102,7 +104,10 @@ class Search:
                     narrowest = self.likelihood.resolution / math.sqrt(12)
                 ranges[parameter.name] = (narrowest, parameter.searched[1] * widest)
             elif parameter.kind == "weight":
-                ranges[parameter.name] = (parameter.searched[0], min(parameter.searched[1], self.largest_alpha))
+                ranges[parameter.name] = (
+                    parameter.searched[0],
+                    min(parameter.searched[1], self.largest_alpha),
+                )
         return SearchSpace(self.family, self.fixed, self.bounds, ranges, centre, spread.median)
 
     def _is_ordered(self, space: SearchSpace) -> bool:
@@ -110,7 +115,9 @@ class Search:
 
     def _order_slack(self, values: Values) -> float:
         assert self.family.core and self.family.tail
-        core, tail = (part.build(values).moment(2, values["mu"]) for part in (self.family.core, self.family.tail))
+        core, tail = (
+            part.build(values).moment(2, values["mu"]) for part in (self.family.core, self.family.tail)
+        )
         return math.log(tail / core) / 2 - math.log(self.tail_ratio)
 
     def _problem(self, space: SearchSpace) -> Problem:

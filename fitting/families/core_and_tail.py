@@ -31,7 +31,9 @@ def _tail(name: str, shape_parameters: tuple[Parameter, ...], k: float = 1.0) ->
 
     def build(values: Values) -> Distribution:
         v = {**held, **values}
-        return single(Component.symmetric(PowerExponential(v["tail_k"], v["tail_p"]), v["mu"], v["tail_scale"]))
+        return single(
+            Component.symmetric(PowerExponential(v["tail_k"], v["tail_p"]), v["mu"], v["tail_scale"])
+        )
 
     def starts(spread: Spread) -> list[dict[str, float]]:
         scale = spread.mean if k == 1 else spread.rms
