@@ -10,7 +10,6 @@ import numpy as np
 from fitting.distributions.component import Component
 from fitting.distributions.mixture import Distribution, weighted_components
 from fitting.errors import InvalidInputError
-from fitting.logspace import log_complement
 
 # The solver varies one parameter at a time, so most components come round again unchanged.
 _log_beyond = lru_cache(maxsize=128)(Component.log_beyond)
@@ -99,6 +98,10 @@ class Limit:
         return math.exp(self.measure._log_probability(distribution))
 
 
+def _log_odds(log_p: float) -> float:
+    return log_p - math.log(-math.expm1(log_p)) if log_p < 0 else math.inf
+
+
 def slack(limit: Limit, distribution: Distribution) -> float:
     """Return the room left under a limit: 0 on it, below 0 past it, and relative when it is small.
 
@@ -107,8 +110,6 @@ def slack(limit: Limit, distribution: Distribution) -> float:
     if isinstance(limit.measure, Moment):
         excess = limit.achieved(distribution) / limit.value - 1
     else:
-        log_p = np.array([limit.measure._log_probability(distribution), math.log(limit.value)])
-        log_odds = log_p - log_complement(log_p)
-        excess = log_odds[0] - log_odds[1]
+        excess = _log_odds(limit.measure._log_probability(distribution)) - _log_odds(math.log(limit.value))
     # A light tail can be 1e100 inside a limit; asinh keeps such a slope from swamping the solver.
     return math.asinh(min(max(excess, -1e300), 1e300)) * (1 if limit.relation == ">=" else -1)

@@ -1,5 +1,7 @@
 """Probabilities as natural logarithms, and the special functions that scipy lets underflow."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
@@ -16,7 +18,7 @@ def log_complement(log_p: Floats) -> Floats:
     """Return log(1 - p), accurate at both ends (Maechler, "Accurately Computing log(1 - exp(-|a|))")."""
     log_p = np.minimum(log_p, 0.0)
     with np.errstate(divide="ignore"):
-        return np.where(log_p > -np.log(2), np.log(-np.expm1(log_p)), np.log1p(-np.exp(log_p)))
+        return np.where(log_p > -math.log(2), np.log(-np.expm1(log_p)), np.log1p(-np.exp(log_p)))
 
 
 def log_sum(log_terms: Floats, axis: int = -1) -> Floats:
@@ -38,7 +40,8 @@ def log_upper_gamma(a: float, log_t: Floats) -> Floats:
     tiny = log_t < -40
     far = t > max(a, 1.1)  # below 1.1 scipy's gammaincc is 20 to 60 times slower than its gammainc
     near = ~(tiny | far)
-    result[tiny] = log_complement(a * log_t[tiny] - special.gammaln(a + 1))
+    if tiny.any():
+        result[tiny] = log_complement(a * log_t[tiny] - special.gammaln(a + 1))
     result[near] = np.log1p(-special.gammainc(a, t[near]))
     result[far] = _log_upper_gamma_far(a, t[far])
     return result
@@ -52,7 +55,8 @@ def _log_upper_gamma_far(a: float, t: Floats) -> Floats:
     if lost.any():
         x = t[lost]
         fraction = np.zeros_like(x)  # Legendre's continued fraction, from the bottom up
-        for n in range(_FRACTION_DEPTH, 0, -1):
+        # With a small `a` the loss starts past t = 600, where each level adds four digits.
+        for n in range(5 if a < 10 else _FRACTION_DEPTH, 0, -1):
             fraction = n * (a - n) / (x + (2 * n + 1 - a) + fraction)
         result[lost] = a * np.log(x) - x - special.gammaln(a) - np.log(x + 1 - a + fraction)
     return result

@@ -1,31 +1,24 @@
 """Choosing cells that lose almost nothing of a sample."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fitting.cells.cells import Cells
 from fitting.cells.rounding import detect_step, distinct_values
+from fitting.cells.ties import Tie, widened_ties
 from fitting.errors import InvalidInputError
 from fitting.families.family import LONGEST
 from fitting.logspace import Floats
+
+__all__ = ["Tie", "bin_sample", "cells_from_sample"]
 
 _GROWTH = 0.03  # each cell is this share of its distance from the centre wide
 _EQUAL_COUNT_CELLS = 100  # further edges follow the data, so that any mode has fine cells
 # The largest points set the scale of a light tail. In wide cells they would give one that is too narrow.
 _EXACT_POINTS = 300
 _EXACT_WIDTH = 1e-4
-
-
-@dataclass(frozen=True)
-class Tie:
-    """A value that an otherwise continuous sample repeats. It is fitted as lying within `half_width`."""
-
-    value: float
-    count: int
-    half_width: float
 
 
 def cells_from_sample(
@@ -45,14 +38,14 @@ def bin_sample(
     """Return the cells, and the ties that were widened to make them."""
     sample = np.asarray(values, dtype=float)
     ordered = np.sort(np.abs(sample) if folded else sample, axis=None)
-    _check(ordered, resolution)
+    _check(ordered, resolution, centre)
     distinct, counts = distinct_values(ordered)
     if len(distinct) == 1:
         raise InvalidInputError(
             f"All {len(ordered):,} values equal {ordered[0]:g}, so there is no spread to fit. Check the column."
         )
     step = detect_step(distinct, counts) if resolution is None else resolution or None
-    ties = [] if step else _central_ties(ordered, distinct, counts, 0.0 if folded else centre)
+    ties = {} if step else widened_ties(ordered, distinct, counts, 0.0 if folded else centre)
     for tie in ties:
         first = np.searchsorted(ordered, tie.value)
         ordered = np.delete(ordered, slice(first, first + tie.count))
@@ -66,13 +59,13 @@ def bin_sample(
     edges = np.r_[0.0, edges[edges > 0], np.inf] if folded else np.r_[-np.inf, edges, np.inf]
     count = np.diff(np.searchsorted(ordered, edges)).astype(float)
     cells = Cells(edges[:-1], edges[1:], count, folded, step)
-    for tie in ties:
-        lower = max(tie.value - tie.half_width, edges[0])
-        cells += Cells(np.r_[lower], np.r_[tie.value + tie.half_width], np.r_[float(tie.count)], folded)
-    return cells, ties
+    if ties:
+        lower, upper = np.transpose(list(ties.values()))
+        cells += Cells(np.maximum(lower, edges[0]), upper, np.array([tie.count for tie in ties]), folded)
+    return cells, list(ties)
 
 
-def _check(ordered: Floats, resolution: float | None) -> None:
+def _check(ordered: Floats, resolution: float | None, centre: float | None) -> None:
     if len(ordered) == 0:
         raise InvalidInputError("There are no values to fit.")
     largest = np.abs(ordered[[0, -1]]).max()  # sorting puts NaN last
@@ -82,6 +75,8 @@ def _check(ordered: Floats, resolution: float | None) -> None:
         raise InvalidInputError(f"The largest value is {largest:g}, too small to fit. Check the unit.")
     if resolution is not None and not 0 <= resolution < math.inf:
         raise InvalidInputError(f"The resolution is {resolution:g}; it must be finite and at least 0.")
+    if centre is not None and not abs(centre) <= LONGEST:
+        raise InvalidInputError(f"The centre is {centre:g}; it must be finite and of a real size.")
 
 
 def _grid_origin(distinct: Floats, counts: Floats, step: float) -> float:
@@ -128,26 +123,3 @@ def _nearest_distances(ordered: Floats, centre: float, wanted: int) -> Floats:
     below, above = np.searchsorted(ordered, centre, "left"), np.searchsorted(ordered, centre, "right")
     near = np.r_[ordered[max(below - wanted, 0) : below], ordered[above : above + wanted]]
     return np.sort(np.abs(near - centre))
-
-
-def _central_ties(ordered: Floats, distinct: Floats, counts: Floats, centre: float | None) -> list[Tie]:
-    """Find the values, in the body of a continuous sample, that repeat enough to capture a component.
-
-    A spike gains likelihood only if the tie holds a greater share of the sample than the rest of the
-    model puts in its cell. So the cell is widened until it holds more than that share of the other points.
-    Ties in the tails stay where they are: widening would move them inwards.
-    """
-    heavy = counts > max(math.sqrt(len(ordered)) / 2, 4)
-    if not heavy.any() or np.count_nonzero(~heavy) < 2:
-        return []
-    others = np.repeat(distinct[~heavy], counts[~heavy].astype(int))
-    low, high = np.quantile(others, [0.1, 0.9])
-    if centre is not None:
-        low, high = min(low, centre), max(high, centre)
-    ties = []
-    for value, count in zip(distinct[heavy], counts[heavy], strict=True):
-        if low <= value <= high:
-            share = count / len(ordered)
-            half_width = np.quantile(np.abs(others - value), min(2 * share, (1 + share) / 2))
-            ties.append(Tie(float(value), int(count), float(half_width)))
-    return ties

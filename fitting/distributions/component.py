@@ -70,15 +70,15 @@ class Component:
         below = upper <= self.mu
         across = ~below & (lower < self.mu)
         near = np.where(below, to_upper, np.where(across, 0.0, to_lower))
-        result = self._log_ring(near, np.where(below, to_lower, to_upper))
+        far = np.where(below, to_lower, to_upper)
+        with np.errstate(over="ignore", invalid="ignore"):
+            width = (upper - lower) / np.where(below, self.scale_below, self.scale_above)
+        result = log_ring(self.shape.log_beyond, self.shape.log_density, near, far, width)
         result += np.where(below, math.log(self._share_below), math.log(self._share_above))
         if across.any():
             part_below = math.log(self._share_below) + log_complement(self.shape.log_beyond(to_lower[across]))
             result[across] = np.logaddexp(result[across], part_below)
         return result
-
-    def _log_ring(self, near: Floats, far: Floats) -> Floats:
-        return log_ring(self.shape.log_beyond, self.shape.log_density, near, far)
 
     def isf(self, q: Floats) -> Floats:
         above = q <= self._share_above
@@ -91,6 +91,8 @@ class Component:
         """Return E[(X - about)^order]: infinite or NaN where the tail is too heavy for it."""
         if math.isinf(self.shape.absolute_moment(order)):
             return math.nan if order % 2 else math.inf
+        if about == self.mu and self.is_symmetric:
+            return 0.0 if order % 2 else self.shape.absolute_moment(order) * self.scale_above**order
         return sum(
             math.comb(order, j)
             * (self.mu - about) ** (order - j)

@@ -37,7 +37,8 @@ class Distribution:
     def log_beyond(self, distance: ArrayLike) -> Floats:
         """Return log P(|X| > distance). The distance is from zero, not from the location."""
         distance = np.maximum(np.asarray(distance, dtype=float), 0.0)
-        log_outside = np.logaddexp(self.logsf(distance), self.logcdf(-distance))
+        with np.errstate(invalid="ignore"):
+            log_outside = np.logaddexp(self.logsf(distance), self.logcdf(-distance))
         likely = log_outside > -math.log(2)
         if not likely.any():
             return np.asarray(log_outside)[()]
@@ -109,7 +110,8 @@ class Distribution:
         arrays = np.broadcast_arrays(*(np.asarray(argument, dtype=float) for argument in arguments))
         flat = [array.ravel() for array in arrays]
         terms = (math.log(weight) + log_function(part, *flat) for weight, part in self._parts)
-        return reduce(np.logaddexp, terms).reshape(arrays[0].shape)[()]
+        with np.errstate(invalid="ignore"):  # NaN in, NaN out
+            return reduce(np.logaddexp, terms).reshape(arrays[0].shape)[()]
 
     def _upper_quantile(self, q: Floats) -> Floats:
         # A mixture's quantile lies between those of its components.

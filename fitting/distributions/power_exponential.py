@@ -1,12 +1,15 @@
 """The shape behind the Gaussian, Laplace, generalized error and Gamma-generalized error families."""
 
 import math
+import sys
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
 from fitting.logspace import Floats, log_complement, log_upper_gamma
+
+_LOG_LARGEST = math.log(sys.float_info.max)
 
 
 @dataclass(frozen=True)
@@ -38,10 +41,10 @@ class PowerExponential:
             return np.where(np.isinf(r), -np.inf, decay + special.xlogy(self.p, r))
 
     def log_beyond(self, r: Floats) -> Floats:
-        if self == LAPLACE:
+        if self.k == 1 and self.p == 0:
             return -r
         with np.errstate(divide="ignore"):
-            if self == GAUSS:
+            if self.k == 2 and self.p == 0:
                 near = np.log1p(-special.erf(r / math.sqrt(2)))
                 return np.where(r < 1, near, special.log_ndtr(-r) + math.log(2))
             log_t = self.k * np.log(r) - math.log(self.k)
@@ -57,8 +60,8 @@ class PowerExponential:
 
     def absolute_moment(self, order: int) -> float:
         a, step = self._gamma_order, order / self.k
-        with np.errstate(over="ignore"):
-            return float(np.exp(step * math.log(self.k) + math.lgamma(a + step) - math.lgamma(a)))
+        log_moment = step * math.log(self.k) + math.lgamma(a + step) - math.lgamma(a)
+        return math.exp(log_moment) if log_moment < _LOG_LARGEST else math.inf
 
     def sample_distance(self, size: int | tuple[int, ...], rng: np.random.Generator) -> Floats:
         # Gamma(a) is Gamma(a + 1) U^(1/a). Drawn directly it underflows to 0 for a large k.

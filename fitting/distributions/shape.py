@@ -34,15 +34,22 @@ class Shape(Protocol):
 
 
 def log_ring(
-    log_beyond: Callable[[Floats], Floats], log_density: Callable[[Floats], Floats], near: Floats, far: Floats
+    log_beyond: Callable[[Floats], Floats],
+    log_density: Callable[[Floats], Floats],
+    near: Floats,
+    far: Floats,
+    width: Floats | None = None,
 ) -> Floats:
-    """Return log P(near < |Z| <= far) for arrays of one shape, with 0 <= near <= far."""
+    """Return log P(near < |Z| <= far) for arrays of one shape, with 0 <= near <= far.
+
+    `width` is far - near, for a caller that knows it to more digits than that difference has.
+    """
     log_near, log_far = log_beyond(np.stack([near, far]))
     with np.errstate(invalid="ignore", divide="ignore"):
         gap = np.where(log_near == -np.inf, -np.inf, log_far - log_near)
         result = np.asarray(log_near + log_complement(gap))
         narrow = (-gap <= _NARROW * np.minimum(1.0, -log_near)) & (near > 0)
         if narrow.any():
-            near, far = near[narrow], far[narrow]
-            result[narrow] = log_density((near + far) / 2) + np.log(2 * (far - near))
+            width = far - near if width is None else width
+            result[narrow] = log_density((near[narrow] + far[narrow]) / 2) + np.log(2 * width[narrow])
     return result

@@ -18,7 +18,8 @@ from scipy.optimize import nnls
 
 from fitting.logspace import Floats
 
-_DIFFERENCE_STEP = 1e-5
+_CENTRAL_STEP = 1e-5
+_FORWARD_STEP = 1e-6
 _ROUND_REACH = 2.0  # a round moves no coordinate further, which keeps trials where the model is finite
 _MAX_ROUNDS = 30
 _MAX_ITERATIONS = 40
@@ -72,7 +73,7 @@ def climb(problem: Problem, start: Floats, *, rough: bool = False) -> Summit | N
         return Summit(point, height, converged=True)
     reach = _ROUND_REACH
     for _ in range(_MAX_ROUNDS):
-        end, finished = _round(problem, point, reach, tolerance=1e-2 if rough else 1e-8)
+        end, finished = _round(problem, point, reach, rough)
         trial = _make_feasible(problem, end)
         gain = -math.inf if trial is None else problem.height(trial) - height
         moved = float(np.abs(end - point).max())
@@ -88,17 +89,19 @@ def climb(problem: Problem, start: Floats, *, rough: bool = False) -> Summit | N
     return Summit(point, height, converged=False)
 
 
-def _jacobian(function: Callable[[Floats], Floats], point: Floats) -> Floats:
-    """Return central differences, one column for each coordinate."""
-    steps = _DIFFERENCE_STEP * np.eye(len(point))
-    return np.column_stack([function(point + s) - function(point - s) for s in steps]) / (
-        2 * _DIFFERENCE_STEP
-    )
+def _jacobian(function: Callable[[Floats], Floats], point: Floats, rough: bool = False) -> Floats:
+    """Return slopes, one column for each coordinate. Rough ones are one-sided, and cost half as much."""
+    axes = np.eye(len(point))
+    if rough:
+        here = function(point)
+        return np.column_stack([function(point + s) - here for s in _FORWARD_STEP * axes]) / _FORWARD_STEP
+    rises = [function(point + s) - function(point - s) for s in _CENTRAL_STEP * axes]
+    return np.column_stack(rises) / (2 * _CENTRAL_STEP)
 
 
-def _gradient_and_basis(problem: Problem, point: Floats) -> tuple[Floats, Floats]:
+def _gradient_and_basis(problem: Problem, point: Floats, rough: bool = False) -> tuple[Floats, Floats]:
     """Return the gradient, and steps (as columns) of one standard error that are uncorrelated."""
-    scores = _jacobian(problem.log_probabilities, point)
+    scores = _jacobian(problem.log_probabilities, point, rough)
     _, spread, directions = np.linalg.svd(np.linalg.qr(scores * np.sqrt(problem.count)[:, None], mode="r"))
     spread = np.pad(spread, (0, len(point) - len(spread)))
     # The 1 caps the step along a direction that the data do not determine.
@@ -117,9 +120,9 @@ def _vector(parameters: lmfit.Parameters) -> Floats:
     return np.array([parameter.value for parameter in parameters.values()])
 
 
-def _round(problem: Problem, origin: Floats, reach: float, tolerance: float) -> tuple[Floats, bool]:
+def _round(problem: Problem, origin: Floats, reach: float, rough: bool) -> tuple[Floats, bool]:
     """Run SLSQP within `reach` of a point. Return where it ended, and whether it reports success."""
-    _, basis = _gradient_and_basis(problem, origin)
+    _, basis = _gradient_and_basis(problem, origin, rough)
     lower, upper = np.maximum(problem.lower, origin - reach), np.minimum(problem.upper, origin + reach)
     at_origin = problem.log_probabilities(origin)
 
@@ -131,11 +134,12 @@ def _round(problem: Problem, origin: Floats, reach: float, tolerance: float) -> 
         return float(problem.count @ (at_origin - problem.log_probabilities(point_at(_vector(parameters)))))
 
     def gradient(parameters: lmfit.Parameters) -> Floats:
-        return -(problem.count @ _jacobian(problem.log_probabilities, point_at(_vector(parameters)))) @ basis
+        scores = _jacobian(problem.log_probabilities, point_at(_vector(parameters)), rough)
+        return -(problem.count @ scores) @ basis
 
     @lru_cache(maxsize=1)
     def aim_slopes(step: tuple[float, ...]) -> Floats:
-        return _jacobian(problem.slacks, point_at(np.array(step))) @ basis
+        return _jacobian(problem.slacks, point_at(np.array(step)), rough) @ basis
 
     def constraint(kind: str, rows: NDArray[np.bool_]) -> dict[str, object]:
         return {
@@ -156,7 +160,7 @@ def _round(problem: Problem, origin: Floats, reach: float, tolerance: float) -> 
         method="slsqp",
         jac=gradient,
         constraints=[box, *(constraint(kind, rows) for kind, rows in kinds if rows.any())],
-        options={"maxiter": _MAX_ITERATIONS, "ftol": tolerance},
+        options={"maxiter": _MAX_ITERATIONS, "ftol": 1e-2 if rough else 1e-8},
         calc_covar=False,
         nan_policy="propagate",
     )

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 # Half the 99% point of chi-square with 2 degrees of freedom: what chance gives a needless component.
 _CHANCE_GAIN = 4.6
 _ON_LIMIT = 1e-5
+_SAME_HEIGHT = 1e-3  # in log-likelihood: what a converged climb may leave
 
 
 def fit(
@@ -77,10 +78,16 @@ def _check_enough_data(likelihood: CellLikelihood, family: Family, unknowns: int
         raise InvalidInputError(
             "All values fall in one cell, so there is no spread to fit. Check the resolution."
         )
+    # Empty cells only cap the spread. Parameters that are left over would slide to a model with no tail.
+    if len(likelihood.count) <= unknowns:
+        raise InvalidInputError(
+            f"The values fall in {len(likelihood.count)} cells, too few for the {unknowns} free parameters of "
+            f"{family.name}. Give finer data, choose a simpler family, or fix parameters."
+        )
 
 
-def _free_fit(search: "Search") -> Fit:
-    family, starts = search.family, search.data_starts()
+def _free_fit(search: "Search", known: Sequence[Values] = ()) -> Fit:
+    family, starts = search.family, [*known, *search.data_starts()]
     core_alone = search.attempt(family.core) if family.core else None
     if core_alone:  # so that a mixture never ends below its own core
         starts += [{**starts[-1], **core_alone.values, "alpha": alpha} for alpha in (1e-9, 1e-2)]
@@ -102,21 +109,33 @@ def _free_fit(search: "Search") -> Fit:
 
 
 def _constrained(search: "Search", free: Fit, limits: Sequence[Limit]) -> Fit:
-    slacks = [slack(limit, free.distribution) for limit in limits]
-    if all(
-        abs(s) < 1e-9 if limit.relation == "==" else s >= 0 for limit, s in zip(limits, slacks, strict=True)
-    ):
+    if _meets(free, limits):
         return free
-    search = replace(search, limits=limits)
+    limited = _limited_optimum(replace(search, limits=limits), free)
+    if limited.log_likelihood > free.log_likelihood + _SAME_HEIGHT:
+        # Limits cannot raise a maximum, so the free fit missed its own.
+        free = _free_fit(search, [limited.values, free.parameters])
+        if _meets(free, limits):
+            return free
+        limited = replace(search, limits=limits).best([limited.values, free.parameters])
+    result = _result(search, limited, free.not_identified)
+    active = tuple(limit for limit in limits if slack(limit, result.distribution) < _ON_LIMIT)
+    return replace(result, active=active, free=free)
+
+
+def _meets(result: Fit, limits: Sequence[Limit]) -> bool:
+    slacks = ((limit.relation, slack(limit, result.distribution)) for limit in limits)
+    return all(abs(room) < 1e-9 if relation == "==" else room >= 0 for relation, room in slacks)
+
+
+def _limited_optimum(search: "Search", free: Fit) -> "Optimum":
     starts = [free.parameters, *search.data_starts()]
     # A tight outer limit is often cheapest to meet with a flat-topped component that ends just inside it.
     if "k" in search.family.names:
         starts += [{**start, "k": 4.0} for start in starts[:2]]
     if "tail_k" in search.family.names:
         starts += [{**start, "tail_k": 30.0} for start in starts[:5]]
-    result = _result(search, search.best(starts), free.not_identified)
-    active = tuple(limit for limit in limits if slack(limit, result.distribution) < _ON_LIMIT)
-    return replace(result, active=active, free=free)
+    return search.best(starts)
 
 
 def _result(search: "Search", optimum: "Optimum", not_identified: Sequence[str] = ()) -> Fit:

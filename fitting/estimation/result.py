@@ -41,5 +41,8 @@ class Fit:
 
     @property
     def cost(self) -> float:
-        """The log-likelihood that the limits cost."""
-        return self.free.log_likelihood - self.log_likelihood if self.free else 0.0
+        """The log-likelihood that the limits cost.
+
+        It is 0 where the free fit is the lower, as one whose tail is not identified can be by choice.
+        """
+        return max(self.free.log_likelihood - self.log_likelihood, 0.0) if self.free else 0.0

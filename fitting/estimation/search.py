@@ -126,7 +126,10 @@ class Search:
         def slacks(point: Floats) -> Floats:
             values = space.values(point)
             order = [self._order_slack(values)] if ordered else []
-            return np.array([slack(limit, self.family.build(values)) for limit in self.limits] + order)
+            if not self.limits:
+                return np.array(order)
+            model = self.family.build(values)
+            return np.array([slack(limit, model) for limit in self.limits] + order)
 
         return Problem(
             self.likelihood.count,
