@@ -25,20 +25,23 @@ _LAST_LEVEL = 11
 def log_integral(
     log_integrand: LogIntegrand,
     breaks: Floats,
-    scale: float,
-    tolerance: Floats,
-    log_floor: Floats,
-    deep: bool,
+    *,
+    ends: tuple[Floats | float, Floats | float] = (-np.inf, np.inf),
+    scale: float = 1.0,
+    tolerance: Floats | float = 1e-9,
+    log_floor: Floats | float = -np.inf,
+    deep: bool = False,
 ) -> Floats:
-    """Return log integrals over the whole line, one for each row of `breaks`, where that row is split.
+    """Return log integrals between `ends`, one for each row of `breaks`, where that row is split.
 
-    Halving the step must change each by less than `tolerance` of itself plus exp(`log_floor`).
-    `scale` is the width of the tails. `deep` reaches closer to the ends, for singularities and power tails.
+    Halving the step must change each by less than `tolerance` of itself plus exp(`log_floor`). The rule
+    then doubles its digits, so the error is far smaller. `scale` is the width of the tails at an infinite
+    end. `deep` reaches closer to the ends, for singularities and power tails.
     """
-    breaks = np.sort(breaks, axis=1)
     count, pieces = len(breaks), breaks.shape[1] + 1
-    left = np.column_stack([np.full(count, -np.inf), breaks]).ravel()
-    right = np.column_stack([breaks, np.full(count, np.inf)]).ravel()
+    lowest, highest = (np.broadcast_to(end, count)[:, None] for end in ends)
+    breaks = np.sort(np.clip(breaks, lowest, highest), axis=1)
+    left, right = np.hstack([lowest, breaks]).ravel(), np.hstack([breaks, highest]).ravel()
     rows = np.repeat(np.arange(count), pieces)
     sums = np.full(count * pieces, -np.inf)
     open_pieces = np.flatnonzero(left < right)
@@ -46,7 +49,7 @@ def log_integral(
         step = 2.0**-level
         last = round((6.0 if deep else 3.5) / step)
         index = np.arange(-last, last + 1)
-        t = step * (index if level == _FIRST_LEVEL else index[index % 2 == 1])
+        t = step * (index if level == _FIRST_LEVEL else index[index % 2 == 1]).astype(float)
         anchor, offset, log_weight = _nodes(left[open_pieces], right[open_pieces], t, scale)
         added = log_sum(log_integrand(rows[open_pieces], anchor, offset) + log_weight) + np.log(step)
         before = sums[open_pieces]
@@ -63,7 +66,27 @@ def log_integral(
         open_pieces = open_pieces[unsettled | np.isnan(after) | (after == np.inf)]
         if len(open_pieces) == 0:
             return totals
-    raise NoSolutionError("The overlap integral did not reach its accuracy for these models and distances.")
+    raise NoSolutionError("An integral did not reach its accuracy for these models and distances.")
+
+
+def highest_point(log_integrand: LogIntegrand, start: Floats, end: Floats, within: float = 1.0) -> Floats:
+    """Find each row's highest point between two others by zooming in, until its neighbours are `within` of it.
+
+    With light tails a peak can be a million times narrower than the gap. A rule that missed it would not know.
+    """
+    grid = np.linspace(0.0, 1.0, 9)
+    low, high, peak = start.copy(), end.copy(), start.copy()
+    rows = np.arange(len(end))
+    for _ in range(25):
+        x = low[rows, None] + (high - low)[rows, None] * grid
+        height = log_integrand(rows, x, np.zeros_like(x))
+        each, best = np.arange(len(rows)), height.argmax(axis=1)
+        before, after = np.maximum(best - 1, 0), np.minimum(best + 1, len(grid) - 1)
+        peak[rows], low[rows], high[rows] = x[each, best], x[each, before], x[each, after]
+        rows = rows[height[each, best] > within + np.minimum(height[each, before], height[each, after])]
+        if len(rows) == 0:
+            break
+    return peak
 
 
 def _nodes(left: Floats, right: Floats, t: Floats, scale: float) -> tuple[Floats, Floats, Floats]:

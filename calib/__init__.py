@@ -1,0 +1,60 @@
+"""Calibrate aircraft deviation models under RNP limits, and evaluate their collision risk.
+
+The names in `__all__`, and those in `calib.risk.__all__`, are the public interface. The submodules are not.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from calib import risk
+    from calib.calibration.calibrate import fit
+    from calib.loaders.deviations import Deviations, read_deviations
+    from calib.notice import Notice
+    from calib.parameters.calibration import Calibration, load
+    from calib.quantity import Quantity
+    from calib.risk.evaluation import evaluate
+    from calib.simulation.flights import simulate
+    from fitting.errors import InvalidInputError, NoSolutionError
+
+__all__ = [
+    "Calibration",
+    "Deviations",
+    "InvalidInputError",
+    "NoSolutionError",
+    "Notice",
+    "Quantity",
+    "evaluate",
+    "fit",
+    "load",
+    "read_deviations",
+    "risk",
+    "simulate",
+]
+
+# Each is imported when it is first used, so that a risk command does not wait for pandas and lmfit.
+_HOMES = {
+    "Calibration": "calib.parameters.calibration",
+    "Deviations": "calib.loaders.deviations",
+    "InvalidInputError": "fitting.errors",
+    "NoSolutionError": "fitting.errors",
+    "Notice": "calib.notice",
+    "Quantity": "calib.quantity",
+    "evaluate": "calib.risk.evaluation",
+    "fit": "calib.calibration.calibrate",
+    "load": "calib.parameters.calibration",
+    "read_deviations": "calib.loaders.deviations",
+    "simulate": "calib.simulation.flights",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "risk":
+        return import_module("calib.risk")
+    if name in _HOMES:
+        return getattr(import_module(_HOMES[name]), name)
+    raise AttributeError(f"module 'calib' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,137 @@
+"""The warnings of a fit: each way in which it could look safer than its evidence."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special
+
+from calib.calibration.evidence import flights_among
+from calib.loaders.deviations import Deviations
+from calib.notice import Notice
+from calib.parameters.schema import Constraints, DataRecord, Exceedance
+from calib.plain_text import counted
+from calib.quantity import Quantity, digits
+from fitting.cells.binning import Tie
+from fitting.estimation.result import Fit
+
+_FEW_FLIGHTS = 10
+_FEW_POINTS = 100
+_ISOLATED = 3.0  # times as far out as the next point
+
+
+def about_limits(fit: Fit, constraints: Constraints, data: DataRecord, unit: str) -> Iterator[Notice]:
+    observed = {row.distance: row for row in data.exceedances}
+    rnp = f"RNP {constraints.rnp:g} {unit}"
+    for limit in constraints.limits:
+        row = observed[limit.distance]
+        allowed = digits(math.log10(limit.probability))
+        if row.points / data.samples > limit.probability:
+            yield Notice(
+                "rnp-broken-by-data",
+                f"The data break the {rnp} {limit.name} limit: {_observed(row, unit)}. That is a share of "
+                f"{row.points / data.samples:.2g}, and the limit is {allowed}.",
+            )
+        elif (units := data.flights or data.samples) < (needed := math.ceil(3 / limit.probability)):
+            # The rule of three: n independent units with no event bound the probability by 3 / n at 95%.
+            yield Notice(
+                "rnp-not-shown",
+                f"{counted(units, 'flight' if data.flights else 'point')} cannot show that the {limit.name} "
+                f"limit of {allowed} is met: that takes about {needed:,} independent ones with no exceedance.",
+            )
+        if constraints.mode == "none" and fit.distribution.log_beyond(limit.distance) > math.log(limit.probability):
+            yield Notice("rnp-broken-by-model", f"The fitted model breaks the {rnp} {limit.name} limit.")
+    if fit.free:
+        active = " and ".join(limit.name for limit in constraints.limits if limit.active)
+        outer = constraints.limits[-1].distance
+        before, after = (Quantity._from_log(float(f.distribution.log_beyond(outer))) for f in (fit.free, fit))
+        yield Notice(
+            "rnp-limit-active",
+            f"The {rnp} {active or 'pair of'} limit{'' if active and ' ' not in active else 's'} moved the fit, "
+            f"at a cost of {fit.cost:,.1f} in log-likelihood. Beyond {outer:g} {unit} the free fit has {before} "
+            f"and the constrained fit {after}. The constrained fit meets RNP because it was made to, not "
+            "because the data do. Risk results show both fits and headline the larger.",
+        )
+
+
+def about_fit(fit: Fit, data: DataRecord, unit: str) -> Iterator[Notice]:
+    free = fit.free or fit
+    if row := _worst_shortfall(free, data):
+        expected = Quantity._from_log(float(free.distribution.log_beyond(row.distance)) + math.log(data.samples))
+        yield Notice(
+            "tail-underfit",
+            f"The data have a heavier tail than {'even the free' if fit.free else 'the'} {free.family} fit: "
+            f"{_observed(row, unit)}, where it expects {digits(expected.log10, 2)}. Its risk may be too low.",
+        )
+    if free.not_identified:
+        yield Notice(
+            "tail-not-identified",
+            f"The data show no tail apart from the core, so {', '.join(free.not_identified)} could be almost "
+            "anything. A tail too rare for this sample is not ruled out, and it would govern the risk.",
+        )
+    for label, one in (("", fit), ("free ", fit.free)):
+        if one and one.at_bound:
+            values = ", ".join(f"{name} = {one.parameters[name]:.4g}" for name in one.at_bound)
+            yield Notice(
+                "parameter-at-bound",
+                f"The {label}fit stopped at the edge of the allowed range: {values}. "
+                "The bound set that value, not the data.",
+            )
+
+
+def about_sample(sample: Deviations, data: DataRecord, ties: list[Tie], centre: float) -> Iterator[Notice]:
+    unit, distance = sample.unit, np.abs(sample.values - centre)
+    if bad := sample.skipped.get("bad"):
+        yield Notice("bad-rows-skipped", f"{counted(bad, 'bad row')} left out. A large deviation may be in one.")
+    if data.unsigned:
+        yield Notice(
+            "unsigned-data",
+            "The values are fitted as unsigned distances (folded), so a bias cannot be seen. "
+            "If they are signed deviations that all lie on one side, pass --signed.",
+        )
+    elif sample.values.min() >= 0 or sample.values.max() <= 0:
+        yield Notice(
+            "one-sided-data",
+            "All values lie on one side of zero. They are fitted as signed deviations with a bias. "
+            "If they are unsigned distances, pass --unsigned.",
+        )
+    for tie in ties:
+        yield Notice(
+            "tied-values",
+            f"{tie.count:,} values equal {tie.value:g} {unit} exactly, though the others are not rounded. They "
+            f"are fitted as lying within {tie.half_width:.3g} {unit} of it. If they stand for missing values, "
+            "remove them: they make the tail look rarer.",
+        )
+    next_largest, largest = np.partition(distance, -2)[-2:]
+    if largest > _ISOLATED * next_largest > 0:
+        yield Notice(
+            "tail-rests-on-one-point",
+            f"The tail rests on one point, at {sample.values[np.argmax(distance)]:g} {unit}: it is "
+            f"{largest / next_largest:.3g} times as far out as the next. It was kept. Check that it is real.",
+        )
+    flights = flights_among(sample, distance >= np.quantile(distance, 0.99))
+    if len(distance) < _FEW_POINTS:
+        yield Notice("small-sample", f"{len(distance)} points say almost nothing about a tail.")
+    elif flights is not None and flights < _FEW_FLIGHTS:
+        yield Notice(
+            "tail-rests-on-few-flights",
+            f"The largest 1% of the points come from {counted(flights, 'flight')}. Points of one flight are "
+            "nearly copies of each other, so the tail is far less certain than the number of points suggests.",
+        )
+
+
+def _observed(row: Exceedance, unit: str) -> str:
+    flights = "" if row.flights is None else f" of {counted(row.flights, 'flight')}"
+    verb = "lies" if row.points == 1 else "lie"
+    return f"{counted(row.points, 'point')}{flights} {verb} beyond {row.distance:g} {unit}"
+
+
+def _worst_shortfall(fit: Fit, data: DataRecord) -> Exceedance | None:
+    """Return the distance at which the fit falls furthest below the data, by more than chance allows."""
+    shortfalls = []
+    for row in data.exceedances:
+        log_expected = float(fit.distribution.log_beyond(row.distance)) + math.log(data.samples)
+        expected = math.exp(log_expected)
+        if row.points > 2 * expected and special.pdtrc(row.points - 1, expected) < 0.005:
+            shortfalls.append((math.log(row.points) - log_expected, row))
+    return max(shortfalls, key=lambda pair: pair[0])[1] if shortfalls else None

@@ -1,0 +1,53 @@
+"""The user's fixed values and bounds, read in the data's unit."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from calib.parameters.inline import parameter_value
+from calib.units import LengthUnit
+from fitting.errors import InvalidInputError
+from fitting.estimation.space import Range
+from fitting.families import family_named
+from fitting.families.family import Family
+
+Value = float | str
+
+# The families that "auto" compares. The others can take a minute, or are for special data.
+_CANDIDATES = ("gauss", "laplace", "ged", "gauss-de", "de-de", "gauss-gauss", "ged-de")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The families to try, each of which has every parameter that is fixed or bounded."""
+
+    families: tuple[str, ...]
+    fix: dict[str, float]
+    bounds: dict[str, Range]
+
+
+def read_settings(
+    model: str,
+    fix: Mapping[str, Value],
+    bounds: Mapping[str, tuple[Value | None, Value | None]],
+    unit: LengthUnit,
+) -> Settings:
+    families = _families(str(model).strip().lower(), {*fix, *bounds})
+
+    def read(name: str, value: Value) -> float:
+        return parameter_value(families[0].parameter(name), value, unit)
+
+    ranges: dict[str, Range] = {}
+    for name, ends in bounds.items():
+        if not isinstance(ends, tuple | list) or len(ends) != 2:
+            raise InvalidInputError(f"The bounds of {name} must be (lower, upper), with None for an open end.")
+        lower, upper = (None if end is None else read(name, end) for end in ends)
+        ranges[name] = (lower, upper)
+    fixed = {name: read(name, value) for name, value in fix.items()}
+    return Settings(tuple(family.name for family in families), fixed, ranges)
+
+
+def _families(model: str, named: set[str]) -> list[Family]:
+    families = [family_named(name) for name in (_CANDIDATES if model == "auto" else (model,))]
+    for name in sorted(named):
+        families[-1].parameter(name)  # the last candidate has every parameter of the others
+    return [family for family in families if named <= set(family.names)]

@@ -1,0 +1,81 @@
+"""The `calib` command. Each command imports what it needs when it runs, so that none waits for another's."""
+
+import io
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from calib.cli import demo, fit, models
+from calib.cli.output import fail
+
+_HELP = "Calibrate aircraft deviation models under RNP limits, and evaluate their collision risk."
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command and exit: 0 done, 1 no fit or solution, 2 bad input, 3 a verdict not met under --strict."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a label must not crash a terminal that cannot show it
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        _app(arguments[0] if arguments else "")(args=list(arguments), prog_name="calib")
+    except (ValueError, RuntimeError) as error:
+        from fitting.errors import InvalidInputError, NoSolutionError
+
+        if not isinstance(error, InvalidInputError | NoSolutionError):
+            raise
+        fail(str(error), status=2 if isinstance(error, InvalidInputError) else 1)
+
+
+def _group(text: str) -> typer.Typer:
+    return typer.Typer(
+        help=text,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+
+
+def _app(command: str) -> typer.Typer:
+    app = _group(_HELP)
+    app.callback()(_options)
+    app.command("demo")(demo.demo)
+    app.command("fit")(fit.fit)
+    app.command("eval")(models.evaluate)
+    app.command("simulate")(models.simulate)
+    app.command("schema")(models.schema)
+    risk, solve = (
+        _group("The risk at a separation."),
+        _group("The separation or accuracy that meets a target."),
+    )
+    separation = _group("The smallest separation beyond which the target stays met.")
+    accuracy = _group("The largest error scale up to which the target stays met.")
+    if command in ("risk", "solve"):
+        from calib.cli.metrics import add_metrics
+
+        add_metrics(risk, separation, accuracy)
+    solve.add_typer(separation, name="separation")
+    solve.add_typer(accuracy, name="accuracy")
+    app.add_typer(risk, name="risk")
+    app.add_typer(solve, name="solve")
+    return app
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from calib.parameters.provenance import version_of
+
+        print(f"navcalib {version_of('navcalib')}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", is_eager=True, callback=_print_version)
+    ] = False,
+) -> None:
+    pass

@@ -1,0 +1,68 @@
+"""calib fit"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import calib
+from calib.cli.output import AsJson, show, show_json, warn
+
+Within = Annotated[float, Option(help="The share that must lie within R.")]
+Beyond = Annotated[float, Option(help="The share that may lie beyond 2R.")]
+
+
+def fit(
+    data: Annotated[list[Path], Argument(help="CSV or Parquet files of deviations.", readable=False)],
+    model: Annotated[str, Option(help="A family such as ged-de, or auto to rank the standard ones.")] = "auto",
+    column: Annotated[str | None, Option(help="The deviation column, if its name does not tell.")] = None,
+    unit: Annotated[str | None, Option(help="The column's unit, if its name does not tell: NM, ft, m, km.")] = None,
+    flight: Annotated[str | None, Option(help="The flight column, if its name does not tell.")] = None,
+    decimal: Annotated[str | None, Option(help="The decimal mark, if ambiguous: point or comma.")] = None,
+    skip_bad_rows: Annotated[bool, Option("--skip-bad-rows", help="Count bad rows instead of stopping.")] = False,
+    resolution: Annotated[str | None, Option(help="The rounding step, such as 25ft; 0 for none.")] = None,
+    unsigned: Annotated[bool | None, Option("--unsigned/--signed", help="Detected if not given.")] = None,
+    fix: Annotated[list[str] | None, Option(help="Hold a parameter: mu=0, sigma=0.3NM. Repeatable.")] = None,
+    bound: Annotated[list[str] | None, Option(help="Bound one: k=1:2, tail_scale=0.5NM:. Repeatable.")] = None,
+    rnp: Annotated[str | None, Option(help="The RNP value R, such as 1NM.")] = None,
+    rnp_within: Within = 0.95,
+    rnp_beyond: Beyond = 1e-5,
+    constraint: Annotated[str, Option(help="bound (inequalities), exact (equalities) or none.")] = "bound",
+    seed: Annotated[int, Option(help="Recorded in the file.")] = 0,
+    output: Annotated[Path | None, Option("-o", "--output", help="The parameter file to write.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fit a deviation model to samples, under RNP limits."""
+    from calib.files.writing import check_destination
+    from calib.parameters.inline import assignments, ranges
+
+    if output:
+        check_destination(output, inputs=data)
+    fixed, bounds = assignments(fix or []), ranges(bound or [])
+    chosen: dict[str, Any] = {
+        "decimal": decimal,
+        "constraint": constraint,
+    }  # each is checked where it is used
+    sample = calib.read_deviations(
+        data, column=column, unit=unit, flight=flight, decimal=chosen["decimal"], skip_bad_rows=skip_bad_rows
+    )
+    calibration = calib.fit(
+        sample,
+        model=model,
+        resolution=resolution,
+        unsigned=unsigned,
+        fix=fixed,
+        bounds=bounds,
+        rnp=rnp,
+        rnp_within=rnp_within,
+        rnp_beyond=rnp_beyond,
+        constraint=chosen["constraint"],
+        seed=seed,
+    )
+    if output:
+        calibration.save(output)
+    if as_json:
+        show_json(calibration.to_dict())
+    else:
+        show(f"{calibration}" + (f"\n\nWrote {output}" if output else ""))
+    warn(calibration.warnings)

@@ -1,0 +1,78 @@
+"""calib risk and calib solve. The options of each command are the arguments of its risk model."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+import typer
+
+import calib.risk
+from calib import units
+from calib.cli.output import AsJson
+from calib.cli.results import report, report_sweep
+from calib.parameters.calibration import load
+from calib.risk.metric import Metric
+from calib.risk.ranges import is_range
+from calib.risk.result import Result
+from fitting.errors import InvalidInputError
+
+Task = Literal["risk", "separation", "accuracy"]
+
+_Strict = Annotated[bool, typer.Option("--strict", help="Exit with status 3 unless the verdict is met.")]
+_AsCsv = Annotated[bool, typer.Option("--csv", help="Print a CSV table.")]
+
+
+def add_metrics(risk: typer.Typer, separation: typer.Typer, accuracy: typer.Typer) -> None:
+    groups: dict[Task, typer.Typer] = {"risk": risk, "separation": separation, "accuracy": accuracy}
+    for name in calib.risk.__all__:
+        if isinstance(metric := getattr(calib.risk, name), Metric):
+            for task, group in groups.items():
+                group.command(metric._name, help=metric.__doc__)(_command(metric, task))
+
+
+def _command(metric: Metric[...], task: Task) -> Callable[..., None]:
+    def run(as_json: bool, strict: bool, as_csv: bool = False, **given: Any) -> None:
+        if as_json and as_csv:
+            raise InvalidInputError("Choose one of --json and --csv.")
+        options = {name: value for name, value in given.items() if value is not None}
+        options |= {name: load(options[name]) for name in ("model", "other") if name in options}
+        asked = str(options.get("separation", "")).split(":")[0]
+        unit = units.unit_of(asked) or (options["model"].unit if "model" in options else "NM")
+        if task == "risk" and (as_csv or any(is_range(options.get(name)) for name in ("separation", "times"))):
+            results = metric.sweep(**options)
+            report_sweep(results, "json" if as_json else "csv" if as_csv else "text", unit)
+        else:
+            answer: dict[Task, Callable[..., Result]] = {
+                "risk": metric,
+                "separation": metric.solve_separation,
+                "accuracy": metric.solve_accuracy,
+            }
+            results = [answer[task](**options)]
+            report(results[0], as_json, unit)
+        if strict and results[0].verdict is None:
+            raise InvalidInputError("--strict needs a target. Give it with --tls.")
+        if strict and any(result.verdict != "met" for result in results):
+            raise typer.Exit(3)
+
+    hidden = {"risk": (), "separation": ("separation", "scenario", "times"), "accuracy": ("times",)}[task]
+    own = [p for p in inspect.signature(metric._pose).parameters.values() if p.name not in hidden]
+    flags = {"strict": _Strict, **({"as_csv": _AsCsv} if task == "risk" else {}), "as_json": AsJson}
+    parameters = [
+        *map(_as_option, own),
+        *(inspect.Parameter(n, inspect.Parameter.KEYWORD_ONLY, default=False, annotation=a) for n, a in flags.items()),
+    ]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def _as_option(parameter: inspect.Parameter) -> inspect.Parameter:
+    """Pass every value on as text. The risk model reads it, so that Python and the shell get the same errors."""
+    kind, text = get_args(parameter.annotation)
+    if parameter.kind is not parameter.KEYWORD_ONLY:
+        return parameter.replace(annotation=Annotated[str | None, typer.Argument(help=text)])
+    option = typer.Option(f"--{parameter.name.replace('_', '-')}", help=text)
+    if get_origin(kind) is Sequence:
+        return parameter.replace(annotation=Annotated[list[str] | None, option], default=None)
+    default = parameter.default if parameter.default in (None, parameter.empty) else str(parameter.default)
+    return parameter.replace(annotation=Annotated[str | None, option], default=default)

@@ -1,0 +1,57 @@
+"""The commands that look at one model: calib eval, simulate and schema."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import calib
+from calib.cli.output import AsJson, show, show_json, warn
+from calib.notice import Notice
+
+Model = Annotated[str, Argument(help="A parameter file, or inline text such as ged:k=1.4,sigma=0.3NM.")]
+
+
+def evaluate(
+    model: Model, at: Annotated[str, Option(help="The distance, such as 2NM.")], as_json: AsJson = False
+) -> None:
+    """The probability beyond a distance, and the density there."""
+    from calib.cli.results import report
+
+    report(calib.evaluate(model, at=at), as_json)
+
+
+def simulate(
+    model: Model,
+    flights: Annotated[int, Option(help="The number of flights.")],
+    output: Annotated[Path, Option("-o", "--output", help="The CSV or Parquet file to write.")],
+    points: Annotated[int, Option(help="Points in each flight.")] = 100,
+    correlation: Annotated[float, Option(help="Between one point and the next.")] = 0.9,
+    free: Annotated[bool, Option("--free", help="Simulate the free fit, where a file has one.")] = False,
+    seed: Annotated[int, Option(help="The same seed gives the same table.")] = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Write simulated flights with correlated points."""
+    from calib.files.tables import write_table
+    from calib.files.writing import check_destination
+
+    calibration = calib.load(model)
+    check_destination(output, inputs=[Path(model)])
+    source = calibration.free if free and calibration.free else calibration
+    frame = calib.simulate(source, flights=flights, points=points, correlation=correlation, seed=seed)
+    write_table(frame, output)
+    if as_json:
+        facts = {"flights": flights, "samples": len(frame), "correlation": correlation, "seed": seed}
+        show_json({"simulated": True, "file": str(output), "unit": source.unit, **facts})
+    else:
+        show(f"Wrote {len(frame):,} simulated points of {flights:,} flights to {output} (seed {seed}).")
+    if source.free:
+        message = "This is the constrained fit, whose tail the limits changed. Pass --free for the other."
+        warn([Notice("rnp-limit-active", message)])
+
+
+def schema(as_json: AsJson = True) -> None:
+    """Print the JSON Schema of the parameter file."""
+    from calib.parameters.schema import json_schema
+
+    show_json(json_schema())

@@ -1,0 +1,40 @@
+"""Results go to standard output; warnings and errors to standard error."""
+
+import json
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterable
+from typing import Annotated, NoReturn
+
+import typer
+
+from calib.notice import Notice
+from calib.plain_text import harmless
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+
+def show(text: str) -> None:
+    print(harmless(text), flush=True)
+
+
+def show_json(content: object) -> None:
+    print(json.dumps(content, indent=2, allow_nan=False), flush=True)
+
+
+def warn(notices: Iterable[Notice]) -> None:
+    for notice in notices:
+        _tell(f"warning [{notice.code}]: {notice.message}")
+
+
+def fail(message: str, status: int) -> NoReturn:
+    _tell(f"error: {message}")
+    raise SystemExit(status)
+
+
+def _tell(message: str) -> None:
+    text = harmless(message)
+    if sys.stderr.isatty():  # in a log, one message stays one line
+        text = textwrap.fill(text, min(shutil.get_terminal_size().columns, 110), subsequent_indent="  ")
+    print(text, file=sys.stderr, flush=True)

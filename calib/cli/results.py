@@ -1,0 +1,106 @@
+"""Risk results as text, CSV or JSON."""
+
+import decimal
+import math
+from collections.abc import Sequence
+
+from calib import units
+from calib.cli.output import show, show_json, warn
+from calib.plain_text import table
+from calib.quantity import Quantity, digits
+from calib.risk.result import Result
+
+
+def report(result: Result, as_json: bool, length_unit: units.LengthUnit = "NM") -> None:
+    if as_json:
+        show_json(result.to_dict())
+    else:
+        show(as_text(result, length_unit))
+    warn(result.warnings)
+
+
+def as_text(result: Result, length_unit: units.LengthUnit = "NM") -> str:
+    """Write one result. A length that was solved for is rounded towards the safe side."""
+    is_solved = "risk" in result.figures
+    rounding = decimal.ROUND_FLOOR if result.model else decimal.ROUND_CEILING
+
+    def main(quantity: Quantity) -> str:
+        return _length(quantity, length_unit, rounding) if is_solved else str(quantity)
+
+    rows = [[f"{name} fit", main(value)] for name, value in result.fits.items()]
+    for name, value in result.figures.items():
+        if name != "beyond":
+            rows.append([_label(name), _length(value, length_unit) if name == "separation" else str(value)])
+    if result.target:
+        rows.append(["target", str(result.target)])
+    if margin := result.margin:
+        side = "under" if margin.log10 >= 0 else "over"
+        rows.append(["margin", f"a factor of {digits(abs(margin.log10), 3)} {side} the target"])
+    if result.verdict and not (is_solved and result.verdict == "met"):
+        rows.append(["verdict", result.verdict])
+    which = "  (the least favourable of the fits)" if result.fits else ""
+    parts = [f"{result.title}: {main(result.result)}{which}", table(rows, text_columns=2) if rows else ""]
+    return "\n".join([*filter(None, parts), _inputs(result)])
+
+
+def report_sweep(results: Sequence[Result], form: str, length_unit: units.LengthUnit) -> None:
+    first = results[0]
+    # A doubt can arise at many points, and is told once.
+    warnings = [*first.warnings]
+    warnings += {n.code: n for r in results for n in r.warnings if n.code not in {w.code for w in warnings}}.values()
+    if form == "json":
+        rows = [result.to_dict() for result in results]
+        shared = {key: rows[0][key] for key in ("metric", "inputs")}
+        rows = [{key: value for key, value in row.items() if key not in (*shared, "warnings")} for row in rows]
+        show_json({**shared, "sweep": rows, "warnings": [vars(notice) for notice in warnings]})
+    elif form == "csv":
+        show("\n".join(",".join(row) for row in _rows(results, "NM", for_programs=True)))
+    else:
+        target = f", against a target of {first.target}" if first.target else ""
+        body = table(_rows(results, length_unit, for_programs=False), text_columns=0)
+        show(f"{first.title}{target}\n{body}\n{_inputs(first)}")
+    warn(warnings)
+
+
+def _rows(results: Sequence[Result], length_unit: units.LengthUnit, for_programs: bool) -> list[list[str]]:
+    """Return a header and a row for each result. Text leaves out the figures that a screen has no room for."""
+    axis, *others = results[0].figures
+    if not for_programs:
+        others = [name for name in others if len({r.figures[name] for r in results}) > 1][:3]
+
+    def columns(result: Result) -> dict[str, Quantity]:
+        at = result.figures[axis]
+        if at.unit == "NM":
+            at = Quantity(at.log10 + math.log10(units.factor("NM", length_unit)), length_unit)
+        return {axis: at, "result": result.result, **result.fits, **{n: result.figures[n] for n in others}}
+
+    def heading(name: str, unit: str) -> str:
+        unit = "" if unit == "1" else unit.replace("1/", "per ", 1)
+        if for_programs:
+            return f"{name} {unit}".strip().replace(" ", "_").replace("^", "").lower()
+        return _label(name) + (f" ({unit})" if unit else "")
+
+    verdicts = bool(results[0].verdict)
+    rows = [[*(heading(n, q.unit) for n, q in columns(results[0]).items()), *["result_log10"] * for_programs]]
+    rows[0] += ["verdict"] * verdicts
+    for result in results:
+        at, *values = columns(result).values()
+        cells = [f"{at.value:.10g}", *(digits(value.log10, 10 if for_programs else 4) for value in values)]
+        rows.append([*cells, *[f"{result.log10:.12g}"] * for_programs, *[str(result.verdict)] * verdicts])
+    return rows
+
+
+def _label(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def _length(quantity: Quantity, unit: units.LengthUnit, rounding: str = decimal.ROUND_HALF_EVEN) -> str:
+    def written(to: units.LengthUnit) -> str:
+        exact = f"{quantity.value * units.factor('NM', to):.12g}"
+        return f"{float(decimal.Context(prec=6, rounding=rounding).create_decimal(exact)):g} {to}"
+
+    return written(unit) + ("" if unit == "NM" else f" ({written('NM')})")
+
+
+def _inputs(result: Result) -> str:
+    return "Inputs\n" + table([[name, str(value)] for name, value in result.inputs.items()], text_columns=2)

@@ -1,0 +1,81 @@
+"""A file's bytes, and the text that they hold however it was saved."""
+
+import codecs
+import gzip
+import io
+import zlib
+from pathlib import Path
+
+from fitting.errors import InvalidInputError
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, limit_mb: int) -> bytes:
+    """Return a file's content, or refuse one that is missing, unreadable or past the limit."""
+    try:
+        if path.is_dir():
+            raise InvalidInputError(f"{path} is a folder. Name a file in it.")
+        _check_size(path.stat().st_size, str(path), limit_mb)
+        with path.open("rb") as file:
+            return _read_up_to(file, str(path), limit_mb)  # a pipe has no size to check beforehand
+    except FileNotFoundError:
+        raise InvalidInputError(f"{path}: there is no such file. Check the name and the folder.") from None
+    except OSError as error:
+        raise InvalidInputError(f"{path} cannot be read: {error.strerror}.") from None
+
+
+def unpacked(content: bytes, name: str, limit_mb: int) -> bytes:
+    """Return the content of gzip data, and any other data as it is."""
+    if not content.startswith(b"\x1f\x8b"):
+        return content
+    try:
+        return _read_up_to(gzip.GzipFile(fileobj=io.BytesIO(content)), f"{name}, unpacked,", limit_mb)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InvalidInputError(f"{name} is a damaged gzip file ({error}). Get a whole copy.") from None
+
+
+def _read_up_to(file: io.BufferedIOBase, name: str, limit_mb: int) -> bytes:
+    content = io.BytesIO()
+    while piece := file.read(1 << 22):
+        content.write(piece)
+        _check_size(content.tell(), name, limit_mb)
+    return content.getvalue()
+
+
+def _check_size(size: int, name: str, limit_mb: int) -> None:
+    if size > limit_mb * 10**6:
+        raise InvalidInputError(f"{name} is larger than the limit of {limit_mb:,} MB for this kind of file.")
+
+
+def decoded(content: bytes, name: str) -> str:
+    """Return text that was saved in UTF-8, UTF-16, UTF-32 or a legacy code page."""
+    encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), "utf-8")
+    head = content[:400]
+    if encoding == "utf-8" and head.count(0) > len(head) / 4:  # UTF-16 without its mark
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        text = _from_code_page(content) if encoding == "utf-8" else "\0"
+    if "\0" in text:
+        raise InvalidInputError(f"{name} is not a text file, or it is damaged. Save it again as UTF-8 text.")
+    # Files that were joined end to end have a mark at each seam.
+    return text.replace("\N{ZERO WIDTH NO-BREAK SPACE}", "").rstrip("\x1a")
+
+
+def _from_code_page(content: bytes) -> str:
+    """Digits are the same in every code page, so a wrong choice can only misspell a label."""
+    try:
+        return content.decode("cp1252")  # by far the commonest, and detectors mistake it in short text
+    except UnicodeDecodeError:
+        from charset_normalizer import from_bytes
+
+        found = from_bytes(content).best()
+        return str(found) if found else content.decode("latin-1")

@@ -1,0 +1,18 @@
+"""Writing a table in the format that its name asks for."""
+
+import gzip
+from pathlib import Path
+
+import pandas as pd
+
+from calib.files.writing import write_atomically
+
+
+def write_table(frame: pd.DataFrame, path: Path) -> None:
+    """Write Parquet for .parquet, gzipped CSV for .gz, and CSV otherwise."""
+    suffix = path.suffix.lower()
+    if suffix in (".parquet", ".pq"):
+        content = frame.to_parquet(index=False)
+    else:
+        content = frame.to_csv(index=False, lineterminator="\n").encode()
+    write_atomically(path, gzip.compress(content, mtime=0) if suffix == ".gz" else content)

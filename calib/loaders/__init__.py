@@ -1,0 +1,1 @@
+"""From tables of deviations to a sample."""

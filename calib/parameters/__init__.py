@@ -1,0 +1,1 @@
+"""The parameter file, and the other ways to name a model."""

@@ -1,0 +1,108 @@
+"""A model with its unit and all that is known about it: a parameter file in memory."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from calib import units
+from calib.notice import Notice
+from calib.parameters.inline import read_inline, write_inline
+from calib.parameters.schema import Model, ParameterFile
+from calib.parameters.storage import as_json, read_file, write_file
+from calib.parameters.summary import summary
+from fitting.distributions.mixture import Distribution
+from fitting.errors import InvalidInputError
+from fitting.families import FAMILIES, family_named
+
+
+@dataclass(frozen=True, repr=False)
+class Calibration:
+    """A deviation model. Get one from `calib.fit` or `calib.load`; printing it gives the fit's report."""
+
+    _file: ParameterFile
+
+    @property
+    def family(self) -> str:
+        return self._file.model.family
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The values, with lengths in `unit`."""
+        return family_named(self.family).complete(self._file.model.parameters)
+
+    @property
+    def unit(self) -> units.LengthUnit:
+        return self._file.unit
+
+    @property
+    def distribution(self) -> Distribution:
+        """The model's density, tails and quantiles, in `unit`. Where there is a `free` fit, look at both."""
+        return family_named(self.family).distribution(self.parameters)
+
+    @property
+    def free(self) -> "Calibration | None":
+        """The fit without constraints, where they moved it."""
+        if self._file.free_model is None:
+            return None
+        bare = {"model": self._file.free_model, "free_model": None, "constraints": None, "fit": None}
+        return Calibration(self._file.model_copy(update=bare))
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        return tuple(Notice(warning.code, warning.message) for warning in self._file.warnings)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the content of the parameter file."""
+        return as_json(self._file)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the parameter file. If that fails, a file that was there is left as it was."""
+        write_file(self._file, Path(path))
+
+    def __str__(self) -> str:
+        return summary(self._file)
+
+    def __repr__(self) -> str:
+        return f"<Calibration {write_inline(self._file.model, self.unit)}>"
+
+
+ModelSource: TypeAlias = Calibration | str | os.PathLike[str]
+
+
+def load(model: ModelSource) -> Calibration:
+    """Read a parameter file, or a model written inline.
+
+    >>> load("ged:k=1.4,sigma=0.3NM").parameters
+    {'mu': 0.0, 'k': 1.4, 'sigma': 0.3}
+    """
+    if isinstance(model, Calibration):
+        return model
+    if not isinstance(model, str | os.PathLike):
+        raise InvalidInputError(
+            f"A model is a calibration, a file name or text such as gauss:sigma=1NM, not a {type(model).__name__}."
+        )
+    # Two letters or more before the colon, so that a Windows drive is not taken for a family.
+    is_inline = isinstance(model, str) and (model in FAMILIES or re.match(r"\s*[\w-]{2,}\s*:(?![/\\])", model))
+    if is_inline and not os.path.exists(model):
+        return Calibration(read_inline(str(model)))
+    return Calibration(read_file(Path(model)))
+
+
+def models_in_nm(calibration: Calibration) -> dict[str, Model]:
+    """Return the model as "model", or as "constrained" beside "free", with lengths in NM."""
+    file = calibration._file
+    models = {"constrained": file.model, "free": file.free_model} if file.free_model else {"model": file.model}
+    return {name: rescaled(model, units.factor(file.unit, "NM")) for name, model in models.items()}
+
+
+def rescaled(model: Model, factor: float, *, location_too: bool = True) -> Model:
+    """Multiply a model's lengths by a factor."""
+    family = family_named(model.family)
+    kinds = ("scale", "location") if location_too else ("scale",)
+    values = {
+        name: value * factor if family.parameter(name).kind in kinds else value
+        for name, value in family.complete(model.parameters).items()
+    }
+    return model.model_copy(update={"parameters": values})

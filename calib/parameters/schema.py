@@ -1,0 +1,166 @@
+"""Version 1 of the parameter file. The published JSON Schema is made from these classes."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, JsonValue, model_validator
+
+from calib.units import LengthUnit
+from fitting.families import FAMILIES, family_named
+
+FORMAT = "calib-parameters"
+VERSION = 1
+
+Count = Annotated[int, Field(ge=0, le=10**18)]
+Positive = Annotated[float, Field(gt=0)]
+
+
+class Record(BaseModel):
+    # An unknown key is refused: a misspelt "free_model" would otherwise hide the larger risk.
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+
+def _describe_families(schema: dict[str, Any]) -> None:
+    schema["properties"]["family"]["enum"] = list(FAMILIES)
+    schema["allOf"] = []
+    for family in FAMILIES.values():
+        ranges = {p.name: {"minimum": p.allowed[0], "maximum": p.allowed[1]} for p in family.parameters}
+        required = [name for name in family.names if name != "mu"]
+        parameters = {"properties": ranges, "required": required, "additionalProperties": False}
+        schema["allOf"].append(
+            {
+                "if": {"properties": {"family": {"const": family.name}}},
+                "then": {"properties": {"parameters": parameters}},
+            }
+        )
+
+
+class Model(Record):
+    """A member of a family."""
+
+    model_config = ConfigDict(json_schema_extra=_describe_families)
+
+    family: str
+    parameters: dict[str, float]
+    """Lengths are in the file's unit. mu is 0 if it is absent."""
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        family_named(self.family).complete(self.parameters)
+        return self
+
+
+class LimitRecord(Record):
+    """A limit on the probability of lying more than a distance from zero."""
+
+    name: str
+    distance: Positive
+    probability: Annotated[float, Field(gt=0, lt=1)]
+    active: bool
+    """The model rests on this limit."""
+
+
+class Constraints(Record):
+    """The RNP limits, and what they did to the fit."""
+
+    mode: Literal["bound", "exact", "none"]
+    rnp: Positive
+    limits: list[LimitRecord]
+    log_likelihood_cost: float | None = None
+    """The free model's log-likelihood minus the model's. Absent where there were no data."""
+
+
+class Candidate(Record):
+    """The free fit of a family that was compared, or why there is none."""
+
+    family: str
+    parameters: dict[str, float] | None = None
+    aic: float | None = None
+    failure: str | None = None
+
+
+class Statistics(Record):
+    """Of the model. The criteria treat the points as independent."""
+
+    log_likelihood: float
+    """Of the mean density in each cell, per unit of length."""
+    aic: float
+    bic: float
+    estimated: list[str]
+    """The parameters that were not fixed."""
+    candidates: list[Candidate] = []
+    """Best first."""
+
+
+class Exceedance(Record):
+    """What was observed more than a distance from zero."""
+
+    distance: Positive
+    points: Count
+    flights: Count | None = None
+
+
+class DataRecord(Record):
+    """What was fitted."""
+
+    samples: Annotated[Count, Field(gt=0)]
+    flights: Count | None = None
+    column: str | None = None
+    flight_column: str | None = None
+    skipped: dict[str, Count] = {}
+    """Rows that were left out, by reason."""
+    resolution: Positive | None = None
+    """The step to which the values were rounded."""
+    unsigned: bool = False
+    largest: Positive | None = None
+    """The largest distance from zero."""
+    exceedances: list[Exceedance] = []
+
+
+class WarningRecord(Record):
+    """Something to know before the model is trusted. Programs should match on the code."""
+
+    code: str
+    message: str
+
+
+class Input(Record):
+    """A file that was read."""
+
+    name: str
+    sha256: str
+
+
+class Provenance(Record):
+    """What is needed to make the file again."""
+
+    inputs: list[Input] = []
+    options: dict[str, JsonValue] = {}
+    seed: int | None = None
+    method: str | None = None
+    versions: dict[str, str] = {}
+
+
+class ParameterFile(Record):
+    """A deviation model, as written by navcalib."""
+
+    format: Literal["calib-parameters"]
+    version: Literal[1]
+    unit: LengthUnit
+    """Of every length in the file."""
+    model: Model
+    free_model: Model | None = None
+    """The fit without constraints, where they moved it. Evaluate both models and use the larger risk."""
+    intervals: dict[str, Annotated[list[float | None], Field(min_length=2, max_length=2)]] = {}
+    """95% intervals, with null for an open end. A parameter that is absent has no stated interval."""
+    constraints: Constraints | None = None
+    fit: Statistics | None = None
+    data: DataRecord | None = None
+    warnings: list[WarningRecord] = []
+    provenance: Provenance | None = None
+
+
+def json_schema() -> dict[str, Any]:
+    """Return the JSON Schema of the parameter file."""
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **ParameterFile.model_json_schema()}

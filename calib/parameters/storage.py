@@ -1,0 +1,66 @@
+"""Reading and writing parameter files. They are data only: nothing in one is ever executed."""
+
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from calib.files.reading import decoded, read_bytes
+from calib.files.writing import write_atomically
+from calib.parameters.schema import FORMAT, VERSION, ParameterFile
+from calib.plain_text import quoted
+from fitting.errors import InvalidInputError
+
+_LIMIT_MB = 16
+
+
+def as_json(file: ParameterFile) -> dict[str, Any]:
+    content = file.model_dump(mode="json", exclude_none=True)
+    if file.data:  # null says that the flights are unknown, and spares other tools a missing key
+        content["data"] = {"samples": file.data.samples, "flights": file.data.flights, **content["data"]}
+    return content
+
+
+def write_file(file: ParameterFile, path: Path) -> None:
+    write_atomically(path, (json.dumps(as_json(file), indent=2, allow_nan=False) + "\n").encode())
+
+
+def read_file(path: Path) -> ParameterFile:
+    content = _parsed(decoded(read_bytes(path, _LIMIT_MB), str(path)), path)
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise InvalidInputError(f'{path} is not a parameter file: it has no "format": "{FORMAT}".')
+    version = content.get("version")
+    if type(version) is not int or version < 1:
+        raise InvalidInputError(f'{path}: "version" must be a whole number from 1.')
+    if version > VERSION:
+        raise InvalidInputError(
+            f"{path} has format version {version}, and this navcalib reads up to version {VERSION}. "
+            "Install a newer navcalib."
+        )
+    try:
+        return ParameterFile.model_validate(content)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = quoted(".".join(map(str, first["loc"])))
+        cause = "This key is not part of the format" if first["type"] == "extra_forbidden" else first["msg"]
+        raise InvalidInputError(f"{path}, {place}: {cause.removeprefix('Value error, ').rstrip('.')}.") from None
+
+
+def _parsed(text: str, path: Path) -> object:
+    def unique(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        if repeated := [key for key, count in Counter(key for key, _ in pairs).items() if count > 1]:
+            raise ValueError(f"the key {quoted(repeated[0])} appears twice")
+        return dict(pairs)
+
+    try:
+        return json.loads(text, object_pairs_hook=unique)
+    except json.JSONDecodeError as error:
+        raise InvalidInputError(
+            f"{path}, line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg}). "
+            "A model is a parameter file that calib fit -o wrote, or text such as gauss:sigma=1NM."
+        ) from None
+    except (ValueError, RecursionError) as error:
+        cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
+        raise InvalidInputError(f"{path} is not a valid parameter file: {cause}.") from None

@@ -1,0 +1,71 @@
+"""The fits under which a question is answered: a constraint must never hide the free fit's risk."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+from calib.notice import Notice
+from calib.parameters.calibration import Calibration, models_in_nm, rescaled
+from calib.parameters.inline import write_inline
+from calib.parameters.schema import Model
+from fitting.distributions.mixture import Distribution
+from fitting.families import family_named
+
+
+@dataclass(frozen=True)
+class Case:
+    """One choice of constrained or free fit for each model, in NM."""
+
+    name: str
+    models: tuple[Model, ...]
+
+    @property
+    def laws(self) -> list[Distribution]:
+        return [family_named(model.family).distribution(model.parameters) for model in self.models]
+
+    def scaled(self, factor: float) -> "Case":
+        """Scale the errors of the two aircraft, and leave their biases."""
+        aircraft = (rescaled(model, factor, location_too=False) for model in self.models[:2])
+        return Case(self.name, (*aircraft, *self.models[2:]))
+
+
+def cases_of(calibrations: Sequence[Calibration]) -> list[Case]:
+    """Return every combination. Two aircraft of one calibration take the same fit."""
+    distinct = _distinct(calibrations)
+    variants = [models_in_nm(calibration) for calibration in distinct]
+    cases = []
+    for names in product(*variants):
+        chosen = [variant[name] for variant, name in zip(variants, names, strict=True)]
+        label = " and ".join(name for name in names if name != "model")
+        cases.append(Case(label, tuple(chosen[distinct.index(one)] for one in calibrations)))
+    return cases
+
+
+def is_estimated(calibrations: Sequence[Calibration]) -> bool:
+    return any(calibration._file.data for calibration in calibrations)
+
+
+def described(calibrations: Sequence[Calibration]) -> dict[str, str]:
+    """Return the models as inline text, for the list of inputs."""
+    distinct = _distinct(calibrations)
+    lines = {}
+    for number, calibration in enumerate(distinct, start=1):
+        label = "model" if len(distinct) == 1 else f"model {number}"
+        for prefix, model in (("", calibration._file.model), ("free ", calibration._file.free_model)):
+            if model:
+                lines[prefix + label] = write_inline(model, calibration.unit)
+    return lines
+
+
+def carried_warnings(calibrations: Sequence[Calibration]) -> list[Notice]:
+    """Return the warnings of the fits: whoever reads the risk may never have seen the fit."""
+    distinct = _distinct(calibrations)
+    return [
+        Notice(notice.code, f"Model {number}: {notice.message}") if len(distinct) > 1 else notice
+        for number, calibration in enumerate(distinct, start=1)
+        for notice in calibration.warnings
+    ]
+
+
+def _distinct(calibrations: Sequence[Calibration]) -> list[Calibration]:
+    return [one for index, one in enumerate(calibrations) if one not in calibrations[:index]]

@@ -1,0 +1,31 @@
+"""A model's tail and density at one distance."""
+
+import numpy as np
+
+from calib import units
+from calib.parameters.calibration import ModelSource, load
+from calib.quantity import Quantity
+from calib.risk.cases import carried_warnings, cases_of, described
+from calib.risk.result import Result
+
+
+def evaluate(model: ModelSource, *, at: str) -> Result:
+    """Return P(|X| > |at|) as the result, and the density at `at`. Of two fits, each is the larger."""
+    calibration, x = load(model), units.length(at, "at", "any")
+    cases = cases_of([calibration])
+    laws = {case.name: case.laws[0] for case in cases}
+    beyond = {name: Quantity._from_log(float(law.log_beyond(abs(x)))) for name, law in laws.items()}
+    log_density = max(float(law.logpdf(x)) for law in laws.values())
+    # Past its reach a light tail is still above zero. Only the centre of a hollow density is truly zero.
+    is_hole = log_density == -np.inf and x == cases[0].models[0].parameters["mu"]
+    density = Quantity._from_value(0.0, "1/NM") if is_hole else Quantity._from_log(log_density, "1/NM")
+    largest = max(beyond.values(), key=lambda quantity: quantity.log10)
+    return Result(
+        metric="eval",
+        title=f"Probability beyond {at} on either side",
+        result=largest,
+        fits=beyond if len(beyond) > 1 else {},
+        figures={"beyond": largest, "density": density},
+        inputs=described([calibration]),
+        warnings=tuple(carried_warnings([calibration])),
+    )

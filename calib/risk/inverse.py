@@ -1,0 +1,126 @@
+"""Answering a question backwards: the smallest separation, or the largest error, that meets the target."""
+
+import math
+from collections.abc import Callable
+from itertools import product
+
+import numpy as np
+
+from calib.quantity import Quantity
+from calib.risk.cases import Case
+from calib.risk.question import Laws, Question
+from fitting.convolution.traits import width
+from fitting.distributions.mixture import weighted_components
+from fitting.errors import NoSolutionError
+from fitting.logspace import Floats
+
+_FARTHEST_NM = 21_600.0  # once round the Earth
+
+
+def smallest_separation(question: Question, laws: Laws, target: float) -> float:
+    """Return the separation beyond which the target stays met."""
+
+    def excess(separation: Floats) -> Floats:
+        return question.log_risk(laws, separation) - math.log(target)
+
+    def excess_at(separation: float) -> float:
+        return float(excess(np.array([separation]))[0])
+
+    humps = _where_risk_can_rise(laws)
+    broken = float(humps[-1])
+    if excess_at(broken) > 0:  # from here on the risk only falls
+        while (last := excess_at(met := min(2 * broken, _FARTHEST_NM))) > 0:
+            if met == _FARTHEST_NM:
+                risk = Quantity._from_log(last + math.log(target), question.unit)
+                raise NoSolutionError(
+                    f"The target cannot be reached by any separation: at {_FARTHEST_NM:,.0f} NM the risk is "
+                    f"still {risk}. The tail is too heavy, or a part of the risk does not depend on it."
+                )
+            broken = met
+        return _edge(excess_at, met, broken)
+    heights = excess(humps)
+    beyond = int(np.flatnonzero(heights > 0).max(initial=-1)) + 1
+    # A hump can top the target between two trial points.
+    for index in range(len(humps) - 2, max(beyond, 1) - 1, -1):
+        if heights[index - 1] <= heights[index] > heights[index + 1] and heights[index] > -1:
+            top = _highest(excess_at, humps[index - 1], humps[index + 1])
+            if excess_at(top) > 0:
+                return _edge(excess_at, humps[index + 1], top)
+    return _edge(excess_at, humps[beyond], humps[beyond - 1]) if beyond else 0.0
+
+
+def _where_risk_can_rise(laws: Laws) -> Floats:
+    """Return rising separations from 0, dense around each at which biases or modes bring the aircraft together."""
+    points = [np.zeros(1)]
+    for (_, one), (_, other) in product(*(weighted_components(law) for law in laws[:2])):
+        modes = sum(max(part.landmarks()) - min(part.landmarks()) for part in (one, other)) / 2
+        reach = modes + 2 * (width(one) + width(other))
+        for centre in {abs(one.mu - other.mu), abs(one.mu + other.mu)}:
+            points.append(centre + reach * np.linspace(-1, 1, 33))
+    everywhere = np.concatenate(points)
+    return np.unique(everywhere[everywhere >= 0])
+
+
+def largest_factor(question: Question, case: Case, separation: float, target: float) -> float:
+    """Return the factor on the errors up to which the target stays met.
+
+    Very large errors scatter the aircraft and lower the risk again, so the search comes from below.
+    """
+
+    def excess_at(factor: float) -> float:
+        return float(question.log_risk(case.scaled(factor).laws, np.array([separation]))[0]) - math.log(target)
+
+    widths = [width(part) for law in case.laws[:2] for _, part in weighted_components(law)]
+    gaps = [
+        abs(separation + sign * one + other_sign * other)
+        for one, other in _biases(case)
+        for sign, other_sign in product((-1, 1), repeat=2)
+    ]
+    scale = max(min(gaps), 1e-3 * separation) or max(widths)
+    met = 1e-3 * scale / max(widths)
+    while (least := excess_at(met)) > 0:
+        met /= 100
+        if met * max(widths) < 1e-12 * scale:
+            risk = Quantity._from_log(least + math.log(target), question.unit)
+            raise NoSolutionError(
+                f"The target cannot be reached by smaller errors: with almost none the risk is still {risk}. "
+                "The separation is closed by a bias, the aircraft's size or an error that is not scaled."
+            )
+    tried = [(least, met)]
+    while met * min(widths) < 100 * max(scale, separation):
+        if (height := excess_at(2 * met)) > 0:
+            return _edge(excess_at, met, 2 * met)
+        met *= 2
+        tried.append((height, met))
+    nearest = max(tried)[1]
+    top = _highest(excess_at, nearest / 2, nearest * 2)
+    if excess_at(top) > 0:
+        return _edge(excess_at, nearest / 2, top)
+    risk = Quantity._from_log(excess_at(top) + math.log(target), question.unit)
+    raise NoSolutionError(f"There is no largest error: the risk peaks at {risk}, which meets the target.")
+
+
+def _biases(case: Case) -> list[tuple[float, float]]:
+    parts = product(*(weighted_components(law) for law in case.laws[:2]))
+    return [(one.mu, other.mu) for (_, one), (_, other) in parts]
+
+
+def _highest(function: Callable[[float], float], low: float, high: float) -> float:
+    from scipy.optimize import minimize_scalar
+
+    options = {"xatol": 1e-6 * (high - low)}
+    return float(minimize_scalar(lambda x: -function(x), bounds=(low, high), options=options).x)  # type: ignore[call-overload]
+
+
+def _edge(excess_at: Callable[[float], float], met: float, broken: float) -> float:
+    """Return where the risk crosses the target, on the side where it is met."""
+    from scipy.optimize import brentq
+
+    def tamed(x: float) -> float:
+        return math.asinh(max(min(excess_at(x), 1e300), -1e300))
+
+    edge = float(brentq(tamed, met, broken, xtol=1e-13 * abs(met - broken), rtol=1e-11))
+    for share in (1e-10, 1e-8, 1e-6, 1e-4, 1e-2):
+        if excess_at(inside := edge + share * (met - edge)) <= 0:
+            return float(inside)
+    return float(met)

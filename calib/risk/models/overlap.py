@@ -1,0 +1,31 @@
+"""The probability that two aircraft overlap on one axis: eq. 6 of Lewitowicz & Sajda, without its shortcuts."""
+
+from typing import Annotated
+
+from calib import units
+from calib.risk.metric import Metric
+from calib.risk.question import Model, Other, Question, Separation, both_aircraft
+from fitting.convolution.overlap import log_overlap
+
+
+@Metric
+def overlap(
+    model: Model,
+    other: Other = None,
+    *,
+    separation: Separation = None,
+    size: Annotated[str, "The aircraft's size on this axis: wingspan or height."],
+    tls: Annotated[float | None, "A target for the probability."] = None,
+) -> Question:
+    """Probability that two aircraft overlap on one axis: P(|separation + X1 - X2| <= size)."""
+    size_nm = units.length(size, "size")
+    return Question(
+        title="Overlap probability",
+        unit="1",
+        models=both_aircraft(model, other),
+        log_risk=lambda laws, at: log_overlap(laws[0], laws[1], at, size_nm),
+        separation=separation,
+        target=None if tls is None else units.probability(tls, "tls"),
+        inputs={"size": size},
+        one_arrangement=True,
+    )

@@ -1,0 +1,1 @@
+"""Simulated data, for trials and demonstrations."""

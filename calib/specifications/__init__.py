@@ -1,0 +1,1 @@
+"""Navigation specifications, as limits on a distribution."""

@@ -1,0 +1,24 @@
+"""What an integrator must know about a component."""
+
+import numpy as np
+
+from fitting.distributions.component import Component
+from fitting.distributions.power_exponential import PowerExponential
+from fitting.logspace import Floats
+
+
+def width(component: Component) -> float:
+    """Return the median distance from the centre, on the wider side."""
+    median = float(component.shape.distance_beyond(np.array(0.5)))
+    return median * max(component.scale_below, component.scale_above)
+
+
+def spans_many_decades(component: Component) -> bool:
+    """Say whether there is mass very near the centre or very far out: a spike, a sharp cusp, a power tail."""
+    shape = component.shape
+    return not (isinstance(shape, PowerExponential) and shape.p >= 0 and shape.k >= 0.25)
+
+
+def off_zero(x: Floats) -> Floats:
+    """Keep a node that has underflowed to 0 away from a singular density."""
+    return np.where(x == 0, np.finfo(float).tiny, x)
