@@ -8,7 +8,7 @@ import typer
 
 import calib.risk
 from calib import units
-from calib.cli.output import AsJson
+from calib.cli.output import AsJson, Strict, insist_on_met
 from calib.cli.results import report, report_sweep
 from calib.parameters.calibration import load
 from calib.risk.metric import Metric
@@ -18,7 +18,6 @@ from fitting.errors import InvalidInputError
 
 Task = Literal["risk", "separation", "accuracy"]
 
-_Strict = Annotated[bool, typer.Option("--strict", help="Exit with status 3 unless the verdict is met.")]
 _AsCsv = Annotated[bool, typer.Option("--csv", help="Print a CSV table.")]
 
 
@@ -49,14 +48,12 @@ def _command(metric: Metric[...], task: Task) -> Callable[..., None]:
             }
             results = [answer[task](**options)]
             report(results[0], as_json, unit)
-        if strict and results[0].verdict is None:
-            raise InvalidInputError("--strict needs a target. Give it with --tls.")
-        if strict and any(result.verdict != "met" for result in results):
-            raise typer.Exit(3)
+        if strict:
+            insist_on_met([result.verdict for result in results])
 
     hidden = {"risk": (), "separation": ("separation", "scenario", "times"), "accuracy": ("times",)}[task]
     own = [p for p in inspect.signature(metric._pose).parameters.values() if p.name not in hidden]
-    flags = {"strict": _Strict, **({"as_csv": _AsCsv} if task == "risk" else {}), "as_json": AsJson}
+    flags = {"strict": Strict, **({"as_csv": _AsCsv} if task == "risk" else {}), "as_json": AsJson}
     parameters = [
         *map(_as_option, own),
         *(inspect.Parameter(n, inspect.Parameter.KEYWORD_ONLY, default=False, annotation=a) for n, a in flags.items()),

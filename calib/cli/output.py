@@ -4,7 +4,7 @@ import json
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Annotated, NoReturn
 
 import typer
@@ -13,6 +13,7 @@ from calib.notice import Notice
 from calib.plain_text import harmless
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Strict = Annotated[bool, typer.Option("--strict", help="Exit with status 3 unless the verdict is met.")]
 
 
 def show(text: str) -> None:
@@ -31,6 +32,13 @@ def warn(notices: Iterable[Notice]) -> None:
 def fail(message: str, status: int) -> NoReturn:
     _tell(f"error: {message}")
     raise SystemExit(status)
+
+
+def insist_on_met(verdicts: Sequence[str | None]) -> None:
+    if None in verdicts:
+        fail("--strict needs a target. Give it with --tls.", status=2)
+    if set(verdicts) != {"met"}:
+        raise SystemExit(3)
 
 
 def _tell(message: str) -> None:

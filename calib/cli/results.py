@@ -22,7 +22,7 @@ def report(result: Result, as_json: bool, length_unit: units.LengthUnit = "NM") 
 def as_text(result: Result, length_unit: units.LengthUnit = "NM") -> str:
     """Write one result. A length that was solved for is rounded towards the safe side."""
     is_solved = "risk" in result.figures
-    rounding = decimal.ROUND_FLOOR if result.model else decimal.ROUND_CEILING
+    rounding = decimal.ROUND_FLOOR if result.calibration else decimal.ROUND_CEILING
 
     def main(quantity: Quantity) -> str:
         return _length(quantity, length_unit, rounding) if is_solved else str(quantity)

@@ -43,7 +43,7 @@ def smallest_separation(question: Question, laws: Laws, target: float) -> float:
     # A hump can top the target between two trial points.
     for index in range(len(humps) - 2, max(beyond, 1) - 1, -1):
         if heights[index - 1] <= heights[index] > heights[index + 1] and heights[index] > -1:
-            top = _highest(excess_at, humps[index - 1], humps[index + 1])
+            top = highest(excess_at, humps[index - 1], humps[index + 1])
             if excess_at(top) > 0:
                 return _edge(excess_at, humps[index + 1], top)
     return _edge(excess_at, humps[beyond], humps[beyond - 1]) if beyond else 0.0
@@ -93,7 +93,7 @@ def largest_factor(question: Question, case: Case, separation: float, target: fl
         met *= 2
         tried.append((height, met))
     nearest = max(tried)[1]
-    top = _highest(excess_at, nearest / 2, nearest * 2)
+    top = highest(excess_at, nearest / 2, nearest * 2)
     if excess_at(top) > 0:
         return _edge(excess_at, nearest / 2, top)
     risk = Quantity._from_log(excess_at(top) + math.log(target), question.unit)
@@ -105,11 +105,11 @@ def _biases(case: Case) -> list[tuple[float, float]]:
     return [(one.mu, other.mu) for (_, one), (_, other) in parts]
 
 
-def _highest(function: Callable[[float], float], low: float, high: float) -> float:
-    from scipy.optimize import minimize_scalar
+def highest(function: Callable[[float], float], low: float, high: float, precision: float = 1e-6) -> float:
+    """Return where a function with one hump is highest, to within a share of the interval."""
+    from scipy.optimize import fminbound
 
-    options = {"xatol": 1e-6 * (high - low)}
-    return float(minimize_scalar(lambda x: -function(x), bounds=(low, high), options=options).x)  # type: ignore[call-overload]
+    return float(fminbound(lambda x: -function(x), low, high, xtol=precision * (high - low)))
 
 
 def _edge(excess_at: Callable[[float], float], met: float, broken: float) -> float:

@@ -9,8 +9,9 @@ import numpy as np
 
 from calib import units
 from calib.notice import Notice
-from calib.parameters.calibration import rescaled
+from calib.parameters.calibration import Calibration, rescaled
 from calib.parameters.inline import write_inline
+from calib.parameters.schema import ParameterFile
 from calib.quantity import Quantity
 from calib.risk.assessment import assess
 from calib.risk.cases import Case, cases_of
@@ -37,9 +38,8 @@ class Metric(Generic[Options]):
         question = self._pose(*args, **kwargs)
         if question.separation is None and question.safe_separation:
             return self._solve_separation(question)
-        if question.separation is None and not question.models:
-            return assess(self._name, question, cases_of([]), None)[0]
-        return assess(self._name, question, cases_of(question.models), _one_point(question))[0]
+        at = _one_point(question) if question.has_separation else None
+        return assess(self._name, question, cases_of(question.models), at)[0]
 
     def sweep(self, *args: Options.args, **kwargs: Options.kwargs) -> list[Result]:
         """Return the risk at each separation of a range such as "4NM:12NM:0.5NM"."""
@@ -56,9 +56,9 @@ class Metric(Generic[Options]):
     def solve_accuracy(self, *args: Options.args, **kwargs: Options.kwargs) -> Result:
         """Return the first model's `sigma` when both aircraft's errors are scaled as far as the target allows."""
         question = self._pose(*args, **kwargs)
+        if question.over_time or not question.has_separation:
+            raise InvalidInputError("Solving for accuracy needs a model to scale, and a separation.")
         target, at, cases = _target(question), _one_point(question), cases_of(question.models)
-        if question.over_time or not question.models:
-            raise InvalidInputError("Solving for accuracy needs a model or an RNP type to scale, and a separation.")
         factors = [largest_factor(question, case, float(at[0]), target) for case in cases]
         factor = min(factors)
         scaled = [case.scaled(factor) for case in cases]
@@ -66,21 +66,21 @@ class Metric(Generic[Options]):
         name, sigma = _main_scale(limiting)
         there = assess(self._name, question, scaled, at)[0]
         unit = question.models[0].unit
-        solution = write_inline(rescaled(limiting.models[0], units.factor("NM", unit)), unit)
+        solution = rescaled(limiting.models[0], units.factor("NM", unit))
         fits = [_main_scale(case.scaled(own))[1] for case, own in zip(cases, factors, strict=True)]
         solved = _solved(there, f"Largest {name}", sigma, dict(zip((case.name for case in cases), fits, strict=True)))
         return replace(
             solved,
             figures={"factor": Quantity._from_value(factor), **solved.figures},
-            inputs={**there.inputs, "scaled model": solution},
-            model={**limiting.models[0].model_dump(), "unit": "NM"},
+            inputs={**there.inputs, "scaled model": write_inline(solution, unit)},
+            calibration=Calibration(ParameterFile(format="calib-parameters", version=1, unit=unit, model=solution)),
         )
 
     def _solve_separation(self, question: Question) -> Result:
         target, cases = _target(question), cases_of(question.models)
         if question.safe_separation:
             found = [question.safe_separation(case.laws) for case in cases]
-        elif question.models:
+        elif question.has_separation:
             found = [(smallest_separation(question, case.laws, target), []) for case in cases]
         else:
             raise InvalidInputError("Solving for a separation needs a model, not a given overlap probability.")

@@ -48,6 +48,8 @@ class Question:
     one_arrangement: bool = False
     # A model's own way to the smallest safe separation. `risk` gives that when no separation is asked.
     safe_separation: Callable[[Laws], tuple[float, list[Notice]]] | None = None
+    # False where an overlap probability was given in place of the aircraft's models and their separation.
+    has_separation: bool = True
     # Set to tabulate against time: `separation` and `log_risk` then take hours.
     over_time: bool = False
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from calib.notice import Notice
+from calib.parameters.calibration import Calibration, models_in_nm
 from calib.quantity import Quantity
 
 Verdict = Literal["met", "not met", "not shown"]
@@ -27,8 +28,8 @@ class Result:
     figures: dict[str, Quantity] = field(default_factory=dict)
     inputs: dict[str, str] = field(default_factory=dict)
     warnings: tuple[Notice, ...] = ()
-    # The model that was solved for, as a parameter file holds it.
-    model: dict[str, Any] | None = None
+    # The model that was solved for: the worst case, or the first model scaled to the largest error.
+    calibration: Calibration | None = None
 
     @property
     def value(self) -> float:
@@ -54,7 +55,7 @@ class Result:
         optional = {
             "verdict": self.verdict,
             "fits": {name: value.to_dict() for name, value in self.fits.items()},
-            "model": self.model,
+            "model": self.calibration and _in_nm(self.calibration),
         }
         return {
             "metric": self.metric,
@@ -63,3 +64,7 @@ class Result:
             "inputs": self.inputs,
             "warnings": [{"code": notice.code, "message": notice.message} for notice in self.warnings],
         }
+
+
+def _in_nm(calibration: Calibration) -> dict[str, Any]:
+    return models_in_nm(calibration)["model"].model_dump()

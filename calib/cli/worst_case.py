@@ -1,0 +1,47 @@
+"""calib worst-case"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import calib
+from calib.cli.fit import Beyond, Within
+from calib.cli.output import AsJson, Strict, insist_on_met, show
+
+
+def worst_case(
+    rnp: Annotated[str, Option(help="The RNP value R, such as 1NM.")],
+    separation: Annotated[str, Option(help="The distance between the routes.")],
+    size: Annotated[str, Option(help="The aircraft's wingspan.")],
+    fix: Annotated[list[str] | None, Option(help="Hold k, and tail_scale or alpha: k=10. Repeatable.")] = None,
+    rnp_within: Within = 0.95,
+    rnp_beyond: Beyond = 1e-5,
+    tls: Annotated[float | None, Option(help="A target for the probability.")] = None,
+    output: Annotated[Path | None, Option("-o", "--output", help="The parameter file to write.")] = None,
+    strict: Strict = False,
+    as_json: AsJson = False,
+) -> None:
+    """The largest overlap that RNP allows, with no data."""
+    from calib.cli.results import report
+    from calib.files.writing import check_destination
+    from calib.parameters.inline import assignments
+
+    if output:
+        check_destination(output)
+    result = calib.risk.worst_case(
+        rnp=rnp,
+        separation=separation,
+        size=size,
+        fix=assignments(fix or []),
+        rnp_within=rnp_within,
+        rnp_beyond=rnp_beyond,
+        tls=tls,
+    )
+    if output and result.calibration:
+        result.calibration.save(output)
+    report(result, as_json)
+    if output and not as_json:
+        show(f"Wrote {output}")
+    if strict:
+        insist_on_met([result.verdict])

@@ -1,0 +1,160 @@
+"""Qu, Chen & Zhong, "Collision risk estimation on parallel airways", eq. 3. The defaults are its section 4.1."""
+
+import math
+from functools import lru_cache
+from itertools import product
+from typing import Annotated
+
+import numpy as np
+
+from calib import units
+from calib.notice import Notice
+from calib.parameters.calibration import ModelSource
+from calib.plain_text import quoted
+from calib.quantity import Quantity
+from calib.risk.metric import Metric
+from calib.risk.models.airway_pair import Pair, TimeInOverlap
+from calib.risk.question import (
+    TARGET_PER_HOUR,
+    Figures,
+    Laws,
+    Other,
+    Question,
+    Separation,
+    TargetPerHour,
+    both_aircraft,
+    gaussian_from_rnp,
+)
+from fitting.convolution.blur import blurred_overlap
+from fitting.distributions.mixture import Distribution, weighted_components
+from fitting.errors import InvalidInputError
+from fitting.logspace import Floats, log_sum
+
+Types = Annotated[str, "A speed, or speeds with their shares, such as 480kt@0.7,600kt@0.3."]
+_MOST_TYPES = 10
+
+
+@Metric
+def airways(
+    model: Annotated[ModelSource | None, "A navigation error model, in place of the Gaussian of --rnp."] = None,
+    other: Other = None,
+    *,
+    separation: Separation = None,
+    length_k: Annotated[str, "The length of airway K."],
+    length_l: Annotated[str, "The length of airway L."],
+    speed_k: Types,
+    speed_l: Types,
+    flow: Annotated[float, "Aircraft per hour on airway L."],
+    stagger: Annotated[str, "The along-track distance between the airways' starting points."] = "0NM",
+    eta: Annotated[int | None, "1 if L starts ahead of K's start, -1 if behind. Needed with a stagger."] = None,
+    angle: Annotated[float, "0 for the same direction, 180 for opposite."] = 0,
+    rnp: Annotated[str | None, "The RNP type. Beside a model it gives the along-track error. 4NM if neither."] = None,
+    least_interval: Annotated[str, "The shortest time between entries into K and L."] = "0s",
+    speed_error: Annotated[str, "Its standard deviation, on each horizontal axis."] = "5.82kt",
+    height_error: Annotated[str, "Its standard deviation."] = "35m",
+    length: Annotated[str, "Of a typical aircraft."] = "0.0417NM",
+    wingspan: Annotated[str, "Of a typical aircraft."] = "0.0417NM",
+    height: Annotated[str, "Of a typical aircraft."] = "0.0114NM",
+    relative_speed: Annotated[str, "Horizontal, during an overlap."] = "35kt",
+    vertical_speed: Annotated[str, "Relative, during an overlap."] = "1.5kt",
+    measure: Annotated[str, "The figure that is the result: paper (eq. 3) or entry-rate."] = "paper",
+    tls: TargetPerHour = TARGET_PER_HOUR,
+) -> Question:
+    """Collisions per flight hour on parallel airways, with the rate of entries into overlap."""
+    rnp = "4NM" if rnp is None and model is None else rnp
+    shown = {name: value for name, value in locals().items() if name not in ("model", "other", "separation", "tls")}
+    if measure not in ("paper", "entry-rate"):
+        raise InvalidInputError(f"measure is {quoted(measure)}; it must be paper or entry-rate.")
+    direction = {0.0: 1, 180.0: -1}.get(units.number(angle, "angle"))
+    if direction is None:
+        raise InvalidInputError(f"angle is {angle}; parallel airways have 0 (same direction) or 180 (opposite).")
+    size_x, size_y, size_z = (units.length(shown[name], name) for name in ("length", "wingspan", "height"))
+    horizontal, vertical = (
+        units.speed(relative_speed, "relative-speed"),
+        units.speed(vertical_speed, "vertical-speed", "not negative"),
+    )
+    p_z = math.erf(size_z / (2 * units.length(height_error, "height-error")))
+    both_accidents = 2 * units.number(flow, "flow", "positive") * p_z
+    head_start, interval = _head_start(stagger, eta), units.duration(least_interval, "least-interval", "not negative")
+    lengths = units.length(length_k, "length-k"), units.length(length_l, "length-l")
+    error, target = units.speed(speed_error, "speed-error", "not negative"), units.number(tls, "tls", "positive")
+
+    pairs, weights = [], []
+    for (on_k, share_k), (on_l, share_l) in product(_types(speed_k, "speed-k"), _types(speed_l, "speed-l")):
+        pair = Pair(lengths[0] / on_k, lengths[1] / on_l, on_k, direction * on_l, head_start, interval, error)
+        if interval >= pair.first_time:
+            raise InvalidInputError(f"least-interval is {least_interval}; it must be under the time to fly airway K.")
+        common = both_accidents * share_k * share_l / pair.first_time
+        eq_3 = (1 + math.pi * size_x * vertical / (4 * size_z * horizontal)) / (pair.first_time - interval)
+        # Reich's rate of leaving the box. A speed in any direction has a mean of 2 / pi of itself on each axis.
+        on_axis = 2 * horizontal / math.pi
+        entries = (max(abs(on_k - pair.second_speed), on_axis) / size_x + on_axis / size_y + vertical / size_z) / 2
+        pairs.append(pair)
+        weights.append((common * eq_3, common * entries))
+    blurred = lru_cache(maxsize=16)(blurred_overlap)
+
+    @lru_cache(maxsize=4)
+    def times_in_overlap(first: Distribution, second: Distribution) -> list[TimeInOverlap]:
+        bias = weighted_components(first)[0][1].mu - weighted_components(second)[0][1].mu
+        return [TimeInOverlap(pair, blurred(first, second, size_x), bias) for pair in pairs]
+
+    def figures(laws: Laws, at: Floats) -> Figures:
+        first, second = laws[0], laws[1] if direction > 0 else laws[1].mirrored()
+        along = times_in_overlap(*((laws[2], laws[2]) if len(laws) > 2 else (first, second)))
+        across = blurred(first, second, size_y)
+        sides = (1,) if (first, second) == (first.mirrored(), second.mirrored()) else (1, -1)
+        log_times = np.array([[time.log(across, side * at) for time in along] for side in sides])
+        # The paper does not say on which side L lies, so a biased model takes the worse.
+        paper, entry = (log_sum(log_times + w[:, None], axis=1).max(axis=0) for w in np.log(weights).T)
+        return {"eq_3": (paper, "1/h"), "entry_rate": (entry, "1/h")}
+
+    def doubts(found: dict[str, Quantity]) -> list[Notice]:
+        if not found["entry_rate"].log10 > math.log10(target) >= found["eq_3"].log10 or measure != "paper":
+            return []
+        message = (
+            f"Eq. 3 meets the target, but the rate of entries into overlap, {found['entry_rate']}, does not. Eq. 3 "
+            "averages a probability, and a target per hour counts events. To use that rate, pass --measure entry-rate."
+        )
+        return [Notice("entry-rate-not-met", message)]
+
+    if model is None and other is not None:
+        raise InvalidInputError("A second model needs a first.")
+    from_rnp = [gaussian_from_rnp(rnp)] if rnp else []
+    return Question(
+        title="Airway collision risk by " + ("eq. 3" if measure == "paper" else "entries into overlap"),
+        unit="1/h",
+        models=from_rnp * 2 if model is None else [*both_aircraft(model, other), *from_rnp],
+        log_risk=lambda laws, at: figures(laws, at)["eq_3" if measure == "paper" else "entry_rate"][0],
+        separation=separation,
+        target=target,
+        inputs={name.replace("_", " "): str(value) for name, value in shown.items() if value is not None}
+        | {"along-track error": "the Gaussian of the RNP type" if rnp else "as across the track"},
+        figures=figures,
+        doubts=doubts,
+    )
+
+
+def _head_start(stagger: str, eta: int | None) -> float:
+    distance = units.length(stagger, "stagger", "not negative")
+    if eta is None and distance == 0:
+        return 0.0
+    if eta is None or units.number(eta, "eta") not in (1, -1):
+        raise InvalidInputError("eta must be 1 if airway L starts ahead of K's start, or -1 if it starts behind.")
+    return -units.number(eta, "eta") * distance
+
+
+def _types(text: str, name: str) -> list[tuple[float, float]]:
+    """Read "480kt@0.7,600kt@0.3" as speeds and shares."""
+    items = [item.partition("@") for item in str(text).split(",")]
+    if len(items) > _MOST_TYPES:
+        raise InvalidInputError(f"{name} has {len(items)} types, more than the limit of {_MOST_TYPES}. Merge some.")
+    if len(items) > 1 and not all(at for _, at, _ in items):
+        raise InvalidInputError(f"{name} is {quoted(text)}; each type needs its share, as in 480kt@0.7,600kt@0.3.")
+    types = [
+        (units.speed(speed, name), units.number(share, f"A share of {name}", "not negative") if at else 1.0)
+        for speed, at, share in items
+    ]
+    total = sum(share for _, share in types)
+    if not math.isclose(total, 1.0, abs_tol=1e-6):
+        raise InvalidInputError(f"The shares of {name} sum to {total:g}; they must sum to 1.")
+    return [(speed, share) for speed, share in types if share]

@@ -1,0 +1,125 @@
+"""Campos & Marques, "Collision Probabilities, Aircraft Separation and Airways Safety" (2011)."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import numpy as np
+
+from calib import units
+from calib.notice import Notice
+from calib.parameters.calibration import ModelSource, load
+from calib.plain_text import quoted
+from calib.risk.metric import Metric
+from calib.risk.question import (
+    TARGET_PER_HOUR,
+    Figures,
+    Laws,
+    Model,
+    Other,
+    Question,
+    Separation,
+    TargetPerHour,
+    both_aircraft,
+)
+from fitting.convolution.overlap import log_gap_density, log_overlap
+from fitting.distributions.mixture import Distribution
+from fitting.errors import InvalidInputError
+from fitting.logspace import Floats
+
+FASTEST = "625kt"  # the paper's bound on an airliner's speed
+_SCENARIOS = {"oceanic": "50NM", "controlled": "5NM", "vertical": "2000ft", "rvsm": "1000ft"}
+
+Scenario = Annotated[str | None, "A standard separation: oceanic, controlled, vertical or rvsm."]
+Speed = Annotated[str, "Turns the target per hour into one per NM."]
+
+_SPLIT = Notice(
+    "paper-split",
+    "This is the paper's split: each axis is held to a root of the target. The root of a quantity with a unit "
+    "depends on that unit, so the verdict holds for NM only and shows no level of safety.",
+)
+
+
+@Metric
+def coincidence(
+    model: Model,
+    other: Other = None,
+    *,
+    separation: Separation = None,
+    scenario: Scenario = None,
+    speed: Speed = FASTEST,
+    tls: TargetPerHour = TARGET_PER_HOUR,
+    size: Annotated[str | None, "The size on this axis. It adds the probability of overlap on all axes."] = None,
+    with_model: Annotated[Sequence[ModelSource], "The model of a further, independent axis. Up to two."] = (),
+    with_separation: Annotated[Sequence[str], "The separation on each further axis."] = (),
+    with_size: Annotated[Sequence[str], "The aircraft's size on each further axis."] = (),
+    combine: Annotated[str, "product of overlap probabilities, or paper-split for roots of the target."] = "product",
+) -> Question:
+    """Cumulative probability of coincidence per NM, with up to three separations."""
+    if combine not in ("product", "paper-split"):
+        raise InvalidInputError(f"combine is {quoted(combine)}; it must be product or paper-split.")
+    split = combine == "paper-split"
+    further, gaps, sizes = (_listed(given) for given in (with_model, with_separation, with_size))
+    if len(further) > 2 or len(gaps) != len(further) or len(sizes) != (0 if split else len(further)):
+        raise InvalidInputError(
+            "Each further axis, of at most two, needs one --with-model, one --with-separation and one --with-size. "
+            "The paper's split takes no sizes."
+        )
+    gaps_nm = [units.length(gap, "with-separation", "not negative") for gap in gaps]
+    sizes_nm = [units.length(one, "with-size") for one in sizes]
+    size_nm = None if size is None else units.length(size, "size")
+    if split and (size_nm or not further):
+        raise InvalidInputError("The paper's split needs a further axis, and takes no sizes.")
+    target = units.number(tls, "tls", "positive") / units.speed(speed, "speed")
+
+    def log_further(laws: Laws) -> float:
+        axes = zip(laws[2:], gaps_nm, sizes_nm, strict=True)
+        return sum(float(log_overlap(law, law, gap, extent)) for law, gap, extent in axes)
+
+    def log_risk(laws: Laws, at: Floats) -> Floats:
+        own = log_coincidence(laws[0], laws[1], at)
+        if not split:
+            return own + log_further(laws)
+        axes = zip(laws[2:], gaps_nm, strict=True)
+        return np.maximum(own, max(float(log_coincidence(law, law, np.array([gap]))[0]) for law, gap in axes))
+
+    def figures(laws: Laws, at: Floats) -> Figures:
+        if size_nm is None:
+            return {}
+        return {"overlap": (log_overlap(laws[0].mirrored(), laws[1], at, size_nm) + log_further(laws), "1")}
+
+    inputs = {"speed": speed, "tls": f"{tls} per hour", **({"size": size} if size else {})}
+    for index, gap in enumerate(gaps):
+        inputs[f"axis {index + 2}"] = f"separation {gap}" + (f", size {sizes[index]}" if sizes else "")
+    axes = f" on {len(further) + 1} axes" if further else ""
+    return Question(
+        title=f"Largest coincidence{axes}, by the paper's split" if split else f"Probability of coincidence{axes}",
+        unit="1/NM",
+        models=[*both_aircraft(model, other), *map(load, further)],
+        log_risk=log_risk,
+        separation=chosen_separation(separation, scenario),
+        target=target ** (1 / (len(further) + 1)) if split else target,
+        inputs=inputs,
+        figures=figures,
+        doubts=lambda _: [_SPLIT] if split else [],
+        one_arrangement=True,
+    )
+
+
+def log_coincidence(first: Distribution, second: Distribution, separation: Floats) -> Floats:
+    """Return the log integral of f1(x) f2(L - x), eq. 10. Each deviation counts towards the other aircraft."""
+    return log_gap_density(first.mirrored(), second, separation)
+
+
+def chosen_separation(separation: str | None, scenario: str | None) -> str | None:
+    if scenario is None:
+        return separation
+    if separation is not None:
+        raise InvalidInputError("A scenario sets the separation. Give one of --scenario and --separation.")
+    if scenario.lower() not in _SCENARIOS:
+        known = ", ".join(f"{name} ({length})" for name, length in _SCENARIOS.items())
+        raise InvalidInputError(f"There is no scenario {quoted(scenario)}. The scenarios are {known}.")
+    return _SCENARIOS[scenario.lower()]
+
+
+def _listed(given: object) -> list[Any]:
+    return list(given) if isinstance(given, list | tuple) else [given]
