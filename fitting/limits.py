@@ -26,9 +26,7 @@ class Beyond:
             raise InvalidInputError(f"The distance is {self.distance:g}; it must be finite and above 0.")
 
     def _log_probability(self, distribution: Distribution) -> float:
-        terms = [
-            math.log(w) + _log_beyond(part, self.distance) for w, part in weighted_components(distribution)
-        ]
+        terms = [math.log(w) + _log_beyond(part, self.distance) for w, part in weighted_components(distribution)]
         return min(float(np.logaddexp.reduce(terms)), 0.0)
 
 
@@ -47,8 +45,14 @@ class Band:
             )
 
     def _log_probability(self, distribution: Distribution) -> float:
-        sides = [distribution] if self.signed else [distribution, distribution.mirrored()]
-        return float(np.logaddexp.reduce([side.log_between(self.lower, self.upper) for side in sides]))
+        terms = [math.log(w) + _log_in_band(part, self) for w, part in weighted_components(distribution)]
+        return min(float(np.logaddexp.reduce(terms)), 0.0)
+
+
+@lru_cache(maxsize=128)
+def _log_in_band(component: Component, band: Band) -> float:
+    sides = [(band.lower, band.upper)] + ([] if band.signed else [(-band.upper, -band.lower)])
+    return float(np.logaddexp.reduce(component.log_between(*np.array(sides, dtype=float).T)))
 
 
 @dataclass(frozen=True)

@@ -92,9 +92,7 @@ def _fine_edges(ordered: Floats, centres: list[float], step: float | None) -> Fl
     # local maximum at every point for a density with a cusp.
     central_points = math.ceil(math.sqrt(size) / 4)
     # Cells narrower than this would be lost in the rounding of their own edges.
-    finest = max(
-        1e-11 * abs(centres[0]), 1e-12 * (ordered[-1 - size // 20] - ordered[size // 20]), step or 0.0
-    )
+    finest = max(1e-11 * abs(centres[0]), 1e-12 * (ordered[-1 - size // 20] - ordered[size // 20]), step or 0.0)
     pieces = []
     for centre in centres:
         distance = _nearest_distances(ordered, centre, central_points)

@@ -14,7 +14,10 @@ def distinct_values(ordered: Floats) -> tuple[Floats, Floats]:
     """Return the distinct values of a sorted sample and their counts, ignoring floating-point noise."""
     # Relative to the bulk, so that one wild value does not make all the others look equal.
     bulk = max(abs(ordered[len(ordered) // 20]), abs(ordered[-1 - len(ordered) // 20]))
-    starts = np.flatnonzero(np.r_[True, np.diff(ordered) > 1e-12 * bulk])
+    rises = np.diff(ordered) > 1e-12 * bulk
+    if rises.all():
+        return ordered, np.ones(len(ordered))
+    starts = np.flatnonzero(np.r_[True, rises])
     return ordered[starts], np.diff(starts, append=len(ordered)).astype(float)
 
 

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from fitting.logspace import Floats
 
+_CHANCE_REPEATS = 4
+
 
 @dataclass(frozen=True)
 class Tie:
@@ -26,6 +28,8 @@ def widened_ties(
     A component can shrink to the width of a tie's cell, so that cell is as wide as the body of the sample.
     In a tail it reaches outwards only: to move those points inwards would make the tail too light.
     """
+    if counts.max() <= _CHANCE_REPEATS:
+        return {}
     heavy = _is_heavy(ordered, distinct, counts, centre)
     if not heavy.any() or np.count_nonzero(~heavy) < 2:
         return {}
@@ -54,4 +58,4 @@ def _is_heavy(ordered: Floats, distinct: Floats, counts: Floats, centre: float |
     else:
         central = distinct == centre
     # Where `mu` can lie, a cell holds about sqrt(n) / 4 points, and twice their Poisson error is a spike.
-    return np.asarray(counts > np.maximum(np.where(central, size**0.25, math.sqrt(size) / 2), 4))
+    return np.asarray(counts > np.maximum(np.where(central, size**0.25, math.sqrt(size) / 2), _CHANCE_REPEATS))

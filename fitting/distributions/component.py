@@ -58,11 +58,9 @@ class Component:
         sides = ((-distance <= self.mu, self._share_below), (distance >= self.mu, self._share_above))
         terms = [
             math.log(share) + log_tail if outward else math.log1p(-other_share * math.exp(log_tail))
-            for (outward, share), (_, other_share), log_tail in zip(
-                sides, sides[::-1], log_tails, strict=True
-            )
+            for (outward, share), (_, other_share), log_tail in zip(sides, sides[::-1], log_tails, strict=True)
         ]
-        return float(np.logaddexp(*terms))
+        return float(np.logaddexp(terms[0], terms[1]))
 
     def log_between(self, lower: Floats, upper: Floats) -> Floats:
         """Return log P(lower < X <= upper) for arrays of one shape and at least one dimension."""
@@ -83,9 +81,7 @@ class Component:
     def isf(self, q: Floats) -> Floats:
         above = q <= self._share_above
         beyond = np.minimum(np.where(above, q / self._share_above, (1 - q) / self._share_below), 1.0)
-        return self.mu + np.where(above, self.scale_above, -self.scale_below) * self.shape.distance_beyond(
-            beyond
-        )
+        return self.mu + np.where(above, self.scale_above, -self.scale_below) * self.shape.distance_beyond(beyond)
 
     def moment(self, order: int, about: float) -> float:
         """Return E[(X - about)^order]: infinite or NaN where the tail is too heavy for it."""

@@ -39,9 +39,7 @@ def fit(
     return _constrained(search, _free_fit(search), limits)
 
 
-def constrain(
-    cells: Cells, free: Fit, fix: Values, bounds: Mapping[str, Range], limits: Sequence[Limit]
-) -> Fit:
+def constrain(cells: Cells, free: Fit, fix: Values, bounds: Mapping[str, Range], limits: Sequence[Limit]) -> Fit:
     """Put limits on a free fit that is already made."""
     return _constrained(_search(cells, free.family, fix, bounds), free, limits)
 
@@ -75,9 +73,7 @@ def _check_enough_data(likelihood: CellLikelihood, family: Family, unknowns: int
             "Give more data, choose a simpler family, or fix parameters."
         )
     if len(likelihood.count) < 2:
-        raise InvalidInputError(
-            "All values fall in one cell, so there is no spread to fit. Check the resolution."
-        )
+        raise InvalidInputError("All values fall in one cell, so there is no spread to fit. Check the resolution.")
     # Empty cells only cap the spread. Parameters that are left over would slide to a model with no tail.
     if len(likelihood.count) <= unknowns:
         raise InvalidInputError(

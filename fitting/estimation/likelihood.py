@@ -64,6 +64,12 @@ class CellLikelihood:
         shortest = first[np.argmin(self.upper[order][last[first]] - self.lower[order][first])]
         return float(middle[shortest] + middle[last[shortest]]) / 2
 
+    def places_near(self, centre: float, cells: int) -> Floats:
+        """Return, in rising order, the edges and middles of this many cells that are nearest to a centre."""
+        nearest = np.argsort(np.abs(self._middle - centre))[:cells]
+        places = np.unique([self.lower[nearest], self._middle[nearest], self.upper[nearest]])
+        return np.asarray(places[np.isfinite(places)])
+
     def spread(self, centre: float) -> Spread:
         """Return the cells' distances from a centre. A cell around it counts as a quarter of its width away."""
         distance = np.maximum(np.abs(self._middle - centre), self._width / 4)

@@ -16,6 +16,9 @@ from fitting.logspace import Floats
 
 _FINISHED_STARTS = 3
 _CONTENDER_GAP = 5.0  # a rough climb this far below the best in log-likelihood is given up
+# Cells over which `mu` is scanned. A standard error spans about two, and a hole's ripples are the deeper.
+_CUSP_CELLS, _HOLE_CELLS = 16, 120
+_RIPPLE_DEPTH = 10.0  # what the other parameters may win back once they adapt to a new `mu`
 
 
 @dataclass(frozen=True)
@@ -39,15 +42,17 @@ class Search:
 
     def data_starts(self) -> list[dict[str, float]]:
         """Return the family's own starts about each trial centre, and the best fit of its special case."""
+        # A special case tries every centre, and passes on its best.
+        centres = self._centres()[:1] if self.family.special_case else self._centres()
         starts = [
             {"mu": centre, **start}
-            for centre in self._centres()
+            for centre in centres
             for start in self.family.starts(self.likelihood.spread(centre))
         ]
         if self.family.special_case:
             simpler, placing = self.family.special_case
             if inner := self.attempt(simpler):
-                starts.append({**inner.values, **placing})
+                starts += [{**inner.values, **placing, **change} for change in ({}, *self.family.departures)]
         return starts
 
     def attempt(self, family: Family) -> Optimum | None:
@@ -68,6 +73,7 @@ class Search:
         summits = [summit for point in points if (summit := climb(problem, point))]
         if not summits:
             raise InfeasibleError(f"No {self.family.name} model was found that meets the limits and bounds.")
+        summits += self._higher_neighbour(space, problem, max(summits, key=lambda summit: summit.height))
         highest = max(summit.height for summit in summits)
         # A lower maximum that did converge is not the answer, so it cannot stand in for the highest.
         finished = [summit for summit in summits if summit.converged and summit.height > highest - 0.01]
@@ -82,6 +88,30 @@ class Search:
             at_bound.append("tail_scale" if "tail_scale" not in self.fixed else "sigma")
         return Optimum(values, self.likelihood(self.family.build(values)), tuple(dict.fromkeys(at_bound)))
 
+    def _higher_neighbour(self, space: SearchSpace, problem: Problem, summit: Summit) -> list[Summit]:
+        """Return a higher maximum at a nearby `mu`, if one is found.
+
+        A density with a cusp or a hole at `mu` gives the likelihood a ripple for every cell that `mu` crosses.
+        """
+        values = space.values(summit.point)
+        has_cusp = any(values.get(name, 1.0) < 1 for name in ("k", "tail_k"))
+        has_hole = any(values.get(name, 0.0) != 0 for name in ("p", "tail_p"))  # or a pole, below 0
+        if "mu" in self.fixed or not (has_cusp or has_hole):
+            return []
+        places = self.likelihood.places_near(values["mu"], _HOLE_CELLS if has_hole else _CUSP_CELLS)
+        points = np.array([space.point({**values, "mu": place}) for place in places])
+        heights = np.array([problem.height(point) for point in points])
+        padded = np.r_[-np.inf, heights, -np.inf]
+        peaks = np.flatnonzero((heights > padded[:-2]) & (heights >= padded[2:]))
+        own = np.abs(places - values["mu"]).argmin()
+        others = [i for i in peaks if abs(i - own) > 1 or heights[i] > summit.height]
+        contenders = [i for i in others if heights[i] > summit.height - _RIPPLE_DEPTH]
+        best_first = sorted(contenders, key=lambda i: -heights[i])[:_FINISHED_STARTS]
+        rough = [climb(problem, points[i], rough=True) for i in best_first]
+        higher = [found for found in rough if found and found.height > summit.height]
+        finished = [climb(problem, point) for point in _contenders([*higher])]
+        return [found for found in finished if found]
+
     def _centres(self) -> list[float]:
         if "mu" in self.fixed:
             return [self.fixed["mu"]]
@@ -92,9 +122,7 @@ class Search:
     def _space(self) -> SearchSpace:
         centre = self._centres()[0]
         spread = self.likelihood.spread(centre)
-        widest = max(
-            [spread.distance[-1], *(getattr(limit.measure, "distance", 0.0) for limit in self.limits)]
-        )
+        widest = max([spread.distance[-1], *(getattr(limit.measure, "distance", 0.0) for limit in self.limits)])
         ranges = {p.name: p.searched for p in self.family.parameters}
         for parameter in self.family.parameters:
             if parameter.kind == "scale":
@@ -114,10 +142,9 @@ class Search:
         return self.family.core is not None and any(parameter.kind == "scale" for parameter in space.free)
 
     def _order_slack(self, values: Values) -> float:
-        assert self.family.core and self.family.tail
-        core, tail = (
-            part.build(values).moment(2, values["mu"]) for part in (self.family.core, self.family.tail)
-        )
+        assert self.family.core
+        assert self.family.tail
+        core, tail = (part.build(values).moment(2, values["mu"]) for part in (self.family.core, self.family.tail))
         return math.log(tail / core) / 2 - math.log(self.tail_ratio)
 
     def _problem(self, space: SearchSpace) -> Problem:

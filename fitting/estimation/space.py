@@ -33,12 +33,8 @@ class SearchSpace:
             _range(parameter, default_ranges[parameter.name], bounds.get(parameter.name, (None, None)))
             for parameter in self.free
         ]
-        self.lower = np.array(
-            [self._coordinate(p, r[0]) for p, r in zip(self.free, self._ranges, strict=True)]
-        )
-        self.upper = np.array(
-            [self._coordinate(p, r[1]) for p, r in zip(self.free, self._ranges, strict=True)]
-        )
+        self.lower = np.array([self._coordinate(p, r[0]) for p, r in zip(self.free, self._ranges, strict=True)])
+        self.upper = np.array([self._coordinate(p, r[1]) for p, r in zip(self.free, self._ranges, strict=True)])
 
     def point(self, values: Values) -> Floats:
         """Return the point of the box that is nearest to these values."""
@@ -86,9 +82,7 @@ def check_bounds(parameter: Parameter, bounds: Range) -> None:
     if high is not None:
         parameter.check(high)
     if (parameter.allowed[0] if low is None else low) >= (parameter.allowed[1] if high is None else high):
-        raise InvalidInputError(
-            f"The bounds of {parameter.name} leave no range. To hold it at a value, fix it."
-        )
+        raise InvalidInputError(f"The bounds of {parameter.name} leave no range. To hold it at a value, fix it.")
 
 
 def _range(parameter: Parameter, default: tuple[float, float], bounds: Range) -> tuple[float, float]:

@@ -5,6 +5,7 @@ So `tail_scale` is a double exponential's scale at tail_k = 1 and a Gaussian's r
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -31,9 +32,7 @@ def _tail(name: str, shape_parameters: tuple[Parameter, ...], k: float = 1.0) ->
 
     def build(values: Values) -> Distribution:
         v = {**held, **values}
-        return single(
-            Component.symmetric(PowerExponential(v["tail_k"], v["tail_p"]), v["mu"], v["tail_scale"])
-        )
+        return single(Component.symmetric(PowerExponential(v["tail_k"], v["tail_p"]), v["mu"], v["tail_scale"]))
 
     def starts(spread: Spread) -> list[dict[str, float]]:
         scale = spread.mean if k == 1 else spread.rms
@@ -44,13 +43,11 @@ def _tail(name: str, shape_parameters: tuple[Parameter, ...], k: float = 1.0) ->
 
 def _tail_shares(total: float) -> list[float]:
     """Return trial weights, from most of the sample down to its one largest point."""
-    rare = np.geomspace(0.1, 1 / total, math.ceil(math.log10(total))) if total > 10 else []
+    rare = np.geomspace(0.1, 1 / total, math.ceil(math.log10(total)) if total > 10 else 0)
     return [0.8, 0.35, *map(float, rare)]
 
 
-def core_and_tail(
-    name: str, core: Family, tail: Family, special_case: tuple[Family, Values] | None = None
-) -> Family:
+def core_and_tail(name: str, core: Family, tail: Family, special_case: tuple[Family, Values] | None = None) -> Family:
     """Return the family of mixtures of these two."""
 
     def build(values: Values) -> Distribution:
@@ -80,6 +77,7 @@ DE_DE = core_and_tail("de-de", LAPLACE, _DE_TAIL)
 GAUSS_GAUSS = core_and_tail("gauss-gauss", GAUSS, _GAUSS_TAIL)
 GED_DE = core_and_tail("ged-de", GED, _DE_TAIL)
 GED_GED = core_and_tail("ged-ged", GED, _GED_TAIL, special_case=(GED_DE, {"tail_k": 1.0}))
-GAMMA_GED_SUM = core_and_tail(
-    "gamma-ged-sum", GAMMA_GED, _GAMMA_GED_TAIL, special_case=(GED_GED, {"p": 0.0, "tail_p": 0.0})
+GAMMA_GED_SUM = replace(
+    core_and_tail("gamma-ged-sum", GAMMA_GED, _GAMMA_GED_TAIL, (GED_GED, {"p": 0.0, "tail_p": 0.0})),
+    departures=({"tail_p": 2.0}, {"p": 1.0, "tail_p": -0.5}),
 )

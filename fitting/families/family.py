@@ -74,6 +74,8 @@ class Family:
     core: "Family | None" = None
     tail: "Family | None" = None
     symmetric: bool = True
+    # Changes to the special case's best fit, each of which is a further start.
+    departures: tuple[Values, ...] = ()
 
     @property
     def names(self) -> tuple[str, ...]:
