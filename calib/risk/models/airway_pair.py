@@ -6,7 +6,7 @@ So the along-track part is integrated round each arc once, and then serves every
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -32,13 +32,24 @@ class Pair:
     least_interval: float
     speed_error: float
 
+    def in_other_order(self) -> "Pair":
+        """Return the pair in which the second aircraft enters first, seen along that aircraft's track."""
+        direction = math.copysign(1.0, self.second_speed)
+        return replace(
+            self,
+            first_time=self.second_time,
+            second_time=self.first_time,
+            first_speed=abs(self.second_speed),
+            second_speed=direction * self.first_speed,
+            head_start=-direction * self.head_start,
+        )
+
 
 class TimeInOverlap:
     """The integral of Px Py over 0 <= t <= second_time and t + least_interval <= u <= first_time."""
 
-    def __init__(self, pair: Pair, along: Blurred, bias: float) -> None:
+    def __init__(self, pair: Pair, along: Blurred) -> None:
         self._pair, self._along = pair, along
-        self._offset = pair.head_start + bias
         self._levels: dict[int, tuple[Floats, Floats]] = {}
 
     def log(self, across: Blurred, separation: Floats) -> Floats:
@@ -81,11 +92,15 @@ class TimeInOverlap:
         pair, corners = self._pair, self._corners()
         points = list(corners)
         for start, end in pairwise([*corners, corners[0]]):
-            gaps = [pair.first_speed * u - pair.second_speed * t + self._offset for t, u in (start, end)]
+            gaps = [pair.first_speed * u - pair.second_speed * t + pair.head_start for t, u in (start, end)]
             if gaps[0] * gaps[1] < 0:
                 share = gaps[0] / (gaps[0] - gaps[1])
                 points.append((start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])))
         radii = sorted(math.hypot(*point) for point in points)
+        # One circle touches the line on which they are abreast, and the integrand has a spike there.
+        touching = abs(pair.head_start) / math.hypot(pair.first_speed, pair.second_speed)
+        if pair.second_speed < 0 and radii[0] < touching < radii[-1]:
+            radii = sorted([*radii, touching])
         return [r for r, before in zip(radii, [-1.0, *radii], strict=False) if r - before > 1e-9 * radii[-1]]
 
     def _log_arc(self, radius: Floats) -> Floats:
@@ -98,7 +113,7 @@ class TimeInOverlap:
         )
         # The nominal distance is speed * radius * cos(angle + phase) + head_start.
         speed, phase = math.hypot(pair.first_speed, pair.second_speed), math.atan2(pair.second_speed, pair.first_speed)
-        abreast = np.arccos(np.clip(-self._offset / (speed * radius), -1.0, 1.0))
+        abreast = np.arccos(np.clip(-pair.head_start / (speed * radius), -1.0, 1.0))
 
         def log_overlap(rows: Rows, anchor: Floats, offset: Floats) -> Floats:
             distance = speed * radius[rows, None] * np.cos(anchor + offset + phase) + pair.head_start

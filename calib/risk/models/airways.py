@@ -1,6 +1,7 @@
 """Qu, Chen & Zhong, "Collision risk estimation on parallel airways", eq. 3. The defaults are its section 4.1."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 from itertools import product
 from typing import Annotated
@@ -26,12 +27,19 @@ from calib.risk.question import (
     gaussian_from_rnp,
 )
 from fitting.convolution.blur import blurred_overlap
-from fitting.distributions.mixture import Distribution, weighted_components
+from fitting.distributions.mixture import Distribution, mixture, single, weighted_components
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats, log_sum
 
 Types = Annotated[str, "A speed, or speeds with their shares, such as 480kt@0.7,600kt@0.3."]
 _MOST_TYPES = 10
+_FIGURE_OF = {"paper": "eq_3", "entry-rate": "entry_rate"}
+
+_NOT_ABREAST = Notice(
+    "airways-not-abreast",
+    "The airways have no stretch side by side, so the aircraft hardly meet. The stagger is between their starting "
+    "points: for opposite directions on one stretch, give its length as --stagger, with --eta 1.",
+)
 
 
 @Metric
@@ -63,7 +71,7 @@ def airways(
     """Collisions per flight hour on parallel airways, with the rate of entries into overlap."""
     rnp = "4NM" if rnp is None and model is None else rnp
     shown = {name: value for name, value in locals().items() if name not in ("model", "other", "separation", "tls")}
-    if measure not in ("paper", "entry-rate"):
+    if measure not in _FIGURE_OF:
         raise InvalidInputError(f"measure is {quoted(measure)}; it must be paper or entry-rate.")
     direction = {0.0: 1, 180.0: -1}.get(units.number(angle, "angle"))
     if direction is None:
@@ -74,48 +82,59 @@ def airways(
         units.speed(vertical_speed, "vertical-speed", "not negative"),
     )
     p_z = math.erf(size_z / (2 * units.length(height_error, "height-error")))
-    both_accidents = 2 * units.number(flow, "flow", "positive") * p_z
+    level_flow = units.number(flow, "flow", "positive") * p_z
     head_start, interval = _head_start(stagger, eta), units.duration(least_interval, "least-interval", "not negative")
     lengths = units.length(length_k, "length-k"), units.length(length_l, "length-l")
     error, target = units.speed(speed_error, "speed-error", "not negative"), units.number(tls, "tls", "positive")
 
-    pairs, weights = [], []
+    # Each figure is a weighted sum of the times that pairs spend in overlap.
+    terms: dict[str, list[tuple[float, Pair]]] = {"eq_3": [], "entry_rate": []}
     for (on_k, share_k), (on_l, share_l) in product(_types(speed_k, "speed-k"), _types(speed_l, "speed-l")):
         pair = Pair(lengths[0] / on_k, lengths[1] / on_l, on_k, direction * on_l, head_start, interval, error)
         if interval >= pair.first_time:
             raise InvalidInputError(f"least-interval is {least_interval}; it must be under the time to fly airway K.")
-        common = both_accidents * share_k * share_l / pair.first_time
-        eq_3 = (1 + math.pi * size_x * vertical / (4 * size_z * horizontal)) / (pair.first_time - interval)
+        common = level_flow * share_k * share_l / pair.first_time
+        eq_3 = 2 * (1 + math.pi * size_x * vertical / (4 * size_z * horizontal)) / (pair.first_time - interval)
+        terms["eq_3"].append((common * eq_3, pair))
         # Reich's rate of leaving the box. A speed in any direction has a mean of 2 / pi of itself on each axis.
         on_axis = 2 * horizontal / math.pi
         entries = (max(abs(on_k - pair.second_speed), on_axis) / size_x + on_axis / size_y + vertical / size_z) / 2
-        pairs.append(pair)
-        weights.append((common * eq_3, common * entries))
+        # Eq. 3 doubles the pairs in which K's aircraft enters first. With a stagger, those may be the harmless half.
+        orders = [order for order in (pair, pair.in_other_order()) if order.first_time > interval]
+        terms["entry_rate"] += [(common * entries, order) for order in orders]
     blurred = lru_cache(maxsize=16)(blurred_overlap)
 
-    @lru_cache(maxsize=4)
-    def times_in_overlap(first: Distribution, second: Distribution) -> list[TimeInOverlap]:
-        bias = weighted_components(first)[0][1].mu - weighted_components(second)[0][1].mu
-        return [TimeInOverlap(pair, blurred(first, second, size_x), bias) for pair in pairs]
+    @lru_cache(maxsize=8 * _MOST_TYPES**2)
+    def time_in_overlap(pair: Pair, first: Distribution, second: Distribution) -> TimeInOverlap:
+        return TimeInOverlap(pair, blurred(first, second, size_x))
+
+    def log_figure(name: str, laws: Laws, at: Floats) -> Floats:
+        first, second = laws[0], laws[1] if direction > 0 else laws[1].mirrored()
+        along = (laws[2], laws[2]) if len(laws) > 2 else (_without_side(first), _without_side(second))
+        across = blurred(first, second, size_y)
+
+        def on_side(side: int) -> Floats:
+            parts = [math.log(w) + time_in_overlap(pair, *along).log(across, side * at) for w, pair in terms[name]]
+            return log_sum(np.array(parts), axis=0)
+
+        # The paper does not say on which side L lies, so a biased model takes the worse.
+        is_even = (first, second) == (first.mirrored(), second.mirrored())
+        return on_side(1) if is_even else np.maximum(on_side(1), on_side(-1))
 
     def figures(laws: Laws, at: Floats) -> Figures:
-        first, second = laws[0], laws[1] if direction > 0 else laws[1].mirrored()
-        along = times_in_overlap(*((laws[2], laws[2]) if len(laws) > 2 else (first, second)))
-        across = blurred(first, second, size_y)
-        sides = (1,) if (first, second) == (first.mirrored(), second.mirrored()) else (1, -1)
-        log_times = np.array([[time.log(across, side * at) for time in along] for side in sides])
-        # The paper does not say on which side L lies, so a biased model takes the worse.
-        paper, entry = (log_sum(log_times + w[:, None], axis=1).max(axis=0) for w in np.log(weights).T)
-        return {"eq_3": (paper, "1/h"), "entry_rate": (entry, "1/h")}
+        return {name: (log_figure(name, laws, at), "1/h") for name in terms}
+
+    ends_of_l = -head_start, direction * lengths[1] - head_start
+    layout = [] if max(ends_of_l) > 0 and min(ends_of_l) < lengths[0] else [_NOT_ABREAST]
 
     def doubts(found: dict[str, Quantity]) -> list[Notice]:
         if not found["entry_rate"].log10 > math.log10(target) >= found["eq_3"].log10 or measure != "paper":
-            return []
+            return layout
         message = (
             f"Eq. 3 meets the target, but the rate of entries into overlap, {found['entry_rate']}, does not. Eq. 3 "
             "averages a probability, and a target per hour counts events. To use that rate, pass --measure entry-rate."
         )
-        return [Notice("entry-rate-not-met", message)]
+        return [*layout, Notice("entry-rate-not-met", message)]
 
     if model is None and other is not None:
         raise InvalidInputError("A second model needs a first.")
@@ -124,14 +143,20 @@ def airways(
         title="Airway collision risk by " + ("eq. 3" if measure == "paper" else "entries into overlap"),
         unit="1/h",
         models=from_rnp * 2 if model is None else [*both_aircraft(model, other), *from_rnp],
-        log_risk=lambda laws, at: figures(laws, at)["eq_3" if measure == "paper" else "entry_rate"][0],
+        log_risk=lambda laws, at: log_figure(_FIGURE_OF[measure], laws, at),
         separation=separation,
         target=target,
         inputs={name.replace("_", " "): str(value) for name, value in shown.items() if value is not None}
-        | {"along-track error": "the Gaussian of the RNP type" if rnp else "as across the track"},
+        | {"along-track error": "the Gaussian of the RNP type" if rnp else "as across the track, without its bias"},
         figures=figures,
         doubts=doubts,
     )
+
+
+def _without_side(law: Distribution) -> Distribution:
+    """Drop the bias and the skew. They are to the left or right, and must not hold aircraft apart along the track."""
+    centred = mixture((weight, single(replace(part, mu=0.0))) for weight, part in weighted_components(law))
+    return centred if centred == centred.mirrored() else mixture([(0.5, centred), (0.5, centred.mirrored())])
 
 
 def _head_start(stagger: str, eta: int | None) -> float:
