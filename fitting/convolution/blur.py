@@ -91,6 +91,8 @@ def _tabulated(
         found = height(middles)
         # Below e^-1000 only the leading digits of the logarithm can matter.
         unsettled[where] = np.abs(spline(middles) - found) > np.where(found < 7, 1e-6, 1e-3)
+        # Two spikes make a cusp that no spline follows. An interval this short carries no weight.
+        unsettled[where] &= middles - nodes[where] > 1e-7
         nodes, heights = np.insert(nodes, where + 1, middles), np.insert(heights, where + 1, found)
         unsettled = np.insert(unsettled, where + 1, unsettled[where])
     raise NoSolutionError("The overlap curve of these models could not be tabulated to the accuracy needed.")

@@ -10,6 +10,7 @@ from fitting.convolution.traits import off_zero, spans_many_decades, width
 from fitting.distributions.component import Component
 from fitting.distributions.mixture import Distribution, weighted_components
 from fitting.distributions.power_exponential import GAUSS
+from fitting.distributions.student import Student
 from fitting.logspace import Floats
 
 _WIDTHS = np.array([-8.0, -3.0, -1.5, -0.5, 0.5, 1.5, 3.0, 8.0])
@@ -21,15 +22,16 @@ def log_peak(first: Distribution, second: Distribution, distance: Floats) -> Flo
         np.array([x for _, part in weighted_components(law) for x in _marks(part)]) for law in (first, second)
     )
     # The peak is on a mark, where a cusp is met exactly, or in one of the stretches between the marks.
-    on_first = first.logpdf(marks_1) + second.logpdf(distance[:, None] - marks_1)
-    on_second = first.logpdf(distance[:, None] - marks_2) + second.logpdf(marks_2)
+    with np.errstate(invalid="ignore"):  # a spike times a hole is NaN, which fmax passes over
+        on_first = first.logpdf(marks_1) + second.logpdf(distance[:, None] - marks_1)
+        on_second = first.logpdf(distance[:, None] - marks_2) + second.logpdf(marks_2)
     marks = np.sort(np.hstack([np.broadcast_to(marks_1, on_first.shape), distance[:, None] - marks_2]), axis=1)
     apart = np.repeat(distance, marks.shape[1] - 1)
 
     def log_product(rows: Rows, anchor: Floats, offset: Floats) -> Floats:
         return first.logpdf(anchor + offset) + second.logpdf(apart[rows, None] - anchor - offset)
 
-    with np.errstate(invalid="ignore"):  # a spike times a hole is NaN, which fmax passes over
+    with np.errstate(invalid="ignore"):
         x = highest_point(log_product, marks[:, :-1].ravel(), marks[:, 1:].ravel(), within=1e-10)
         between = (first.logpdf(x) + second.logpdf(apart - x)).reshape(len(distance), -1)
     return np.asarray(np.fmax.reduce(np.hstack([on_first, on_second, between]), axis=1))
@@ -53,6 +55,8 @@ def log_volume(first: Distribution, second: Distribution, distance: Floats) -> F
         gaps = np.maximum(np.abs(distance - one.mu - other.mu), 1e-5 * min(width(one), width(other)))
         if one.shape == other.shape == GAUSS:
             term = _gauss_volume(round_1.scale_above, round_2.scale_above, gaps)
+        elif isinstance(one.shape, Student) and isinstance(other.shape, Student) and one.shape.nu + other.shape.nu <= 1:
+            term = np.full(len(gaps), np.inf)  # the product falls no faster than space grows
         else:
             floors = total - log_weight
             term = np.array([_integrated_volume(round_1, round_2, *row) for row in zip(gaps, floors, strict=True)])
