@@ -33,7 +33,7 @@ def as_text(result: Result, length_unit: units.LengthUnit = "NM") -> str:
             rows.append([_label(name), _length(value, length_unit) if name == "separation" else str(value)])
     if result.target:
         rows.append(["target", str(result.target)])
-    if margin := result.margin:
+    if (margin := result.margin) and math.isfinite(margin.log10):
         side = "under" if margin.log10 >= 0 else "over"
         rows.append(["margin", f"a factor of {digits(abs(margin.log10), 3)} {side} the target"])
     if result.verdict and not (is_solved and result.verdict == "met"):
@@ -85,9 +85,19 @@ def _rows(results: Sequence[Result], length_unit: units.LengthUnit, for_programs
     rows[0] += ["verdict"] * verdicts
     for result in results:
         at, *values = columns(result).values()
-        cells = [f"{at.value:.10g}", *(digits(value.log10, 10 if for_programs else 4) for value in values)]
+        cells = [
+            f"{at.value:.10g}",
+            *(_for_csv(value.log10) if for_programs else digits(value.log10) for value in values),
+        ]
         rows.append([*cells, *[f"{result.log10:.12g}"] * for_programs, *[str(result.verdict)] * verdicts])
     return rows
+
+
+def _for_csv(log10: float) -> str:
+    """Write a number that other programs can read, however far beyond a double's range it is."""
+    if math.isinf(log10):
+        return "0" if log10 < 0 else "inf"
+    return digits(min(max(log10, -1e9), 1e9), 10)
 
 
 def _label(name: str) -> str:

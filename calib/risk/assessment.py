@@ -15,36 +15,46 @@ from fitting.errors import NoSolutionError
 from fitting.logspace import Floats
 
 _NOTABLY_LARGER = math.log(1.1)
+_OTHER_SIDE_NOT_MET = Notice(
+    "other-side-not-met",
+    "The target is met as the aircraft are placed, but not with them on other sides or in other directions.",
+)
 
 
 def assess(metric: str, question: Question, cases: Sequence[Case], points: Floats | None) -> list[Result]:
     """Return a result for each separation. `points` is None for a question that has no separation."""
     at = np.zeros(1) if points is None else points
     risks = np.array([question.log_risk(case.laws, at) for case in cases])
-    if np.isnan(risks).any():
+    figures = [question.figures(case.laws, at) for case in cases]
+    if np.isnan(risks).any() or any(np.isnan(logs).any() for each in figures for logs, _ in each.values()):
         raise NoSolutionError("The risk cannot be computed for these inputs. Check their sizes and units.")
     worst = risks.max(axis=0)
-    figures = [question.figures(case.laws, at) for case in cases]
+    rearranged = _worst_arrangement(question, cases, at, worst)
     notices = [
         *carried_warnings(question.models),
         *question.notices,
-        *_about_arrangement(question, cases, at, worst),
+        *_about_arrangement(question, at, worst, rearranged),
         *_about_evidence(question, float(at.max())),
     ]
     inputs = {**described(question.models), **question.inputs}
     target = None if question.target is None else Quantity._from_value(question.target, question.unit)
     axis, axis_unit = ("time", "h") if question.over_time else ("separation", "NM")
+
+    def quantity(log: float, unit: str) -> Quantity:
+        is_zero = question.exact_zeros and log == -math.inf
+        return Quantity._from_value(0.0, unit) if is_zero else Quantity._from_log(log, unit)
+
     results = []
     for index, point in enumerate(at):
-        risk = Quantity._from_log(worst[index], question.unit)
+        risk = quantity(worst[index], question.unit)
         shown = {} if points is None else {axis: Quantity._from_value(point, axis_unit)}
         for name, (_, unit) in figures[0].items():
-            shown[name] = Quantity._from_log(max(each[name][0][index] for each in figures if name in each), unit)
+            shown[name] = quantity(max(each[name][0][index] for each in figures if name in each), unit)
         shown |= question.derived(shown)
         doubts = question.doubts(shown)
-        fits = {
-            case.name: Quantity._from_log(row[index], question.unit) for case, row in zip(cases, risks, strict=True)
-        }
+        if target and risk.log10 <= target.log10 < quantity(rearranged[index], question.unit).log10:
+            doubts = [*doubts, _OTHER_SIDE_NOT_MET]
+        fits = {case.name: quantity(row[index], question.unit) for case, row in zip(cases, risks, strict=True)}
         results.append(
             Result(
                 metric=metric,
@@ -68,16 +78,20 @@ def _verdict(risk: Quantity, target: Quantity, in_doubt: bool) -> Verdict:
     return "not shown" if in_doubt else "met"
 
 
-def _about_arrangement(question: Question, cases: Sequence[Case], at: Floats, worst: Floats) -> list[Notice]:
-    """Warn if the same aircraft on other sides, or flying the other way, would be at more risk."""
+def _worst_arrangement(question: Question, cases: Sequence[Case], at: Floats, worst: Floats) -> Floats:
+    """Return the largest log risk of the same aircraft on either side, flying either way."""
     if not question.one_arrangement:
-        return []
+        return worst
     largest = worst
     for case in cases:
         first, second, *others = case.laws
         for one, other in {(a, b) for a in (first, first.mirrored()) for b in (second, second.mirrored())}:
             if (one, other) != (first, second):
                 largest = np.maximum(largest, question.log_risk([one, other, *others], at))
+    return largest
+
+
+def _about_arrangement(question: Question, at: Floats, worst: Floats, largest: Floats) -> list[Notice]:
     with np.errstate(invalid="ignore"):
         excess = np.nan_to_num(largest - worst)
     index = int(np.argmax(excess))

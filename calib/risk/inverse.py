@@ -42,7 +42,7 @@ def smallest_separation(question: Question, laws: Laws, target: float) -> float:
     beyond = int(np.flatnonzero(heights > 0).max(initial=-1)) + 1
     # A hump can top the target between two trial points.
     for index in range(len(humps) - 2, max(beyond, 1) - 1, -1):
-        if heights[index - 1] <= heights[index] > heights[index + 1] and heights[index] > -1:
+        if heights[index - 1] <= heights[index] > heights[index + 1] and heights[index] > -5:
             top = highest(excess_at, humps[index - 1], humps[index + 1])
             if excess_at(top) > 0:
                 return _edge(excess_at, humps[index + 1], top)
@@ -57,12 +57,17 @@ def _where_risk_can_rise(laws: Laws) -> Floats:
         reach = modes + 2 * (width(one) + width(other))
         for centre in {abs(one.mu - other.mu), abs(one.mu + other.mu)}:
             points.append(centre + reach * np.linspace(-1, 1, 33))
+        if modes:  # a hollow density's modes can be far narrower than that grid
+            for a, b in product(one.landmarks(), other.landmarks()):
+                points.append(np.abs([a - b, a + b]))
     everywhere = np.concatenate(points)
-    return np.unique(everywhere[everywhere >= 0])
+    ordered = np.unique(everywhere[everywhere >= 0])
+    # Two points that differ by rounding alone would bracket no hump.
+    return ordered[np.r_[True, np.diff(ordered) > 1e-9 * ordered[1:]]]
 
 
 def largest_factor(question: Question, case: Case, separation: float, target: float) -> float:
-    """Return the factor on the errors up to which the target stays met.
+    """Return the factor on the errors up to which the target stays met: infinite if it always is.
 
     Very large errors scatter the aircraft and lower the risk again, so the search comes from below.
     """
@@ -86,18 +91,15 @@ def largest_factor(question: Question, case: Case, separation: float, target: fl
                 f"The target cannot be reached by smaller errors: with almost none the risk is still {risk}. "
                 "The separation is closed by a bias, the aircraft's size or an error that is not scaled."
             )
-    tried = [(least, met)]
+    before, here = math.inf, least
     while met * min(widths) < 100 * max(scale, separation):
-        if (height := excess_at(2 * met)) > 0:
+        if (after := excess_at(2 * met)) > 0:
             return _edge(excess_at, met, 2 * met)
-        met *= 2
-        tried.append((height, met))
-    nearest = max(tried)[1]
-    top = highest(excess_at, nearest / 2, nearest * 2)
-    if excess_at(top) > 0:
-        return _edge(excess_at, nearest / 2, top)
-    risk = Quantity._from_log(excess_at(top) + math.log(target), question.unit)
-    raise NoSolutionError(f"There is no largest error: the risk peaks at {risk}, which meets the target.")
+        # The tail and the core each make a hump, which can top the target between two trials.
+        if before < here >= after and excess_at(top := highest(excess_at, met / 2, 2 * met)) > 0:
+            return _edge(excess_at, met / 2, top)
+        before, here, met = here, after, 2 * met
+    return math.inf
 
 
 def _biases(case: Case) -> list[tuple[float, float]]:

@@ -1,5 +1,6 @@
 """A risk model as users call it: forwards, over a range, and backwards."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import update_wrapper
@@ -44,6 +45,8 @@ class Metric(Generic[Options]):
     def sweep(self, *args: Options.args, **kwargs: Options.kwargs) -> list[Result]:
         """Return the risk at each separation of a range such as "4NM:12NM:0.5NM"."""
         question = self._pose(*args, **kwargs)
+        if question.separation is None and (question.safe_separation or not question.has_separation):
+            raise InvalidInputError("A table has a row for each separation, and there is none here. Try --json.")
         return assess(self._name, question, cases_of(question.models), _points(question))
 
     def solve_separation(self, *args: Options.args, **kwargs: Options.kwargs) -> Result:
@@ -61,14 +64,19 @@ class Metric(Generic[Options]):
         target, at, cases = _target(question), _one_point(question), cases_of(question.models)
         factors = [largest_factor(question, case, float(at[0]), target) for case in cases]
         factor = min(factors)
+        if factor == math.inf:
+            raise NoSolutionError(
+                "There is no largest error: even at its peak the risk meets the target. Check the target and inputs."
+            )
         scaled = [case.scaled(factor) for case in cases]
         limiting = scaled[factors.index(factor)]
         name, sigma = _main_scale(limiting)
         there = assess(self._name, question, scaled, at)[0]
         unit = question.models[0].unit
         solution = rescaled(limiting.models[0], units.factor("NM", unit))
-        fits = [_main_scale(case.scaled(own))[1] for case, own in zip(cases, factors, strict=True)]
-        solved = _solved(there, f"Largest {name}", sigma, dict(zip((case.name for case in cases), fits, strict=True)))
+        bounded = [(case, own) for case, own in zip(cases, factors, strict=True) if own < math.inf]
+        fits = {case.name: _main_scale(case.scaled(own))[1] for case, own in bounded}
+        solved = _solved(there, f"Largest {name}", sigma, fits)
         return replace(
             solved,
             figures={"factor": Quantity._from_value(factor), **solved.figures},

@@ -52,6 +52,8 @@ class Question:
     has_separation: bool = True
     # Set to tabulate against time: `separation` and `log_risk` then take hours.
     over_time: bool = False
+    # True where a logarithm of minus infinity is an exact 0, such as a time or a distance, and never an underflow.
+    exact_zeros: bool = False
 
 
 def both_aircraft(model: ModelSource, other: ModelSource | None) -> list[Calibration]:

@@ -57,6 +57,9 @@ def worst_case(
         )
     values = _search(limits, held, smallest_k, gap, extent)
     notices = _notices(values, held)
+    if gap < 4 * limits.distance * (1 - 1e-9):
+        message = "The paper's eqs. 18, 26 and 50 assume a separation of at least 4R. Here they can be far too low."
+        notices.append(Notice("approximations-out-of-range", message))
     options: dict[str, object] = {"separation": separation, "size": size, "fix": held}
     calibration = _calibration(values, limits, units.unit_of(rnp) or "NM", notices, options)
     risk = overlap(calibration, separation=separation, size=size, tls=tls)
@@ -94,7 +97,8 @@ def _search(limits: Rnp, held: Values, smallest_k: float, separation: float, siz
     from calib.specifications.members import member
 
     # From a spike inside the core to a tail that is flat across both routes.
-    scales = np.log(np.geomspace(limits.distance / 100, 30 * max(separation, limits.distance), 41))
+    narrowest = size / 30 if separation < size else math.inf  # such aircraft overlap most when they keep to the track
+    scales = np.log(np.geomspace(min(limits.distance / 100, narrowest), 30 * max(separation, limits.distance), 41))
 
     def values_at(k: float, scale: float) -> Values | None:
         solved = member(limits, k, scale)

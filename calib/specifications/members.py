@@ -26,7 +26,7 @@ def member(rnp: Rnp, k: float, tail_scale: float) -> tuple[float, float] | None:
     # Past the first the tail alone breaks containment; past the others the core would lie all out or all in.
     ceilings = (
         rnp.beyond / max(tail_2, 1e-300) * (1 + 1e-12),
-        rnp.within / (1 - tail_1) * (1 - 1e-9),
+        rnp.within / -math.expm1(-rnp.distance / tail_scale) * (1 - 1e-9),
         outside / max(tail_1, 1e-300) * (1 - 1e-9),
     )
     low, high = (0.0, min(ceilings)) if excess(0.0) <= 0 else (-outside, 0.0)

@@ -73,7 +73,7 @@ def coincidence(
 
     def log_further(laws: Laws) -> float:
         axes = zip(laws[2:], gaps_nm, sizes_nm, strict=True)
-        return sum(float(log_overlap(law, law, gap, extent)) for law, gap, extent in axes)
+        return sum(_log_worst_overlap(law, gap, extent) for law, gap, extent in axes)
 
     def log_risk(laws: Laws, at: Floats) -> Floats:
         own = log_coincidence(laws[0], laws[1], at)
@@ -108,6 +108,12 @@ def coincidence(
 def log_coincidence(first: Distribution, second: Distribution, separation: Floats) -> Floats:
     """Return the log integral of f1(x) f2(L - x), eq. 10. Each deviation counts towards the other aircraft."""
     return log_gap_density(first.mirrored(), second, separation)
+
+
+def _log_worst_overlap(law: Distribution, separation: float, size: float) -> float:
+    """Two aircraft share a bias, which cancels, unless they fly opposite ways. Take the worse."""
+    pairs = {(law, law), (law, law.mirrored()), (law.mirrored(), law)}
+    return max(float(log_overlap(one, other, separation, size)) for one, other in pairs)
 
 
 def chosen_separation(separation: str | None, scenario: str | None) -> str | None:

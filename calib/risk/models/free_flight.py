@@ -16,15 +16,18 @@ from calib.risk.metric import Metric
 from calib.risk.models.encounter import Encounter
 from calib.risk.question import Figures, Laws, Other, Question, both_aircraft, gaussian_from_rnp
 from fitting.distributions.mixture import Distribution
-from fitting.errors import InvalidInputError
+from fitting.errors import InvalidInputError, NoSolutionError
 from fitting.logspace import Floats
 
 _Z95 = 1.96  # the paper's rounding
 
 _TAIL_IGNORED = Notice(
     "tail-ignored",
-    "The free-flight model is Gaussian. It takes only a sigma from this model, and ignores the shape of its tail, "
-    "so the risk may be far too low.",
+    "The free-flight model is Gaussian. It takes only a sigma from this model, and ignores its bias and the shape "
+    "of its tail, so the risk may be far too low.",
+)
+_BROKEN_EARLIER = Notice(
+    "not-met-earlier", "The probability is above the target at its peak, so the later times do not show it met."
 )
 
 
@@ -82,7 +85,7 @@ def free_flight(
     def figures(laws: Laws, at: Floats) -> Figures:
         pair = encounter(*laws)
         values = {
-            "distance" if times else "time": ([pair.distance(t) for t in at], "NM")
+            "distance" if times else "time": ([round(pair.distance(t), 9) for t in at], "NM")
             if times
             else (pair.time_at(at), "h"),
             "closest_approach": (round(pair.distance(pair.closest_time), 9), "NM"),
@@ -95,19 +98,26 @@ def free_flight(
             found = {name: (np.log(np.broadcast_to(v, at.shape)), unit) for name, (v, unit) in values.items()}
         return found | {"peak_probability": (pair.log_probability(np.full(1, pair.peak_time)).repeat(len(at)), "1")}
 
-    is_gaussian = all(one.family == "gauss" and not one.free for one in models)
+    is_gaussian = all(one.family == "gauss" and not one.parameters["mu"] and not one.free for one in models)
+
+    def doubts(found: dict[str, Quantity]) -> list[Notice]:
+        is_past = bool(times) and found["time"].log10 > found["peak_time"].log10
+        was_broken = is_past and found["peak_probability"].log10 > math.log10(target)
+        return [_TAIL_IGNORED] * (not is_gaussian) + [_BROKEN_EARLIER] * was_broken
+
     return Question(
         title="Collision probability in free flight",
         unit="1",
         models=models,
         log_risk=log_risk,
-        separation=times or separation,
+        separation=separation if times is None else times,
         target=target,
         inputs={name.replace("_", " "): str(value) for name, value in shown.items() if value is not None},
         figures=figures,
-        doubts=lambda _: [] if is_gaussian else [_TAIL_IGNORED],
+        doubts=doubts,
         safe_separation=lambda laws: _safe_distance(encounter(*laws), target),
         over_time=times is not None,
+        exact_zeros=True,
     )
 
 
@@ -171,8 +181,7 @@ def _safe_distance(pair: Encounter, target: float) -> tuple[float, list[Notice]]
         return 0.0, [Notice("target-never-reached", message)]
     if hours <= pair.closest_time:
         return pair.distance(hours), []
-    message = (
-        f"The target is reached after {60 * hours:.4g} min, when the aircraft are no longer closing. The errors' "
-        "growth causes that, so the distance at that time is not a minimum to hold."
+    raise NoSolutionError(
+        f"There is no minimum safe distance: the target is reached after {60 * hours:.4g} min at "
+        f"{pair.distance(hours):.4g} NM, when the aircraft are not closing. The errors' growth causes that."
     )
-    return min(pair.distance(hours), pair.start_distance), [Notice("reached-after-closest-approach", message)]
