@@ -10,6 +10,7 @@ from calib.loaders import names
 from calib.loaders.layout import find_layout, rows
 from calib.loaders.numbers import looks_like_number
 from calib.loaders.table import Columns, Request
+from calib.plain_text import counted
 from calib.units import LENGTH_UNITS
 from fitting.errors import InvalidInputError
 
@@ -37,7 +38,11 @@ def read_delimited(content: bytes, source: str, request: Request) -> Columns:
     lines: list[int] = []
     skipped: Counter[str] = Counter()
     unit = None
+    previous = header_line
     for line, row in rows(text, delimiter, source):
+        if len(header) == 1 and line > header_line:  # with one column, a blank line is an empty cell
+            skipped["empty"] += line - previous - 1
+            previous = line
         if line <= header_line:
             skipped["above the header"] += line < header_line
         elif reason := _not_data(row, header, column):
@@ -45,7 +50,7 @@ def read_delimited(content: bytes, source: str, request: Request) -> Columns:
         elif len(row) < len(header) or any(map(str.strip, row[len(header) :])):
             if not request.skip_bad_rows:
                 raise InvalidInputError(
-                    f"{source}, line {line} has {len(row)} fields, but the header has {len(header)}. "
+                    f"{source}, line {line} has {counted(len(row), 'field')}, but the header has {len(header)}. "
                     "Mend it, or pass --skip-bad-rows."
                 )
             skipped["bad"] += 1

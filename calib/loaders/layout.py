@@ -49,7 +49,7 @@ def find_layout(text: str, wanted: str | None, source: str) -> tuple[str, Row | 
     declared = re.match(r'"?sep=(.)"?[\r\n]', text)  # Excel's own hint
     head = text[:1_000_000]
     trials = []
-    for delimiter in (declared[1],) if declared else (*_DELIMITERS, _ONE_COLUMN):
+    for delimiter in (*(declared[1] if declared else _DELIMITERS), _ONE_COLUMN):
         try:
             sample = list(islice(rows(head, delimiter, source), _ROWS_EXAMINED))
         except InvalidInputError:  # if the fault is real, reading the table reports it

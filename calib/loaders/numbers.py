@@ -18,6 +18,11 @@ MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "\\n", "-", "--", "\u2013", "\u2014"}
 )
 _LARGEST = 1e30
+_RESPELLINGS = (
+    ("^[\u2212\u2013]", "-"),
+    ("[\u00a0\u2009\u202f]", " "),
+    (r"^\(([0-9.,][0-9., ]*)\)$|^([0-9.,][0-9., ]*)-$", r"-\1\2"),  # (1.5) and 1.5- are a spreadsheet's -1.5
+)
 
 
 def _pattern(mark: str, group: str) -> str:
@@ -79,11 +84,7 @@ def _from_text(
     text = pc.utf8_trim_whitespace(pc.cast(columns.cells, pa.large_string()).fill_null(""))
     empty = _mask(pc.is_in(pc.utf8_lower(text), pa.array(MISSING, pa.large_string())))
     own_unit = "|".join(spelling for spelling, meaning in LENGTH_UNITS.items() if meaning == unit)
-    for old, new in (
-        ("^[\u2212\u2013]", "-"),
-        ("[\u00a0\u2009\u202f]", " "),
-        (rf"(?i) ?({own_unit})$|^'", ""),
-    ):
+    for old, new in ((rf"(?i) ?({own_unit})$|^'", ""), *_RESPELLINGS):
         text = pc.replace_substring_regex(text, old, new)
     valid = {mark: _mask(pc.match_substring_regex(text, pattern)) for mark, pattern in _PATTERNS.items()}
     mark = decimal or _decimal_mark(columns, text, valid)

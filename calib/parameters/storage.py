@@ -55,7 +55,7 @@ def _parsed(text: str, path: Path) -> object:
         return dict(pairs)
 
     try:
-        return json.loads(text, object_pairs_hook=unique)
+        return json.loads(text, object_pairs_hook=unique, parse_float=_number)
     except json.JSONDecodeError as error:
         raise InvalidInputError(
             f"{path}, line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg}). "
@@ -64,3 +64,9 @@ def _parsed(text: str, path: Path) -> object:
     except (ValueError, RecursionError) as error:
         cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
         raise InvalidInputError(f"{path} is not a valid parameter file: {cause}.") from None
+
+
+def _number(text: str) -> float:
+    """JSON has one kind of number, and some tools write the count 12 as 12.0."""
+    value = float(text)
+    return int(value) if value.is_integer() and abs(value) < 2**53 else value
