@@ -33,6 +33,8 @@ def _command(metric: Metric[...], task: Task) -> Callable[..., None]:
     def run(as_json: bool, strict: bool, as_csv: bool = False, **given: Any) -> None:
         if as_json and as_csv:
             raise InvalidInputError("Choose one of --json and --csv.")
+        if strict and given["tls"] is None:  # before anything is printed
+            insist_on_met([None])
         options = {name: value for name, value in given.items() if value is not None}
         options |= {name: load(options[name]) for name in ("model", "other") if name in options}
         asked = str(options.get("separation", "")).split(":")[0]

@@ -27,6 +27,8 @@ def worst_case(
     from calib.files.writing import check_destination
     from calib.parameters.inline import assignments
 
+    if strict and tls is None:  # before the search, which takes seconds
+        insist_on_met([None])
     if output:
         check_destination(output)
     result = calib.risk.worst_case(

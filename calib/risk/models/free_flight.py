@@ -154,7 +154,7 @@ def _start(distance: str | None, positions: str | None, velocity: Floats) -> Flo
         if str(positions).count(",") != 3:
             raise InvalidInputError(f"positions is {quoted(positions)}; give east and north of each aircraft.")
         places = np.array([units.length(item, "positions", "any") for item in positions.split(",")])
-        return places[2:] - places[:2]
+        return np.asarray(places[2:] - places[:2])
     if math.hypot(*velocity) < 1e-9:
         raise InvalidInputError(
             "The relative speed is zero, so there is no collision course. Change a heading or a speed, or give "
