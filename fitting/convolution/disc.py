@@ -30,4 +30,4 @@ def log_within_disc(mean: Floats, sigma: Floats, radius: float) -> Floats:
     peak = highest_point(log_chord, np.zeros(len(mean)), quarter)
     rim = np.arccos(np.minimum(y / radius, 1.0))  # where the chord's end passes the mean
     breaks = np.column_stack([peak, rim, -rim])
-    return log_integral(log_chord, breaks, ends=(-quarter, quarter), tolerance=1e-8).clip(max=0.0)
+    return np.asarray(np.minimum(log_integral(log_chord, breaks, ends=(-quarter, quarter), tolerance=1e-8), 0.0))
