@@ -24,10 +24,10 @@ def log_within_disc(mean: Floats, sigma: Floats, radius: float) -> Floats:
         half = np.maximum(radius * np.cos(anchor + offset), 1e-300)
         across = _STANDARD.log_between((y[rows] - half) / sigma_y[rows], (y[rows] + half) / sigma_y[rows])
         along = (radius * np.sin(anchor + offset) - x[rows]) / sigma_x[rows]
-        return _STANDARD.logpdf(along) + np.log(half / sigma_x[rows]) + across
+        return np.asarray(_STANDARD.logpdf(along) + np.log(half / sigma_x[rows]) + across)
 
     quarter = np.full(len(mean), math.pi / 2)
     peak = highest_point(log_chord, np.zeros(len(mean)), quarter)
     rim = np.arccos(np.minimum(y / radius, 1.0))  # where the chord's end passes the mean
     breaks = np.column_stack([peak, rim, -rim])
-    return np.asarray(np.minimum(log_integral(log_chord, breaks, ends=(-quarter, quarter), tolerance=1e-8), 0.0))
+    return np.minimum(log_integral(log_chord, breaks, ends=(-quarter, quarter), tolerance=1e-8), 0.0)
