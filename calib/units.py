@@ -108,6 +108,8 @@ def _measure(text: object, name: str, sign: Sign, sizes: Mapping[str, float], sh
 def _checked(value: float, text: object, name: str, sign: Sign) -> float:
     if not math.isfinite(value) or abs(value) > _LARGEST:
         raise InvalidInputError(f"{name} is {text}; its size must be at most {_LARGEST:g}.")
+    if 0 < abs(value) < 1 / _LARGEST:
+        raise InvalidInputError(f"{name} is {text}; unless it is 0, its size must be at least {1 / _LARGEST:g}.")
     if sign == "positive" and value <= 0:
         raise InvalidInputError(f"{name} is {text}; it must be greater than 0.")
     if sign == "not negative" and value < 0:

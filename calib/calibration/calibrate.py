@@ -6,21 +6,25 @@ from typing import Literal
 
 from calib import units
 from calib.calibration import cautions
-from calib.calibration.choice import Ranking, rank, under_limits
+from calib.calibration.choice import rank, under_limits
 from calib.calibration.evidence import describe
+from calib.calibration.independence import independent_units
+from calib.calibration.record import parameter_file
 from calib.calibration.settings import Value, read_settings
+from calib.calibration.uncertainty import Request, about_uncertainty, assess
 from calib.loaders.deviations import Data, Deviations, read_deviations
-from calib.notice import Notice
 from calib.parameters import schema
 from calib.parameters.calibration import Calibration
 from calib.parameters.provenance import versions
 from calib.plain_text import quoted
 from calib.specifications.rnp import BEYOND, WITHIN, Rnp
-from fitting import Fit, InvalidInputError
+from fitting import InvalidInputError
 from fitting.cells.binning import bin_sample
 from fitting.cells.signs import looks_unsigned
+from fitting.uncertainty.tally import tally
 
 Mode = Literal["bound", "exact", "none"]
+_REPLICATES = range(100, 100_001)
 
 
 def fit(
@@ -37,8 +41,10 @@ def fit(
     rnp: str | None = None,
     rnp_within: float = WITHIN,
     rnp_beyond: float = BEYOND,
-    constraint: Mode | None = None,
-    intervals: Literal[False] = False,
+    constraint: Mode = "bound",
+    intervals: bool | Literal["profile", "bootstrap", "none"] = True,
+    replicates: int = 1000,
+    compare: bool = True,
     seed: int = 0,
 ) -> Calibration:
     """Fit a family to deviations by maximum likelihood, under RNP limits if `rnp` is given.
@@ -48,41 +54,43 @@ def fit(
     resolution: the rounding step, such as "25ft". It is detected if None; "0" says that there is none.
     unsigned: whether the values are distances without a side. It is detected if None.
     fix, bounds: values, and (lower, upper) ranges. A length is text with its unit, or a number in the data's.
-    constraint: "bound" (the default) for inequalities, "exact" for equalities, "none" only to compare.
-    intervals: only False. The results are point estimates.
-    seed: recorded in the file. The fit itself draws no random numbers.
+    constraint: "bound" for inequalities, "exact" for equalities, "none" only to compare.
+    intervals: True or "profile"; "bootstrap", with `replicates`; False or "none" for point estimates alone.
+    compare: with intervals, also fit the standard families, so that risk results show their spread.
+    seed: for the bootstrap and the test of fit.
 
     Raises `InvalidInputError` for bad input, and `NoSolutionError` rather than return an unconverged fit.
     """
-    if intervals:
-        raise InvalidInputError("Intervals are not available: navcalib gives point estimates.")
-    mode = _mode(constraint, rnp, (rnp_within, rnp_beyond) != (WITHIN, BEYOND))
+    request = _request(intervals, replicates, seed)
     sample = _sample(data, column, unit, flight)
-    settings = read_settings(model, fix or {}, bounds or {}, sample.unit)
-    if rnp is not None and mode == "exact" and "mu" not in {*settings.fix, *settings.bounds}:
+    specification = _specification(rnp, rnp_within, rnp_beyond, constraint, sample.unit)
+    settings = read_settings(model, fix or {}, bounds or {}, sample.unit, compare=compare and request is not None)
+    if constraint == "exact" and "mu" not in {*settings.fix, *settings.bounds}:
         # Left free, mu meets the equalities by moving the model off the data, towards a limit.
         settings = replace(settings, fix={**settings.fix, "mu": 0.0})
-    specification = None
-    if rnp is not None:
-        distance = units.length(rnp, "rnp", to=sample.unit)
-        specification = Rnp(distance, units.number(rnp_within, "rnp-within"), units.number(rnp_beyond, "rnp-beyond"))
-    limits = specification.limits("==" if mode == "exact" else "<=") if specification else {}
 
     step = None if resolution is None else units.length(resolution, "resolution", "not negative", sample.unit)
-    folded = looks_unsigned(sample.values) if unsigned is None else unsigned
+    folded = looks_unsigned(sample.values) if unsigned is None else bool(unsigned)
     cells, ties = bin_sample(sample.values, step, settings.fix.get("mu"), folded)
-    ranking = rank(cells, settings)
-    best = ranking.fits[0]
-    if specification and mode != "none":
-        best = under_limits(cells, ranking, settings, specification, list(limits.values()))
+    groups = independent_units(sample) if request or len(settings.families) > 1 else None
+    counts = tally(sample.values, groups.index, cells, ties) if groups else None
+    ranking = rank(cells, settings, counts, seed)
+    best, limits = ranking.eligible[0].fit, []
+    if specification and constraint != "none":
+        limits = list(specification.limits("==" if constraint == "exact" else "<=").values())
+        best = under_limits(cells, ranking, settings, specification, limits)
+    assessment = assess(best, limits, settings, counts, groups, request) if request and groups and counts else None
 
-    constraints = specification.record(mode, best.active, best.cost) if specification else None
+    constraints = specification.record(constraint, best.active, best.cost) if specification else None
     record = describe(sample, cells, [limit.distance for limit in constraints.limits] if constraints else [])
+    unknown = assessment.free.not_identified if assessment else ()
     notices = [
         *(cautions.about_limits(best, constraints, record, sample.unit) if constraints else ()),
-        *cautions.about_fit(best, record, sample.unit),
-        *cautions.about_sample(sample, record, ties, (best.free or best).parameters["mu"]),
-        *(Notice("family-not-fitted", f"{name} is not ranked: {why}") for name, why in ranking.failures.items()),
+        *cautions.about_families(ranking, skipped=bool(request) and not compare and len(settings.families) == 1),
+        *cautions.about_fit(best, unknown, sample, record, groups),
+        *cautions.about_sample(sample, record, ties, (best.free or best).parameters["mu"], bool(assessment)),
+        *(groups.notices if groups else ()),
+        *(about_uncertainty(assessment) if assessment else ()),
     ]
     provenance = schema.Provenance(
         inputs=[schema.Input(name=name, sha256=digest) for name, digest in sample.sources],
@@ -91,35 +99,39 @@ def fit(
             "fix": dict(settings.fix),
             "bounds": {name: list(ends) for name, ends in settings.bounds.items()},
             "resolution": step,
-            "unsigned": None if unsigned is None else bool(unsigned),
+            "unsigned": None if unsigned is None else folded,
+            "intervals": request.method if request else "none",
+            "replicates": request.replicates if request and request.method == "bootstrap" else None,
+            "compare": bool(compare),
         },
         seed=int(seed),
         method="maximum likelihood on cells, by lmfit (SLSQP) from several starts",
         versions=versions(),
     )
-    return Calibration(
-        schema.ParameterFile(
-            format="calib-parameters",
-            version=1,
-            unit=sample.unit,
-            model=_model(best),
-            free_model=_model(best.free) if best.free else None,
-            intervals={name: [None, None] for name in best.not_identified},
-            constraints=constraints,
-            fit=_statistics(best, ranking),
-            data=record,
-            warnings=[schema.WarningRecord(code=notice.code, message=notice.message) for notice in notices],
-            provenance=provenance,
-        )
-    )
+    return Calibration(parameter_file(sample.unit, best, ranking, assessment, constraints, record, notices, provenance))
 
 
-def _mode(constraint: Mode | None, rnp: str | None, figures_changed: bool) -> Mode:
-    if constraint not in (None, "bound", "exact", "none"):
-        raise InvalidInputError(f"constraint is {quoted(constraint)}; it must be bound, exact or none.")
-    if rnp is None and (constraint == "exact" or figures_changed):
+def _request(intervals: object, replicates: int, seed: int) -> Request | None:
+    if intervals not in (True, False, "profile", "bootstrap", "none"):
+        raise InvalidInputError(f"intervals is {quoted(intervals)}; it must be profile, bootstrap or none.")
+    if replicates not in _REPLICATES:
+        raise InvalidInputError(f"replicates is {replicates}; it must be from {_REPLICATES[0]} to {_REPLICATES[-1]:,}.")
+    if not (hasattr(seed, "__index__") and seed >= 0):
+        raise InvalidInputError(f"seed is {seed}; it must be a whole number from 0.")
+    if intervals in (False, "none"):
+        return None
+    return Request("bootstrap" if intervals == "bootstrap" else "profile", int(replicates), int(seed))
+
+
+def _specification(rnp: str | None, within: float, beyond: float, mode: Mode, unit: units.LengthUnit) -> Rnp | None:
+    if mode not in ("bound", "exact", "none"):
+        raise InvalidInputError(f"constraint is {quoted(mode)}; it must be bound, exact or none.")
+    if rnp is not None:
+        shares = units.number(within, "rnp-within"), units.number(beyond, "rnp-beyond")
+        return Rnp(units.length(rnp, "rnp", to=unit), *shares)
+    if mode == "exact" or (within, beyond) != (WITHIN, BEYOND):
         raise InvalidInputError("The RNP options need the RNP value too. Add it, as in --rnp 1NM.")
-    return constraint or "bound"
+    return None
 
 
 def _sample(data: "Deviations | Data", column: str | None, unit: str | None, flight: str | None) -> Deviations:
@@ -129,21 +141,3 @@ def _sample(data: "Deviations | Data", column: str | None, unit: str | None, fli
     if any(a not in (None, has) for a, has in zip(asked, (data.column, data.unit, data.flight_column), strict=True)):
         raise InvalidInputError("The sample has another column, unit or flight. Give those to read_deviations.")
     return data
-
-
-def _model(fit: Fit) -> schema.Model:
-    return schema.Model(family=fit.family, parameters=fit.parameters)
-
-
-def _statistics(best: Fit, ranking: Ranking) -> schema.Statistics:
-    candidates = [
-        *(schema.Candidate(family=f.family, parameters=f.parameters, aic=f.aic) for f in ranking.fits),
-        *(schema.Candidate(family=name, failure=why) for name, why in ranking.failures.items()),
-    ]
-    return schema.Statistics(
-        log_likelihood=best.log_likelihood,
-        aic=best.aic,
-        bic=best.bic,
-        estimated=list(best.estimated),
-        candidates=candidates if len(candidates) > 1 else [],
-    )

@@ -6,13 +6,15 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
+from calib.calibration.choice import Ranking
 from calib.calibration.evidence import flights_among
+from calib.calibration.independence import Units
 from calib.loaders.deviations import Deviations
 from calib.notice import Notice
 from calib.parameters.schema import Constraints, DataRecord, Exceedance
 from calib.plain_text import counted
 from calib.quantity import Quantity, digits
-from fitting.cells.binning import Tie
+from fitting.cells.ties import Tie
 from fitting.estimation.result import Fit
 
 _FEW_FLIGHTS = 10
@@ -54,20 +56,38 @@ def about_limits(fit: Fit, constraints: Constraints, data: DataRecord, unit: str
         )
 
 
-def about_fit(fit: Fit, data: DataRecord, unit: str) -> Iterator[Notice]:
-    free = fit.free or fit
-    if row := _worst_shortfall(free, data):
+def about_families(ranking: Ranking, skipped: bool) -> Iterator[Notice]:
+    chosen = ranking.eligible[0]
+    if chosen.is_rejected:
+        others = ", ".join(one.fit.family for one in ranking.candidates if not one.is_rejected)
+        yield Notice(
+            "family-rejected",
+            f"The data reject the {chosen.fit.family} family (p = {chosen.p_value:.2g}), so its intervals and risks "
+            "describe a wrong model. "
+            + (f"They do not reject {others}." if others else "No family tried is accepted."),
+        )
+    if skipped:
+        yield Notice("families-not-compared", "No other family was fitted. One that fits as well may give more risk.")
+    for name, why in ranking.failures.items():
+        yield Notice("family-not-fitted", f"{name} is not ranked: {why}")
+
+
+def about_fit(
+    fit: Fit, unknown: tuple[str, ...], sample: Deviations, data: DataRecord, groups: Units | None
+) -> Iterator[Notice]:
+    free, unit = fit.free or fit, sample.unit
+    if row := _worst_shortfall(free, sample, data, groups):
         expected = Quantity._from_log(float(free.distribution.log_beyond(row.distance)) + math.log(data.samples))
         yield Notice(
             "tail-underfit",
             f"The data have a heavier tail than {'even the free' if fit.free else 'the'} {free.family} fit: "
             f"{_observed(row, unit)}, where it expects {digits(expected.log10, 2)}. Its risk may be too low.",
         )
-    if free.not_identified:
+    if unknown := unknown or free.not_identified:
         yield Notice(
             "tail-not-identified",
-            f"The data show no tail apart from the core, so {', '.join(free.not_identified)} could be almost "
-            "anything. A tail too rare for this sample is not ruled out, and it would govern the risk.",
+            f"The data cannot tell the tail from chance, so {', '.join(unknown)} could be almost anything. A tail too "
+            "rare for this sample is not ruled out, and it would govern the risk.",
         )
     for label, one in (("", fit), ("free ", fit.free)):
         if one and one.at_bound:
@@ -79,7 +99,9 @@ def about_fit(fit: Fit, data: DataRecord, unit: str) -> Iterator[Notice]:
             )
 
 
-def about_sample(sample: Deviations, data: DataRecord, ties: list[Tie], centre: float) -> Iterator[Notice]:
+def about_sample(
+    sample: Deviations, data: DataRecord, ties: list[Tie], centre: float, has_intervals: bool
+) -> Iterator[Notice]:
     unit, distance = sample.unit, np.abs(sample.values - centre)
     if bad := sample.skipped.get("bad"):
         yield Notice("bad-rows-skipped", f"{counted(bad, 'bad row')} left out. A large deviation may be in one.")
@@ -99,7 +121,7 @@ def about_sample(sample: Deviations, data: DataRecord, ties: list[Tie], centre: 
         yield Notice(
             "tied-values",
             f"{tie.count:,} values equal {tie.value:g} {unit} exactly, though the others are not rounded. They "
-            f"are fitted as lying within {tie.half_width:.3g} {unit} of it. If they stand for missing values, "
+            f"are fitted as lying from {tie.lower:.3g} to {tie.upper:.3g} {unit}. If they stand for missing values, "
             "remove them: they make the tail look rarer.",
         )
     next_largest, largest = np.partition(distance, -2)[-2:]
@@ -109,7 +131,9 @@ def about_sample(sample: Deviations, data: DataRecord, ties: list[Tie], centre: 
             f"The tail rests on one point, at {sample.values[np.argmax(distance)]:g} {unit}: it is "
             f"{largest / next_largest:.3g} times as far out as the next. It was kept. Check that it is real.",
         )
-    flights = flights_among(sample, distance >= np.quantile(distance, 0.99))
+    # With intervals, the warning about the bound says this.
+    is_told = has_intervals or sample.flights is None
+    flights = None if is_told else flights_among(sample, distance >= np.quantile(distance, 0.99))
     if len(distance) < _FEW_POINTS:
         yield Notice("small-sample", f"{len(distance)} points say almost nothing about a tail.")
     elif flights is not None and flights < _FEW_FLIGHTS:
@@ -126,12 +150,18 @@ def _observed(row: Exceedance, unit: str) -> str:
     return f"{counted(row.points, 'point')}{flights} {verb} beyond {row.distance:g} {unit}"
 
 
-def _worst_shortfall(fit: Fit, data: DataRecord) -> Exceedance | None:
+def _worst_shortfall(fit: Fit, sample: Deviations, data: DataRecord, groups: Units | None) -> Exceedance | None:
     """Return the distance at which the fit falls furthest below the data, by more than chance allows."""
     shortfalls = []
     for row in data.exceedances:
         log_expected = float(fit.distribution.log_beyond(row.distance)) + math.log(data.samples)
         expected = math.exp(log_expected)
-        if row.points > 2 * expected and special.pdtrc(row.points - 1, expected) < 0.005:
+        if row.points <= 2 * expected:
+            continue
+        # Points come in runs, so the events that are counted are the flights.
+        events = row.flights or row.points
+        if groups and not row.flights:
+            events = max(len(np.unique(groups.index[np.abs(sample.values) > row.distance])), 1)
+        if special.pdtrc(events - 1, expected * events / row.points) < 0.005:
             shortfalls.append((math.log(row.points) - log_expected, row))
     return max(shortfalls, key=lambda pair: pair[0])[1] if shortfalls else None

@@ -5,41 +5,77 @@ from dataclasses import dataclass, replace
 
 import fitting
 from calib.calibration.settings import Settings
+from calib.progress import tracked
 from calib.specifications.rnp import Rnp
 from fitting import Cells, Fit, InfeasibleError, InvalidInputError, Limit, NoSolutionError
-from fitting.estimation.estimate import constrain
+from fitting.estimation.estimate import constrain, prepare
+from fitting.uncertainty.tally import Tally
+
+REJECTED_BELOW = 0.05
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A free fit. `criterion` is AIC with each parameter's penalty inflated for correlation, where that is known."""
+
+    fit: Fit
+    criterion: float | None = None
+    p_value: float | None = None
+
+    @property
+    def is_rejected(self) -> bool:
+        return self.p_value is not None and self.p_value < REJECTED_BELOW
 
 
 @dataclass(frozen=True)
 class Ranking:
-    """The free fits, best first, and why each other family has none."""
+    """The free fits, best first; those of them that may be chosen; and why each other family has none."""
 
-    fits: list[Fit]
+    candidates: list[Candidate]
+    eligible: list[Candidate]
     failures: dict[str, str]
 
 
-def rank(cells: Cells, settings: Settings) -> Ranking:
+def rank(cells: Cells, settings: Settings, tally: Tally | None, seed: int) -> Ranking:
     """Rank by the free fits: the data choose the family, not the limits."""
-    fits, errors = [], {}
-    for family in settings.families:
+    candidates, errors = [], {}
+    for family in tracked([*settings.families, *settings.rivals], "Fitting families"):
+        fix, bounds = settings.held_in(family)
         try:
-            fits.append(fitting.fit(cells, family, fix=settings.fix, bounds=settings.bounds))
+            fit = fitting.fit(cells, family, fix=fix, bounds=bounds)
         except (InvalidInputError, NoSolutionError) as error:
+            if settings.families == (family,):
+                raise
             errors[family] = error
-    if not fits:
+        else:
+            candidates.append(_tested(fit, tally, settings, seed) if tally else Candidate(fit))
+    if not candidates:
         raise next(iter(errors.values()))
-    return Ranking(sorted(fits, key=lambda fit: fit.aic), {name: str(error) for name, error in errors.items()})
+    candidates.sort(key=lambda one: one.fit.aic if one.criterion is None else one.criterion)
+    eligible = [one for one in candidates if one.fit.family in settings.families]
+    return Ranking(candidates, eligible, {name: str(error) for name, error in errors.items()})
+
+
+def _tested(fit: Fit, tally: Tally, settings: Settings, seed: int) -> Candidate:
+    from fitting.uncertainty.bounds import FEWEST_GROUPS
+    from fitting.uncertainty.goodness import p_value
+    from fitting.uncertainty.surface import Surface
+
+    if tally.groups < FEWEST_GROUPS:
+        return Candidate(fit)
+    surface = Surface(prepare(tally.cells, fit.family, *settings.held_in(fit.family)), fit.parameters, tally)
+    return Candidate(fit, 2 * surface.effective_parameters - 2 * fit.log_likelihood, p_value(surface, seed))
 
 
 def under_limits(cells: Cells, ranking: Ranking, settings: Settings, rnp: Rnp, limits: list[Limit]) -> Fit:
     """Constrain the best family that can meet the limits. The free fit beside it is the best of all."""
-    best = ranking.fits[0]
-    for free in ranking.fits:
+    best = ranking.eligible[0].fit
+    for candidate in ranking.eligible:
         try:
-            fit = constrain(cells, free, settings.fix, settings.bounds, limits)
+            fit = constrain(cells, candidate.fit, settings.fix, settings.bounds, limits)
         except InfeasibleError:
             continue
-        return fit if free is best else replace(fit, free=best)
+        return fit if candidate.fit is best else replace(fit, free=best)
     raise InfeasibleError(_why_infeasible(cells, settings, rnp, limits))
 
 

@@ -18,11 +18,18 @@ _CANDIDATES = ("gauss", "laplace", "ged", "gauss-de", "de-de", "gauss-gauss", "g
 
 @dataclass(frozen=True)
 class Settings:
-    """The families to try, each of which has every parameter that is fixed or bounded."""
+    """The families to choose from have every parameter that is held. The rivals are fitted only to compare."""
 
     families: tuple[str, ...]
+    rivals: tuple[str, ...]
     fix: dict[str, float]
     bounds: dict[str, Range]
+
+    def held_in(self, family: str) -> tuple[dict[str, float], dict[str, Range]]:
+        """Return the fixed values and bounds. Only `mu` means the same in a rival family."""
+        if family in self.families:
+            return self.fix, self.bounds
+        return {n: v for n, v in self.fix.items() if n == "mu"}, {n: v for n, v in self.bounds.items() if n == "mu"}
 
 
 def read_settings(
@@ -30,6 +37,7 @@ def read_settings(
     fix: Mapping[str, Value],
     bounds: Mapping[str, tuple[Value | None, Value | None]],
     unit: LengthUnit,
+    compare: bool,
 ) -> Settings:
     families = _families(str(model).strip().lower(), {*fix, *bounds})
 
@@ -43,7 +51,8 @@ def read_settings(
         lower, upper = (None if end is None else read(name, end) for end in ends)
         ranges[name] = (lower, upper)
     fixed = {name: read(name, value) for name, value in fix.items()}
-    return Settings(tuple(family.name for family in families), fixed, ranges)
+    names = tuple(family.name for family in families)
+    return Settings(names, tuple(name for name in _CANDIDATES if compare and name not in names), fixed, ranges)
 
 
 def _families(model: str, named: set[str]) -> list[Family]:

@@ -28,7 +28,10 @@ def fit(
     rnp_within: Within = 0.95,
     rnp_beyond: Beyond = 1e-5,
     constraint: Annotated[str, Option(help="bound (inequalities), exact (equalities) or none.")] = "bound",
-    seed: Annotated[int, Option(help="Recorded in the file.")] = 0,
+    intervals: Annotated[str, Option(help="By flight: profile, bootstrap or none.")] = "profile",
+    replicates: Annotated[int, Option(help="For the bootstrap.")] = 1000,
+    compare: Annotated[bool, Option(help="Fit the standard families too, for the spread of risk.")] = True,
+    seed: Annotated[int, Option(help="For the bootstrap and the test of fit.")] = 0,
     output: Annotated[Path | None, Option("-o", "--output", help="The parameter file to write.")] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -39,10 +42,8 @@ def fit(
     if output:
         check_destination(output, inputs=data)
     fixed, bounds = assignments(fix or []), ranges(bound or [])
-    chosen: dict[str, Any] = {
-        "decimal": decimal,
-        "constraint": constraint,
-    }  # each is checked where it is used
+    # Plain text here, and checked where each is used.
+    chosen: dict[str, Any] = {"decimal": decimal, "constraint": constraint, "intervals": intervals}
     sample = calib.read_deviations(
         data, column=column, unit=unit, flight=flight, decimal=chosen["decimal"], skip_bad_rows=skip_bad_rows
     )
@@ -57,6 +58,9 @@ def fit(
         rnp_within=rnp_within,
         rnp_beyond=rnp_beyond,
         constraint=chosen["constraint"],
+        intervals=chosen["intervals"],
+        replicates=replicates,
+        compare=compare,
         seed=seed,
     )
     if output:

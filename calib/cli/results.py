@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from calib import units
 from calib.cli.output import show, show_json, warn
-from calib.plain_text import table
+from calib.plain_text import counted, quoted, table
 from calib.quantity import Quantity, digits
-from calib.risk.result import Result
+from calib.risk.result import Evidence, Result
 
 
 def report(result: Result, as_json: bool, length_unit: units.LengthUnit = "NM") -> None:
@@ -28,6 +28,9 @@ def as_text(result: Result, length_unit: units.LengthUnit = "NM") -> str:
         return _length(quantity, length_unit, rounding) if is_solved else str(quantity)
 
     rows = [[f"{name} fit", main(value)] for name, value in result.fits.items()]
+    if result.upper_bound:
+        rows.insert(0, ["with 95% confidence" if is_solved else "95% upper bound", main(result.upper_bound)])
+    rows += [[f"if {name}", main(value)] for name, value in result.families.items()]
     for name, value in result.figures.items():
         if name != "beyond":
             rows.append([_label(name), _length(value, length_unit) if name == "separation" else str(value)])
@@ -35,12 +38,26 @@ def as_text(result: Result, length_unit: units.LengthUnit = "NM") -> str:
         rows.append(["target", str(result.target)])
     if (margin := result.margin) and math.isfinite(margin.log10):
         side = "under" if margin.log10 >= 0 else "over"
-        rows.append(["margin", f"a factor of {digits(abs(margin.log10), 3)} {side} the target"])
+        subject = "the bound is " if result.upper_bound else ""
+        rows.append(["margin", f"{subject}a factor of {digits(abs(margin.log10), 3)} {side} the target"])
     if result.verdict and not (is_solved and result.verdict == "met"):
         rows.append(["verdict", result.verdict])
     which = "  (the least favourable of the fits)" if result.fits else ""
     parts = [f"{result.title}: {main(result.result)}{which}", table(rows, text_columns=2) if rows else ""]
-    return "\n".join([*filter(None, parts), _inputs(result)])
+    evidence = _evidence(result.evidence, length_unit) if result.evidence else ""
+    return "\n".join(filter(None, [*parts, evidence, _inputs(result)]))
+
+
+def _evidence(evidence: Evidence, length_unit: units.LengthUnit) -> str:
+    rows = []
+    if evidence.largest_deviation:
+        rows.append(["largest deviation", _length(evidence.largest_deviation, length_unit)])
+    if evidence.units and evidence.unit_of_evidence:
+        rows.append(
+            ["the tail rests on", f"{evidence.tail_units} of {counted(evidence.units, evidence.unit_of_evidence)}"]
+        )
+    rows += [[f"risk without {quoted(flight)}", str(risk)] for flight, risk in evidence.without_flight.items()]
+    return "Evidence\n" + table(rows, text_columns=2) if rows else ""
 
 
 def report_sweep(results: Sequence[Result], form: str, length_unit: units.LengthUnit) -> None:
@@ -72,7 +89,10 @@ def _rows(results: Sequence[Result], length_unit: units.LengthUnit, for_programs
         at = result.figures[axis]
         if at.unit == "NM":
             at = Quantity(at.log10 + math.log10(units.factor("NM", length_unit)), length_unit)
-        return {axis: at, "result": result.result, **result.fits, **{n: result.figures[n] for n in others}}
+        upper = {"upper": result.upper_bound} if result.upper_bound else {}
+        rivals = sorted(result.families.values(), key=lambda risk: risk.log10)
+        upper |= {"highest_other_family": rivals[-1]} if rivals else {}
+        return {axis: at, "result": result.result, **upper, **result.fits, **{n: result.figures[n] for n in others}}
 
     def heading(name: str, unit: str) -> str:
         unit = "" if unit == "1" else unit.replace("1/", "per ", 1)

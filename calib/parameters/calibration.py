@@ -42,11 +42,25 @@ class Calibration:
         return family_named(self.family).distribution(self.parameters)
 
     @property
+    def intervals(self) -> dict[str, tuple[float | None, float | None]]:
+        """95% intervals of the parameters, with None for an open end."""
+        return {name: (low, high) for name, (low, high) in self._file.intervals.items()}
+
+    @property
     def free(self) -> "Calibration | None":
         """The fit without constraints, where they moved it."""
         if self._file.free_model is None:
             return None
-        bare = {"model": self._file.free_model, "free_model": None, "constraints": None, "fit": None}
+        bare: dict[str, object] = {"model": self._file.free_model, "intervals": self._file.free_intervals or {}}
+        bare |= dict.fromkeys(("free_model", "free_intervals", "constraints"))
+        if (fit := self._file.fit) and (limits := self._file.constraints):  # the limits' cost is no longer paid
+            gain = limits.log_likelihood_cost or 0.0
+            heights = {
+                "log_likelihood": fit.log_likelihood + gain,
+                "aic": fit.aic - 2 * gain,
+                "bic": fit.bic - 2 * gain,
+            }
+            bare["fit"] = fit.model_copy(update=heights)
         return Calibration(self._file.model_copy(update=bare))
 
     @property

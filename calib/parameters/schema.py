@@ -12,6 +12,7 @@ VERSION = 1
 
 Count = Annotated[int, Field(ge=0, le=10**18)]
 Positive = Annotated[float, Field(gt=0)]
+Intervals = dict[str, Annotated[list[float | None], Field(min_length=2, max_length=2)]]
 
 
 class Record(BaseModel):
@@ -77,11 +78,24 @@ class Candidate(Record):
     family: str
     parameters: dict[str, float] | None = None
     aic: float | None = None
+    bic: float | None = None
+    criterion: float | None = None
+    """AIC with each parameter's penalty inflated for the correlation within flights. It sets the rank."""
+    p_value: float | None = None
+    """Of the tail-weighted test of fit."""
+    plausible: bool = False
+    """The data do not reject this family, so a verdict must hold for it too."""
     failure: str | None = None
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        if self.parameters is not None:
+            family_named(self.family).complete(self.parameters)
+        return self
 
 
 class Statistics(Record):
-    """Of the model. The criteria treat the points as independent."""
+    """Of the model. AIC and BIC treat the points as independent."""
 
     log_likelihood: float
     """Of the mean density in each cell, per unit of length."""
@@ -91,6 +105,31 @@ class Statistics(Record):
     """The parameters that were not fixed."""
     candidates: list[Candidate] = []
     """Best first."""
+
+
+class LeftOut(Record):
+    """The free fit without one flight."""
+
+    flight: str
+    model: Model
+
+
+class Uncertainty(Record):
+    """How the intervals were made, and what a risk needs for its upper bound."""
+
+    method: Literal["profile", "bootstrap"]
+    unit_of_evidence: Literal["flight", "block", "point"]
+    units: Count
+    tail_units: Count
+    """Those on which the tail rests."""
+    effective_samples: float | None = None
+    """The independent points that would fix the parameters as well, on average over the parameters."""
+    attempts: Count
+    """Bootstrap replicates, or profile searches."""
+    failures: Count
+    bounding_models: Annotated[list[Model], Field(max_length=200)]
+    """The largest risk among these, with mu at either end of its interval, is the one-sided 95% upper bound."""
+    left_out: Annotated[list[LeftOut], Field(max_length=50)] = []
 
 
 class Exceedance(Record):
@@ -152,10 +191,12 @@ class ParameterFile(Record):
     model: Model
     free_model: Model | None = None
     """The fit without constraints, where they moved it. Evaluate both models and use the larger risk."""
-    intervals: dict[str, Annotated[list[float | None], Field(min_length=2, max_length=2)]] = {}
-    """95% intervals, with null for an open end. A parameter that is absent has no stated interval."""
+    intervals: Intervals = {}
+    """95% intervals of the model, with null for an open end. A parameter that is absent has none."""
+    free_intervals: Intervals | None = None
     constraints: Constraints | None = None
     fit: Statistics | None = None
+    uncertainty: Uncertainty | None = None
     data: DataRecord | None = None
     warnings: list[WarningRecord] = []
     provenance: Provenance | None = None

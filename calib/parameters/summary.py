@@ -2,16 +2,16 @@
 
 import math
 
-from calib.parameters.schema import Candidate, Constraints, DataRecord, Model, ParameterFile
+from calib.parameters.schema import Candidate, Constraints, DataRecord, Model, ParameterFile, Uncertainty
 from calib.plain_text import counted, table
 from calib.quantity import digits
-from fitting.families import FAMILIES, family_named
+from fitting.families import family_named
 
 
 def summary(file: ParameterFile) -> str:
     parts = [
         _data(file.data, file.unit) if file.data else "",
-        _ranking(file, file.fit.candidates) if file.fit and file.fit.candidates else "",
+        _ranking(file, file.fit.candidates) if file.fit and len(file.fit.candidates) > 1 else "",
         _parameters(file),
         _limits(file, file.constraints) if file.constraints else "",
         _exceedances(file, file.data) if file.data and file.data.exceedances else "",
@@ -44,34 +44,71 @@ def _data(data: DataRecord, unit: str) -> str:
 
 def _ranking(file: ParameterFile, candidates: list[Candidate]) -> str:
     distance = file.data.largest if file.data and file.data.largest else 1.0
-    best = min((candidate.aic for candidate in candidates if candidate.aic is not None), default=0.0)
-    rows = [["family", "AIC above best", f"P(beyond {distance:.3g} {file.unit})"]]
+
+    def above_best(name: str, candidate: Candidate) -> str:
+        values = [value for one in candidates if (value := getattr(one, name)) is not None]
+        return "" if getattr(candidate, name) is None else f"{getattr(candidate, name) - min(values):,.1f}"
+
+    rows = [["family", "criterion", "AIC", "BIC", "p of fit", f"P(beyond {distance:.3g} {file.unit})", ""]]
     for candidate in candidates:
-        if candidate.aic is None or candidate.parameters is None or candidate.family not in FAMILIES:
-            rows.append([candidate.family, "no fit", ""])
-        else:
-            model = Model.model_construct(family=candidate.family, parameters=candidate.parameters)
-            rows.append([candidate.family, f"{candidate.aic - best:,.1f}", _beyond(model, distance)])
-    return f"Families, ranked by their free fits\n{table(rows)}"
+        if candidate.parameters is None:
+            rows.append([candidate.family, *[""] * 5, "no fit"])
+            continue
+        rows.append(
+            [
+                candidate.family,
+                *(above_best(name, candidate) for name in ("criterion", "aic", "bic")),
+                "" if candidate.p_value is None else f"{candidate.p_value:.2g}",
+                _beyond(Model(family=candidate.family, parameters=candidate.parameters), distance),
+                "" if candidate.plausible else "rejected",
+            ]
+        )
+    return f"Free fits, ranked by a criterion that allows for correlation (each column: above its best)\n{table(rows)}"
 
 
 def _parameters(file: ParameterFile) -> str:
     models = _models(file)
     families = [family_named(model.family) for model in models.values()]
     values = [family.complete(model.parameters) for family, model in zip(families, models.values(), strict=True)]
-    rows = [["", *models, ""]]
+    intervals = (file.intervals, file.free_intervals or {})
+
+    def row(label: str, cells: list[tuple[str, str]], remark: str = "") -> list[str]:
+        return [label, *(cell for pair in cells for cell in pair[: 2 if file.uncertainty else 1]), remark]
+
+    rows = [row("", [(name, "95% interval") for name in models])]
     if len({family.name for family in families}) > 1:
-        rows.append(["family", *(family.name for family in families), ""])
+        rows.append(row("family", [(family.name, "") for family in families]))
     for name, parameter in {p.name: p for family in families for p in family.parameters}.items():
         is_fixed = file.fit and name in values[0] and name not in file.fit.estimated
         remark = "fixed" if is_fixed else "not identified" if file.intervals.get(name) == [None, None] else ""
-        label = f"{name} ({file.unit})" if parameter.is_length else name
-        rows.append([label, *(f"{v[name]:.5g}" if name in v else "" for v in values), remark])
+        cells = [
+            (f"{own[name]:.5g}" if name in own else "", _interval(ends.get(name)))
+            for own, ends in zip(values, intervals, strict=False)
+        ]
+        rows.append(row(f"{name} ({file.unit})" if parameter.is_length else name, cells, remark))
     if file.fit:
         cost = (file.constraints and file.constraints.log_likelihood_cost) or 0.0
         heights = (file.fit.log_likelihood, file.fit.log_likelihood + cost)[: len(models)]
-        rows.append(["log-likelihood", *(f"{height:,.1f}" for height in heights), ""])
-    return f"Model: {file.model.family}{', point estimates' if file.data else ''}\n{table(rows)}"
+        rows.append(row("log-likelihood", [(f"{height:,.1f}", "") for height in heights]))
+    kind = ", point estimates" if file.data and not file.uncertainty else ""
+    method = _method(file.uncertainty) if file.uncertainty else ""
+    return f"Model: {file.model.family}{kind}\n{table(rows)}{method}"
+
+
+def _interval(ends: list[float | None] | None) -> str:
+    if not ends:
+        return ""
+    low, high = ends
+    # Enough digits to tell the ends apart, as for a large bias.
+    places = 3 if low is None or high is None or low == high else 3 + math.log10(max(abs(high / (high - low)), 1))
+    return " to ".join("open" if end is None else f"{end:.{int(places)}g}" for end in ends)
+
+
+def _method(record: Uncertainty) -> str:
+    noun = record.unit_of_evidence
+    how = "profile likelihood" if record.method == "profile" else f"bootstrap ({record.attempts:,} replicates)"
+    size = f" Effective sample size: {record.effective_samples:,.0f} points." if record.effective_samples else ""
+    return f"\n  Intervals by {noun}, by {how}.{size} The tail rests on {counted(record.tail_units, noun)}."
 
 
 def _limits(file: ParameterFile, constraints: Constraints) -> str:

@@ -1,16 +1,18 @@
 """Answering a question forwards: the risk at given separations, and the verdict against the target."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from calib import units
 from calib.notice import Notice
 from calib.quantity import Quantity
 from calib.risk.cases import Case, carried_warnings, described, is_estimated
-from calib.risk.question import Question
+from calib.risk.evidence import BARS_TO_MET, about_evidence, evidence_for
+from calib.risk.question import Figures, Question
 from calib.risk.result import Result, Verdict
+from calib.risk.uncertainty import cases_without_a_flight, has_bound, rival_cases, upper_bound
 from fitting.errors import NoSolutionError
 from fitting.logspace import Floats
 
@@ -19,63 +21,107 @@ _OTHER_SIDE_NOT_MET = Notice(
     "other-side-not-met",
     "The target is met as the aircraft are placed, but not with them on other sides or in other directions.",
 )
+_FAMILIES_DISAGREE = Notice(
+    "families-disagree", "Families that the data cannot reject fall on both sides of the target."
+)
 
 
 def assess(metric: str, question: Question, cases: Sequence[Case], points: Floats | None) -> list[Result]:
     """Return a result for each separation. `points` is None for a question that has no separation."""
     at = np.zeros(1) if points is None else points
-    risks = np.array([question.log_risk(case.laws, at) for case in cases])
+
+    def log_risks(named: Mapping[str, Case]) -> dict[str, Floats]:
+        return {name: question.log_risk(case.laws, at) for name, case in named.items()}
+
+    fits = log_risks({case.name: case for case in cases})
     figures = [question.figures(case.laws, at) for case in cases]
-    if np.isnan(risks).any() or any(np.isnan(logs).any() for each in figures for logs, _ in each.values()):
+    worst = np.max(list(fits.values()), axis=0)
+    bound = upper_bound(question, cases, at) if has_bound(question.models) else None
+    rivals = log_risks(rival_cases(question, cases[-1]))  # the last case has every free fit
+    without = log_risks(cases_without_a_flight(question, cases[-1])) if len(at) == 1 else {}
+    everything = [worst, *rivals.values(), *(logs for each in figures for logs, _ in each.values())]
+    if any(np.isnan(logs).any() for logs in [*everything, *([bound.log_risk] if bound else [])]):
         raise NoSolutionError("The risk cannot be computed for these inputs. Check their sizes and units.")
-    worst = risks.max(axis=0)
     rearranged = _worst_arrangement(question, cases, at, worst)
     notices = [
         *carried_warnings(question.models),
         *question.notices,
         *_about_arrangement(question, at, worst, rearranged),
-        *_about_evidence(question, float(at.max())),
+        *about_evidence(question, float(at.max())),
     ]
+    # What could overturn a verdict is looked at in the bounding cases too.
+    doubtful = list(figures)
+    if bound and question.target:
+        doubtful += [question.figures(case.laws, at) for case in bound.cases]
+        rearranged = _worst_arrangement(question, bound.cases, at, rearranged)
     inputs = {**described(question.models), **question.inputs}
     target = None if question.target is None else Quantity._from_value(question.target, question.unit)
-    axis, axis_unit = ("time", "h") if question.over_time else ("separation", "NM")
 
-    def quantity(log: float, unit: str) -> Quantity:
-        is_zero = question.exact_zeros and log == -math.inf
-        return Quantity._from_value(0.0, unit) if is_zero else Quantity._from_log(log, unit)
+    def result_at(index: int) -> Result:
+        def risk_in(logs: Floats) -> Quantity:
+            return _quantity(question, logs[index], question.unit)
 
-    results = []
-    for index, point in enumerate(at):
-        risk = quantity(worst[index], question.unit)
-        shown = {} if points is None else {axis: Quantity._from_value(point, axis_unit)}
-        for name, (_, unit) in figures[0].items():
-            shown[name] = quantity(max(each[name][0][index] for each in figures if name in each), unit)
-        shown |= question.derived(shown)
+        def each_of(named: Mapping[str, Floats]) -> dict[str, Quantity]:
+            return {name: risk_in(logs) for name, logs in named.items()}
+
+        axis = {} if points is None else _axis(question, float(at[index]))
+        risk, shown = risk_in(worst), _largest_figures(question, axis, figures, index)
         doubts = question.doubts(shown)
-        if target and risk.log10 <= target.log10 < quantity(rearranged[index], question.unit).log10:
+        if len(doubtful) > len(figures):
+            doubts = doubts or question.doubts(_largest_figures(question, axis, doubtful, index))
+        if target and risk_in(bound.log_risk if bound else worst).log10 <= target.log10 < risk_in(rearranged).log10:
             doubts = [*doubts, _OTHER_SIDE_NOT_MET]
-        fits = {case.name: quantity(row[index], question.unit) for case, row in zip(cases, risks, strict=True)}
-        results.append(
-            Result(
-                metric=metric,
-                title=question.title,
-                result=risk,
-                fits=fits if len(fits) > 1 else {},
-                target=target,
-                margin=target and Quantity(target.log10 - risk.log10, "1"),
-                verdict=_verdict(risk, target, bool(doubts) or is_estimated(question.models)) if target else None,
-                figures=shown,
-                inputs=inputs,
-                warnings=(*notices, *doubts),
-            )
+        result = Result(
+            metric=metric,
+            title=question.title,
+            result=risk,
+            upper_bound=risk_in(bound.log_risk) if bound else None,
+            fits=each_of(fits) if len(fits) > 1 else {},
+            families=each_of(rivals),
+            target=target,
+            figures=shown,
+            evidence=evidence_for(question, risk, each_of(without)),
+            inputs=inputs,
+            warnings=(*notices, *doubts),
         )
-    return results
+        return _judged(result, target, bool(doubts), is_estimated(question.models)) if target else result
+
+    return [result_at(index) for index in range(len(at))]
 
 
-def _verdict(risk: Quantity, target: Quantity, in_doubt: bool) -> Verdict:
-    if risk.log10 > target.log10:
-        return "not met"
-    return "not shown" if in_doubt else "met"
+def _judged(result: Result, target: Quantity, in_doubt: bool, is_fitted: bool) -> Result:
+    """Add the verdict and the margin. Both go by the upper bound, where there is one."""
+    breaks = result.log10 > target.log10
+    disagree = any((risk.log10 > target.log10) != breaks for risk in result.families.values())
+    bound = result.upper_bound or result.result
+    unproven = (is_fitted and not result.upper_bound) or bound.log10 > target.log10
+    barred = any(notice.code in BARS_TO_MET for notice in result.warnings)
+    verdict: Verdict = "not shown" if disagree or unproven or barred or in_doubt else "met"
+    return replace(
+        result,
+        verdict="not met" if breaks and not disagree else verdict,
+        margin=Quantity(target.log10 - bound.log10, "1"),
+        warnings=(*result.warnings, *[_FAMILIES_DISAGREE] * disagree),
+    )
+
+
+def _quantity(question: Question, log: float, unit: str) -> Quantity:
+    is_zero = question.exact_zeros and log == -math.inf
+    return Quantity._from_value(0.0, unit) if is_zero else Quantity._from_log(log, unit)
+
+
+def _axis(question: Question, point: float) -> dict[str, Quantity]:
+    name, unit = ("time", "h") if question.over_time else ("separation", "NM")
+    return {name: Quantity._from_value(point, unit)}
+
+
+def _largest_figures(
+    question: Question, axis: dict[str, Quantity], figures: Sequence[Figures], index: int
+) -> dict[str, Quantity]:
+    shown = dict(axis)
+    for name, (_, unit) in figures[0].items():
+        shown[name] = _quantity(question, max(each[name][0][index] for each in figures if name in each), unit)
+    return shown | question.derived(shown)
 
 
 def _worst_arrangement(question: Question, cases: Sequence[Case], at: Floats, worst: Floats) -> Floats:
@@ -104,21 +150,3 @@ def _about_arrangement(question: Question, at: Floats, worst: Floats, largest: F
             f"result at {at[index]:.6g} NM rises to {Quantity._from_log(largest[index], question.unit)}.",
         )
     ]
-
-
-def _about_evidence(question: Question, separation: float) -> list[Notice]:
-    if not is_estimated(question.models):
-        return []
-    message = "This is a point estimate with no allowance for sampling error, so it cannot show a target met."
-    notices = [Notice("point-estimate", message)]
-    data = [(model._file.data, model.unit) for model in question.models[:2]]
-    largest = [record.largest * units.factor(unit, "NM") for record, unit in data if record and record.largest]
-    if largest and max(largest) < separation and not question.over_time:
-        unit = question.models[0].unit
-        seen, asked = (length * units.factor("NM", unit) for length in (max(largest), separation))
-        message = (
-            f"The largest deviation in the data is {seen:.4g} {unit}, less than the separation of {asked:.6g} "
-            f"{unit}. The result rests on the family's shape beyond the data."
-        )
-        notices.append(Notice("extrapolation", message))
-    return notices

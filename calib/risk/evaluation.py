@@ -6,7 +6,9 @@ from calib import units
 from calib.parameters.calibration import ModelSource, load
 from calib.quantity import Quantity
 from calib.risk.cases import carried_warnings, cases_of, described
+from calib.risk.question import Question
 from calib.risk.result import Result
+from calib.risk.uncertainty import has_bound, upper_bound
 
 
 def evaluate(model: ModelSource, *, at: str) -> Result:
@@ -20,10 +22,21 @@ def evaluate(model: ModelSource, *, at: str) -> Result:
     is_hole = log_density == -np.inf and x == cases[0].models[0].parameters["mu"]
     density = Quantity._from_value(0.0, "1/NM") if is_hole else Quantity._from_log(log_density, "1/NM")
     largest = max(beyond.values(), key=lambda quantity: quantity.log10)
+    question = Question(
+        title=f"Probability beyond {at} on either side",
+        unit="1",
+        models=[calibration],
+        log_risk=lambda laws, distance: laws[0].log_beyond(distance),
+        separation=at,
+        target=None,
+        inputs={},
+    )
+    bound = upper_bound(question, cases, np.array([abs(x)])) if has_bound([calibration]) else None
     return Result(
         metric="eval",
-        title=f"Probability beyond {at} on either side",
+        title=question.title,
         result=largest,
+        upper_bound=Quantity._from_log(bound.log_risk[0]) if bound else None,
         fits=beyond if len(beyond) > 1 else {},
         figures={"beyond": largest, "density": density},
         inputs=described([calibration]),

@@ -11,17 +11,33 @@ Verdict = Literal["met", "not met", "not shown"]
 
 
 @dataclass(frozen=True, kw_only=True)
+class Evidence:
+    """What a result from data rests on. `units` counts flights, or the blocks or points that stand in for them."""
+
+    largest_deviation: Quantity | None
+    unit_of_evidence: str | None
+    units: int | None
+    tail_units: int | None
+    # The risk without each of the flights that move it most.
+    without_flight: dict[str, Quantity]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Result:
     """A risk, or a length that was solved for. Lengths are in NM.
 
     `fits` holds the result of each constrained and free fit, where there are both; `result` is the least
-    favourable. `margin` is the target over the risk. `figures` holds what else the risk model gives.
+    favourable. `families` holds that of each other family that the data do not reject. `margin` is the target
+    over the risk's upper bound, or over the risk if it has none. `figures` holds what else the risk model gives.
     """
 
     metric: str
     title: str
     result: Quantity
+    upper_bound: Quantity | None = None
     fits: dict[str, Quantity] = field(default_factory=dict)
+    families: dict[str, Quantity] = field(default_factory=dict)
+    evidence: Evidence | None = None
     target: Quantity | None = None
     margin: Quantity | None = None
     verdict: Verdict | None = None
@@ -46,24 +62,38 @@ class Result:
 
     @property
     def upper(self) -> float | None:
-        """The 95% upper bound. It is None for a model that carries no uncertainty."""
-        return None
+        """`upper_bound` as a number: the one-sided 95% bound, or None for a model that carries no uncertainty.
+
+        For a length that was solved for, it is the length at which the risk's bound meets the target.
+        """
+        return self.upper_bound.value if self.upper_bound else None
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
-        quantities = {"result": self.result, **self.figures, "target": self.target, "margin": self.margin}
-        optional = {
+        content = {
+            "metric": self.metric,
+            "result": self.result,
+            "upper": self.upper_bound,
+            **self.figures,
+            "target": self.target,
+            "margin": self.margin,
             "verdict": self.verdict,
-            "fits": {name: value.to_dict() for name, value in self.fits.items()},
+            "fits": self.fits,
+            "families": self.families,
+            "evidence": self.evidence and vars(self.evidence),
             "model": self.calibration and _in_nm(self.calibration),
         }
         return {
-            "metric": self.metric,
-            **{name: value.to_dict() for name, value in quantities.items() if value},
-            **{name: value for name, value in optional.items() if value},
+            **{name: _plain(value) for name, value in content.items() if value},
             "inputs": self.inputs,
             "warnings": [{"code": notice.code, "message": notice.message} for notice in self.warnings],
         }
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, dict):
+        return {name: _plain(item) for name, item in value.items()}
+    return value.to_dict() if isinstance(value, Quantity) else value
 
 
 def _in_nm(calibration: Calibration) -> dict[str, Any]:

@@ -45,7 +45,7 @@ def bin_sample(
             f"All {len(ordered):,} values equal {ordered[0]:g}, so there is no spread to fit. Check the column."
         )
     step = detect_step(distinct, counts) if resolution is None else resolution or None
-    ties = {} if step else widened_ties(ordered, distinct, counts, 0.0 if folded else centre)
+    ties = [] if step else widened_ties(ordered, distinct, counts, *((0.0, 0.0) if folded else (centre, -np.inf)))
     for tie in ties:
         first = np.searchsorted(ordered, tie.value)
         ordered = np.delete(ordered, slice(first, first + tie.count))
@@ -60,9 +60,9 @@ def bin_sample(
     count = np.diff(np.searchsorted(ordered, edges)).astype(float)
     cells = Cells(edges[:-1], edges[1:], count, folded, step)
     if ties:
-        lower, upper = np.transpose(list(ties.values()))
-        cells += Cells(np.maximum(lower, edges[0]), upper, np.array([tie.count for tie in ties]), folded)
-    return cells, list(ties)
+        lower, upper, repeats = np.transpose([(tie.lower, tie.upper, tie.count) for tie in ties])
+        cells += Cells(lower, upper, repeats, folded)
+    return cells, ties
 
 
 def _check(ordered: Floats, resolution: float | None, centre: float | None) -> None:

@@ -89,9 +89,11 @@ def climb(problem: Problem, start: Floats, *, rough: bool = False) -> Summit | N
     return Summit(point, height, converged=False)
 
 
-def _jacobian(function: Callable[[Floats], Floats], point: Floats, rough: bool = False) -> Floats:
+def jacobian(function: Callable[[Floats], Floats], point: Floats, rough: bool = False) -> Floats:
     """Return slopes, one column for each coordinate. Rough ones are one-sided, and cost half as much."""
     axes = np.eye(len(point))
+    if len(point) == 0:
+        return np.empty((len(function(point)), 0))
     if rough:
         here = function(point)
         return np.column_stack([function(point + s) - here for s in _FORWARD_STEP * axes]) / _FORWARD_STEP
@@ -101,7 +103,7 @@ def _jacobian(function: Callable[[Floats], Floats], point: Floats, rough: bool =
 
 def _gradient_and_basis(problem: Problem, point: Floats, rough: bool = False) -> tuple[Floats, Floats]:
     """Return the gradient, and steps (as columns) of one standard error that are uncorrelated."""
-    scores = _jacobian(problem.log_probabilities, point, rough)
+    scores = jacobian(problem.log_probabilities, point, rough)
     _, spread, directions = np.linalg.svd(np.linalg.qr(scores * np.sqrt(problem.count)[:, None], mode="r"))
     spread = np.pad(spread, (0, len(point) - len(spread)))
     # The 1 caps the step along a direction that the data do not determine.
@@ -134,12 +136,12 @@ def _round(problem: Problem, origin: Floats, reach: float, rough: bool) -> tuple
         return float(problem.count @ (at_origin - problem.log_probabilities(point_at(_vector(parameters)))))
 
     def gradient(parameters: lmfit.Parameters) -> Floats:
-        scores = _jacobian(problem.log_probabilities, point_at(_vector(parameters)), rough)
+        scores = jacobian(problem.log_probabilities, point_at(_vector(parameters)), rough)
         return -(problem.count @ scores) @ basis
 
     @lru_cache(maxsize=1)
     def aim_slopes(step: tuple[float, ...]) -> Floats:
-        return _jacobian(problem.slacks, point_at(np.array(step)), rough) @ basis
+        return jacobian(problem.slacks, point_at(np.array(step)), rough) @ basis
 
     def constraint(kind: str, rows: NDArray[np.bool_]) -> dict[str, object]:
         return {
@@ -180,7 +182,7 @@ def _make_feasible(problem: Problem, start: Floats) -> Floats | None:
 
     def slopes(parameters: lmfit.Parameters) -> Floats:
         point = _vector(parameters)
-        return _jacobian(problem.slacks, point) * (problem.equality | (problem.aims(point) < 0))[:, None]
+        return jacobian(problem.slacks, point) * (problem.equality | (problem.aims(point) < 0))[:, None]
 
     point = _newton_onto_limits(problem, start)
     if not problem.is_feasible(point):
@@ -208,7 +210,7 @@ def _newton_onto_limits(problem: Problem, point: Floats) -> Floats:
         if problem.is_feasible(point):
             break
         movable = np.minimum(point - problem.lower, problem.upper - point) > 1e-9
-        slopes = _jacobian(problem.slacks, point)[held] * movable
+        slopes = jacobian(problem.slacks, point)[held] * movable
         step = np.linalg.lstsq(slopes, -aims[held])[0]
         point = np.clip(point + step / max(1.0, 2 * np.abs(step).max()), problem.lower, problem.upper)
     return point
@@ -218,7 +220,7 @@ def _is_summit(problem: Problem, point: Floats) -> bool:
     """Say whether nothing is to be gained along the steepest direction that the limits leave open."""
     gradient, basis = _gradient_and_basis(problem, point)
     axes = np.eye(len(point))
-    slopes = _jacobian(problem.slacks, point)
+    slopes = jacobian(problem.slacks, point)
     walls = np.vstack(
         [
             axes[point - problem.lower < 1e-6],

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from fitting.estimation.search import Optimum, Search
 
 # Half the 99% point of chi-square with 2 degrees of freedom: what chance gives a needless component.
-_CHANCE_GAIN = 4.6
+CHANCE_GAIN = 4.6
 _ON_LIMIT = 1e-5
 _SAME_HEIGHT = 1e-3  # in log-likelihood: what a converged climb may leave
 
@@ -35,16 +35,17 @@ def fit(
     `fix` holds parameters at values, and `bounds` keeps them in (lower, upper), with None for an open end.
     Raises `NoSolutionError` rather than return a fit that has not converged or that breaks a limit.
     """
-    search = _search(cells, family, fix, bounds)
+    search = prepare(cells, family, fix, bounds)
     return _constrained(search, _free_fit(search), limits)
 
 
 def constrain(cells: Cells, free: Fit, fix: Values, bounds: Mapping[str, Range], limits: Sequence[Limit]) -> Fit:
     """Put limits on a free fit that is already made."""
-    return _constrained(_search(cells, free.family, fix, bounds), free, limits)
+    return _constrained(prepare(cells, free.family, fix, bounds), free, limits)
 
 
-def _search(cells: Cells, name: str, fix: Values | None, bounds: Mapping[str, Range] | None) -> "Search":
+def prepare(cells: Cells, name: str, fix: Values | None, bounds: Mapping[str, Range] | None) -> "Search":
+    """Check what was asked, and return the search for it."""
     family, fix, bounds = family_named(name), dict(fix or {}), dict(bounds or {})
     for parameter, value in fix.items():
         family.parameter(parameter).check(value)
@@ -90,7 +91,7 @@ def _free_fit(search: "Search", known: Sequence[Values] = ()) -> Fit:
     best = search.best(starts)
     if not (core_alone and "alpha" not in search.fixed):
         return _result(search, best)
-    if best.log_likelihood - core_alone.log_likelihood >= _CHANCE_GAIN:
+    if best.log_likelihood - core_alone.log_likelihood >= CHANCE_GAIN:
         return _result(search, best)
     # The likelihood is flat along "two like components in any shares". The point of that ridge that can
     # be read, and that is heavier far out, is a rare tail that is distinctly wider than the core.
@@ -98,7 +99,7 @@ def _free_fit(search: "Search", known: Sequence[Values] = ()) -> Fit:
         distinct = replace(search, tail_ratio=2.0, largest_alpha=0.5).best([best.values, *starts])
     except NoSolutionError:
         distinct = best
-    if best.log_likelihood - distinct.log_likelihood < _CHANCE_GAIN:
+    if best.log_likelihood - distinct.log_likelihood < CHANCE_GAIN:
         best = distinct
     assert family.tail
     return _result(search, best, [name for name in family.tail.names[1:] if name not in search.fixed])

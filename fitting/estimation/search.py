@@ -65,8 +65,8 @@ class Search:
 
     def best(self, starts: Sequence[Values]) -> Optimum:
         """Return the highest maximum that the starts lead to, if it is a converged one."""
-        space = self._space()
-        problem = self._problem(space)
+        space = self.space()
+        problem = self.problem(space)
         points = np.unique([space.point(start) for start in starts], axis=0)
         if len(points) > 1:
             points = np.array(_contenders([climb(problem, point, rough=True) for point in points]))
@@ -119,7 +119,7 @@ class Search:
         # Skewed or many-peaked data have a second place worth starting from.
         return [median, mode] if abs(mode - median) > self.likelihood.spread(median).median / 2 else [median]
 
-    def _space(self) -> SearchSpace:
+    def space(self) -> SearchSpace:
         centre = self._centres()[0]
         spread = self.likelihood.spread(centre)
         widest = max([spread.distance[-1], *(getattr(limit.measure, "distance", 0.0) for limit in self.limits)])
@@ -147,7 +147,7 @@ class Search:
         core, tail = (part.build(values).moment(2, values["mu"]) for part in (self.family.core, self.family.tail))
         return math.log(tail / core) / 2 - math.log(self.tail_ratio)
 
-    def _problem(self, space: SearchSpace) -> Problem:
+    def problem(self, space: SearchSpace) -> Problem:
         ordered = self._is_ordered(space)
 
         def slacks(point: Floats) -> Floats:

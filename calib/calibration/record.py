@@ -1,0 +1,75 @@
+"""Putting what a fit found into the form of a parameter file."""
+
+from calib.calibration.choice import Candidate, Ranking
+from calib.calibration.uncertainty import Assessment
+from calib.notice import Notice
+from calib.parameters import schema
+from calib.units import LengthUnit
+from fitting import Fit
+from fitting.uncertainty.bounds import Bounds
+
+
+def parameter_file(
+    unit: LengthUnit,
+    best: Fit,
+    ranking: Ranking,
+    assessment: Assessment | None,
+    constraints: schema.Constraints | None,
+    data: schema.DataRecord,
+    notices: list[Notice],
+    provenance: schema.Provenance,
+) -> schema.ParameterFile:
+    return schema.ParameterFile(
+        format="calib-parameters",
+        version=1,
+        unit=unit,
+        model=_model(best),
+        free_model=_model(best.free) if best.free else None,
+        intervals=_intervals(best, assessment.model if assessment else None),
+        free_intervals=_intervals(best.free, assessment.free if assessment else None) if best.free else None,
+        constraints=constraints,
+        fit=_statistics(best, ranking),
+        uncertainty=assessment.record if assessment else None,
+        data=data,
+        warnings=[schema.WarningRecord(code=notice.code, message=notice.message) for notice in notices],
+        provenance=provenance,
+    )
+
+
+def _model(fit: Fit) -> schema.Model:
+    return schema.Model(family=fit.family, parameters=fit.parameters)
+
+
+def _intervals(fit: Fit, bounds: Bounds | None) -> dict[str, list[float | None]]:
+    if bounds:
+        return {name: list(ends) for name, ends in bounds.intervals.items()}
+    return {name: [None, None] for name in fit.not_identified}
+
+
+def _statistics(best: Fit, ranking: Ranking) -> schema.Statistics:
+    chosen = ranking.candidates.index(ranking.eligible[0])
+
+    def row(place: int, candidate: Candidate) -> schema.Candidate:
+        fit = candidate.fit
+        # A family that ranks above the chosen one stays in view, whatever the test says.
+        plausible = place < chosen or not candidate.is_rejected
+        return schema.Candidate(
+            family=fit.family,
+            parameters=fit.parameters,
+            aic=fit.aic,
+            bic=fit.bic,
+            criterion=candidate.criterion,
+            p_value=candidate.p_value,
+            plausible=plausible,
+        )
+
+    return schema.Statistics(
+        log_likelihood=best.log_likelihood,
+        aic=best.aic,
+        bic=best.bic,
+        estimated=list(best.estimated),
+        candidates=[
+            *(row(place, candidate) for place, candidate in enumerate(ranking.candidates)),
+            *(schema.Candidate(family=name, failure=why) for name, why in ranking.failures.items()),
+        ],
+    )

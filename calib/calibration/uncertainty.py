@@ -1,0 +1,105 @@
+"""A fit's intervals, and the record from which any later risk gets its upper bound."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from calib.calibration.independence import Units
+from calib.calibration.settings import Settings
+from calib.notice import Notice
+from calib.parameters import schema
+from calib.plain_text import counted
+from calib.progress import tracked
+from fitting import Fit, Limit
+from fitting.estimation.estimate import prepare
+from fitting.uncertainty.bounds import FEWEST_GROUPS, Bounds, Method, bounds_of
+from fitting.uncertainty.leverage import tail_groups, without_each
+from fitting.uncertainty.surface import Surface
+from fitting.uncertainty.tally import Tally
+
+# Below these the bound's coverage is not assured. reports/coverage shows what it is there.
+_TRUSTED_UNITS = 50
+_TRUSTED_TAIL_UNITS = 20
+
+
+@dataclass(frozen=True)
+class Request:
+    method: Method
+    replicates: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """`free` is the same as `model` where no limit moved the fit."""
+
+    model: Bounds
+    free: Bounds
+    record: schema.Uncertainty
+
+
+def assess(
+    best: Fit, limits: Sequence[Limit], settings: Settings, tally: Tally, units: Units, request: Request
+) -> Assessment:
+    def surface_of(fit: Fit, held: Sequence[Limit]) -> Surface:
+        search = prepare(tally.cells, fit.family, settings.fix, settings.bounds)
+        return Surface(replace(search, limits=held), fit.parameters, tally)
+
+    def bounded(surface: Surface) -> Bounds:
+        return bounds_of(surface, request.method, request.replicates, request.seed, lambda r: tracked(r, "Resampling"))
+
+    # A limit that the fit does not touch is left out: it would narrow the intervals on no evidence.
+    free_fit = best.free or best
+    surface = surface_of(free_fit, ())
+    free = bounded(surface)
+    model = bounded(surface_of(best, limits)) if best.free else free
+    parts = [(free_fit, free), *([(best, model)] if best.free else [])]
+    models = [schema.Model(family=fit.family, parameters=values) for fit, part in parts for values in part.models]
+    is_usable = tally.groups >= FEWEST_GROUPS and bool(free_fit.estimated)
+    left_out = without_each(surface) if is_usable and units.labels else {}
+    inflation = surface.effective_parameters / len(free_fit.estimated) if is_usable else None
+    record = schema.Uncertainty(
+        method=request.method,
+        unit_of_evidence=units.noun,
+        units=units.count,
+        tail_units=tail_groups(surface, has_tail=not free.not_identified),
+        effective_samples=inflation and free_fit.samples / inflation,
+        attempts=sum(part.attempts for _, part in parts),
+        failures=sum(part.failures for _, part in parts),
+        bounding_models=_distinct(models) if all(part.models for _, part in parts) else [],
+        left_out=[
+            schema.LeftOut(flight=units.labels[group], model=schema.Model(family=free_fit.family, parameters=values))
+            for group, values in left_out.items()
+        ],
+    )
+    return Assessment(model, free, record)
+
+
+def _distinct(models: list[schema.Model]) -> list[schema.Model]:
+    return list({(m.family, *(f"{value:.4g}" for value in m.parameters.values())): m for m in models}.values())
+
+
+def about_uncertainty(assessment: Assessment) -> Iterator[Notice]:
+    record = assessment.record
+    noun = record.unit_of_evidence
+    if record.failures:
+        what = "bootstrap replicates" if record.method == "bootstrap" else "searches for an end or a bound"
+        yield Notice(
+            "interval-failures",
+            f"{record.failures:,} of {record.attempts:,} {what} failed. Each counts as lying beyond the others, "
+            "so it widens an interval or leaves it open.",
+        )
+    reasons = [
+        (not record.bounding_models, "none could be found"),
+        (
+            record.units < _TRUSTED_UNITS,
+            f"there {'is' if record.units == 1 else 'are'} only {counted(record.units, noun)}",
+        ),
+        (record.tail_units < _TRUSTED_TAIL_UNITS, f"the tail rests on {counted(record.tail_units, noun)}"),
+        (bool(assessment.free.not_identified), "the tail is not identified"),
+    ]
+    if found := [reason for applies, reason in reasons if applies]:
+        yield Notice(
+            "bound-not-trusted",
+            f"The upper bound on risk cannot be trusted, because {' and '.join(found)}. It may cover the truth "
+            "less often than 95% of the time, so no verdict will be met.",
+        )

@@ -1,0 +1,152 @@
+"""A length that was solved for, over all fits and with its bound, as a result."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from calib import units
+from calib.notice import Notice
+from calib.parameters.calibration import Calibration, rescaled
+from calib.parameters.inline import write_inline
+from calib.parameters.schema import ParameterFile
+from calib.quantity import Quantity
+from calib.risk.assessment import assess
+from calib.risk.cases import Case, cases_of
+from calib.risk.inverse import largest_factor, smallest_separation
+from calib.risk.question import Question
+from calib.risk.result import Result
+from calib.risk.uncertainty import Envelope, has_bound, rival_cases, upper_bound
+from fitting.errors import InvalidInputError, NoSolutionError
+from fitting.families import family_named
+
+_MET_EVERYWHERE = Notice("met-everywhere", "The target is met at every separation. Check the target and inputs.")
+_MOST_ROUNDS = 30
+
+
+def safe_separation(metric: str, question: Question) -> Result:
+    target, cases = _target(question), cases_of(question.models)
+    if not (question.has_separation or question.safe_separation):
+        raise InvalidInputError("Solving for a separation needs a model, not a given overlap probability.")
+
+    def solve(case: Case) -> tuple[float, list[Notice]]:
+        if question.safe_separation:
+            return question.safe_separation(case.laws)
+        return smallest_separation(question, case.laws, target), []
+
+    found = {case.name: solve(case) for case in cases}
+    separation, notices = max(found.values(), key=lambda pair: pair[0])
+    if separation == 0 and question.safe_separation:
+        raise NoSolutionError(notices[0].message)
+    there = assess(metric, question, cases, np.array([separation]))[0]
+    reach = _or_else(lambda case: solve(case)[0], math.inf)
+    bound = None
+    if has_bound(question.models):
+        bound = _until_met(separation, lambda s: upper_bound(question, cases, np.array([s])), reach, target, math.inf)
+    solved = _solved(
+        there,
+        "Smallest separation",
+        separation,
+        bound,
+        fits={name: length for name, (length, _) in found.items()},
+        families={name: reach(case) for name, case in rival_cases(question, cases[-1]).items()},
+    )
+    figures = {name: value for name, value in solved.figures.items() if name != "separation"}
+    return replace(
+        solved, figures=figures, warnings=(*solved.warnings, *(notices if separation else [_MET_EVERYWHERE]))
+    )
+
+
+def largest_error(metric: str, question: Question, separation: float) -> Result:
+    target, cases, at = _target(question), cases_of(question.models), np.array([separation])
+
+    def solve(case: Case) -> float:
+        return largest_factor(question, case.scaled(1.0), separation, target)
+
+    factors = {case.name: solve(case) for case in cases}
+    limiting = min(cases, key=lambda case: factors[case.name])
+    factor = factors[limiting.name]
+    if factor == math.inf:
+        raise NoSolutionError(
+            "There is no largest error: even at its peak the risk meets the target. Check the target and inputs."
+        )
+    name, sigma = _main_scale(limiting)
+    there = assess(metric, question, [case.scaled(factor) for case in cases], at)[0]
+    reach, bound = _or_else(solve, 0.0), None
+    if has_bound(question.models):
+        bound = sigma * _until_met(
+            factor, lambda f: upper_bound(question, [case.scaled(f) for case in cases], at), reach, target, 0.0
+        )
+    solved = _solved(
+        there,
+        f"Largest {name}",
+        sigma * factor,
+        bound,
+        fits={case.name: _main_scale(case)[1] * factors[case.name] for case in cases if factors[case.name] < math.inf},
+        # A rival's own sigma means something else, so its factor is put on the chosen model's.
+        families={rival: sigma * reach(case) for rival, case in rival_cases(question, cases[-1]).items()},
+    )
+    unit = question.models[0].unit
+    solution = rescaled(limiting.scaled(factor).scaled_models[0], units.factor("NM", unit))
+    return replace(
+        solved,
+        figures={"factor": Quantity._from_value(factor), **solved.figures},
+        inputs={**there.inputs, "scaled model": write_inline(solution, unit)},
+        calibration=Calibration(ParameterFile(format="calib-parameters", version=1, unit=unit, model=solution)),
+    )
+
+
+def _until_met(
+    start: float, bound_at: Callable[[float], Envelope], solve: Callable[[Case], float], target: float, never: float
+) -> float:
+    """Solve again for whichever bounding case breaks the target, until none does. `never` is the safe extreme."""
+    safest = max if never else min
+    for _ in range(_MOST_ROUNDS):
+        bound = bound_at(start)
+        if bound.log_risk[0] <= math.log(target) + 1e-6:
+            return start
+        start = safest(start, *map(solve, bound.cases))
+        if start == never:
+            break
+    return never
+
+
+def _or_else(solve: Callable[[Case], float], never: float) -> Callable[[Case], float]:
+    """A bounding or rival model that no length can save must not hide the fit's own solution."""
+
+    def solved(case: Case) -> float:
+        try:
+            return solve(case)
+        except NoSolutionError:
+            return never
+
+    return solved
+
+
+def _solved(
+    there: Result, what: str, length: float, bound: float | None, fits: dict[str, float], families: dict[str, float]
+) -> Result:
+    """Turn the risk at a solution into the solution, which keeps that risk's figures, verdict and warnings."""
+    return replace(
+        there,
+        title=f"{what} that meets the target ({there.title[0].lower()}{there.title[1:]})",
+        result=Quantity._from_value(length, "NM"),
+        upper_bound=None if bound is None else Quantity._from_value(bound, "NM"),
+        fits={name: Quantity._from_value(value, "NM") for name, value in fits.items() if len(fits) > 1},
+        families={name: Quantity._from_value(value, "NM") for name, value in families.items()},
+        margin=None,
+        figures={"risk": there.result, **there.figures},
+    )
+
+
+def _main_scale(case: Case) -> tuple[str, float]:
+    model = case.models[0]
+    names = [p.name for p in family_named(model.family).parameters if p.kind == "scale"]
+    return names[0], model.parameters[names[0]]
+
+
+def _target(question: Question) -> float:
+    if question.target is None:
+        raise InvalidInputError("Solving needs a target. Give it with --tls.")
+    return question.target

@@ -1,0 +1,88 @@
+"""A tail-weighted test of fit that allows for the estimation and for correlation within groups."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from fitting.estimation.climb import jacobian
+from fitting.logspace import Floats
+from fitting.uncertainty.influence import Influence
+from fitting.uncertainty.surface import Surface
+
+_THRESHOLDS_A_SIDE = 10
+# The test stops where this many groups still reach further. Past there, the counts are far from Gaussian.
+_GROUPS_BEYOND = 15
+_DRAWS = 4000
+_SMALLEST = 1 / _DRAWS  # no p-value is stated more finely than the simulation of the null law allows
+_FARTHEST_SHARE = 0.1
+
+
+def p_value(surface: Surface, seed: int) -> float | None:
+    """Return the chance of a misfit this large if the family is right, or None if the data cannot test it.
+
+    Two tests share the error rate: one of the shape where many groups reach, and one of the farthest point.
+    """
+    farthest, shape = _of_farthest_point(surface) / _FARTHEST_SHARE, _of_shape(surface, seed)
+    if shape is None:
+        return farthest if farthest < 1 else None
+    return min(farthest, shape / (1 - _FARTHEST_SHARE), 1.0)
+
+
+def _of_farthest_point(surface: Surface) -> float:
+    """Bound the chance of any point so far out by the sum over the points, which holds under any correlation."""
+    likelihood, law = surface.search.likelihood, surface.search.family.build(surface.values(surface.point))
+    highest, lowest = likelihood.lower.max(), likelihood.upper.min()
+    log_tail = (
+        law.log_beyond(highest) if likelihood.folded else math.log(2) + min(law.logsf(highest), law.logcdf(lowest))
+    )
+    return max(math.exp(log_tail) * float(likelihood.count.sum()) / surface.tally.copies, _SMALLEST * _FARTHEST_SHARE)
+
+
+def _of_shape(surface: Surface, seed: int) -> float | None:
+    """Test the exceedances at thresholds across the sample.
+
+    The statistic is Anderson and Darling's, at thresholds evenly spaced in log odds so that each decade of
+    the tail counts alike. Its null law comes from each group's residuals, less what the fit absorbs of them.
+    """
+    likelihood, pooled = surface.search.likelihood, surface.tally.pooled
+    thresholds = _thresholds(surface)
+    if len(thresholds) <= len(surface.point):
+        return None
+
+    def expected(point: Floats) -> Floats:
+        law = surface.search.family.build(surface.space.values(point))
+        return np.exp(law.log_beyond(thresholds) if likelihood.folded else law.logsf(thresholds))
+
+    sizes, share = pooled.sum(axis=1), expected(surface.point)
+    above = pooled @ (likelihood.lower[:, None] >= thresholds).astype(float)
+    residuals = (above - np.outer(sizes, share)) / sizes.sum()
+    moves = np.linalg.solve(surface.information, surface.group_scores.T).T
+    noise = Surface.centred(residuals, sizes) - moves @ jacobian(expected, surface.point).T
+    middle = share + residuals.sum(axis=0) / 2  # between model and data, so that neither alone sets a weight
+    weight = 1 / np.sqrt(middle * (1 - middle))
+    statistic = np.sum((residuals.sum(axis=0) * weight) ** 2)
+    variances = np.linalg.svd(noise * weight, compute_uv=False) ** 2
+    # Those variances are estimates, and poor ones where a few groups make them: hence the divisor.
+    freedom = Influence(np.linalg.norm(noise * weight, axis=1), 1.0, 1.0).degrees_of_freedom
+    rng = np.random.default_rng(seed)
+    null = rng.chisquare(1, (_DRAWS, len(variances))) @ variances / (rng.chisquare(freedom, _DRAWS) / freedom)
+    return float((np.sum(null >= statistic) + 1) / (_DRAWS + 1))
+
+
+def _thresholds(surface: Surface) -> Floats:
+    """Return cell edges that span the sample, and that no cell lies across."""
+    likelihood, pooled = surface.search.likelihood, surface.tally.pooled
+    order = np.argsort(likelihood.lower, kind="stable")
+    lower, count = likelihood.lower[order], likelihood.count[order]
+    usable = np.r_[False, np.maximum.accumulate(likelihood.upper[order])[:-1] <= lower[1:]]
+    rank = np.argsort(order)[pooled.indices]
+    first, last = (np.sort(end.reduceat(rank, pooled.indptr[:-1])) for end in (np.minimum, np.maximum))
+    enough = min(_GROUPS_BEYOND, max(len(first) // 3, 1))
+    usable &= (np.arange(len(lower)) > first[enough - 1]) & (np.arange(len(lower)) <= last[-enough])
+    if not usable.any():
+        return np.empty(0)
+    log_odds = special.logit((np.cumsum(count) - count)[usable] / count.sum())
+    lowest = max(log_odds[0], -2.0) if likelihood.folded else log_odds[0]  # for distances, only one end is a tail
+    wanted = np.linspace(lowest, log_odds[-1], 2 * _THRESHOLDS_A_SIDE)
+    return np.asarray(np.unique(lower[usable][np.abs(log_odds[:, None] - wanted).argmin(axis=0)]))
