@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from calib import risk
     from calib.calibration.calibrate import fit
+    from calib.checking.check import check
+    from calib.checking.result import Check, LimitCheck
     from calib.loaders.deviations import Deviations, read_deviations
     from calib.notice import Notice
     from calib.parameters.calibration import Calibration, load
@@ -19,11 +21,14 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Calibration",
+    "Check",
     "Deviations",
     "InvalidInputError",
+    "LimitCheck",
     "NoSolutionError",
     "Notice",
     "Quantity",
+    "check",
     "evaluate",
     "fit",
     "load",
@@ -35,11 +40,14 @@ __all__ = [
 # Each is imported when it is first used, so that a risk command does not wait for pandas and lmfit.
 _HOMES = {
     "Calibration": "calib.parameters.calibration",
+    "Check": "calib.checking.result",
     "Deviations": "calib.loaders.deviations",
     "InvalidInputError": "fitting.errors",
+    "LimitCheck": "calib.checking.result",
     "NoSolutionError": "fitting.errors",
     "Notice": "calib.notice",
     "Quantity": "calib.quantity",
+    "check": "calib.checking.check",
     "evaluate": "calib.risk.evaluation",
     "fit": "calib.calibration.calibrate",
     "load": "calib.parameters.calibration",

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from calib.cli import demo, fit, models, worst_case
+from calib.cli import check, demo, fit, models, worst_case
 from calib.cli.output import fail
 
 _HELP = "Calibrate aircraft deviation models under RNP limits, and evaluate their collision risk."
@@ -46,6 +46,7 @@ def _app(command: str) -> typer.Typer:
     app.command("demo")(demo.demo)
     app.command("fit")(fit.fit)
     app.command("eval")(models.evaluate)
+    app.command("check")(check.check)
     app.command("worst-case")(worst_case.worst_case)
     app.command("simulate")(models.simulate)
     app.command("schema")(models.schema)

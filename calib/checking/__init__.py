@@ -1,0 +1,1 @@
+"""Checking deviations, or a model of them, against a specification."""

@@ -1,0 +1,119 @@
+"""A sample against a specification. The verdicts rest on the data alone, with a model's figures beside them."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calib import units
+from calib.calibration.calibrate import fit
+from calib.checking.grouping import grouping
+from calib.checking.of_model import allowance, label, model_figures
+from calib.checking.result import Check, LimitCheck, Verdict
+from calib.loaders.deviations import Deviations
+from calib.notice import Notice
+from calib.parameters.calibration import Calibration, ModelSource, load
+from calib.quantity import Quantity
+from calib.risk.cases import described
+from calib.specifications.specification import Requirement, Specification
+from fitting.bounds.grouped import GroupedSample
+from fitting.errors import InvalidInputError, NoSolutionError
+from fitting.families import FAMILIES
+from fitting.limits import Band, Beyond, Moment
+
+_ERROR = 0.05
+# A moment is bounded as if no deviation could pass this many times the largest seen, or the limit if that is more.
+_CEILING = 2.0
+_ON_EDGE = 1 + 1e-12  # a value on a limit stays there after a change of unit
+
+
+def check_data(
+    sample: Deviations, specification: Specification, model: ModelSource | None, resolution: str | None
+) -> Check:
+    grouped, to_nm = grouping(sample, resolution), units.factor(sample.unit, "NM")
+    points = replace(grouped.points, values=sample.values * to_nm, step=grouped.points.step * to_nm)
+    calibration, about_model = _model_beside(sample, model, resolution)
+    limits, notices = [], [*grouped.notices, *about_model]
+    for requirement in specification.requirements:
+        measure = requirement.limit.measure
+        if isinstance(measure, Moment):
+            result, assumptions = _check_moment(points, requirement, measure)
+            notices += assumptions
+        else:
+            result = _check_share(points, requirement, measure)
+        if calibration:
+            fits = model_figures(calibration, requirement.limit)
+            worst = max(fits.values(), key=lambda figure: figure.log10)
+            result = replace(result, model=worst, fits=fits if len(fits) > 1 else {})
+        limits.append(result)
+    return Check(
+        specification=specification.name,
+        applies_to=specification.applies_to,
+        limits=tuple(limits),
+        samples=len(sample.values),
+        units=len(points.sizes),
+        independent_unit=grouped.noun,
+        confidence=1 - _ERROR,
+        models=described([calibration]) if calibration else {},
+        warnings=tuple(dict.fromkeys(notices)),
+    )
+
+
+def _check_share(points: GroupedSample, requirement: Requirement, measure: Beyond | Band) -> LimitCheck:
+    distance = np.abs(points.values)
+
+    def inside(margin: float) -> NDArray[np.bool_]:
+        if isinstance(measure, Beyond):
+            return distance + margin > measure.distance * _ON_EDGE
+        return (distance + margin >= measure.lower / _ON_EDGE) & (distance - margin <= measure.upper * _ON_EDGE)
+
+    # A rounded value near an edge counts against the verdict, whichever that is.
+    recorded, possibly, surely = inside(0.0), *(points.tally(inside(side * points.step / 2)) for side in (1, -1))
+    result = _judged(requirement, float(recorded.mean()), surely.lower(_ERROR), possibly.upper(_ERROR))
+    more = possibly.clean_units_needed(requirement.limit.value, _ERROR) if result.verdict == "not shown" else None
+    return replace(result, points=int(recorded.sum()), units=points.units_among(recorded), more_units=more)
+
+
+def _check_moment(points: GroupedSample, requirement: Requirement, moment: Moment) -> tuple[LimitCheck, list[Notice]]:
+    ceiling = _CEILING * max(points.largest + points.step / 2, requirement.limit.value)
+    result = _judged(requirement, points.moment(moment), *points.moment_bounds(moment, ceiling, _ERROR))
+    message = (
+        f"The bounds on {result.name} assume that no deviation ever passes "
+        f"{ceiling * units.factor('NM', requirement.unit):.4g} {requirement.unit}, twice the larger of the limit "
+        "and the largest seen. No sample can bound a moment without some such assumption."
+    )
+    notices = [Notice("moment-assumes-ceiling", message)]
+    if points.unsigned and (moment.mean or moment.std):
+        message = "The values look like unsigned distances, so the bounds allow for any split between the sides."
+        notices.append(Notice("unsigned-data", message))
+    return result, notices
+
+
+def _judged(requirement: Requirement, observed: float, lower: float, upper: float) -> LimitCheck:
+    limit, allowed = requirement.limit.value, allowance(requirement.limit)
+    verdict: Verdict = "not met" if lower > limit else "met" if upper <= limit else "not shown"
+    return LimitCheck(
+        name=label(requirement),
+        limit=allowed,
+        verdict=verdict,
+        observed=Quantity._from_value(observed, allowed.unit),
+        lower=Quantity._from_value(lower, allowed.unit),
+        upper=Quantity._from_value(upper, allowed.unit),
+        _written_in=requirement.unit,
+    )
+
+
+def _model_beside(
+    sample: Deviations, model: ModelSource | None, resolution: str | None
+) -> tuple[Calibration | None, list[Notice]]:
+    if model == "none":
+        return None, []
+    if model not in (None, "auto") and not (isinstance(model, str) and model in FAMILIES):
+        assert model is not None
+        calibration = load(model)
+        return calibration, list(calibration.warnings)
+    try:
+        calibration = fit(sample, model=str(model or "auto"), resolution=resolution, intervals=False)
+    except (InvalidInputError, NoSolutionError) as error:
+        return None, [Notice("no-model-figure", f"No model was fitted, which does not affect the verdicts. {error}")]
+    return calibration, [notice for notice in calibration.warnings if notice.code == "tail-underfit"]

@@ -1,0 +1,62 @@
+"""The argument of a command that takes either deviations or a model."""
+
+import os
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from calib.parameters.calibration import Calibration, load
+from fitting.errors import InvalidInputError
+from fitting.families import FAMILIES
+
+if TYPE_CHECKING:
+    from calib.loaders.deviations import Data, Deviations
+
+Subject: TypeAlias = "Deviations | Calibration | Data"
+
+# A brace, after any byte-order mark, white space and the zero bytes of UTF-16 or UTF-32
+_JSON_START = re.compile(rb"[\xef\xbb\xbf\xff\xfe\x00\s]*\{")
+
+
+def sample_or_model(subject: Subject, **reading: Any) -> "Deviations | Calibration":
+    """Load a model, or read a sample with the options of `read_deviations`."""
+    items: list[Any] = list(subject) if isinstance(subject, list | tuple) else [subject]
+    if any(map(_is_model, items)):
+        if len(items) > 1:
+            raise InvalidInputError("Give data files or one model, not both and not several models.")
+        refuse_for_model(**reading)
+        return load(items[0])
+
+    from calib.loaders.deviations import Deviations, read_deviations  # a model need not wait for pyarrow
+
+    if not isinstance(subject, Deviations):
+        assert not isinstance(subject, Calibration)
+        return read_deviations(subject, **reading)
+    if given := _given(reading):
+        raise InvalidInputError(f"The sample is read already. Give {given[0]} to read_deviations.")
+    return subject
+
+
+def refuse_for_model(**options: object) -> None:
+    """Refuse options that only data can use, rather than ignore them."""
+    if given := _given(options):
+        raise InvalidInputError(f"--{given[0].replace('_', '-')} applies to data, and this is a model. Leave it out.")
+
+
+def _given(options: dict[str, Any]) -> list[str]:
+    return [name for name, value in options.items() if value is not None and value is not False]
+
+
+def _is_model(item: object) -> bool:
+    if not isinstance(item, str | os.PathLike):
+        return isinstance(item, Calibration)
+    if not os.path.exists(item):
+        return str(item) in FAMILIES or bool(re.match(r"\s*[\w-]{2,}\s*:(?![/\\])", str(item)))
+    path = Path(item)
+    try:
+        if not path.is_file():  # a pipe can be read only once
+            return False
+        with path.open("rb") as file:
+            return bool(_JSON_START.match(file.read(4096)))
+    except OSError:  # the reader will say why
+        return False
