@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from calib.quantity import Quantity
     from calib.risk.evaluation import evaluate
     from calib.simulation.flights import simulate
+    from calib.tails.diagnostics import tail_diagnostics
+    from calib.tails.overbound import overbound
+    from calib.tails.result import TailDiagnostics, ThresholdRow
     from fitting.errors import InvalidInputError, NoSolutionError
 
 __all__ = [
@@ -28,13 +31,17 @@ __all__ = [
     "NoSolutionError",
     "Notice",
     "Quantity",
+    "TailDiagnostics",
+    "ThresholdRow",
     "check",
     "evaluate",
     "fit",
     "load",
+    "overbound",
     "read_deviations",
     "risk",
     "simulate",
+    "tail_diagnostics",
 ]
 
 # Each is imported when it is first used, so that a risk command does not wait for pandas and lmfit.
@@ -47,12 +54,16 @@ _HOMES = {
     "NoSolutionError": "fitting.errors",
     "Notice": "calib.notice",
     "Quantity": "calib.quantity",
+    "TailDiagnostics": "calib.tails.result",
+    "ThresholdRow": "calib.tails.result",
     "check": "calib.checking.check",
     "evaluate": "calib.risk.evaluation",
     "fit": "calib.calibration.calibrate",
     "load": "calib.parameters.calibration",
+    "overbound": "calib.tails.overbound",
     "read_deviations": "calib.loaders.deviations",
     "simulate": "calib.simulation.flights",
+    "tail_diagnostics": "calib.tails.diagnostics",
 }
 
 

@@ -6,11 +6,10 @@ from itertools import product
 import numpy as np
 
 from fitting.convolution.quadrature import Rows, highest_point, log_integral
-from fitting.convolution.traits import off_zero, spans_many_decades, width
+from fitting.convolution.traits import off_zero, spans_many_decades, tail_power, width
 from fitting.distributions.component import Component
 from fitting.distributions.mixture import Distribution, weighted_components
 from fitting.distributions.power_exponential import GAUSS
-from fitting.distributions.student import Student
 from fitting.logspace import Floats
 
 _WIDTHS = np.array([-8.0, -3.0, -1.5, -0.5, 0.5, 1.5, 3.0, 8.0])
@@ -55,7 +54,7 @@ def log_volume(first: Distribution, second: Distribution, distance: Floats) -> F
         gaps = np.maximum(np.abs(distance - one.mu - other.mu), 1e-5 * min(width(one), width(other)))
         if one.shape == other.shape == GAUSS:
             term = _gauss_volume(round_1.scale_above, round_2.scale_above, gaps)
-        elif isinstance(one.shape, Student) and isinstance(other.shape, Student) and one.shape.nu + other.shape.nu <= 1:
+        elif tail_power(one) + tail_power(other) <= 1:
             term = np.full(len(gaps), np.inf)  # the product falls no faster than space grows
         else:
             floors = total - log_weight

@@ -1,9 +1,13 @@
 """What an integrator must know about a component."""
 
+import math
+
 import numpy as np
 
 from fitting.distributions.component import Component
+from fitting.distributions.pareto_splice import ParetoSplice
 from fitting.distributions.power_exponential import PowerExponential
+from fitting.distributions.student import Student
 from fitting.logspace import Floats
 
 
@@ -17,6 +21,14 @@ def spans_many_decades(component: Component) -> bool:
     """Say whether there is mass very near the centre or very far out: a spike, a sharp cusp, a power tail."""
     shape = component.shape
     return not (isinstance(shape, PowerExponential) and shape.p >= 0 and shape.k >= 0.25)
+
+
+def tail_power(component: Component) -> float:
+    """Return the a of a tail that falls as r^-a, or infinity for one that falls faster than any power."""
+    shape = component.shape
+    if isinstance(shape, ParetoSplice) and shape.xi > 0:
+        return 1 / shape.xi
+    return shape.nu if isinstance(shape, Student) else math.inf
 
 
 def off_zero(x: Floats) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.distributions.shape import Shape, log_ring
+from fitting.distributions.shape import Shape
 from fitting.logspace import Floats, log_complement
 
 
@@ -71,7 +71,7 @@ class Component:
         far = np.where(below, to_lower, to_upper)
         with np.errstate(over="ignore", invalid="ignore"):
             width = (upper - lower) / np.where(below, self.scale_below, self.scale_above)
-        result = log_ring(self.shape.log_beyond, self.shape.log_density, near, far, width)
+        result = self.shape.log_ring(near, far, width)
         result += np.where(below, math.log(self._share_below), math.log(self._share_above))
         if across.any():
             part_below = math.log(self._share_below) + log_complement(self.shape.log_beyond(to_lower[across]))

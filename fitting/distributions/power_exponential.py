@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from fitting.distributions.shape import log_ring
 from fitting.logspace import Floats, log_complement, log_upper_gamma
 
 _LOG_LARGEST = math.log(sys.float_info.max)
@@ -49,6 +50,9 @@ class PowerExponential:
                 return np.where(r < 1, near, special.log_ndtr(-r) + math.log(2))
             log_t = self.k * np.log(r) - math.log(self.k)
         return log_upper_gamma(self._gamma_order, np.atleast_1d(log_t)).reshape(np.shape(r))
+
+    def log_ring(self, near: Floats, far: Floats, width: Floats) -> Floats:
+        return log_ring(self.log_beyond, self.log_density, near, far, width)
 
     def distance_beyond(self, probability: Floats) -> Floats:
         a = self._gamma_order

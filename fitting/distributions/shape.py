@@ -20,6 +20,9 @@ class Shape(Protocol):
     def log_beyond(self, r: Floats) -> Floats:
         """Return log P(|Z| > r), with full relative accuracy near r = 0 too."""
 
+    def log_ring(self, near: Floats, far: Floats, width: Floats) -> Floats:
+        """Return log P(near < |Z| <= far). The function `log_ring` serves any smooth density."""
+
     def distance_beyond(self, probability: Floats) -> Floats:
         """Return the r that |Z| exceeds with this probability."""
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from fitting.distributions.shape import log_ring
 from fitting.logspace import Floats, log_lower_beta
 
 
@@ -31,6 +32,9 @@ class Student:
         result[near] = np.log1p(-special.betainc(0.5, self.nu / 2, -np.expm1(log_x[near])))
         result[~near] = log_lower_beta(self.nu / 2, 0.5, log_x[~near])
         return result.reshape(np.shape(r))
+
+    def log_ring(self, near: Floats, far: Floats, width: Floats) -> Floats:
+        return log_ring(self.log_beyond, self.log_density, near, far, width)
 
     def distance_beyond(self, probability: Floats) -> Floats:
         a = self.nu / 2

@@ -30,6 +30,10 @@ MEMBERS = {
     "student-t": {"mu": -0.3, "nu": 5.5, "scale": 1.1},
     "two-piece-ged": {"mu": 0.4, "k": 1.5, "sigma_below": 0.7, "sigma_above": 1.6},
 }
+# A fit must hold this family's threshold, so its fits have tests of their own.
+SPLICED = {
+    "ged-gpd": {"mu": 0.1, "k": 1.6, "sigma": 1.0, "threshold": 2.0, "alpha": 0.08, "tail_scale": 0.9, "xi": 0.15}
+}
 # The widest mixtures take seconds a fit with every shape free. Tests that fit many times hold these.
 _HELD = {"ged-ged": ("k",), "gamma-ged-sum": ("p", "k", "tail_k")}
 LENGTHS = {"mu", "sigma", "tail_scale", "scale", "sigma_below", "sigma_above"}
@@ -73,6 +77,41 @@ class _StudentHalf:
         return mpmath.betainc(self.nu / 2, 0.5, 0, x, regularized=True)
 
 
+@dataclass(frozen=True)
+class _SplicedHalf:
+    core: _PowerHalf
+    threshold: float
+    alpha: float
+    scale: float
+    xi: float
+
+    def scipy(self):
+        core, tail = self.core.scipy(), stats.genpareto(self.xi, self.threshold, self.scale)
+        threshold, alpha, weight = self.threshold, self.alpha, (1 - self.alpha) / core.cdf(self.threshold)
+
+        class Spliced(stats.rv_continuous):
+            def _logpdf(self, x):
+                return np.where(x < threshold, math.log(weight) + core.logpdf(x), math.log(alpha) + tail.logpdf(x))
+
+            def _sf(self, x):
+                return np.where(x < threshold, alpha + weight * (core.sf(x) - core.sf(threshold)), alpha * tail.sf(x))
+
+            def _ppf(self, q):
+                return np.where(q < 1 - alpha, core.ppf(q / weight), tail.isf((1 - q) / alpha))
+
+            def _munp(self, n):
+                return weight * core.expect(lambda x: x**n, ub=threshold) + alpha * tail.moment(n)
+
+        return Spliced(a=0)()
+
+    def beyond(self, r):
+        if r < self.threshold:
+            cut = self.core.beyond(mpmath.mpf(self.threshold))
+            return 1 - (1 - mpmath.mpf(self.alpha)) * (1 - self.core.beyond(r)) / (1 - cut)
+        z = (r - self.threshold) / self.scale
+        return self.alpha * ((1 + self.xi * z) ** (-1 / mpmath.mpf(self.xi)) if self.xi else mpmath.exp(-z))
+
+
 class _FoldedT(stats.rv_continuous):
     def _pdf(self, x, nu):
         return 2 * stats.t.pdf(x, nu)
@@ -94,6 +133,11 @@ class Law:
             total = v["sigma_below"] + v["sigma_above"]
             sides = ((-1, v["sigma_below"]), (1, v["sigma_above"]))
             self.halves = [(rms / total, side, _PowerHalf.with_rms(k, 0.0, rms)) for side, rms in sides]
+            return
+        if family == "ged-gpd":
+            tail = (v[name] for name in ("threshold", "alpha", "tail_scale", "xi"))
+            half = _SplicedHalf(_PowerHalf.with_rms(k, 0.0, v["sigma"]), *tail)
+            self.halves = [(0.5, side, half) for side in (-1, 1)]
             return
         if family == "student-t":
             parts = [(1.0, _StudentHalf(v["nu"], v["scale"]))]

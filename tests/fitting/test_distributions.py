@@ -11,8 +11,10 @@ from scipy import integrate, stats
 from fitting import InvalidInputError, distribution, mixture
 from fitting.families import FAMILIES
 
-from .laws import MEMBERS, Law
+from .laws import MEMBERS as UNSPLICED
+from .laws import SPLICED, Law
 
+MEMBERS = UNSPLICED | SPLICED
 EXTREMES = [
     ("ged", {"k": 500.0, "sigma": 1.0}),
     ("ged", {"k": 0.1, "sigma": 1.0}),
@@ -25,6 +27,8 @@ EXTREMES = [
     ("ged-de", {"k": 20.0, "sigma": 0.6, "alpha": 1.6e-5, "tail_scale": 4.0}),
     ("ged-ged", {"k": 100.0, "sigma": 1.0, "alpha": 1e-12, "tail_k": 0.2, "tail_scale": 4.0}),
     ("two-piece-ged", {"k": 0.7, "sigma_below": 1e-3, "sigma_above": 1.0}),
+    ("ged-gpd", {"k": 2.0, "sigma": 1.0, "threshold": 9.0, "alpha": 1e-4, "tail_scale": 3.0, "xi": 0.0}),
+    ("ged-gpd", {"k": 0.5, "sigma": 50.0, "threshold": 0.1, "alpha": 0.55, "tail_scale": 3.0, "xi": 0.9}),
 ]
 every_family = pytest.mark.parametrize(("family", "values"), MEMBERS.items(), ids=MEMBERS)
 with_extremes = pytest.mark.parametrize(("family", "values"), [*MEMBERS.items(), *EXTREMES])

@@ -1,0 +1,1 @@
+"""Tools for the tail alone: threshold diagnostics and overbounds."""

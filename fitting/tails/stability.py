@@ -1,0 +1,97 @@
+"""What the excesses over one threshold show, with intervals that leave out whole units in turn.
+
+Above a threshold at which the tail is generalized Pareto, the shape and the modified scale stay level and the
+mean excess is a straight line.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from fitting.cells.cells import Cells
+from fitting.errors import NoSolutionError
+from fitting.logspace import Floats
+from fitting.tails.pareto import LOWEST_SHAPE, ParetoFit, cell_edges, fit_pareto
+
+Interval = tuple[float, float]
+
+FEWEST_POINTS = 10
+FEWEST_UNITS = 5
+# At or below this shape the estimates are not asymptotically Gaussian, and a jackknife does not hold.
+REGULAR_SHAPE = -0.5
+_GROUPS = 30
+_COARSE = 0.1  # a rounding step above this share of the mean excess enters the likelihood
+
+
+@dataclass(frozen=True)
+class Excesses:
+    """The intervals are 95% ones, and None where the data give none."""
+
+    threshold: float
+    points: int
+    units: int
+    mean: float | None = None
+    mean_interval: Interval | None = None
+    fit: ParetoFit | None = None
+    shape_interval: Interval | None = None
+    modified_scale_interval: Interval | None = None
+
+
+def excesses_over(threshold: float, distance: Floats, unit: NDArray[np.intp], step: float = 0.0) -> Excesses:
+    """Fit the distances above a threshold. Among coarsely rounded ones it moves to where their side is known."""
+    above = distance > threshold * (1 + 1e-12)
+    if above.any() and step > _COARSE * (distance[above].mean() - threshold):
+        values, counts = np.unique(distance, return_counts=True)
+        on_grid = float(values[counts.argmax()])
+        threshold = on_grid + step * (math.floor((threshold - on_grid) / step + 1e-6) + 0.5)
+        above = distance > threshold
+    else:
+        step = 0.0
+    if not above.any():
+        return Excesses(threshold, 0, 0)
+    distance, unit = distance[above], np.unique(unit[above], return_inverse=True)[1]
+    excess, units = distance - threshold, int(unit.max()) + 1
+    group = unit % _GROUPS if units >= FEWEST_UNITS else np.zeros_like(unit)
+    sums, sizes = np.bincount(group, weights=excess), np.bincount(group)
+    mean, mean_interval = float(excess.mean()), None
+    if units >= FEWEST_UNITS:  # on the logarithm, because the mean of excesses is skewed
+        low, high = _jackknife(math.log(mean), np.log((sums.sum() - sums) / (sizes.sum() - sizes)))
+        mean_interval = (math.exp(low), math.exp(high))
+    return Excesses(threshold, len(excess), units, mean, mean_interval, *_fitted(excess, group, threshold, step))
+
+
+def _fitted(
+    excess: Floats, group: NDArray[np.intp], threshold: float, step: float
+) -> tuple[ParetoFit | None, Interval | None, Interval | None]:
+    lower, upper = cell_edges(excess, step)
+    lower, first, cell = np.unique(lower, return_index=True, return_inverse=True)
+    if len(excess) < FEWEST_POINTS or len(lower) < 3:
+        return None, None, None
+    counts = np.zeros((group.max() + 1, len(lower)))
+    np.add.at(counts, (group, cell), 1.0)
+    total, fit = counts.sum(axis=0), None
+    try:
+        fit = fit_pareto(Cells(lower, upper[first], total))
+        if fit.shape < LOWEST_SHAPE + 1e-3:
+            return None, None, None
+        if len(counts) == 1 or fit.shape <= REGULAR_SHAPE:
+            return fit, None, None
+        without = [fit_pareto(Cells(lower, upper[first], total - own), fit) for own in counts]
+    except NoSolutionError:  # an interval from the fits that did settle would be too narrow
+        return fit, None, None
+    shapes, scales = np.array([(one.shape, one.scale) for one in without]).T
+    return (
+        fit,
+        _jackknife(fit.shape, shapes),
+        _jackknife(fit.scale - fit.shape * threshold, scales - shapes * threshold),
+    )
+
+
+def _jackknife(estimate: float, without: Floats) -> Interval:
+    groups = len(without)
+    error = math.sqrt((groups - 1) * np.mean((without - estimate) ** 2))
+    reach = float(special.stdtrit(groups - 1, 0.975)) * error
+    return estimate - reach, estimate + reach
