@@ -124,11 +124,13 @@ def about_sample(
             f"are fitted as lying from {tie.lower:.3g} to {tie.upper:.3g} {unit}. If they stand for missing values, "
             "remove them: they make the tail look rarer.",
         )
-    next_largest, largest = np.partition(distance, -2)[-2:]
+    farthest = int(np.argmax(distance))
+    largest = distance[farthest]
+    next_largest = max(distance[:farthest].max(initial=0.0), distance[farthest + 1 :].max(initial=0.0))
     if largest > _ISOLATED * next_largest > 0:
         yield Notice(
             "tail-rests-on-one-point",
-            f"The tail rests on one point, at {sample.values[np.argmax(distance)]:g} {unit}: it is "
+            f"The tail rests on one point, at {sample.values[farthest]:g} {unit}: it is "
             f"{largest / next_largest:.3g} times as far out as the next. It was kept. Check that it is real.",
         )
     # With intervals, the warning about the bound says this.

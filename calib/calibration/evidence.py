@@ -14,7 +14,8 @@ from fitting.logspace import Floats
 def describe(sample: Deviations, cells: Cells, limit_distances: list[float]) -> DataRecord:
     """Count the points and flights beyond each limit, and beyond distances that span the tail."""
     distance = np.abs(sample.values)
-    marks = _marks(distance, cells.resolution)
+    largest = float(distance.max())
+    marks = _marks(cells, largest)
     apart = [m for m in marks if all(not math.isclose(m, limit, rel_tol=0.1) for limit in limit_distances)]
     return DataRecord(
         samples=len(distance),
@@ -24,7 +25,7 @@ def describe(sample: Deviations, cells: Cells, limit_distances: list[float]) -> 
         skipped=sample.skipped,
         resolution=cells.resolution,
         unsigned=cells.folded,
-        largest=float(distance.max()),
+        largest=largest,
         exceedances=[_exceedance(sample, distance, mark) for mark in sorted({*apart, *limit_distances})],
     )
 
@@ -35,13 +36,17 @@ def flights_among(sample: Deviations, chosen: np.typing.NDArray[np.bool_]) -> in
 
 def _exceedance(sample: Deviations, distance: Floats, mark: float) -> Exceedance:
     beyond = distance > mark * (1 + 1e-12)  # a value on the limit stays there after a change of unit
-    return Exceedance(distance=mark, points=int(beyond.sum()), flights=flights_among(sample, beyond))
+    return Exceedance(distance=mark, points=int(np.count_nonzero(beyond)), flights=flights_among(sample, beyond))
 
 
-def _marks(distance: Floats, step: float | None) -> set[float]:
+def _marks(cells: Cells, largest: float) -> set[float]:
     """Return round distances just under the median, the top 10%, 1% and so on, and the largest point."""
-    shares = [0.5, *(10.0**-decade for decade in range(1, int(math.log10(len(distance))) + 1)), 0.0]
-    quantiles = np.quantile(distance, 1 - np.array(shares), method="lower")
+    step, occupied = cells.resolution, cells.count > 0
+    nearest = np.maximum(np.maximum(cells.lower, -cells.upper), 0.0)[occupied] + (step or 0.0) / 2
+    order = np.argsort(nearest)
+    shares = np.array([0.5, *(10.0**-decade for decade in range(1, int(math.log10(cells.total)) + 1))])
+    ranks = np.searchsorted(np.cumsum(cells.count[occupied][order]), (1 - shares) * cells.total)
+    quantiles = np.append(nearest[order][ranks], largest)
     # A bias of many sigma needs more digits to tell the distances apart.
     span = max(quantiles[-1] - quantiles[0], 1e-9 * quantiles[-1])
     marks = set()

@@ -102,7 +102,7 @@ def _checked(columns: Columns, request: Request) -> Deviations:
         why = ", ".join(f"{count:,} {reason}" for reason, count in skipped.items())
         raise InvalidInputError(f"{columns.source} has no rows of data{f' (skipped: {why})' if why else ''}.")
     return Deviations(
-        values=values[kept],
+        values=values if kept.all() else values[kept],
         unit=unit,
         flights=None if columns.flights is None else _labels(columns)[kept],
         column=columns.column,

@@ -1,6 +1,7 @@
 """The versions of the code that made a file."""
 
 import platform
+from functools import cache
 from importlib import metadata
 
 
@@ -9,6 +10,7 @@ def versions() -> dict[str, str]:
     return {**found, "python": platform.python_version()}
 
 
+@cache
 def version_of(package: str) -> str:
     try:
         return metadata.version(package)

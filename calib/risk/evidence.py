@@ -11,7 +11,9 @@ from calib.risk.result import Evidence
 from calib.risk.uncertainty import has_bound
 
 # With one of these warnings on a model, a small number is no demonstration.
-BARS_TO_MET = frozenset({"bound-not-trusted", "family-rejected", "tail-underfit", "overbound-range"})
+BARS_TO_MET = frozenset(
+    {"bound-not-trusted", "family-rejected", "tail-underfit", "overbound-range", "box-core-is-worse"}
+)
 _FLIGHTS_SHOWN = 3
 
 

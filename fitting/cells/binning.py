@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitting.cells.cells import Cells
+from fitting.cells.lookup import cell_numbers
+from fitting.cells.outline import Outline, quick_outline
 from fitting.cells.rounding import detect_step, distinct_values
 from fitting.cells.ties import Tie, widened_ties
 from fitting.errors import InvalidInputError
@@ -36,8 +38,15 @@ def bin_sample(
     values: ArrayLike, resolution: float | None, centre: float | None, folded: bool
 ) -> tuple[Cells, list[Tie]]:
     """Return the cells, and the ties that were widened to make them."""
-    sample = np.asarray(values, dtype=float)
-    ordered = np.sort(np.abs(sample) if folded else sample, axis=None)
+    sample = np.asarray(values, dtype=float).ravel()
+    sample, centre = (np.abs(sample), 0.0) if folded else (sample, centre)
+    if not resolution and (outline := quick_outline(sample, centre)):
+        _check(outline.exact, resolution, centre)
+        edges = _closed(_fine_edges(outline, centre, folded, None), folded)
+        count = np.bincount(cell_numbers(sample, edges), minlength=len(edges))[1:]
+        return Cells(edges[:-1], edges[1:], count.astype(float), folded), []
+
+    ordered = np.sort(sample)
     _check(ordered, resolution, centre)
     distinct, counts = distinct_values(ordered)
     if len(distinct) == 1:
@@ -45,24 +54,28 @@ def bin_sample(
             f"All {len(ordered):,} values equal {ordered[0]:g}, so there is no spread to fit. Check the column."
         )
     step = detect_step(distinct, counts) if resolution is None else resolution or None
-    ties = [] if step else widened_ties(ordered, distinct, counts, *((0.0, 0.0) if folded else (centre, -np.inf)))
+    ties = [] if step else widened_ties(ordered, distinct, counts, centre, lowest=0.0 if folded else -np.inf)
     for tie in ties:
         first = np.searchsorted(ordered, tie.value)
         ordered = np.delete(ordered, slice(first, first + tie.count))
 
-    centres = [0.0] if folded else [float(ordered[len(ordered) // 2]), *([] if centre is None else [centre])]
-    edges = _fine_edges(ordered, centres, step)
+    edges = _fine_edges(Outline.of_sorted(ordered), centre, folded, step)
     if step:
         origin = _grid_origin(distinct, counts, step) + step / 2
         around = (edges - origin) / step
         edges = origin + step * np.unique([np.floor(around), np.floor(around) + 1])
-    edges = np.r_[0.0, edges[edges > 0], np.inf] if folded else np.r_[-np.inf, edges, np.inf]
+    edges = _closed(edges, folded)
     count = np.diff(np.searchsorted(ordered, edges)).astype(float)
     cells = Cells(edges[:-1], edges[1:], count, folded, step)
     if ties:
         lower, upper, repeats = np.transpose([(tie.lower, tie.upper, tie.count) for tie in ties])
         cells += Cells(lower, upper, repeats, folded)
     return cells, ties
+
+
+def _closed(edges: Floats, folded: bool) -> Floats:
+    """Add the outer edges, so that the cells cover every value."""
+    return np.asarray(np.r_[0.0, edges[edges > 0], np.inf] if folded else np.r_[-np.inf, edges, np.inf])
 
 
 def _check(ordered: Floats, resolution: float | None, centre: float | None) -> None:
@@ -86,13 +99,16 @@ def _grid_origin(distinct: Floats, counts: Floats, step: float) -> float:
     return float(distinct[np.argmax(counts)]) if shifted else 0.0
 
 
-def _fine_edges(ordered: Floats, centres: list[float], step: float | None) -> Floats:
-    size = len(ordered)
+def _fine_edges(outline: Outline, held_centre: float | None, folded: bool, step: float | None) -> Floats:
+    size, ordered, spread = outline.size, outline.exact, outline.spread
+    centres = [0.0] if folded else [outline.median, *([] if held_centre is None else [held_centre])]
     # The location is known to about sqrt(n) / 2 ranks. Finer cells at the centre add nothing but a
     # local maximum at every point for a density with a cusp.
     central_points = math.ceil(math.sqrt(size) / 4)
     # Cells narrower than this would be lost in the rounding of their own edges.
-    finest = max(1e-11 * abs(centres[0]), 1e-12 * (ordered[-1 - size // 20] - ordered[size // 20]), step or 0.0)
+    finest = max(
+        1e-11 * abs(centres[0]), 1e-12 * (spread[-1 - len(spread) // 20] - spread[len(spread) // 20]), step or 0.0
+    )
     pieces = []
     for centre in centres:
         distance = _nearest_distances(ordered, centre, central_points)
@@ -104,10 +120,10 @@ def _fine_edges(ordered: Floats, centres: list[float], step: float | None) -> Fl
         offsets = stretch * np.sinh(_GROWTH * steps)
         pieces += [centre - offsets, centre + offsets]
 
-    stride = max(size // _EQUAL_COUNT_CELLS, 2 * central_points)
-    ranks = np.arange(stride, size, stride)
-    apart = ranks[ordered[ranks] - ordered[ranks - 1] > finest]
-    pieces.append((ordered[apart] + ordered[apart - 1]) / 2)
+    stride = max(size // _EQUAL_COUNT_CELLS, 2 * central_points) * len(spread) // size
+    ranks = np.arange(stride, len(spread), stride)
+    apart = ranks[spread[ranks] - spread[ranks - 1] > finest]
+    pieces.append((spread[apart] + spread[apart - 1]) / 2)
 
     ends = np.unique(np.r_[ordered[:_EXACT_POINTS], ordered[-_EXACT_POINTS:]])
     largest = ends[np.argsort(np.abs(ends - centres[-1]))[-min(_EXACT_POINTS, math.ceil(size / 2)) :]]

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitting.convolution.closed_forms import ClosedForm, closed_form
+from fitting.convolution.interpolation import interpolated
 from fitting.convolution.quadrature import Rows, highest_point, log_integral
 from fitting.convolution.traits import off_zero, spans_many_decades, width
 from fitting.distributions.component import Component
@@ -47,14 +48,20 @@ def _sum_over_pairs(first: Distribution, second: Distribution, separation: Array
 def _block(first: Distribution, second: Distribution, separation: Floats, size: float) -> Floats:
     pairs = list(product(weighted_components(first), weighted_components(second)))
     total = np.full(len(separation), -np.inf)
+    integrated: dict[frozenset[Component], Floats] = {}
     # Tails come last in a mixture. Taken first, they show which pairs of cores are too small to matter.
     for (weight_1, one), (weight_2, other) in reversed(pairs):
         log_weight = math.log(weight_1) + math.log(weight_2)
         gap = separation + (one.mu - other.mu)
         if law := closed_form(one, other):
             term = _closed_window(law, np.abs(gap), size) if size else law.log_density(np.abs(gap))
+        elif first == second and one.mu == other.mu and one.is_symmetric and other.is_symmetric:
+            pair = frozenset((one, other))  # one's core with the other's tail is the same either way round
+            if pair not in integrated:
+                integrated[pair] = _pair(one, other, gap, size, total - log_weight)
+            term = integrated[pair]
         else:
-            term = _integrated(replace(one, mu=0.0), replace(other, mu=0.0), gap, size, total - log_weight)
+            term = _pair(one, other, gap, size, total - log_weight)
         total = np.logaddexp(total, log_weight + term)
     return total
 
@@ -65,20 +72,39 @@ def _closed_window(law: ClosedForm, gap: Floats, size: float) -> Floats:
     return np.asarray(np.logaddexp(far_side, near_side) - math.log(2))
 
 
-def _integrated(one: Component, other: Component, gap: Floats, size: float, log_floor: Floats) -> Floats:
-    """Integrate one's density times the other's chance within `size`, or its density. Both are centred on 0."""
+def _pair(one: Component, other: Component, gap: Floats, size: float, log_floor: Floats) -> Floats:
+    """Return one pair's term where it can matter beside exp(`log_floor`), and minus infinity elsewhere."""
+    one, other = replace(one, mu=0.0), replace(other, mu=0.0)
     if one.shape in (GAUSS, LAPLACE):  # their tails are cheap, so they take the window
         one, other, gap = other, one, -gap
     result = np.full(len(gap), -np.inf)
-    matters = np.ones(len(gap), dtype=bool)
+    left = np.ones(len(gap), dtype=bool)
     if size:
-        matters = ~(_log_ceiling(one, other, np.abs(gap) - size) < log_floor + math.log(1e-12))
+        left = ~(_log_ceiling(one, other, np.abs(gap) - size) < log_floor + math.log(1e-12))
     elif _power_at_centre(one) + _power_at_centre(other) <= -1:  # two spikes on each other have no finite product
-        matters = gap != 0
-        result[~matters] = np.inf
-    if not matters.any():
-        return result
-    gap = gap[matters]
+        left = gap != 0
+        result[~left] = np.inf
+    # Clear of the gaps at which kinks or shoulders meet, the curve is smooth, so a long sweep is interpolated.
+    clear = size + 1.5 * sum(max(map(abs, part.landmarks())) for part in (one, other))
+    for side in (-1.0, 1.0):
+        far = left & (side * gap > clear)
+        if far.any() and (curve := _curve(one, other, side * gap[far] - size, side, size)) is not None:
+            result[far], left = curve, left & ~far
+    if left.any():
+        result[left] = _integrated(one, other, gap[left], size, log_floor[left])
+    return result
+
+
+def _curve(one: Component, other: Component, clearance: Floats, side: float, size: float) -> Floats | None:
+    def exact(log_clearance: Floats) -> Floats:
+        gap = side * (np.exp(log_clearance) + size)
+        return _integrated(one, other, gap, size, np.full(len(gap), -np.inf))
+
+    return interpolated(exact, np.log(clearance), _TOLERANCE)
+
+
+def _integrated(one: Component, other: Component, gap: Floats, size: float, log_floor: Floats) -> Floats:
+    """Integrate one's density times the other's chance within `size`, or its density. Both are centred on 0."""
 
     def log_integrand(rows: Rows, anchor: Floats, offset: Floats) -> Floats:
         # Summed in this order, an offset from a kink is not lost in rounding.
@@ -95,15 +121,14 @@ def _integrated(one: Component, other: Component, gap: Floats, size: float, log_
         breaks.append(highest_point(log_integrand, np.zeros(len(gap)), -gap))
     scale = max(width(one), width(other))
     rounding_noise = 1e-14 * (np.abs(gap) + scale) / (size or min(width(one), width(other)))
-    result[matters] = log_integral(
+    return log_integral(
         log_integrand,
         np.column_stack(breaks),
         scale=scale,
         tolerance=_TOLERANCE + np.minimum(rounding_noise, 1e-5),
-        log_floor=log_floor[matters],
+        log_floor=log_floor,
         deep=spans_many_decades(one) or spans_many_decades(other),
     )
-    return result
 
 
 def _log_ceiling(one: Component, other: Component, distance: Floats) -> Floats:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from fitting.cells.cells import Cells
+from fitting.cells.lookup import cell_numbers
 from fitting.cells.ties import Tie
 from fitting.logspace import Floats
 
@@ -46,7 +47,7 @@ def tally(values: Floats, group: NDArray[np.intp], cells: Cells, ties: list[Tie]
     is_plain = np.ones(len(cells.count), dtype=bool)  # a tie's cell lies across these, which leave no gap
     is_plain[[_cell_of(tie, cells) for tie in ties]] = False
     plain = np.flatnonzero(is_plain)
-    cell = plain[np.searchsorted(cells.lower[plain], values, side="right") - 1]
+    cell = plain[cell_numbers(values, cells.lower[plain]) - 1]
     for tie in ties:
         cell[np.argpartition(np.abs(values - tie.value), tie.count - 1)[: tie.count]] = _cell_of(tie, cells)
     shape = (int(group.max()) + 1, len(cells.count))

@@ -5,9 +5,7 @@ import os
 import platform
 import statistics
 import time
-import timeit
 from collections.abc import Callable
-from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
@@ -15,11 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from fitting import cells_from_sample, fit
+import calib
 
 SIZE = 1_000_000
 SHAPES = (0.7, 1.4, 2.5)
-REPEATS = 3
+REPEATS = 5
 TARGET = 30
 
 Floats = NDArray[np.float64]
@@ -27,7 +25,7 @@ Estimate = tuple[float, float, float]  # k, mu, sigma
 
 
 def ours(values: Floats) -> Estimate:
-    found = fit(cells_from_sample(values), "ged").parameters
+    found = calib.fit(values, unit="NM", model="ged", intervals=False).parameters
     return found["k"], found["mu"], found["sigma"]
 
 
@@ -50,9 +48,9 @@ def measure(values: Floats) -> tuple[dict[str, float], dict[str, Estimate]]:
     estimates = {}
     for _ in range(REPEATS):
         for name, method in METHODS.items():
-            started = time.perf_counter()
+            started = time.process_time()
             estimates[name] = method(values)
-            times[name].append(time.perf_counter() - started)
+            times[name].append(time.process_time() - started)
     return {name: statistics.median(runs) for name, runs in times.items()}, estimates
 
 
@@ -78,17 +76,15 @@ Machine: {machine()}.
 
 ## Time
 
-Each time is the median of {REPEATS} runs in one process, with `k`, `mu` and `sigma` free. Ours is
-`cells_from_sample` plus `fit`, so it includes sorting and binning. Imports are not timed.
+Each time is the median CPU time of {REPEATS} runs in one process, with `k`, `mu` and `sigma` free. Ours is the whole
+of `calib.fit(x, unit="NM", model="ged", intervals=False)`, with its checks and binning. Imports are not timed.
 The samples have `mu` = 0.05 and `sigma` = 0.3.
 
-| True k | navcalib (s) | numpy's sort alone (s) | scipy (s) | Ratio |
-|--:|--:|--:|--:|--:|
+| True k | navcalib (s) | scipy (s) | Ratio |
+|--:|--:|--:|--:|
 {speeds}
 
-Binning sorts the sample once, so the ratio depends on how fast numpy sorts on the processor. Its AVX-512
-sort is slow on some AMD processors. Where the sort is most of our time, try again with
-`NPY_DISABLE_CPU_FEATURES="X86_V4 AVX512_ICL"`, which changes the speed of both methods.
+A sample whose values repeat, as rounded ones do, is sorted in full, which can double our time.
 
 ## Optimum
 
@@ -108,11 +104,8 @@ def main() -> None:
     for shape in SHAPES:
         values = stats.gennorm.rvs(shape, 0.05, 0.3 / stats.gennorm.std(shape), size=SIZE, random_state=rng)
         seconds, estimates = measure(values)
-        sorting = statistics.median(timeit.repeat(partial(np.sort, values), number=1, repeat=REPEATS))
         ratios.append(seconds["scipy"] / seconds["navcalib"])
-        speed_rows.append(
-            f"| {shape} | {seconds['navcalib']:.3f} | {sorting:.3f} | {seconds['scipy']:.2f} | {ratios[-1]:.0f} |"
-        )
+        speed_rows.append(f"| {shape} | {seconds['navcalib']:.3f} | {seconds['scipy']:.2f} | {ratios[-1]:.0f} |")
         for name, (k, mu, sigma) in estimates.items():
             height = exact_log_likelihood(values, (k, mu, sigma))
             optimum_rows.append(f"| {shape} | {name} | {k:.5f} | {mu:.6f} | {sigma:.6f} | {height:.3f} |")

@@ -175,3 +175,13 @@ assert not {{"lmfit", "pandas", "matplotlib"}} & set(sys.modules)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
+
+
+def test_the_worst_case_says_when_a_box_core_is_worse_still():
+    found = run(
+        "worst-case", "--rnp", "1NM", "--separation", "4NM", "--size", "0.0321NM", "--tls", "2e-7", "--json"
+    ).json
+    # Two boxes of density 0.025 per NM that end at 2R overlap on a triangle. 1e-5 of each lies 0.0002 NM further.
+    assert found["box_core"]["value"] == pytest.approx(0.025**2 * 0.0325**2 / 2, rel=0.02)
+    assert found["result"]["value"] == pytest.approx(1.2387e-7, rel=0.01)
+    assert found["verdict"] == "not shown"

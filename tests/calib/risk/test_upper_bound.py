@@ -1,0 +1,118 @@
+"""The upper bound comes from the file alone, and the verdict goes by it."""
+
+import json
+import math
+
+import numpy as np
+import pytest
+from commands import run
+from scipy import stats
+
+import calib
+
+SIZE = ["--size", "0.03NM"]
+TRAFFIC = ["--same-occupancy", 0.1, "--opposite-occupancy", 0.02, "--window", "80NM"]
+AIRWAYS = ["--length-k", "100NM", "--length-l", "100NM", "--speed-k", "480kt", "--speed-l", "480kt", "--flow", 6]
+ENCOUNTER = ["--rcp", "1s", "--rsp", "1s", "--speed", "480kt", "--headings", "60,120", "--start-distance", "60NM"]
+METRICS = {
+    "overlap": [*SIZE, "--tls", 1e-9],
+    "coincidence": [],
+    "corridor": [],
+    "reich-lateral": ["--pz0", 0.5, *TRAFFIC],
+    "reich-vertical": ["--py0", 0.5, *TRAFFIC],
+    "airways": [*AIRWAYS, "--speed-error", "1kt"],
+    "free-flight": [*ENCOUNTER, *SIZE],
+}
+
+
+@pytest.fixture(scope="module")
+def frame():
+    return calib.simulate("gauss:sigma=0.3NM", flights=400, points=25, correlation=0.9, seed=5)
+
+
+@pytest.fixture(scope="module")
+def file(frame, tmp_path_factory):
+    path = tmp_path_factory.mktemp("fit") / "route.json"
+    calib.fit(frame, model="gauss", fix={"mu": 0}, compare=False).save(path)
+    return path
+
+
+def gaussian_overlap(sigma, separation):
+    gap = stats.norm(separation, math.sqrt(2) * sigma)
+    return gap.cdf(0.03) - gap.cdf(-0.03)
+
+
+def test_the_bound_is_the_risk_at_the_bound_of_sigma(frame, file):
+    squares = (frame.xtk_nm**2).groupby(frame.flight).mean()
+    lowest, highest = np.sqrt(squares.mean() + np.array([1.645, 2.0]) * stats.sem(squares))
+    upper = calib.risk.overlap(file, separation="3NM", size="0.03NM").upper
+    assert gaussian_overlap(lowest, 3) < upper < gaussian_overlap(highest, 3)
+
+
+def test_with_no_separation_the_bound_is_that_of_the_smaller_error(file):
+    risk = calib.risk.overlap(file, separation="0NM", size="0.03NM")
+    assert risk.value < risk.upper < gaussian_overlap(calib.load(file).intervals["sigma"][0], 0)
+
+
+@pytest.mark.parametrize("metric", METRICS)
+def test_every_command_gives_a_bound_and_the_inverses_agree_with_it(metric, file):
+    options = [metric, file, *METRICS[metric], "--json"]
+    solved = run("solve", "separation", *options).json
+    assert solved["upper"]["value"] > solved["result"]["value"]
+    there = run("risk", *options, "--separation", f"{solved['upper']['value']!r}NM").json
+    assert there["result"]["log10"] < there["upper"]["log10"] == pytest.approx(there["target"]["log10"], abs=1e-4)
+    accuracy = run("solve", "accuracy", *options, "--separation", f"{solved['upper']['value']!r}NM").json
+    sigma = calib.load(file).parameters["sigma"]
+    assert accuracy["result"]["value"] > accuracy["upper"]["value"] == pytest.approx(sigma, rel=1e-3)
+
+
+def test_the_three_verdicts(file):
+    risk = calib.risk.overlap(file, separation="3NM", size="0.03NM")
+    targets = {"met": 2 * risk.upper, "not shown": math.sqrt(risk.value * risk.upper), "not met": risk.value / 2}
+    for verdict, target in targets.items():
+        outcome = run("risk", "overlap", file, "--separation", "3NM", *SIZE, "--tls", target, "--strict", "--json")
+        assert (outcome.json["verdict"], outcome.status) == (verdict, 0 if verdict == "met" else 3)
+
+
+def changed(file, tmp_path, change):
+    content = json.loads(file.read_text())
+    change(content)
+    (tmp_path / "changed.json").write_text(json.dumps(content))
+    return calib.risk.overlap(tmp_path / "changed.json", separation="4NM", size="0.03NM", tls=1e-12)
+
+
+@pytest.mark.parametrize(("plausible", "verdict"), [(False, "met"), (True, "not shown")])
+def test_a_family_that_the_data_cannot_reject_can_withhold_the_verdict(plausible, verdict, file, tmp_path):
+    rival = {"family": "laplace", "parameters": {"sigma": 0.3}, "plausible": plausible}
+    risk = changed(file, tmp_path, lambda content: content["fit"]["candidates"].append(rival))
+    assert (risk.verdict, list(risk.families)) == (verdict, ["laplace"] * plausible)
+
+
+@pytest.mark.parametrize("code", ["bound-not-trusted", "family-rejected", "tail-underfit", "overbound-range"])
+def test_a_warning_about_the_model_withholds_the_verdict(code, file, tmp_path):
+    risk = changed(file, tmp_path, lambda content: content["warnings"].append({"code": code, "message": ""}))
+    assert risk.verdict == "not shown"
+
+
+def test_a_point_estimate_shows_nothing(file, tmp_path):
+    risk = changed(file, tmp_path, lambda content: content.pop("uncertainty"))
+    assert (risk.upper, risk.verdict) == (None, "not shown")
+
+
+def test_an_uncertain_bias_counts_between_unlike_aircraft(frame):
+    calibration = calib.fit(frame, model="gauss", fix={"sigma": 0.3}, compare=False)
+    risk = calib.risk.overlap(calibration, "gauss:sigma=0.3NM", separation="2NM", size="0.03NM")
+    assert risk.upper == pytest.approx(gaussian_overlap(0.3, 2 + calibration.intervals["mu"][0]), rel=1e-6)
+
+
+def test_the_evidence_names_the_flight_that_carries_the_tail(frame):
+    wild = frame.assign(xtk_nm=np.where(frame.flight == "SIM007", frame.xtk_nm + 4, frame.xtk_nm))
+    risk = calib.risk.overlap(
+        calib.fit(wild, model="gauss", fix={"mu": 0}, compare=False), separation="9NM", size="0.03NM"
+    )
+    flight, without = next(iter(risk.evidence.without_flight.items()))
+    sigma = np.sqrt((frame.xtk_nm[frame.flight != "SIM007"] ** 2).mean())
+    assert flight == "SIM007"
+    assert without.log10 == pytest.approx(math.log10(gaussian_overlap(sigma, 9)), rel=1e-3)
+    assert risk.evidence.largest_deviation.value == pytest.approx(wild.xtk_nm.abs().max())
+    assert "extrapolation" in {notice.code for notice in risk.warnings}
