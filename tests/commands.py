@@ -22,9 +22,14 @@ class Outcome:
         return json.loads(self.out, parse_constant=refuse)
 
 
-def run(*arguments):
+class _Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+def run(*arguments, terminal=False):
     """Any exception but SystemExit passes through, so a traceback fails the test."""
-    out, err, status = io.StringIO(), io.StringIO(), 0
+    out, err, status = io.StringIO(), _Terminal() if terminal else io.StringIO(), 0
     with redirect_stdout(out), redirect_stderr(err):
         try:
             main([str(argument) for argument in arguments])

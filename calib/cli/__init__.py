@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from calib.cli import check, demo, fit, models, tails, worst_case
-from calib.cli.output import fail
+from calib.cli.output import fail, show_progress
 
 _HELP = "Calibrate aircraft deviation models under RNP limits, and evaluate their collision risk."
 
@@ -19,6 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a label must not crash a terminal that cannot show it
             stream.reconfigure(errors="backslashreplace")
+    show_progress()
     try:
         _app(arguments[0] if arguments else "")(args=list(arguments), prog_name="calib")
     except (ValueError, RuntimeError) as error:

@@ -9,8 +9,10 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from calib import progress
 from calib.notice import Notice
 from calib.plain_text import harmless
+from calib.progress import Item
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Strict = Annotated[bool, typer.Option("--strict", help="Exit with status 3 unless the verdict is met.")]
@@ -27,6 +29,18 @@ def show_json(content: object) -> None:
 def warn(notices: Iterable[Notice]) -> None:
     for notice in notices:
         _tell(f"warning [{notice.code}]: {notice.message}")
+
+
+def show_progress() -> None:
+    """Show long loops on a terminal. A log or a pipe gets nothing."""
+
+    def bar(items: Sequence[Item], label: str) -> Iterable[Item]:
+        from rich.console import Console
+        from rich.progress import track
+
+        return track(items, description=label, console=Console(stderr=True), transient=True)
+
+    progress.display.set(bar if sys.stderr.isatty() else None)
 
 
 def fail(message: str, status: int) -> NoReturn:

@@ -1,6 +1,7 @@
 """Choosing cells that lose almost nothing of a sample."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +22,7 @@ _EQUAL_COUNT_CELLS = 100  # further edges follow the data, so that any mode has 
 # The largest points set the scale of a light tail. In wide cells they would give one that is too narrow.
 _EXACT_POINTS = 300
 _EXACT_WIDTH = 1e-4
+_TOO_MANY_FOR_CHANCE = 20  # distinct values whose counts share a factor
 
 
 def cells_from_sample(
@@ -53,6 +55,10 @@ def bin_sample(
         raise InvalidInputError(
             f"All {len(ordered):,} values equal {ordered[0]:g}, so there is no spread to fit. Check the column."
         )
+    copies = int(np.gcd.reduce(counts.astype(np.int64))) if len(distinct) >= _TOO_MANY_FOR_CHANCE else 1
+    if copies > 1:  # rows that are all repeated are no finer evidence, and no ties
+        once, ties = bin_sample(ordered[::copies], resolution, centre, folded)
+        return replace(once, count=once.count * copies), [replace(tie, count=tie.count * copies) for tie in ties]
     step = detect_step(distinct, counts) if resolution is None else resolution or None
     ties = [] if step else widened_ties(ordered, distinct, counts, centre, lowest=0.0 if folded else -np.inf)
     for tie in ties:

@@ -57,4 +57,6 @@ def _is_heavy(ordered: Floats, distinct: Floats, counts: Floats, centre: float |
     else:
         central = distinct == centre
     # Where `mu` can lie, a cell holds about sqrt(n) / 4 points, and twice their Poisson error is a spike.
-    return np.asarray(counts > np.maximum(np.where(central, size**0.25, math.sqrt(size) / 2), _CHANCE_REPEATS))
+    usual = float(np.median(counts))  # where most rows come several times, as stale reports do, that counts as once
+    once = size / usual
+    return np.asarray(counts / usual > np.maximum(np.where(central, once**0.25, math.sqrt(once) / 2), _CHANCE_REPEATS))

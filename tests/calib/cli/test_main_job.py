@@ -62,3 +62,11 @@ def test_the_demo_says_that_it_is_simulated_and_writes_a_parameter_file(tmp_path
     assert "simulated, not real" in outcome.out
     assert "Overlap probability" in outcome.out
     assert calib.load(tmp_path / "calib-demo" / "simulated-route.json").family == "ged-de"
+
+
+def test_progress_shows_on_a_terminal_only(tmp_path, monkeypatch):
+    run("simulate", "gauss:sigma=1NM", "--flights", 20, "-o", tmp_path / "f.csv")
+    arguments = ["fit", tmp_path / "f.csv", "--model", "gauss", "--no-compare", "--intervals", "bootstrap"]
+    assert "Resampling" not in run(*arguments, "--replicates", 100).err
+    monkeypatch.setenv("TERM", "xterm")
+    assert "Resampling" in run(*arguments, "--replicates", 100, terminal=True).err
