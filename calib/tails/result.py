@@ -59,6 +59,8 @@ class TailDiagnostics:
             ]
             for row in self.thresholds
         ]
+        if noun == "point":  # the two counts are the same
+            rows = [row[:2] + row[3:] for row in rows]
         data = counted(self.samples, "point") + f", {counted(self.units, noun)}" * (noun != "point")
         return (
             f"Data: {data}\nDistances from {self.centre:g}, in {self.unit}, with 95% intervals by {noun}\n\n"
