@@ -1,7 +1,6 @@
 """The main job: deviations in, a calibration out."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Literal
 
 from calib import units
@@ -65,32 +64,33 @@ def fit(
     sample = _sample(data, column, unit, flight)
     specification = _specification(rnp, rnp_within, rnp_beyond, constraint, sample.unit)
     settings = read_settings(model, fix or {}, bounds or {}, sample.unit, compare=compare and request is not None)
-    if constraint == "exact" and "mu" not in {*settings.fix, *settings.bounds}:
-        # Left free, mu meets the equalities by moving the model off the data, towards a limit.
-        settings = replace(settings, fix={**settings.fix, "mu": 0.0})
+    relation: Literal["==", "<="] = "==" if constraint == "exact" else "<="
+    limits = list(specification.limits(relation).values()) if specification and constraint != "none" else []
 
     step = None if resolution is None else units.length(resolution, "resolution", "not negative", sample.unit)
     folded = looks_unsigned(sample.values) if unsigned is None else bool(unsigned)
-    cells, ties = bin_sample(sample.values, step, settings.fix.get("mu"), folded)
+    cells, ties = bin_sample(sample.values, step, settings.fixed_under(limits).get("mu"), folded)
     groups = independent_units(sample) if request or len(settings.families) > 1 else None
     counts = tally(sample.values, groups.index, cells, ties) if groups else None
     ranking = rank(cells, settings, counts, seed)
-    best, limits = ranking.eligible[0].fit, []
-    if specification and constraint != "none":
-        limits = list(specification.limits("==" if constraint == "exact" else "<=").values())
+    best = ranking.eligible[0].fit
+    if specification and limits:
         best = under_limits(cells, ranking, settings, specification, limits)
-    assessment = assess(best, limits, settings, counts, groups, request) if request and groups and counts else None
+    assessment = None
+    if request and groups and counts:
+        rivals = [one.fit for one in ranking.candidates if compare and ranking.is_rival(one)]
+        assessment = assess(best, rivals, limits, settings, counts, groups, request)
 
     constraints = specification.record(constraint, best.active, best.cost) if specification else None
     record = describe(sample, cells, [limit.distance for limit in constraints.limits] if constraints else [])
     unknown = assessment.free.not_identified if assessment else ()
     notices = [
         *(cautions.about_limits(best, constraints, record, sample.unit) if constraints else ()),
-        *cautions.about_families(ranking, skipped=bool(request) and not compare and len(settings.families) == 1),
+        *cautions.about_families(ranking, skipped=bool(request) and not compare),
         *cautions.about_fit(best, unknown, sample, record, groups),
         *cautions.about_sample(sample, record, ties, (best.free or best).parameters["mu"], bool(assessment)),
         *(groups.notices if groups else ()),
-        *(about_uncertainty(assessment) if assessment else ()),
+        *(about_uncertainty(assessment, settings) if assessment else ()),
     ]
     provenance = schema.Provenance(
         inputs=[schema.Input(name=name, sha256=digest) for name, digest in sample.sources],

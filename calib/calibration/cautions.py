@@ -67,7 +67,9 @@ def about_families(ranking: Ranking, skipped: bool) -> Iterator[Notice]:
             + (f"They do not reject {others}." if others else "No family tried is accepted."),
         )
     if skipped:
-        yield Notice("families-not-compared", "No other family was fitted. One that fits as well may give more risk.")
+        yield Notice(
+            "families-not-compared", "Other families were not bounded. One that fits as well may give more risk."
+        )
     for name, why in ranking.failures.items():
         yield Notice("family-not-fitted", f"{name} is not ranked: {why}")
 

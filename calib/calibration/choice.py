@@ -35,6 +35,13 @@ class Ranking:
     eligible: list[Candidate]
     failures: dict[str, str]
 
+    def is_plausible(self, candidate: Candidate) -> bool:
+        """A family that ranks above the chosen one stays in view, whatever the test says."""
+        return not candidate.is_rejected or self.candidates.index(candidate) < self.candidates.index(self.eligible[0])
+
+    def is_rival(self, candidate: Candidate) -> bool:
+        return candidate is not self.eligible[0] and self.is_plausible(candidate)
+
 
 def rank(cells: Cells, settings: Settings, tally: Tally | None, seed: int) -> Ranking:
     """Rank by the free fits: the data choose the family, not the limits."""
@@ -49,10 +56,14 @@ def rank(cells: Cells, settings: Settings, tally: Tally | None, seed: int) -> Ra
             errors[family] = error
         else:
             candidates.append(_tested(fit, tally, settings, seed) if tally else Candidate(fit))
-    if not candidates:
-        raise next(iter(errors.values()))
     candidates.sort(key=lambda one: one.fit.aic if one.criterion is None else one.criterion)
+    if candidates and candidates[0].is_rejected:
+        # One far flight inflates the penalty of the very family that allows for it, which favours a lighter tail.
+        better = [one for one in candidates if not one.is_rejected and one.fit.aic < candidates[0].fit.aic]
+        candidates.sort(key=lambda one: one not in better[:1])
     eligible = [one for one in candidates if one.fit.family in settings.families]
+    if not eligible:
+        raise next(iter(errors.values()))
     return Ranking(candidates, eligible, {name: str(error) for name, error in errors.items()})
 
 
@@ -72,7 +83,7 @@ def under_limits(cells: Cells, ranking: Ranking, settings: Settings, rnp: Rnp, l
     best = ranking.eligible[0].fit
     for candidate in ranking.eligible:
         try:
-            fit = constrain(cells, candidate.fit, settings.fix, settings.bounds, limits)
+            fit = constrain(cells, candidate.fit, settings.fixed_under(limits), settings.bounds, limits)
         except InfeasibleError:
             continue
         return fit if candidate.fit is best else replace(fit, free=best)

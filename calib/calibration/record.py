@@ -28,7 +28,7 @@ def parameter_file(
         intervals=_intervals(best, assessment.model if assessment else None),
         free_intervals=_intervals(best.free, assessment.free if assessment else None) if best.free else None,
         constraints=constraints,
-        fit=_statistics(best, ranking),
+        fit=_statistics(best, ranking, assessment.rivals if assessment else {}),
         uncertainty=assessment.record if assessment else None,
         data=data,
         warnings=[schema.WarningRecord(code=notice.code, message=notice.message) for notice in notices],
@@ -46,13 +46,9 @@ def _intervals(fit: Fit, bounds: Bounds | None) -> dict[str, list[float | None]]
     return {name: [None, None] for name in fit.not_identified}
 
 
-def _statistics(best: Fit, ranking: Ranking) -> schema.Statistics:
-    chosen = ranking.candidates.index(ranking.eligible[0])
-
-    def row(place: int, candidate: Candidate) -> schema.Candidate:
+def _statistics(best: Fit, ranking: Ranking, bounding: dict[str, list[schema.Model]]) -> schema.Statistics:
+    def row(candidate: Candidate) -> schema.Candidate:
         fit = candidate.fit
-        # A family that ranks above the chosen one stays in view, whatever the test says.
-        plausible = place < chosen or not candidate.is_rejected
         return schema.Candidate(
             family=fit.family,
             parameters=fit.parameters,
@@ -60,7 +56,8 @@ def _statistics(best: Fit, ranking: Ranking) -> schema.Statistics:
             bic=fit.bic,
             criterion=candidate.criterion,
             p_value=candidate.p_value,
-            plausible=plausible,
+            plausible=ranking.is_plausible(candidate),
+            bounding_models=bounding.get(fit.family),
         )
 
     return schema.Statistics(
@@ -69,7 +66,7 @@ def _statistics(best: Fit, ranking: Ranking) -> schema.Statistics:
         bic=best.bic,
         estimated=list(best.estimated),
         candidates=[
-            *(row(place, candidate) for place, candidate in enumerate(ranking.candidates)),
+            *map(row, ranking.candidates),
             *(schema.Candidate(family=name, failure=why) for name, why in ranking.failures.items()),
         ],
     )

@@ -1,6 +1,6 @@
 """The user's fixed values and bounds, read in the data's unit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from calib.parameters.inline import parameter_value
@@ -9,6 +9,7 @@ from fitting.errors import InvalidInputError
 from fitting.estimation.space import Range
 from fitting.families import family_named
 from fitting.families.family import Family
+from fitting.limits import Limit
 
 Value = float | str
 
@@ -24,6 +25,11 @@ class Settings:
     rivals: tuple[str, ...]
     fix: dict[str, float]
     bounds: dict[str, Range]
+
+    def fixed_under(self, limits: Sequence[Limit]) -> dict[str, float]:
+        """Left free, mu would meet equalities by moving the model off the data. The free fit keeps its own."""
+        holds_mu = any(limit.relation == "==" for limit in limits) and "mu" not in self.bounds
+        return {"mu": 0.0, **self.fix} if holds_mu else self.fix
 
     def held_in(self, family: str) -> tuple[dict[str, float], dict[str, Range]]:
         """Return the fixed values and bounds. Only `mu` means the same in a rival family."""

@@ -35,21 +35,29 @@ class Assessment:
     model: Bounds
     free: Bounds
     record: schema.Uncertainty
+    # The bounding models of each other family that the data do not reject.
+    rivals: dict[str, list[schema.Model]]
 
 
 def assess(
-    best: Fit, limits: Sequence[Limit], settings: Settings, tally: Tally, units: Units, request: Request
+    best: Fit,
+    rivals: Sequence[Fit],
+    limits: Sequence[Limit],
+    settings: Settings,
+    tally: Tally,
+    units: Units,
+    request: Request,
 ) -> Assessment:
-    def surface_of(fit: Fit, held: Sequence[Limit]) -> Surface:
-        search = prepare(tally.cells, fit.family, settings.fix, settings.bounds)
-        return Surface(replace(search, limits=held), fit.parameters, tally)
+    def surface_of(fit: Fit, held: Sequence[Limit] = ()) -> Surface:
+        fix, bounds = (settings.fixed_under(held), settings.bounds) if held else settings.held_in(fit.family)
+        return Surface(replace(prepare(tally.cells, fit.family, fix, bounds), limits=held), fit.parameters, tally)
 
     def bounded(surface: Surface) -> Bounds:
         return bounds_of(surface, request.method, request.replicates, request.seed, lambda r: tracked(r, "Resampling"))
 
     # A limit that the fit does not touch is left out: it would narrow the intervals on no evidence.
     free_fit = best.free or best
-    surface = surface_of(free_fit, ())
+    surface = surface_of(free_fit)
     free = bounded(surface)
     model = bounded(surface_of(best, limits)) if best.free else free
     parts = [(free_fit, free), *([(best, model)] if best.free else [])]
@@ -71,16 +79,31 @@ def assess(
             for group, values in left_out.items()
         ],
     )
-    return Assessment(model, free, record)
+    others = {}
+    for fit in tracked(rivals, "Bounding other families"):
+        # A tail that was never seen is no more this family's than any other's. The risk's warning covers it.
+        if not fit.not_identified and not (found := bounds_of(surface_of(fit), intervals=False)).not_identified:
+            others[fit.family] = _distinct([schema.Model(family=fit.family, parameters=v) for v in found.models])
+    return Assessment(model, free, record, others)
 
 
 def _distinct(models: list[schema.Model]) -> list[schema.Model]:
     return list({(m.family, *(f"{value:.4g}" for value in m.parameters.values())): m for m in models}.values())
 
 
-def about_uncertainty(assessment: Assessment) -> Iterator[Notice]:
+def about_uncertainty(assessment: Assessment, settings: Settings) -> Iterator[Notice]:
     record = assessment.record
     noun = record.unit_of_evidence
+    if assumed := [name for name in settings.fix if name not in ("mu", "threshold")]:
+        message = f"The intervals and the upper bound take the fixed {' and '.join(assumed)} as true."
+        yield Notice("parameters-assumed", message)
+    ends = assessment.free.intervals
+    if cut := [name for name, stated in settings.bounds.items() if (set(stated) - {None}) & set(ends.get(name, ()))]:
+        yield Notice(
+            "interval-cut-by-bound",
+            f"The interval of {' and '.join(cut)} ends at the bound that was given, not where the data end it. The "
+            "risk and its upper bound rest on that bound, so no verdict will be met. Fit without it to compare.",
+        )
     if record.failures:
         what = "bootstrap replicates" if record.method == "bootstrap" else "searches for an end or a bound"
         yield Notice(

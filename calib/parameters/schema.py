@@ -85,6 +85,8 @@ class Candidate(Record):
     """Of the tail-weighted test of fit."""
     plausible: bool = False
     """The data do not reject this family, so a verdict must hold for it too."""
+    bounding_models: Annotated[list[Model], Field(max_length=200)] | None = None
+    """Those of a plausible family whose tail is identified, as in "uncertainty"."""
     failure: str | None = None
 
     @model_validator(mode="after")

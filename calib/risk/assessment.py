@@ -9,10 +9,10 @@ import numpy as np
 from calib.notice import Notice
 from calib.quantity import Quantity
 from calib.risk.cases import Case, carried_warnings, described, is_estimated
-from calib.risk.evidence import BARS_TO_MET, about_evidence, evidence_for
+from calib.risk.evidence import BARS_TO_MET, about_evidence, about_unseen_tail, evidence_for
 from calib.risk.question import Figures, Question
 from calib.risk.result import Result, Verdict
-from calib.risk.uncertainty import cases_without_a_flight, has_bound, rival_cases, upper_bound
+from calib.risk.uncertainty import cases_without_a_flight, has_bound, rival_bound, rival_cases, upper_bound
 from fitting.errors import NoSolutionError
 from fitting.logspace import Floats
 
@@ -51,7 +51,9 @@ def assess(metric: str, question: Question, cases: Sequence[Case], points: Float
     ]
     # What could overturn a verdict is looked at in the bounding cases too.
     doubtful = list(figures)
-    if bound and question.target:
+    of_rivals = np.full(len(at), -np.inf)
+    if bound and question.target and bound.log_risk.min() <= math.log(question.target):
+        of_rivals = rival_bound(question, cases[-1], at)
         doubtful += [question.figures(case.laws, at) for case in bound.cases]
         rearranged = _worst_arrangement(question, bound.cases, at, rearranged)
     inputs = {**described(question.models), **question.inputs}
@@ -71,6 +73,9 @@ def assess(metric: str, question: Question, cases: Sequence[Case], points: Float
             doubts = doubts or question.doubts(_largest_figures(question, axis, doubtful, index))
         if target and risk_in(bound.log_risk if bound else worst).log10 <= target.log10 < risk_in(rearranged).log10:
             doubts = [*doubts, _OTHER_SIDE_NOT_MET]
+        if target and bound and risk_in(bound.log_risk).log10 <= target.log10 < risk_in(of_rivals).log10:
+            message = f"Another family that the data cannot reject has an upper bound of {risk_in(of_rivals)}."
+            doubts = [*doubts, Notice("other-family-not-met", message)]
         result = Result(
             metric=metric,
             title=question.title,
@@ -86,7 +91,11 @@ def assess(metric: str, question: Question, cases: Sequence[Case], points: Float
         )
         return _judged(result, target, bool(doubts), is_estimated(question.models)) if target else result
 
-    return [result_at(index) for index in range(len(at))]
+    results = [result_at(index) for index in range(len(at))]
+    met = [float(point) for point, result in zip(at, results, strict=True) if result.verdict == "met"]
+    if bound and met and (caveat := about_unseen_tail(question, cases[-1], met[0])):
+        results = [replace(one, warnings=(*one.warnings, *caveat)) if one.verdict == "met" else one for one in results]
+    return results
 
 
 def _judged(result: Result, target: Quantity, in_doubt: bool, is_fitted: bool) -> Result:

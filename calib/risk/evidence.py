@@ -1,18 +1,31 @@
 """How much of a risk rests on data: the largest deviation seen, and the flights behind the tail."""
 
+import math
 from collections.abc import Mapping
+
+import numpy as np
 
 from calib import units
 from calib.notice import Notice
 from calib.quantity import Quantity
-from calib.risk.cases import distinct, is_estimated
+from calib.risk.cases import Case, distinct, is_estimated
 from calib.risk.question import Question
 from calib.risk.result import Evidence
 from calib.risk.uncertainty import has_bound
+from fitting import distribution, mixture
 
 # With one of these warnings on a model, a small number is no demonstration.
 BARS_TO_MET = frozenset(
-    {"bound-not-trusted", "family-rejected", "tail-underfit", "overbound-range", "box-core-is-worse"}
+    {
+        "bound-not-trusted",
+        "box-core-is-worse",
+        "families-not-compared",
+        "family-rejected",
+        "interval-cut-by-bound",
+        "overbound-range",
+        "scaled-from-fit",
+        "tail-underfit",
+    }
 )
 _FLIGHTS_SHOWN = 3
 
@@ -51,6 +64,25 @@ def about_evidence(question: Question, separation: float) -> list[Notice]:
         )
         notices.append(Notice("extrapolation", message))
     return notices
+
+
+def about_unseen_tail(question: Question, case: Case, separation: float) -> list[Notice]:
+    """Say what a verdict of met assumes: that no flights too rare for the sample stray as far as the separation."""
+    counts = [one._file.uncertainty.units if one._file.uncertainty else 0 for one in question.models[:2]]
+    if question.safe_separation or not (separation and any(counts) and question.target):
+        return []
+    stray = distribution("laplace", sigma=math.sqrt(2) * separation)
+    shares = [-math.expm1(math.log(0.05) / count) if count else 0.0 for count in counts]
+    aircraft = [mixture([(1 - share, law), (share, stray)]) for share, law in zip(shares, case.laws, strict=False)]
+    log_risk = question.log_risk([*aircraft, *case.laws[2:]], np.array([separation]))[0]
+    if log_risk <= math.log(question.target):
+        return []
+    message = (
+        f"The verdict holds for the deviations that the data show. One survey in 20 of this size would miss a kind of "
+        f"flight that makes up {max(shares):.2g} of the traffic. If such flights strayed by about {separation:.4g} NM, "
+        f"the risk there would be {Quantity._from_log(log_risk, question.unit)}. Rule that out from other evidence."
+    )
+    return [Notice("unseen-tail", message)]
 
 
 def _largest_deviation(question: Question) -> float | None:

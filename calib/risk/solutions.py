@@ -10,10 +10,10 @@ from calib import units
 from calib.notice import Notice
 from calib.parameters.calibration import Calibration, rescaled
 from calib.parameters.inline import write_inline
-from calib.parameters.schema import ParameterFile
+from calib.parameters.schema import ParameterFile, WarningRecord
 from calib.quantity import Quantity
 from calib.risk.assessment import assess
-from calib.risk.cases import Case, cases_of
+from calib.risk.cases import Case, cases_of, is_estimated
 from calib.risk.inverse import largest_factor, smallest_separation
 from calib.risk.question import Question
 from calib.risk.result import Result
@@ -22,6 +22,7 @@ from fitting.errors import InvalidInputError, NoSolutionError
 from fitting.families import family_named
 
 _MET_EVERYWHERE = Notice("met-everywhere", "The target is met at every separation. Check the target and inputs.")
+_SCALED_FROM_FIT = Notice("scaled-from-fit", "This is a fit's estimate, scaled, and without its uncertainty.")
 _MOST_ROUNDS = 30
 
 
@@ -89,11 +90,14 @@ def largest_error(metric: str, question: Question, separation: float) -> Result:
     )
     unit = question.models[0].unit
     solution = rescaled(limiting.scaled(factor).scaled_models[0], units.factor("NM", unit))
+    carried = [*question.models[0].warnings, *[_SCALED_FROM_FIT] * is_estimated(question.models[:1])]
+    warnings = [WarningRecord(code=notice.code, message=notice.message) for notice in carried]
+    file = ParameterFile(format="calib-parameters", version=1, unit=unit, model=solution, warnings=warnings)
     return replace(
         solved,
         figures={"factor": Quantity._from_value(factor), **solved.figures},
         inputs={**there.inputs, "scaled model": write_inline(solution, unit)},
-        calibration=Calibration(ParameterFile(format="calib-parameters", version=1, unit=unit, model=solution)),
+        calibration=Calibration(file),
     )
 
 

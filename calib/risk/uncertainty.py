@@ -89,6 +89,17 @@ def rival_cases(question: Question, case: Case) -> dict[str, Case]:
     return found
 
 
+def rival_bound(question: Question, case: Case, at: Floats) -> Floats:
+    """Return the highest log risk that the bounding models of those families give."""
+    trials = [
+        _with(case, question, calibration, _in_nm(model, calibration))
+        for calibration in distinct(question.models)
+        for row in (calibration._file.fit.candidates if calibration._file.fit else ())
+        for model in (row.bounding_models or () if row.plausible else ())
+    ]
+    return _highest(question, trials, at).log_risk if trials else np.full(len(at), -np.inf)
+
+
 def cases_without_a_flight(question: Question, case: Case) -> dict[str, Case]:
     """Return the case refitted without each influential flight, by the flight's label."""
     return {

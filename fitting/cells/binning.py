@@ -71,8 +71,8 @@ def bin_sample(
         around = (edges - origin) / step
         edges = origin + step * np.unique([np.floor(around), np.floor(around) + 1])
     edges = _closed(edges, folded)
-    count = np.diff(np.searchsorted(ordered, edges)).astype(float)
-    cells = Cells(edges[:-1], edges[1:], count, folded, step)
+    count = np.diff(np.searchsorted(ordered, edges))
+    cells = Cells(edges[:-1], edges[1:], count.astype(float), folded, step)
     if ties:
         lower, upper, repeats = np.transpose([(tie.lower, tie.upper, tie.count) for tie in ties])
         cells += Cells(lower, upper, repeats, folded)

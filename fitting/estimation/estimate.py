@@ -60,6 +60,8 @@ def prepare(cells: Cells, name: str, fix: Values | None, bounds: Mapping[str, Ra
         fix.setdefault("mu", 0.0)
     likelihood = CellLikelihood(cells)
     _check_enough_data(likelihood, family, unknowns=len(family.names) - len(fix))
+    if family.check_sample:
+        family.check_sample(likelihood.spread(fix.get("mu", likelihood.quantile(0.5))), fix)
 
     from fitting.estimation.search import Search  # lmfit takes over a second to import
 

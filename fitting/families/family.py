@@ -76,6 +76,8 @@ class Family:
     symmetric: bool = True
     # Changes to the special case's best fit, each of which is a further start.
     departures: tuple[Values, ...] = ()
+    # Refuses data that cannot support the family with these parameters held.
+    check_sample: Callable[[Spread, Values], None] | None = None
 
     @property
     def names(self) -> tuple[str, ...]:

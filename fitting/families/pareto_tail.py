@@ -70,4 +70,5 @@ GED_GPD = Family(
     ),
     _build,
     _starts,
+    check_sample=check_threshold,
 )

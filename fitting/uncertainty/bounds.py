@@ -40,8 +40,15 @@ class Bounds:
 
 
 def bounds_of(
-    surface: Surface, method: Method = "profile", replicates: int = 0, seed: int = 0, progress: Progress = iter
+    surface: Surface,
+    method: Method = "profile",
+    replicates: int = 0,
+    seed: int = 0,
+    progress: Progress = iter,
+    *,
+    intervals: bool = True,
 ) -> Bounds:
+    """Without `intervals`, only the bounding models are sought, and none if the tail is not identified."""
     names = [parameter.name for parameter in surface.space.free]
     if surface.tally.groups < FEWEST_GROUPS or not names:
         return Bounds(dict.fromkeys(names, (None, None)), [], (), 0, 0)
@@ -56,15 +63,17 @@ def bounds_of(
 
     core = _core_alone(surface)
     unknown = tuple(name for name in names if name.startswith("tail_")) if core else ()
-    intervals: dict[str, Range] = {}
-    for index, name in enumerate(names):
+    if unknown and not intervals:
+        return Bounds({}, [], unknown, 0, 0)
+    ends: dict[str, Range] = {}
+    for index, name in enumerate(names if intervals else ()):
         if core and name in (*unknown, "alpha"):
             # With no distinct tail, any weight fits: the two components are then alike.
             low, high = surface.search.bounds.get(name, (None, None))
-            intervals[name] = (low or 0.0, high or 1.0) if name == "alpha" else (low, high)
+            ends[name] = (low or 0.0, high or 1.0) if name == "alpha" else (low, high)
         else:
             low, high = (_end(surface, index, side, push(_coordinate(index, side), 0.975, 0.5)) for side in (-1, 1))
-            intervals[name] = (low, high)
+            ends[name] = (low, high)
     # A bound on risk errs on the safe side, so it takes the whole skewness term.
     points = [push(quantity, 0.95, 1.0) for quantity in [*tail_weights(surface, _RUNGS), _concentration(surface)]]
     models = [surface.values(point) for point in points if point is not None]
@@ -72,7 +81,7 @@ def bounds_of(
         models += _unseen_tails(surface, core)
     attempts, failures = len(found), sum(point is None for point in found)
     return Bounds(
-        intervals,
+        ends,
         [] if any(point is None for point in points) else models,
         unknown,
         *((replicates, bootstrap.failures) if bootstrap else (attempts, failures)),

@@ -130,3 +130,27 @@ def test_exceedances_count_points_and_flights():
     rows = fit(frame, model="laplace", rnp="1NM").to_dict()["data"]["exceedances"]
     assert {"distance": 1, "points": 3, "flights": 2} in rows
     assert {"distance": 2, "points": 2, "flights": 1} in rows
+
+
+def test_exact_limits_leave_the_free_fit_its_bias(rng):
+    calibration = fit(
+        rng.laplace(0.1, 0.2, 3000), model="ged", rnp="1NM", constraint="exact", intervals=True, compare=False
+    )
+    assert calibration.parameters["mu"] == 0
+    assert calibration.free.parameters["mu"] == pytest.approx(0.1, abs=0.015)
+
+
+def test_rivals_cannot_stand_in_for_the_families_asked_for():
+    with pytest.raises(calib.InvalidInputError, match="too few"):
+        calib.fit(np.repeat([-25.0, 0, 25], [20, 100, 20]), unit="ft", resolution="25ft", fix={"alpha": 0.01})
+
+
+def test_auto_does_not_choose_a_rejected_family_over_one_that_fits_better(rng):
+    x = np.r_[np.round(rng.laplace(0, 11, 30_000) / 25) * 25, 425, 475]
+    calibration = calib.fit(pd.DataFrame({"flight": np.arange(len(x)) // 100, "deviation_ft": x}), intervals=False)
+    assert calib.evaluate(calibration, at="400ft").value > 1e-6
+
+
+def test_a_threshold_past_the_data_is_refused(rng):
+    with pytest.raises(calib.InvalidInputError, match="too little for a tail"):
+        fit(rng.normal(size=500), model="ged-gpd", fix={"threshold": 9})

@@ -33,7 +33,8 @@ def frame():
 @pytest.fixture(scope="module")
 def file(frame, tmp_path_factory):
     path = tmp_path_factory.mktemp("fit") / "route.json"
-    calib.fit(frame, model="gauss", fix={"mu": 0}, compare=False).save(path)
+    content = calib.fit(frame, model="gauss", fix={"mu": 0}, compare=False).to_dict()
+    path.write_text(json.dumps({**content, "warnings": []}))  # as if every other family had been rejected
     return path
 
 
@@ -88,7 +89,9 @@ def test_a_family_that_the_data_cannot_reject_can_withhold_the_verdict(plausible
     assert (risk.verdict, list(risk.families)) == (verdict, ["laplace"] * plausible)
 
 
-@pytest.mark.parametrize("code", ["bound-not-trusted", "family-rejected", "tail-underfit", "overbound-range"])
+@pytest.mark.parametrize(
+    "code", ["bound-not-trusted", "family-rejected", "tail-underfit", "overbound-range", "families-not-compared"]
+)
 def test_a_warning_about_the_model_withholds_the_verdict(code, file, tmp_path):
     risk = changed(file, tmp_path, lambda content: content["warnings"].append({"code": code, "message": ""}))
     assert risk.verdict == "not shown"
@@ -116,3 +119,35 @@ def test_the_evidence_names_the_flight_that_carries_the_tail(frame):
     assert without.log10 == pytest.approx(math.log10(gaussian_overlap(sigma, 9)), rel=1e-3)
     assert risk.evidence.largest_deviation.value == pytest.approx(wild.xtk_nm.abs().max())
     assert "extrapolation" in {notice.code for notice in risk.warnings}
+
+
+def test_met_needs_the_bound_of_each_plausible_family_and_states_what_was_not_seen(frame):
+    calibration, rival = (calib.fit(frame, model=model, fix={"mu": 0}) for model in ("gauss", "ged"))
+
+    def risk(model, tls):
+        return calib.risk.overlap(model, separation="4NM", size="0.03NM", tls=tls)
+
+    own, other = risk(calibration, 1), risk(rival, 1)
+    estimates = [own.upper, *(value.value for value in own.families.values())]
+    assert own.upper < other.upper
+    assert "other-family-not-met" in {notice.code for notice in risk(calibration, other.upper / 1.1).warnings}
+    met = risk(calibration, 1.1 * max(*estimates, other.upper))
+    assert met.verdict == "met"
+    # Either aircraft strays, in 3 flights of 400, with a density of exp(-1) / 8 per NM at the other's track.
+    stated = float(
+        next(n.message for n in met.warnings if n.code == "unseen-tail").split("would be ")[1].split(". ")[0]
+    )
+    assert stated == pytest.approx(2 * 3 / 400 * math.exp(-1) / 8 * 0.06, rel=0.02)
+
+
+@pytest.mark.parametrize("cap", [0.25, 1.01], ids=["active", "inside the interval"])
+def test_a_users_bound_cannot_buy_a_verdict(cap, frame):
+    estimate = np.sqrt((frame.xtk_nm**2).mean())
+    calibration = calib.fit(frame, model="gauss", bounds={"sigma": (None, cap * estimate)}, compare=False)
+    assert "interval-cut-by-bound" in {notice.code for notice in calibration.warnings}
+
+
+def test_a_scaled_fit_does_not_become_a_stated_model(file):
+    options = {"separation": "3NM", "size": "0.03NM", "tls": 1e-9}
+    scaled = calib.risk.overlap.solve_accuracy(file, **options).calibration
+    assert calib.risk.overlap(scaled, **options).verdict == "not shown"
