@@ -2,21 +2,21 @@
 
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 import calib
-from calib.cli.fit import Beyond, Within
-from calib.cli.output import AsJson, Strict, insist_on_met, show, show_json, warn
-
-DataOrModel = Annotated[
-    list[str], Argument(metavar="DATA...|MODEL", help="CSV or Parquet files, or one parameter file or inline model.")
-]
-Column = Annotated[str | None, Option(help="The deviation column, if its name does not tell.")]
-Unit = Annotated[str | None, Option(help="The column's unit, if its name does not tell: NM, ft, m, km.")]
-Flight = Annotated[str | None, Option(help="The flight column, if its name does not tell.")]
-Decimal = Annotated[str | None, Option(help="The decimal mark, if ambiguous: point or comma.")]
-SkipBadRows = Annotated[bool, Option("--skip-bad-rows", help="Count bad rows instead of stopping.")]
-Resolution = Annotated[str | None, Option(help="The rounding step, such as 25ft; 0 for none.")]
+from calib.cli.options import (
+    Beyond,
+    Column,
+    DataOrModel,
+    Decimal,
+    Flight,
+    Resolution,
+    SkipBadRows,
+    Unit,
+    Within,
+)
+from calib.cli.output import AsJson, Strict, insist_on_met, present
 
 
 def check(
@@ -46,10 +46,6 @@ def check(
     result = calib.check(
         loaded, rnp=rnp, spec=spec, rnp_within=rnp_within, rnp_beyond=rnp_beyond, model=model, resolution=resolution
     )
-    if as_json:
-        show_json(result.to_dict())
-    else:
-        show(str(result))
-    warn(result.warnings)
+    present(result, as_json)
     if strict:
         insist_on_met([result.verdict])

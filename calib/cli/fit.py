@@ -6,21 +6,29 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import calib
-from calib.cli.output import AsJson, show, show_json, warn
-
-Within = Annotated[float, Option(help="The share that must lie within R.")]
-Beyond = Annotated[float, Option(help="The share that may lie beyond 2R.")]
+from calib.cli.options import (
+    Beyond,
+    Column,
+    Decimal,
+    Flight,
+    ParameterFile,
+    Resolution,
+    SkipBadRows,
+    Unit,
+    Within,
+)
+from calib.cli.output import AsJson, present
 
 
 def fit(
     data: Annotated[list[Path], Argument(help="CSV or Parquet files of deviations.", readable=False)],
     model: Annotated[str, Option(help="A family such as ged-de, or auto to rank the standard ones.")] = "auto",
-    column: Annotated[str | None, Option(help="The deviation column, if its name does not tell.")] = None,
-    unit: Annotated[str | None, Option(help="The column's unit, if its name does not tell: NM, ft, m, km.")] = None,
-    flight: Annotated[str | None, Option(help="The flight column, if its name does not tell.")] = None,
-    decimal: Annotated[str | None, Option(help="The decimal mark, if ambiguous: point or comma.")] = None,
-    skip_bad_rows: Annotated[bool, Option("--skip-bad-rows", help="Count bad rows instead of stopping.")] = False,
-    resolution: Annotated[str | None, Option(help="The rounding step, such as 25ft; 0 for none.")] = None,
+    column: Column = None,
+    unit: Unit = None,
+    flight: Flight = None,
+    decimal: Decimal = None,
+    skip_bad_rows: SkipBadRows = False,
+    resolution: Resolution = None,
     unsigned: Annotated[bool | None, Option("--unsigned/--signed", help="Detected if not given.")] = None,
     fix: Annotated[list[str] | None, Option(help="Hold a parameter: mu=0, sigma=0.3NM. Repeatable.")] = None,
     bound: Annotated[list[str] | None, Option(help="Bound one: k=1:2, tail_scale=0.5NM:. Repeatable.")] = None,
@@ -32,7 +40,7 @@ def fit(
     replicates: Annotated[int, Option(help="For the bootstrap.")] = 1000,
     compare: Annotated[bool, Option(help="Fit the standard families too, for the spread of risk.")] = True,
     seed: Annotated[int, Option(help="For the bootstrap and the test of fit.")] = 0,
-    output: Annotated[Path | None, Option("-o", "--output", help="The parameter file to write.")] = None,
+    output: ParameterFile = None,
     as_json: AsJson = False,
 ) -> None:
     """Fit a deviation model to samples, under RNP limits."""
@@ -65,8 +73,4 @@ def fit(
     )
     if output:
         calibration.save(output)
-    if as_json:
-        show_json(calibration.to_dict())
-    else:
-        show(f"{calibration}" + (f"\n\nWrote {output}" if output else ""))
-    warn(calibration.warnings)
+    present(calibration, as_json, written=output)

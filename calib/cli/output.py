@@ -5,7 +5,8 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
-from typing import Annotated, NoReturn
+from pathlib import Path
+from typing import Annotated, Any, NoReturn, Protocol
 
 import typer
 
@@ -18,12 +19,29 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Strict = Annotated[bool, typer.Option("--strict", help="Exit with status 3 unless the verdict is met.")]
 
 
+class Report(Protocol):
+    """A result that can write itself as text and as JSON."""
+
+    @property
+    def warnings(self) -> Sequence[Notice]: ...
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+
 def show(text: str) -> None:
     print(harmless(text), flush=True)
 
 
 def show_json(content: object) -> None:
     print(json.dumps(content, indent=2, allow_nan=False), flush=True)
+
+
+def present(result: Report, as_json: bool, written: Path | None = None) -> None:
+    if as_json:
+        show_json(result.to_dict())
+    else:
+        show(str(result) + (f"\n\nWrote {written}" if written else ""))
+    warn(result.warnings)
 
 
 def warn(notices: Iterable[Notice]) -> None:

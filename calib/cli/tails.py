@@ -6,8 +6,17 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import calib
-from calib.cli.check import Column, DataOrModel, Decimal, Flight, Resolution, SkipBadRows, Unit
-from calib.cli.output import AsJson, show, show_json, warn
+from calib.cli.options import (
+    Column,
+    DataOrModel,
+    Decimal,
+    Flight,
+    ParameterFile,
+    Resolution,
+    SkipBadRows,
+    Unit,
+)
+from calib.cli.output import AsJson, present
 
 
 def tail(
@@ -29,11 +38,7 @@ def tail(
         data, column=column, unit=unit, flight=flight, decimal=decimal, skip_bad_rows=skip_bad_rows
     )
     result = calib.tail_diagnostics(sample, thresholds=threshold, centre=centre, resolution=resolution)
-    if as_json:
-        show_json(result.to_dict())
-    else:
-        show(str(result))
-    warn(result.warnings)
+    present(result, as_json)
 
 
 def overbound(
@@ -47,7 +52,7 @@ def overbound(
     decimal: Decimal = None,
     skip_bad_rows: SkipBadRows = False,
     resolution: Resolution = None,
-    output: Annotated[Path | None, Option("-o", "--output", help="The parameter file to write.")] = None,
+    output: ParameterFile = None,
     as_json: AsJson = False,
 ) -> None:
     """The narrowest Gaussian or Laplace above a tail."""
@@ -63,8 +68,4 @@ def overbound(
     bound = calib.overbound(loaded, range=ends, family=family, confidence=confidence, resolution=resolution)
     if output:
         bound.save(output)
-    if as_json:
-        show_json(bound.to_dict())
-    else:
-        show(f"{bound}" + (f"\n\nWrote {output}" if output else ""))
-    warn(bound.warnings)
+    present(bound, as_json, written=output)

@@ -1,12 +1,11 @@
 """calib worst-case"""
 
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 import calib
-from calib.cli.fit import Beyond, Within
+from calib.cli.options import Beyond, ParameterFile, Within
 from calib.cli.output import AsJson, Strict, insist_on_met, show
 
 
@@ -18,7 +17,7 @@ def worst_case(
     rnp_within: Within = 0.95,
     rnp_beyond: Beyond = 1e-5,
     tls: Annotated[float | None, Option(help="A target for the probability.")] = None,
-    output: Annotated[Path | None, Option("-o", "--output", help="The parameter file to write.")] = None,
+    output: ParameterFile = None,
     strict: Strict = False,
     as_json: AsJson = False,
 ) -> None:
