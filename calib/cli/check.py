@@ -7,18 +7,16 @@ from typer import Option
 import calib
 from calib.cli.options import (
     Beyond,
-    Column,
     DataOrModel,
-    Decimal,
-    Flight,
+    Reading,
     Resolution,
-    SkipBadRows,
-    Unit,
     Within,
+    reads_data,
 )
 from calib.cli.output import AsJson, Strict, insist_on_met, present
 
 
+@reads_data
 def check(
     subject: DataOrModel,
     rnp: Annotated[str | None, Option(help="The RNP value R, such as 1NM.")] = None,
@@ -28,11 +26,8 @@ def check(
     model: Annotated[
         str | None, Option(help="To show beside the data: a model, a family to fit, or none. Fitted if not given.")
     ] = None,
-    column: Column = None,
-    unit: Unit = None,
-    flight: Flight = None,
-    decimal: Decimal = None,
-    skip_bad_rows: SkipBadRows = False,
+    *,
+    reading: Reading,
     resolution: Resolution = None,
     strict: Strict = False,
     as_json: AsJson = False,
@@ -40,9 +35,7 @@ def check(
     """Test data or a model against a specification."""
     from calib.loaders.sample_or_model import sample_or_model
 
-    loaded = sample_or_model(
-        subject, column=column, unit=unit, flight=flight, decimal=decimal, skip_bad_rows=skip_bad_rows
-    )
+    loaded = sample_or_model(subject, **reading)
     result = calib.check(
         loaded, rnp=rnp, spec=spec, rnp_within=rnp_within, rnp_beyond=rnp_beyond, model=model, resolution=resolution
     )

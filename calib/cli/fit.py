@@ -1,33 +1,28 @@
 """calib fit"""
 
-from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
 import calib
 from calib.cli.options import (
     Beyond,
-    Column,
-    Decimal,
-    Flight,
+    Data,
     ParameterFile,
+    Reading,
     Resolution,
-    SkipBadRows,
-    Unit,
     Within,
+    reads_data,
 )
 from calib.cli.output import AsJson, present
 
 
+@reads_data
 def fit(
-    data: Annotated[list[Path], Argument(help="CSV or Parquet files of deviations.", readable=False)],
+    data: Data,
     model: Annotated[str, Option(help="A family such as ged-de, or auto to rank the standard ones.")] = "auto",
-    column: Column = None,
-    unit: Unit = None,
-    flight: Flight = None,
-    decimal: Decimal = None,
-    skip_bad_rows: SkipBadRows = False,
+    *,
+    reading: Reading,
     resolution: Resolution = None,
     unsigned: Annotated[bool | None, Option("--unsigned/--signed", help="Detected if not given.")] = None,
     fix: Annotated[list[str] | None, Option(help="Hold a parameter: mu=0, sigma=0.3NM. Repeatable.")] = None,
@@ -51,10 +46,8 @@ def fit(
         check_destination(output, inputs=data)
     fixed, bounds = assignments(fix or []), ranges(bound or [])
     # Plain text here, and checked where each is used.
-    chosen: dict[str, Any] = {"decimal": decimal, "constraint": constraint, "intervals": intervals}
-    sample = calib.read_deviations(
-        data, column=column, unit=unit, flight=flight, decimal=chosen["decimal"], skip_bad_rows=skip_bad_rows
-    )
+    chosen: dict[str, Any] = {"constraint": constraint, "intervals": intervals}
+    sample = calib.read_deviations(data, **reading)
     calibration = calib.fit(
         sample,
         model=model,

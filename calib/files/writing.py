@@ -9,7 +9,7 @@ from pathlib import Path
 from fitting.errors import InvalidInputError
 
 
-def check_destination(path: Path, inputs: Iterable[Path] = ()) -> None:
+def check_destination(path: Path, inputs: Iterable[str | Path] = ()) -> None:
     """Refuse a destination before any long work is done for it."""
     if os.path.isdir(path):
         raise InvalidInputError(f"{path} is a folder. Name a file to write.")

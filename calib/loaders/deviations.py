@@ -4,7 +4,7 @@ import hashlib
 import os
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -18,14 +18,16 @@ from calib.files.reading import read_bytes, unpacked
 from calib.loaders import names
 from calib.loaders.delimited import read_delimited
 from calib.loaders.numbers import read_numbers
+from calib.loaders.sample import Deviations, select
 from calib.loaders.table import Columns, Decimal, Request
 from calib.loaders.typed import read_array, read_frame, read_parquet
 from calib.plain_text import quoted
 from fitting.errors import InvalidInputError
-from fitting.logspace import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
+
+__all__ = ["Data", "Deviations", "read_deviations", "select"]
 
 FileName: TypeAlias = str | os.PathLike[str]
 Data: TypeAlias = "FileName | Sequence[FileName] | pd.DataFrame | ArrayLike"
@@ -36,23 +38,6 @@ _READERS = {b"PAR1": read_parquet}
 _ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Deviations:
-    """A sample, as `read_deviations` returns it.
-
-    `flights` labels each of the `values`, if the table says which flight it is from. `skipped` counts
-    the rows that were left out, by reason. `sources` holds each file's name and SHA-256.
-    """
-
-    values: Floats
-    unit: units.LengthUnit
-    flights: NDArray[np.object_] | None
-    column: str
-    flight_column: str | None
-    skipped: dict[str, int]
-    sources: tuple[tuple[str, str], ...]
-
-
 def read_deviations(
     data: Data,
     *,
@@ -61,6 +46,11 @@ def read_deviations(
     flight: str | None = None,
     decimal: Decimal | None = None,
     skip_bad_rows: bool = False,
+    sheet: str | None = None,
+    where: str | Sequence[str] | None = None,
+    weight: str | None = None,
+    count: str | None = None,
+    by: str | None = None,
 ) -> Deviations:
     """Read a CSV or Parquet file, a list of such files, a DataFrame or an array.
 
@@ -70,6 +60,8 @@ def read_deviations(
     """
     import pandas as pd
 
+    if sheet or where or weight or count or by:
+        raise InvalidInputError("sheet, where, weight, count and by cannot be used with this table.")
     if decimal not in (None, "point", "comma"):
         raise InvalidInputError(f"decimal is {quoted(decimal)}; it must be point or comma.")
     request = Request(column, None if unit is None else units.length_unit(unit), flight, decimal, skip_bad_rows)
