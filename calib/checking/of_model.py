@@ -6,10 +6,10 @@ from calib import units
 from calib.checking.result import Check, LimitCheck, Verdict
 from calib.notice import Notice
 from calib.parameters.calibration import Calibration, models_in_nm
+from calib.parameters.laws import law_of
 from calib.quantity import Quantity
 from calib.risk.cases import described
 from calib.specifications.specification import Requirement, Specification
-from fitting.families import family_named
 from fitting.limits import Band, Beyond, Limit, Moment
 
 # In log10. A fit that was made to lie on a limit does so only to the solver's tolerance.
@@ -47,7 +47,7 @@ def model_figures(calibration: Calibration, limit: Limit) -> dict[str, Quantity]
     """Return what each fit has of the thing that is limited."""
     figures = {}
     for name, model in models_in_nm(calibration).items():
-        law = family_named(model.family).distribution(model.parameters)
+        law = law_of(model)
         if isinstance(limit.measure, Moment):
             figures[name] = Quantity._from_value(limit.achieved(law), "NM")
         else:

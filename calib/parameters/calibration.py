@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from calib import units
 from calib.notice import Notice
 from calib.parameters.inline import read_inline, write_inline
+from calib.parameters.laws import law_of, rescaled
 from calib.parameters.schema import Model, ParameterFile
 from calib.parameters.storage import as_json, read_file, write_file
 from calib.parameters.summary import summary
@@ -39,7 +40,7 @@ class Calibration:
     @property
     def distribution(self) -> Distribution:
         """The model's density, tails and quantiles, in `unit`. Where there is a `free` fit, look at both."""
-        return family_named(self.family).distribution(self.parameters)
+        return law_of(self._file.model)
 
     @property
     def intervals(self) -> dict[str, tuple[float | None, float | None]]:
@@ -109,14 +110,3 @@ def models_in_nm(calibration: Calibration) -> dict[str, Model]:
     file = calibration._file
     models = {"constrained": file.model, "free": file.free_model} if file.free_model else {"model": file.model}
     return {name: rescaled(model, units.factor(file.unit, "NM")) for name, model in models.items()}
-
-
-def rescaled(model: Model, factor: float, *, location_too: bool = True) -> Model:
-    """Multiply a model's lengths by a factor."""
-    family = family_named(model.family)
-    kinds = ("scale", "location") if location_too else ("scale",)
-    values = {
-        name: value * factor if family.parameter(name).kind in kinds else value
-        for name, value in family.complete(model.parameters).items()
-    }
-    return model.model_copy(update={"parameters": values})

@@ -1,17 +1,25 @@
 """Version 1 of the parameter file. The published JSON Schema is made from these classes."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, JsonValue, model_validator
 
 from calib.units import LengthUnit
 from fitting.families import FAMILIES, family_named
+from fitting.families.family import LONGEST
 
 FORMAT = "calib-parameters"
 VERSION = 1
+MOST_OFFSETS = 21  # every tenth of a mile up to 2 NM
+MOST_GROUPS = 200
 
 Count = Annotated[int, Field(ge=0, le=10**18)]
 Positive = Annotated[float, Field(gt=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Offsets = Annotated[
+    list[Annotated[float, Field(ge=-LONGEST, le=LONGEST)]], Field(min_length=1, max_length=MOST_OFFSETS)
+]
 Intervals = dict[str, Annotated[list[float | None], Field(min_length=2, max_length=2)]]
 
 
@@ -37,7 +45,7 @@ def _describe_families(schema: dict[str, Any]) -> None:
         )
 
 
-class Model(Record):
+class Member(Record):
     """A member of a family."""
 
     model_config = ConfigDict(json_schema_extra=_describe_families)
@@ -49,6 +57,37 @@ class Model(Record):
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
         family_named(self.family).complete(self.parameters)
+        return self
+
+
+class AltimetryGroup(Record):
+    """Aircraft whose altimetry system error has one law."""
+
+    name: str
+    share: Share
+    """Of the fleet's flight time."""
+    model: Member
+
+
+class Model(Member):
+    """The law of a deviation: a member of a family, plus an offset or an altimetry error where it has one."""
+
+    offsets: Offsets | None = None
+    """Lines that aircraft fly along, positive to the right. The member is the deviation from each."""
+    offset_weights: Annotated[list[Share], Field(max_length=MOST_OFFSETS)] | None = None
+    """The share on each offset."""
+    altimetry: Annotated[list[AltimetryGroup], Field(min_length=1, max_length=MOST_GROUPS)] | None = None
+    """An independent error, drawn from one of these groups, that is added to the member."""
+
+    @model_validator(mode="after")
+    def _shares_are_whole(self) -> Self:
+        if len(self.offsets or ()) != len(self.offset_weights or ()):
+            raise ValueError("offsets and offset_weights must be of one length")
+        if self.offsets and self.altimetry:
+            raise ValueError("a model cannot have both lateral offsets and an altimetry error")
+        shares = self.offset_weights or [group.share for group in self.altimetry or ()]
+        if shares and not math.isclose(sum(shares), 1, abs_tol=1e-5):
+            raise ValueError(f"the shares sum to {sum(shares):g}; they must sum to 1")
         return self
 
 
@@ -77,6 +116,8 @@ class Candidate(Record):
 
     family: str
     parameters: dict[str, float] | None = None
+    offset_weights: list[Share] | None = None
+    """It has the offsets and the altimetry of the file's model."""
     aic: float | None = None
     bic: float | None = None
     criterion: float | None = None
@@ -88,12 +129,6 @@ class Candidate(Record):
     bounding_models: Annotated[list[Model], Field(max_length=200)] | None = None
     """Those of a plausible family whose tail is identified, as in "uncertainty"."""
     failure: str | None = None
-
-    @model_validator(mode="after")
-    def _is_possible(self) -> Self:
-        if self.parameters is not None:
-            family_named(self.family).complete(self.parameters)
-        return self
 
 
 class Statistics(Record):
@@ -202,6 +237,19 @@ class ParameterFile(Record):
     data: DataRecord | None = None
     warnings: list[WarningRecord] = []
     provenance: Provenance | None = None
+
+    @model_validator(mode="after")
+    def _candidates_are_possible(self) -> Self:
+        for candidate in self.fit.candidates if self.fit else ():
+            self.model_of(candidate)
+        return self
+
+    def model_of(self, candidate: Candidate) -> Model | None:
+        """Return a candidate's fit, if it has one."""
+        if candidate.parameters is None:
+            return None
+        own = {name: getattr(candidate, name) for name in ("family", "parameters", "offset_weights")}
+        return Model(**own, offsets=self.model.offsets, altimetry=self.model.altimetry)
 
 
 def json_schema() -> dict[str, Any]:

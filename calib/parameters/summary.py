@@ -2,6 +2,7 @@
 
 import math
 
+from calib.parameters.laws import law_of
 from calib.parameters.schema import Candidate, Constraints, DataRecord, Model, ParameterFile, Uncertainty
 from calib.plain_text import counted, table
 from calib.quantity import digits
@@ -26,7 +27,7 @@ def _models(file: ParameterFile) -> dict[str, Model]:
 
 
 def _beyond(model: Model, distance: float, times: float = 1.0) -> str:
-    log_p = float(family_named(model.family).distribution(model.parameters).log_beyond(distance))
+    log_p = float(law_of(model).log_beyond(distance))
     return digits(max(log_p, -1e300) / math.log(10) + math.log10(times), 3)
 
 
@@ -51,7 +52,7 @@ def _ranking(file: ParameterFile, candidates: list[Candidate]) -> str:
 
     rows = [["family", "criterion", "AIC", "BIC", "p of fit", f"P(beyond {distance:.3g} {file.unit})", ""]]
     for candidate in candidates:
-        if candidate.parameters is None:
+        if (model := file.model_of(candidate)) is None:
             rows.append([candidate.family, *[""] * 5, "no fit"])
             continue
         rows.append(
@@ -59,7 +60,7 @@ def _ranking(file: ParameterFile, candidates: list[Candidate]) -> str:
                 candidate.family,
                 *(above_best(name, candidate) for name in ("criterion", "aic", "bic")),
                 "" if candidate.p_value is None else f"{candidate.p_value:.2g}",
-                _beyond(Model(family=candidate.family, parameters=candidate.parameters), distance),
+                _beyond(model, distance),
                 "" if candidate.plausible else "rejected",
             ]
         )

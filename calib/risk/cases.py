@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 from calib.notice import Notice
-from calib.parameters.calibration import Calibration, models_in_nm, rescaled
+from calib.parameters.calibration import Calibration, models_in_nm
 from calib.parameters.inline import write_inline
+from calib.parameters.laws import law_of, rescaled
 from calib.parameters.schema import Model
 from fitting.distributions.mixture import Distribution
-from fitting.families import family_named
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Case:
 
     @property
     def laws(self) -> list[Distribution]:
-        return [family_named(model.family).distribution(model.parameters) for model in self.scaled_models]
+        return [law_of(model) for model in self.scaled_models]
 
     def scaled(self, factor: float) -> "Case":
         return replace(self, factor=factor)

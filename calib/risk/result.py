@@ -97,4 +97,4 @@ def _plain(value: object) -> object:
 
 
 def _in_nm(calibration: Calibration) -> dict[str, Any]:
-    return models_in_nm(calibration)["model"].model_dump()
+    return models_in_nm(calibration)["model"].model_dump(exclude_none=True)

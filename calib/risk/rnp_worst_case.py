@@ -7,8 +7,9 @@ from dataclasses import replace
 from calib import units
 from calib.notice import Notice
 from calib.parameters import schema
-from calib.parameters.calibration import Calibration, rescaled
+from calib.parameters.calibration import Calibration
 from calib.parameters.inline import parameter_value, write_inline
+from calib.parameters.laws import rescaled
 from calib.parameters.provenance import versions
 from calib.quantity import Quantity
 from calib.risk.models.overlap import overlap

@@ -8,8 +8,9 @@ import numpy as np
 
 from calib import units
 from calib.notice import Notice
-from calib.parameters.calibration import Calibration, rescaled
+from calib.parameters.calibration import Calibration
 from calib.parameters.inline import write_inline
+from calib.parameters.laws import rescaled
 from calib.parameters.schema import ParameterFile, WarningRecord
 from calib.quantity import Quantity
 from calib.risk.assessment import assess

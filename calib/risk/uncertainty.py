@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from calib import units
-from calib.parameters.calibration import Calibration, rescaled
+from calib.parameters.calibration import Calibration
+from calib.parameters.laws import rescaled
 from calib.parameters.schema import Model
 from calib.progress import tracked
 from calib.risk.cases import Case, distinct
@@ -83,9 +84,8 @@ def rival_cases(question: Question, case: Case) -> dict[str, Case]:
     for prefix, calibration in _numbered(question):
         file = calibration._file
         for row in file.fit.candidates if file.fit and file.uncertainty else ():
-            if row.plausible and row.parameters and row.family != (file.free_model or file.model).family:
-                model = _in_nm(Model(family=row.family, parameters=row.parameters), calibration)
-                found[prefix + row.family] = _with(case, question, calibration, model)
+            if row.plausible and row.family != (file.free_model or file.model).family and (model := file.model_of(row)):
+                found[prefix + row.family] = _with(case, question, calibration, _in_nm(model, calibration))
     return found
 
 

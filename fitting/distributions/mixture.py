@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
@@ -140,6 +140,11 @@ def single(component: Component) -> Distribution:
 def weighted_components(distribution: Distribution) -> tuple[tuple[float, Component], ...]:
     """Return each component with its weight, for code that works on a component at a time."""
     return distribution._parts
+
+
+def shifted(distribution: Distribution, by: float) -> Distribution:
+    """Return the distribution of X + by."""
+    return Distribution(tuple((weight, replace(part, mu=part.mu + by)) for weight, part in distribution._parts))
 
 
 def mixture(parts: Iterable[tuple[float, Distribution]]) -> Distribution:

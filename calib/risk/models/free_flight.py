@@ -98,7 +98,7 @@ def free_flight(
             found = {name: (np.log(np.broadcast_to(v, at.shape)), unit) for name, (v, unit) in values.items()}
         return found | {"peak_probability": (pair.log_probability(np.full(1, pair.peak_time)).repeat(len(at)), "1")}
 
-    is_gaussian = all(one.family == "gauss" and not one.parameters["mu"] and not one.free for one in models)
+    is_gaussian = all(_is_centred_gaussian(one) for one in models)
 
     def doubts(found: dict[str, Quantity]) -> list[Notice]:
         is_past = bool(times) and found["time"].log10 > found["peak_time"].log10
@@ -119,6 +119,12 @@ def free_flight(
         over_time=times is not None,
         exact_zeros=True,
     )
+
+
+def _is_centred_gaussian(calibration: Calibration) -> bool:
+    model = calibration._file.model
+    extras = (calibration.parameters["mu"], calibration.free, model.offsets, model.altimetry)
+    return model.family == "gauss" and not any(extras)
 
 
 def _each(text: str, name: str, read: Callable[[object, str], float]) -> Floats:

@@ -1,0 +1,44 @@
+"""From a stored model to its distribution, and to the same model in other lengths."""
+
+from calib.parameters.schema import Member, Model
+from fitting.distributions.mixture import Distribution, mixture, shifted
+from fitting.families import family_named
+
+
+def law_of(model: Model) -> Distribution:
+    """Return the law of the whole deviation, with any offset or altimetry error."""
+    own = member_law(model)
+    if model.offsets and model.offset_weights:
+        return _mixed(model.offset_weights, [shifted(own, offset) for offset in model.offsets])
+    if model.altimetry:
+        from fitting.convolution.sums import sum_of
+
+        return sum_of(own, _mixed([g.share for g in model.altimetry], [member_law(g.model) for g in model.altimetry]))
+    return own
+
+
+def member_law(member: Member) -> Distribution:
+    return family_named(member.family).distribution(member.parameters)
+
+
+def _mixed(shares: list[float], laws: list[Distribution]) -> Distribution:
+    """Shares that were typed sum to 1 only roughly."""
+    return mixture((share / sum(shares), law) for share, law in zip(shares, laws, strict=True))
+
+
+def rescaled(model: Model, factor: float, *, location_too: bool = True) -> Model:
+    """Multiply a model's lengths by a factor. Biases and offsets are locations."""
+
+    def changes(member: Member) -> dict[str, object]:
+        family = family_named(member.family)
+        kinds = ("scale", "location") if location_too else ("scale",)
+        values = family.complete(member.parameters).items()
+        return {"parameters": {n: v * factor if family.parameter(n).kind in kinds else v for n, v in values}}
+
+    update = changes(model)
+    if model.offsets and location_too:
+        update["offsets"] = [offset * factor for offset in model.offsets]
+    if model.altimetry:
+        members = [group.model.model_copy(update=changes(group.model)) for group in model.altimetry]
+        update["altimetry"] = [g.model_copy(update={"model": m}) for g, m in zip(model.altimetry, members, strict=True)]
+    return model.model_copy(update=update)
