@@ -56,6 +56,7 @@ def assess(metric: str, question: Question, cases: Sequence[Case], points: Float
         of_rivals = rival_bound(question, cases[-1], at)
         doubtful += [question.figures(case.laws, at) for case in bound.cases]
         rearranged = _worst_arrangement(question, bound.cases, at, rearranged)
+    is_fitted = is_estimated(question.models)
     inputs = {**described(question.models), **question.inputs}
     target = None if question.target is None else Quantity._from_value(question.target, question.unit)
 
@@ -85,11 +86,11 @@ def assess(metric: str, question: Question, cases: Sequence[Case], points: Float
             families=each_of(rivals),
             target=target,
             figures=shown,
-            evidence=evidence_for(question, risk, each_of(without)),
+            evidence=evidence_for(question, risk, each_of(without)) if is_fitted else None,
             inputs=inputs,
             warnings=(*notices, *doubts),
         )
-        return _judged(result, target, bool(doubts), is_estimated(question.models)) if target else result
+        return _judged(result, target, bool(doubts), is_fitted) if target else result
 
     results = [result_at(index) for index in range(len(at))]
     met = [float(point) for point, result in zip(at, results, strict=True) if result.verdict == "met"]

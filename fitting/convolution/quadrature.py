@@ -91,16 +91,17 @@ def highest_point(log_integrand: LogIntegrand, start: Floats, end: Floats, withi
 
 def _nodes(left: Floats, right: Floats, t: Floats, scale: float) -> tuple[Floats, Floats, Floats]:
     """Return each node as the nearer finite end and an offset from it, with its log weight."""
-    left, right = left[:, None], right[:, None]
     u = np.pi * np.sinh(t)
-    log_slope = np.log(np.pi * np.cosh(t))
     finite = np.isfinite(right - left)
-    length = np.where(finite, right - left, scale)
-    from_left = np.where(finite, t < 0, np.isfinite(left))
+    length = np.where(finite, right - left, scale)[:, None]
     # The distance is e^u / (1 + e^u) of a finite piece, which is the tanh-sinh rule. On an infinite piece it
     # is e^u / sqrt(1 + e^u): as close to the finite end, and slower to leave a tail behind.
     rising, falling = special.log_expit(u), special.log_expit(-u)
-    log_reach = np.where(finite, np.minimum(rising, falling), u + falling / 2)
-    log_shape = np.where(finite, rising + falling, u + falling / 2 + np.log1p(-np.exp(rising) / 2))
-    offset = np.where(from_left, length, -length) * np.exp(log_reach)
-    return np.where(from_left, left, right), offset, np.log(length) + log_slope + log_shape
+    outwards = np.exp(u + falling / 2)
+    log_open = u + falling / 2 + np.log1p(-np.exp(rising) / 2)
+    kind = np.where(finite, 0, np.where(np.isfinite(left), 1, 2))  # a row of each table below
+    reach = np.array([np.where(t < 0, np.exp(rising), -np.exp(falling)), outwards, -outwards])
+    log_weight = np.array([rising + falling, log_open, log_open]) + np.log(np.pi * np.cosh(t))
+    from_left = np.array([t < 0, np.full(len(t), True), np.full(len(t), False)])
+    anchor = np.where(from_left[kind], left[:, None], right[:, None])
+    return anchor, length * reach[kind], np.log(length) + log_weight[kind]

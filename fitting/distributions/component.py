@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fitting.distributions.shape import Shape
 from fitting.logspace import Floats, log_complement
@@ -44,6 +45,9 @@ class Component:
                 return np.abs(offset) / self.scale_above
             return np.abs(offset) / np.where(offset < 0, self.scale_below, self.scale_above)
 
+    def _by_side(self, is_below: NDArray[np.bool_], below: float, above: float) -> Floats | float:
+        return above if self.is_symmetric else np.where(is_below, below, above)
+
     def logpdf(self, x: Floats) -> Floats:
         return self.shape.log_density(self._distance(x)) - math.log((self.scale_below + self.scale_above) / 2)
 
@@ -70,9 +74,9 @@ class Component:
         near = np.where(below, to_upper, np.where(across, 0.0, to_lower))
         far = np.where(below, to_lower, to_upper)
         with np.errstate(over="ignore", invalid="ignore"):
-            width = (upper - lower) / np.where(below, self.scale_below, self.scale_above)
+            width = np.where(across, far, (upper - lower) / self._by_side(below, self.scale_below, self.scale_above))
         result = self.shape.log_ring(near, far, width)
-        result += np.where(below, math.log(self._share_below), math.log(self._share_above))
+        result += self._by_side(below, math.log(self._share_below), math.log(self._share_above))
         if across.any():
             part_below = math.log(self._share_below) + log_complement(self.shape.log_beyond(to_lower[across]))
             result[across] = np.logaddexp(result[across], part_below)

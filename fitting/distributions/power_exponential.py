@@ -11,6 +11,10 @@ from fitting.distributions.shape import log_ring
 from fitting.logspace import Floats, log_complement, log_upper_gamma
 
 _LOG_LARGEST = math.log(sys.float_info.max)
+# Gauss-Legendre on (0, 1). It holds to 1e-11 across a ring in which the log density falls by less than this.
+_THIN_FALL = 3.0
+_RULE = np.polynomial.legendre.leggauss(8)
+_NODES, _WEIGHTS = (_RULE[0][:, None] + 1) / 2, _RULE[1] / 2
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,25 @@ class PowerExponential:
         return log_upper_gamma(self._gamma_order, np.atleast_1d(log_t)).reshape(np.shape(r))
 
     def log_ring(self, near: Floats, far: Floats, width: Floats) -> Floats:
-        return log_ring(self.log_beyond, self.log_density, near, far, width)
+        if self.k == 1 and self.p == 0:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                return np.where(np.isinf(near), -np.inf, np.log(-np.expm1(-width)) - near)
+        with np.errstate(over="ignore", invalid="ignore"):
+            at_near = near**self.k / self.k
+            thin = (max(self.k, abs(self.p), 2.0) * width < near) & (far**self.k / self.k - at_near < _THIN_FALL)
+        thin &= width > 0
+        result, wide = np.empty(near.shape), ~thin
+        result[thin] = self._log_thin_ring(near[thin], width[thin], at_near[thin])
+        if wide.any():
+            result[wide] = log_ring(self.log_beyond, self.log_density, near[wide], far[wide], width[wide])
+        return result
+
+    def _log_thin_ring(self, near: Floats, width: Floats, at_near: Floats) -> Floats:
+        """Integrate the density itself. Two incomplete gamma functions cost five times as much, and cancel."""
+        log_ratio = np.log1p(_NODES * (width / near))
+        log_fall = np.expm1(self.k * log_ratio) * -at_near
+        mean = _WEIGHTS @ np.exp(log_fall + self.p * log_ratio if self.p else log_fall)
+        return self.log_density(near) + np.log(2 * width * mean)
 
     def distance_beyond(self, probability: Floats) -> Floats:
         a = self._gamma_order

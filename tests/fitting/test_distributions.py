@@ -3,12 +3,14 @@
 import itertools
 import math
 
+import mpmath
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import integrate, stats
 
 from fitting import InvalidInputError, distribution, mixture
+from fitting.distributions.power_exponential import PowerExponential
 from fitting.families import FAMILIES
 
 from .laws import MEMBERS as UNSPLICED
@@ -204,3 +206,16 @@ def test_impossible_parameters_are_refused(family, values, message):
 def test_impossible_quantiles_are_refused(q):
     with pytest.raises(InvalidInputError, match="between 0 and 1"):
         distribution("gauss", sigma=1).isf(q)
+
+
+def test_the_widest_ring_that_is_integrated_directly_matches_mpmath():
+    rng = np.random.default_rng(0)
+    for trial in range(100):
+        k, p, t = np.exp(rng.uniform(-2.3, 4.6)), rng.uniform(-0.9, 20) * (trial % 2), np.exp(rng.uniform(-6, 4))
+        near = (k * t) ** (1 / k)
+        width = 0.999 * min(near / max(k, abs(p), 2), (k * (t + 3)) ** (1 / k) - near)
+        with mpmath.workdps(60):
+            ends = [end**k / k for end in (mpmath.mpf(near), mpmath.mpf(near) + width)]
+            exact = float(mpmath.log(mpmath.gammainc((p + 1) / mpmath.mpf(k), *ends, regularized=True)))
+        found = PowerExponential(k, p).log_ring(*np.array([[near], [near + width], [width]]))
+        assert found[0] == pytest.approx(exact, abs=1e-11)
