@@ -9,8 +9,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from calib import risk
     from calib.calibration.calibrate import fit
+    from calib.calibration.flight_offsets import flight_offsets
     from calib.checking.check import check
     from calib.checking.result import Check, LimitCheck
+    from calib.groups.fit import fit_groups
+    from calib.groups.result import Group, Groups
+    from calib.heights.total_error import total_vertical_error
     from calib.loaders.deviations import Deviations, read_deviations
     from calib.notice import Notice
     from calib.parameters.calibration import Calibration, load
@@ -26,6 +30,8 @@ __all__ = [
     "Calibration",
     "Check",
     "Deviations",
+    "Group",
+    "Groups",
     "InvalidInputError",
     "LimitCheck",
     "NoSolutionError",
@@ -36,12 +42,15 @@ __all__ = [
     "check",
     "evaluate",
     "fit",
+    "fit_groups",
+    "flight_offsets",
     "load",
     "overbound",
     "read_deviations",
     "risk",
     "simulate",
     "tail_diagnostics",
+    "total_vertical_error",
 ]
 
 # Each is imported when it is first used, so that a risk command does not wait for pandas and lmfit.
@@ -49,6 +58,8 @@ _HOMES = {
     "Calibration": "calib.parameters.calibration",
     "Check": "calib.checking.result",
     "Deviations": "calib.loaders.deviations",
+    "Group": "calib.groups.result",
+    "Groups": "calib.groups.result",
     "InvalidInputError": "fitting.errors",
     "LimitCheck": "calib.checking.result",
     "NoSolutionError": "fitting.errors",
@@ -59,11 +70,14 @@ _HOMES = {
     "check": "calib.checking.check",
     "evaluate": "calib.risk.evaluation",
     "fit": "calib.calibration.calibrate",
+    "fit_groups": "calib.groups.fit",
+    "flight_offsets": "calib.calibration.flight_offsets",
     "load": "calib.parameters.calibration",
     "overbound": "calib.tails.overbound",
     "read_deviations": "calib.loaders.deviations",
     "simulate": "calib.simulation.flights",
     "tail_diagnostics": "calib.tails.diagnostics",
+    "total_vertical_error": "calib.heights.total_error",
 }
 
 

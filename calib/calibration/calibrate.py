@@ -1,14 +1,18 @@
 """The main job: deviations in, a calibration out."""
 
-from collections.abc import Mapping
-from typing import Literal
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Literal
 
 from calib import units
 from calib.calibration import cautions
 from calib.calibration.choice import rank, under_limits
+from calib.calibration.counting import Binning, count_sample
+from calib.calibration.events import about_events, read_events
 from calib.calibration.evidence import describe
-from calib.calibration.independence import independent_units
 from calib.calibration.record import parameter_file
+from calib.calibration.rows import is_folded
+from calib.calibration.sensor import about_sensor, read_view
 from calib.calibration.settings import Value, read_settings
 from calib.calibration.uncertainty import Request, about_uncertainty, assess
 from calib.loaders.deviations import Data, Deviations, read_deviations
@@ -18,9 +22,7 @@ from calib.parameters.provenance import versions
 from calib.plain_text import quoted
 from calib.specifications.rnp import BEYOND, WITHIN, Rnp
 from fitting import InvalidInputError
-from fitting.cells.binning import bin_sample
-from fitting.cells.signs import looks_unsigned
-from fitting.uncertainty.tally import tally
+from fitting.estimation.estimate import estimate
 
 Mode = Literal["bound", "exact", "none"]
 _REPLICATES = range(100, 100_001)
@@ -33,8 +35,24 @@ def fit(
     column: str | None = None,
     unit: str | None = None,
     flight: str | None = None,
+    sheet: str | None = None,
+    where: str | Sequence[str] | None = None,
+    weight: str | None = None,
+    count: str | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    skip_bad_rows: bool = False,
+    flights: int | None = None,
     resolution: str | None = None,
     unsigned: bool | None = None,
+    truncation: str | None = None,
+    noise: str | None = None,
+    offsets: str | Sequence[str] | None = None,
+    events: int | None = None,
+    event_threshold: str | None = None,
+    exposure: str | None = None,
+    event_sizes: str | Sequence[str] | None = None,
+    event_duration: str | None = None,
+    flight_duration: str | None = None,
     fix: Mapping[str, Value] | None = None,
     bounds: Mapping[str, tuple[Value | None, Value | None]] | None = None,
     rnp: str | None = None,
@@ -48,10 +66,17 @@ def fit(
 ) -> Calibration:
     """Fit a family to deviations by maximum likelihood, under RNP limits if `rnp` is given.
 
-    data: a sample from `read_deviations`, or anything that it reads, with `column`, `unit` and `flight`.
+    data: a sample from `read_deviations`, or anything that it reads, with `column` to `skip_bad_rows`.
     model: a family, or "auto" for the best of the seven standard ones.
+    flights: how many a histogram comes from.
     resolution: the rounding step, such as "25ft". It is detected if None; "0" says that there is none.
     unsigned: whether the values are distances without a side. It is detected if None.
+    truncation: the cut that was made before the sample was saved, such as "2NM" or "-1NM:2NM".
+    noise: the r.m.s. of the sensor's Gaussian error, which is taken out.
+    offsets: lines that aircraft may fly along, such as "0NM,1NM,2NM". The share on each is fitted.
+    events, event_threshold, exposure: reported events, such as 7, "10NM" and "120000flights", or "400000h".
+    event_sizes: those of all the events, if they are known.
+    event_duration, flight_duration: what turns the events into a share of time. An event may last the "flight".
     fix, bounds: values, and (lower, upper) ranges. A length is text with its unit, or a number in the data's.
     constraint: "bound" for inequalities, "exact" for equalities, "none" only to compare.
     intervals: True or "profile"; "bootstrap", with `replicates`; False or "none" for point estimates alone.
@@ -61,17 +86,37 @@ def fit(
     Raises `InvalidInputError` for bad input, and `NoSolutionError` rather than return an unconverged fit.
     """
     request = _request(intervals, replicates, seed)
-    sample = _sample(data, column, unit, flight)
+    reading = {"sheet": sheet, "where": where, "weight": weight, "count": count, "decimal": decimal}
+    sample = sample_of(data, column=column, unit=unit, flight=flight, skip_bad_rows=skip_bad_rows, **reading)
+    reported = read_events(events, event_threshold, exposure, event_sizes, event_duration, flight_duration, sample.unit)
+    if intervals == "bootstrap" and (reported or flights):
+        raise InvalidInputError("Events and a histogram's flights cannot be resampled. Use --intervals profile.")
     specification = _specification(rnp, rnp_within, rnp_beyond, constraint, sample.unit)
-    settings = read_settings(model, fix or {}, bounds or {}, sample.unit, compare=compare and request is not None)
+    settings = read_settings(
+        model,
+        fix or {},
+        bounds or {},
+        sample.unit,
+        compare=compare and request is not None,
+        offsets=offsets,
+        has_events=bool(reported),
+    )
     relation: Literal["==", "<="] = "==" if constraint == "exact" else "<="
     limits = list(specification.limits(relation).values()) if specification and constraint != "none" else []
 
     step = None if resolution is None else units.length(resolution, "resolution", "not negative", sample.unit)
-    folded = looks_unsigned(sample.values) if unsigned is None else bool(unsigned)
-    cells, ties = bin_sample(sample.values, step, settings.fixed_under(limits).get("mu"), folded)
-    groups = independent_units(sample) if request or len(settings.families) > 1 else None
-    counts = tally(sample.values, groups.index, cells, ties) if groups else None
+    folded = bool(unsigned or sample.unsigned) if settings.offsets else is_folded(sample, unsigned)
+    centre = settings.fixed_under(limits).get("mu")
+    counted = count_sample(
+        sample,
+        Binning(step, folded, centre, [offset + (centre or 0.0) for offset in settings.offsets]),
+        view := read_view(sample, truncation, noise, folded),
+        reported.events if reported else None,
+        by_unit=bool(request) or len(settings.families) > 1,
+        flights=flights,
+        seed=seed,
+    )
+    cells, counts, groups = counted.cells, counted.tally, counted.units
     ranking = rank(cells, settings, counts, seed)
     best = ranking.eligible[0].fit
     if specification and limits:
@@ -82,15 +127,24 @@ def fit(
         assessment = assess(best, rivals, limits, settings, counts, groups, request)
 
     constraints = specification.record(constraint, best.active, best.cost) if specification else None
-    record = describe(sample, cells, [limit.distance for limit in constraints.limits] if constraints else [])
+    distances = [limit.distance for limit in constraints.limits] if constraints else []
+    record = describe(sample, counted, distances, settings.offsets, reported.record if reported else None)
+    free = best.free or best
+    measured = None
+    if view.noise:
+        measured = estimate(settings.search(replace(cells, _view=replace(view, noise=0.0)), free.family))
     unknown = assessment.free.not_identified if assessment else ()
+    lines = [free.parameters["mu"] + offset for offset in settings.offsets or [0.0]]
     notices = [
         *(cautions.about_limits(best, constraints, record, sample.unit) if constraints else ()),
         *cautions.about_families(ranking, skipped=bool(request) and not compare),
         *cautions.about_fit(best, unknown, sample, record, groups),
-        *cautions.about_sample(sample, record, ties, (best.free or best).parameters["mu"], bool(assessment)),
+        *cautions.about_sample(sample, record, counted.ties, lines, bool(assessment)),
+        *cautions.about_classes(sample, record, distances),
+        *about_sensor(record, free, measured, sample.unit),
+        *(about_events(reported.events, free, sample.unit) if reported else ()),
         *(groups.notices if groups else ()),
-        *(about_uncertainty(assessment, settings) if assessment else ()),
+        *(about_uncertainty(assessment, settings, bool(reported)) if assessment else ()),
     ]
     provenance = schema.Provenance(
         inputs=[schema.Input(name=name, sha256=digest) for name, digest in sample.sources],
@@ -108,7 +162,9 @@ def fit(
         method="maximum likelihood on cells, by lmfit (SLSQP) from several starts",
         versions=versions(),
     )
-    return Calibration(parameter_file(sample.unit, best, ranking, assessment, constraints, record, notices, provenance))
+    return Calibration(
+        parameter_file(sample.unit, best, measured, ranking, assessment, constraints, record, notices, provenance)
+    )
 
 
 def _request(intervals: object, replicates: int, seed: int) -> Request | None:
@@ -134,10 +190,12 @@ def _specification(rnp: str | None, within: float, beyond: float, mode: Mode, un
     return None
 
 
-def _sample(data: "Deviations | Data", column: str | None, unit: str | None, flight: str | None) -> Deviations:
+def sample_of(data: "Deviations | Data", **reading: Any) -> Deviations:
+    """Read the data. For a sample that is read already, an option may only repeat what it has."""
     if not isinstance(data, Deviations):
-        return read_deviations(data, column=column, unit=unit, flight=flight)
-    asked = (column, unit and units.length_unit(unit), flight)
-    if any(a not in (None, has) for a, has in zip(asked, (data.column, data.unit, data.flight_column), strict=True)):
-        raise InvalidInputError("The sample has another column, unit or flight. Give those to read_deviations.")
+        return read_deviations(data, **reading)
+    has = {"column": data.column, "unit": data.unit, "flight": data.flight_column, "by": data.group_column}
+    for name, value in reading.items():
+        if value and (units.length_unit(value) if name == "unit" else value) != has.get(name):
+            raise InvalidInputError(f"The sample is read already, with another {name}. Give that to read_deviations.")
     return data

@@ -1,16 +1,18 @@
 """The warnings of a fit: each way in which it could look safer than its evidence."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy import special
 
 from calib.calibration.choice import Ranking
-from calib.calibration.evidence import flights_among
+from calib.calibration.evidence import flights_among, reach
 from calib.calibration.independence import Units
+from calib.calibration.rows import row_edges
 from calib.loaders.deviations import Deviations
 from calib.notice import Notice
+from calib.parameters.expected import log_expected
 from calib.parameters.schema import Constraints, DataRecord, Exceedance
 from calib.plain_text import counted
 from calib.quantity import Quantity, digits
@@ -23,7 +25,7 @@ _ISOLATED = 3.0  # times as far out as the next point
 
 
 def about_limits(fit: Fit, constraints: Constraints, data: DataRecord, unit: str) -> Iterator[Notice]:
-    observed = {row.distance: row for row in data.exceedances}
+    observed = {row.distance: row for row in data.exceedances_from_offset or data.exceedances}
     rnp = f"RNP {constraints.rnp:g} {unit}"
     for limit in constraints.limits:
         row = observed[limit.distance]
@@ -41,12 +43,12 @@ def about_limits(fit: Fit, constraints: Constraints, data: DataRecord, unit: str
                 f"{counted(units, 'flight' if data.flights else 'point')} cannot show that the {limit.name} "
                 f"limit of {allowed} is met: that takes about {needed:,} independent ones with no exceedance.",
             )
-        if constraints.mode == "none" and fit.distribution.log_beyond(limit.distance) > math.log(limit.probability):
+        if constraints.mode == "none" and fit._unshifted.log_beyond(limit.distance) > math.log(limit.probability):
             yield Notice("rnp-broken-by-model", f"The fitted model breaks the {rnp} {limit.name} limit.")
     if fit.free:
         active = " and ".join(limit.name for limit in constraints.limits if limit.active)
         outer = constraints.limits[-1].distance
-        before, after = (Quantity._from_log(float(f.distribution.log_beyond(outer))) for f in (fit.free, fit))
+        before, after = (Quantity._from_log(float(f._unshifted.log_beyond(outer))) for f in (fit.free, fit))
         yield Notice(
             "rnp-limit-active",
             f"The {rnp} {active or 'pair of'} limit{'' if active and ' ' not in active else 's'} moved the fit, "
@@ -79,7 +81,7 @@ def about_fit(
 ) -> Iterator[Notice]:
     free, unit = fit.free or fit, sample.unit
     if row := _worst_shortfall(free, sample, data, groups):
-        expected = Quantity._from_log(float(free.distribution.log_beyond(row.distance)) + math.log(data.samples))
+        expected = Quantity._from_log(log_expected(free.distribution, data, row.distance))
         yield Notice(
             "tail-underfit",
             f"The data have a heavier tail than {'even the free' if fit.free else 'the'} {free.family} fit: "
@@ -89,7 +91,7 @@ def about_fit(
         yield Notice(
             "tail-not-identified",
             f"The data cannot tell the tail from chance, so {', '.join(unknown)} could be almost anything. A tail too "
-            "rare for this sample is not ruled out, and it would govern the risk.",
+            "rare for these data is not ruled out, and it would govern the risk.",
         )
     for label, one in (("", fit), ("free ", fit.free)):
         if one and one.at_bound:
@@ -102,9 +104,9 @@ def about_fit(
 
 
 def about_sample(
-    sample: Deviations, data: DataRecord, ties: list[Tie], centre: float, has_intervals: bool
+    sample: Deviations, data: DataRecord, ties: list[Tie], lines: Sequence[float], has_intervals: bool
 ) -> Iterator[Notice]:
-    unit, distance = sample.unit, np.abs(sample.values - centre)
+    unit, distance = sample.unit, reach(sample, lines)
     if bad := sample.skipped.get("bad"):
         yield Notice("bad-rows-skipped", f"{counted(bad, 'bad row')} left out. A large deviation may be in one.")
     if data.unsigned:
@@ -129,7 +131,7 @@ def about_sample(
     farthest = int(np.argmax(distance))
     largest = distance[farthest]
     next_largest = max(distance[:farthest].max(initial=0.0), distance[farthest + 1 :].max(initial=0.0))
-    if largest > _ISOLATED * next_largest > 0:
+    if largest > _ISOLATED * next_largest > 0 and not data.classes:
         yield Notice(
             "tail-rests-on-one-point",
             f"The tail rests on one point, at {sample.values[farthest]:g} {unit}: it is "
@@ -138,13 +140,33 @@ def about_sample(
     # With intervals, the warning about the bound says this.
     is_told = has_intervals or sample.flights is None
     flights = None if is_told else flights_among(sample, distance >= np.quantile(distance, 0.99))
-    if len(distance) < _FEW_POINTS:
-        yield Notice("small-sample", f"{len(distance)} points say almost nothing about a tail.")
+    if data.samples < _FEW_POINTS:
+        yield Notice("small-sample", f"{data.samples} points say almost nothing about a tail.")
     elif flights is not None and flights < _FEW_FLIGHTS:
         yield Notice(
             "tail-rests-on-few-flights",
             f"The largest 1% of the points come from {counted(flights, 'flight')}. Points of one flight are "
             "nearly copies of each other, so the tail is far less certain than the number of points suggests.",
+        )
+
+
+def about_classes(sample: Deviations, data: DataRecord, limit_distances: Sequence[float]) -> Iterator[Notice]:
+    if sample.lower is None or sample.upper is None:
+        return
+    occupied = np.asarray(sample.counts is None or sample.counts > 0)
+    near, far = row_edges(sample, folded=True)
+    for distance in limit_distances:
+        if np.any(occupied & (near < distance * (1 - 1e-9)) & (far > distance * (1 + 1e-9))):
+            yield Notice(
+                "limit-inside-class",
+                f"The limit at {distance:g} {sample.unit} lies inside a class, so more may be beyond it than is shown.",
+            )
+    ends = [sample.upper == sample.upper.max(), *([] if data.unsigned else [sample.lower == sample.lower.min()])]
+    if data.classes and not data.truncation and any(np.any(end & occupied & np.isfinite(far)) for end in ends):
+        yield Notice(
+            "histogram-ends",
+            "The histogram ends in a class that is neither open nor empty. All beyond it is taken as seen to be empty. "
+            "If larger deviations were left out, state that with --truncation.",
         )
 
 
@@ -158,14 +180,16 @@ def _worst_shortfall(fit: Fit, sample: Deviations, data: DataRecord, groups: Uni
     """Return the distance at which the fit falls furthest below the data, by more than chance allows."""
     shortfalls = []
     for row in data.exceedances:
-        log_expected = float(fit.distribution.log_beyond(row.distance)) + math.log(data.samples)
-        expected = math.exp(log_expected)
+        log_points = log_expected(fit.distribution, data, row.distance)
+        expected = math.exp(log_points)
         if row.points <= 2 * expected:
             continue
         # Points come in runs, so the events that are counted are the flights.
         events = row.flights or row.points
-        if groups and not row.flights:
-            events = max(len(np.unique(groups.index[np.abs(sample.values) > row.distance])), 1)
+        if groups and data.classes:
+            events = math.ceil(row.points * groups.count / data.samples)
+        elif groups and not row.flights:
+            events = max(len(np.unique(groups.index[reach(sample) >= row.distance])), 1)
         if special.pdtrc(events - 1, expected * events / row.points) < 0.005:
-            shortfalls.append((math.log(row.points) - log_expected, row))
+            shortfalls.append((math.log(row.points) - log_points, row))
     return max(shortfalls, key=lambda pair: pair[0])[1] if shortfalls else None

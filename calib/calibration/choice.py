@@ -8,7 +8,7 @@ from calib.calibration.settings import Settings
 from calib.progress import tracked
 from calib.specifications.rnp import Rnp
 from fitting import Cells, Fit, InfeasibleError, InvalidInputError, Limit, NoSolutionError
-from fitting.estimation.estimate import constrain, prepare
+from fitting.estimation.estimate import constrain, estimate
 from fitting.uncertainty.tally import Tally
 
 REJECTED_BELOW = 0.05
@@ -47,9 +47,8 @@ def rank(cells: Cells, settings: Settings, tally: Tally | None, seed: int) -> Ra
     """Rank by the free fits: the data choose the family, not the limits."""
     candidates, errors = [], {}
     for family in tracked([*settings.families, *settings.rivals], "Fitting families"):
-        fix, bounds = settings.held_in(family)
         try:
-            fit = fitting.fit(cells, family, fix=fix, bounds=bounds)
+            fit = estimate(settings.search(cells, family))
         except (InvalidInputError, NoSolutionError) as error:
             if settings.families == (family,):
                 raise
@@ -74,8 +73,11 @@ def _tested(fit: Fit, tally: Tally, settings: Settings, seed: int) -> Candidate:
 
     if tally.groups < FEWEST_GROUPS:
         return Candidate(fit)
-    surface = Surface(prepare(tally.cells, fit.family, *settings.held_in(fit.family)), fit.parameters, tally)
-    return Candidate(fit, 2 * surface.effective_parameters - 2 * fit.log_likelihood, p_value(surface, seed))
+    of_sample = tally.sample or tally
+    surface = Surface(settings.search(of_sample.cells, fit.family), fit.parameters, of_sample)
+    # Beside events, the likelihood counts each flight as one point already.
+    criterion = fit.aic if tally.sample else 2 * surface.effective_parameters - 2 * fit.log_likelihood
+    return Candidate(fit, criterion, p_value(surface, seed))
 
 
 def under_limits(cells: Cells, ranking: Ranking, settings: Settings, rnp: Rnp, limits: list[Limit]) -> Fit:

@@ -1,42 +1,85 @@
 """What the sample itself shows about the tail, with no model."""
 
 import math
+from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 import pandas as pd
 
+from calib.calibration.counting import Counted
+from calib.calibration.rows import row_points
 from calib.loaders.deviations import Deviations
-from calib.parameters.schema import DataRecord, Exceedance
+from calib.parameters.schema import DataRecord, EventsRecord, Exceedance
 from fitting.cells.cells import Cells
 from fitting.logspace import Floats
 
+_CLASS_MARKS = 8
 
-def describe(sample: Deviations, cells: Cells, limit_distances: list[float]) -> DataRecord:
+
+def describe(
+    sample: Deviations,
+    counted: Counted,
+    limit_distances: list[float],
+    offsets: Sequence[float],
+    events: EventsRecord | None,
+) -> DataRecord:
     """Count the points and flights beyond each limit, and beyond distances that span the tail."""
-    distance = np.abs(sample.values)
-    largest = float(distance.max())
-    marks = _marks(cells, largest)
+    cells, distance = counted.sample_cells, reach(sample)
+    largest, is_histogram = float(distance.max()), sample.counts is not None
+    marks = _class_marks(distance) if is_histogram else _marks(cells, largest)
     apart = [m for m in marks if all(not math.isclose(m, limit, rel_tol=0.1) for limit in limit_distances)]
+    from_offset = reach(sample, offsets) if offsets and limit_distances else None
+    stated = counted.units.count if is_histogram and counted.units and counted.units.noun == "flight" else None
+    kept = [float(f"{end:.5g}") if math.isfinite(end) else None for end in (cells._view.lowest, cells._view.highest)]
     return DataRecord(
-        samples=len(distance),
-        flights=flights_among(sample, np.ones(len(distance), dtype=bool)),
+        samples=round(cells.total),
+        flights=stated or flights_among(sample, slice(None)),
         column=sample.column or None,
         flight_column=sample.flight_column,
         skipped=sample.skipped,
-        resolution=cells.resolution,
+        resolution=None if is_histogram else cells.resolution,
         unsigned=cells.folded,
-        largest=largest,
+        largest=max([largest, *([events.threshold, *events.sizes] if events and events.count else ())]) or None,
         exceedances=[_exceedance(sample, distance, mark) for mark in sorted({*apart, *limit_distances})],
+        exceedances_from_offset=None
+        if from_offset is None
+        else [_exceedance(sample, from_offset, mark) for mark in limit_distances],
+        classes=len(cells.count) if is_histogram else None,
+        censored=None if is_histogram or sample.lower is None else int(np.sum(sample.lower != sample.upper)),
+        weight_column=sample.weight_column,
+        truncation=kept if cells._view.is_cut else None,
+        noise=cells._view.noise or None,
+        events=events,
+        notes=list(sample.notes) or None,
     )
 
 
-def flights_among(sample: Deviations, chosen: np.typing.NDArray[np.bool_]) -> int | None:
+def reach(sample: Deviations, lines: Sequence[float] = (0.0,)) -> Floats:
+    """Return the distance from the nearest line that each row is known to reach. An empty class reaches none."""
+    if sample.lower is None or sample.upper is None:
+        return reduce(np.minimum, (np.abs(sample.values - line if line else sample.values) for line in lines))
+    nearest = reduce(np.minimum, (np.maximum(sample.lower - line, line - sample.upper) for line in lines))
+    return np.asarray(np.maximum(nearest, 0.0) * (sample.counts is None or sample.counts > 0))
+
+
+def flights_among(sample: Deviations, chosen: np.typing.NDArray[np.bool_] | slice) -> int | None:
     return None if sample.flights is None else len(pd.unique(sample.flights[chosen]))
 
 
 def _exceedance(sample: Deviations, distance: Floats, mark: float) -> Exceedance:
     beyond = distance > mark * (1 + 1e-12)  # a value on the limit stays there after a change of unit
-    return Exceedance(distance=mark, points=int(np.count_nonzero(beyond)), flights=flights_among(sample, beyond))
+    if sample.lower is not None:  # but a class that starts on it lies beyond
+        beyond |= (sample.lower != sample.upper) & (distance > mark * (1 - 1e-9))
+    weights = row_points(sample)
+    points = np.count_nonzero(beyond) if weights is None else math.ceil(weights[beyond].sum() - 1e-9)
+    return Exceedance(distance=mark, points=int(points), flights=flights_among(sample, beyond))
+
+
+def _class_marks(distance: Floats) -> set[float]:
+    """Return the edges of a histogram, thinned to the outermost and an even choice of the others."""
+    edges = np.unique([float(f"{edge:.12g}") for edge in distance[distance > 0]])
+    return set(edges[:: -math.ceil(len(edges) / _CLASS_MARKS) or 1].tolist())
 
 
 def _marks(cells: Cells, largest: float) -> set[float]:

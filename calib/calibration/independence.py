@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from calib.loaders.deviations import Deviations
 from calib.notice import Notice
+from fitting.errors import InvalidInputError
 from fitting.uncertainty.blocks import blocks_of
 
 
@@ -41,3 +42,17 @@ def independent_units(sample: Deviations) -> Units:
         "are taken as independent. If they are points of flights in shuffled order, the result is far too certain."
     )
     return Units(blocks.index, count, "point", (Notice("points-taken-as-independent", message),))
+
+
+def histogram_units(points: int, flights: int | None) -> Units:
+    """A histogram does not say which points belong together, so its units have no index."""
+    nowhere = np.empty(0, dtype=np.intp)
+    if flights is None:
+        message = (
+            "A histogram does not say how many flights it comes from, so its points are taken as independent. That is "
+            "far too certain if a flight gave several, so no verdict will be met. Give the number with --flights."
+        )
+        return Units(nowhere, points, "point", (Notice("histogram-flights-unknown", message),))
+    if not (hasattr(flights, "__index__") and 1 <= flights <= points):
+        raise InvalidInputError(f"flights is {flights}; it must be a whole number from 1 to the {points:,} points.")
+    return Units(nowhere, int(flights), "flight")

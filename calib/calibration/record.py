@@ -1,6 +1,7 @@
 """Putting what a fit found into the form of a parameter file."""
 
 from calib.calibration.choice import Candidate, Ranking
+from calib.calibration.stored import model_of, stored_names
 from calib.calibration.uncertainty import Assessment
 from calib.notice import Notice
 from calib.parameters import schema
@@ -12,6 +13,7 @@ from fitting.uncertainty.bounds import Bounds
 def parameter_file(
     unit: LengthUnit,
     best: Fit,
+    measured: Fit | None,
     ranking: Ranking,
     assessment: Assessment | None,
     constraints: schema.Constraints | None,
@@ -23,8 +25,9 @@ def parameter_file(
         format="calib-parameters",
         version=1,
         unit=unit,
-        model=_model(best),
-        free_model=_model(best.free) if best.free else None,
+        model=model_of(best),
+        free_model=model_of(best.free) if best.free else None,
+        measured_model=model_of(measured) if measured else None,
         intervals=_intervals(best, assessment.model if assessment else None),
         free_intervals=_intervals(best.free, assessment.free if assessment else None) if best.free else None,
         constraints=constraints,
@@ -36,10 +39,6 @@ def parameter_file(
     )
 
 
-def _model(fit: Fit) -> schema.Model:
-    return schema.Model(family=fit.family, parameters=fit.parameters)
-
-
 def _intervals(fit: Fit, bounds: Bounds | None) -> dict[str, list[float | None]]:
     if bounds:
         return {name: list(ends) for name, ends in bounds.intervals.items()}
@@ -48,10 +47,11 @@ def _intervals(fit: Fit, bounds: Bounds | None) -> dict[str, list[float | None]]
 
 def _statistics(best: Fit, ranking: Ranking, bounding: dict[str, list[schema.Model]]) -> schema.Statistics:
     def row(candidate: Candidate) -> schema.Candidate:
-        fit = candidate.fit
+        fit, model = candidate.fit, model_of(candidate.fit)
         return schema.Candidate(
             family=fit.family,
-            parameters=fit.parameters,
+            parameters=model.parameters,
+            offset_weights=model.offset_weights,
             aic=fit.aic,
             bic=fit.bic,
             criterion=candidate.criterion,
@@ -64,7 +64,7 @@ def _statistics(best: Fit, ranking: Ranking, bounding: dict[str, list[schema.Mod
         log_likelihood=best.log_likelihood,
         aic=best.aic,
         bic=best.bic,
-        estimated=list(best.estimated),
+        estimated=stored_names(best.estimated),
         candidates=[
             *map(row, ranking.candidates),
             *(schema.Candidate(family=name, failure=why) for name, why in ranking.failures.items()),

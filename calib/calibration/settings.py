@@ -2,14 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from calib.parameters.inline import parameter_value
+from calib.parameters.inline import parameter_value, read_offsets
 from calib.units import LengthUnit
+from fitting.cells.cells import Cells
 from fitting.errors import InvalidInputError
+from fitting.estimation.estimate import prepare
 from fitting.estimation.space import Range
 from fitting.families import family_named
 from fitting.families.family import Family
 from fitting.limits import Limit
+
+if TYPE_CHECKING:
+    from fitting.estimation.search import Search
 
 Value = float | str
 
@@ -25,6 +31,11 @@ class Settings:
     rivals: tuple[str, ...]
     fix: dict[str, float]
     bounds: dict[str, Range]
+    offsets: tuple[float, ...] = ()
+
+    def search(self, cells: Cells, family: str) -> "Search":
+        """Return the search for a family's free fit."""
+        return prepare(cells, family, *self.held_in(family), self.offsets)
 
     def fixed_under(self, limits: Sequence[Limit]) -> dict[str, float]:
         """Left free, mu would meet equalities by moving the model off the data. The free fit keeps its own."""
@@ -43,9 +54,17 @@ def read_settings(
     fix: Mapping[str, Value],
     bounds: Mapping[str, tuple[Value | None, Value | None]],
     unit: LengthUnit,
+    *,
     compare: bool,
+    offsets: Sequence[str] | str | None,
+    has_events: bool,
 ) -> Settings:
-    families = _families(str(model).strip().lower(), {*fix, *bounds})
+    # A family with no tail of its own would explain events by widening its core, and no event by having no tail.
+    candidates = [name for name in _CANDIDATES if family_named(name).tail or not has_events]
+    families = _families(str(model).strip().lower(), {*fix, *bounds}, candidates)
+    if has_events and not families[0].tail:
+        raise InvalidInputError(f"Event counts need a family with a core and a tail, such as {', '.join(candidates)}.")
+    lines = () if offsets is None else read_offsets(offsets.split(",") if isinstance(offsets, str) else offsets, unit)
 
     def read(name: str, value: Value) -> float:
         return parameter_value(families[0].parameter(name), value, unit)
@@ -58,11 +77,12 @@ def read_settings(
         ranges[name] = (lower, upper)
     fixed = {name: read(name, value) for name, value in fix.items()}
     names = tuple(family.name for family in families)
-    return Settings(names, tuple(name for name in _CANDIDATES if compare and name not in names), fixed, ranges)
+    rivals = tuple(name for name in candidates if compare and name not in names)
+    return Settings(names, rivals, fixed, ranges, tuple(lines))
 
 
-def _families(model: str, named: set[str]) -> list[Family]:
-    families = [family_named(name) for name in (_CANDIDATES if model == "auto" else (model,))]
+def _families(model: str, named: set[str], candidates: Sequence[str]) -> list[Family]:
+    families = [family_named(name) for name in (candidates if model == "auto" else (model,))]
     for name in sorted(named):
         families[-1].parameter(name)  # the last candidate has every parameter of the others
     return [family for family in families if named <= set(family.names)]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from calib.calibration.independence import Units
 from calib.calibration.settings import Settings
+from calib.calibration.stored import model_of
 from calib.notice import Notice
 from calib.parameters import schema
 from calib.plain_text import counted
@@ -50,7 +51,8 @@ def assess(
 ) -> Assessment:
     def surface_of(fit: Fit, held: Sequence[Limit] = ()) -> Surface:
         fix, bounds = (settings.fixed_under(held), settings.bounds) if held else settings.held_in(fit.family)
-        return Surface(replace(prepare(tally.cells, fit.family, fix, bounds), limits=held), fit.parameters, tally)
+        search = prepare(tally.cells, fit.family, fix, bounds, settings.offsets)
+        return Surface(replace(search, limits=held), fit.parameters, tally)
 
     def bounded(surface: Surface) -> Bounds:
         return bounds_of(surface, request.method, request.replicates, request.seed, lambda r: tracked(r, "Resampling"))
@@ -61,10 +63,10 @@ def assess(
     free = bounded(surface)
     model = bounded(surface_of(best, limits)) if best.free else free
     parts = [(free_fit, free), *([(best, model)] if best.free else [])]
-    models = [schema.Model(family=fit.family, parameters=values) for fit, part in parts for values in part.models]
+    models = [model_of(fit, values) for fit, part in parts for values in part.models]
     is_usable = tally.groups >= FEWEST_GROUPS and bool(free_fit.estimated)
     left_out = without_each(surface) if is_usable and units.labels else {}
-    inflation = surface.effective_parameters / len(free_fit.estimated) if is_usable else None
+    inflation = surface.effective_parameters / len(free_fit.estimated) if is_usable and not tally.sample else None
     record = schema.Uncertainty(
         method=request.method,
         unit_of_evidence=units.noun,
@@ -75,26 +77,32 @@ def assess(
         failures=sum(part.failures for _, part in parts),
         bounding_models=_distinct(models) if all(part.models for _, part in parts) else [],
         left_out=[
-            schema.LeftOut(flight=units.labels[group], model=schema.Model(family=free_fit.family, parameters=values))
+            schema.LeftOut(flight=units.labels[group], model=model_of(free_fit, values))
             for group, values in left_out.items()
         ],
     )
     others = {}
     for fit in tracked(rivals, "Bounding other families"):
         # A tail that was never seen is no more this family's than any other's. The risk's warning covers it.
-        if not fit.not_identified and not (found := bounds_of(surface_of(fit), intervals=False)).not_identified:
-            others[fit.family] = _distinct([schema.Model(family=fit.family, parameters=v) for v in found.models])
+        # Events bound even such a tail.
+        if tally.sample or not fit.not_identified:
+            found = bounds_of(surface_of(fit), intervals=False)
+            if tally.sample or not found.not_identified:
+                others[fit.family] = _distinct([model_of(fit, values) for values in found.models])
     return Assessment(model, free, record, others)
 
 
 def _distinct(models: list[schema.Model]) -> list[schema.Model]:
-    return list({(m.family, *(f"{value:.4g}" for value in m.parameters.values())): m for m in models}.values())
+    def rounded(model: schema.Model) -> tuple[str, ...]:
+        return model.family, *(f"{x:.4g}" for x in (*model.parameters.values(), *(model.offset_weights or ())))
+
+    return list({rounded(model): model for model in models}.values())
 
 
-def about_uncertainty(assessment: Assessment, settings: Settings) -> Iterator[Notice]:
+def about_uncertainty(assessment: Assessment, settings: Settings, has_events: bool) -> Iterator[Notice]:
     record = assessment.record
     noun = record.unit_of_evidence
-    if assumed := [name for name in settings.fix if name not in ("mu", "threshold")]:
+    if assumed := [name for name in settings.fix if name not in ("mu", "threshold", "spacing")]:
         message = f"The intervals and the upper bound take the fixed {' and '.join(assumed)} as true."
         yield Notice("parameters-assumed", message)
     ends = assessment.free.intervals
@@ -117,9 +125,12 @@ def about_uncertainty(assessment: Assessment, settings: Settings) -> Iterator[No
             record.units < _TRUSTED_UNITS,
             f"there {'is' if record.units == 1 else 'are'} only {counted(record.units, noun)}",
         ),
-        (record.tail_units < _TRUSTED_TAIL_UNITS, f"the tail rests on {counted(record.tail_units, noun)}"),
-        (bool(assessment.free.not_identified), "the tail is not identified"),
     ]
+    if not has_events:  # with them, the bound on the tail is exact however few there are
+        reasons += [
+            (record.tail_units < _TRUSTED_TAIL_UNITS, f"the tail rests on {counted(record.tail_units, noun)}"),
+            (bool(assessment.free.not_identified), "the tail is not identified"),
+        ]
     if found := [reason for applies, reason in reasons if applies]:
         yield Notice(
             "bound-not-trusted",

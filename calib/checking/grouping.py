@@ -6,12 +6,12 @@ import numpy as np
 
 from calib import units
 from calib.calibration.independence import independent_units
+from calib.calibration.rows import is_folded, require_points
 from calib.loaders.deviations import Deviations
 from calib.notice import Notice
 from calib.plain_text import counted
 from fitting.bounds.grouped import GroupedSample
 from fitting.cells.rounding import detect_step, distinct_values
-from fitting.cells.signs import looks_unsigned
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
@@ -28,6 +28,7 @@ class Grouping:
 
 
 def grouping(sample: Deviations, resolution: str | None) -> Grouping:
+    require_points(sample)
     if (largest := np.abs(sample.values).max()) > _LARGEST:
         raise InvalidInputError(f"The values include {largest:g}; each must be of a real size.")
     independent = independent_units(sample)
@@ -45,7 +46,7 @@ def grouping(sample: Deviations, resolution: str | None) -> Grouping:
     if bad := sample.skipped.get("bad"):
         message = f"{counted(bad, 'bad row')} left out. A large deviation may be in one."
         notices.append(Notice("bad-rows-skipped", message))
-    points = GroupedSample(sample.values, independent.index, step, looks_unsigned(sample.values))
+    points = GroupedSample(sample.values, independent.index, step, is_folded(sample, None))
     return Grouping(points, independent.noun, tuple(notices))
 
 

@@ -14,6 +14,7 @@ from fitting.limits import Band, Beyond, Limit, Moment
 
 # In log10. A fit that was made to lie on a limit does so only to the solver's tolerance.
 _ON_LIMIT, _ROUNDING = 1e-6, 1e-12
+_OFFSETS_COUNTED = Notice("offsets-counted", "Distances are from the route, so an offset counts as a deviation.")
 
 
 def check_model(calibration: Calibration, specification: Specification) -> Check:
@@ -39,7 +40,11 @@ def check_model(calibration: Calibration, specification: Specification) -> Check
         applies_to=specification.applies_to,
         limits=tuple(limits),
         models=described([calibration]),
-        warnings=(*calibration.warnings, *([Notice("model-is-not-evidence", doubt)] if doubt else [])),
+        warnings=(
+            *calibration.warnings,
+            *([Notice("model-is-not-evidence", doubt)] if doubt else []),
+            *[_OFFSETS_COUNTED] * bool(calibration.offsets),
+        ),
     )
 
 

@@ -1,6 +1,6 @@
 """calib check"""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -28,6 +28,7 @@ def check(
     ] = None,
     *,
     reading: Reading,
+    by: Annotated[str | None, Option(help="Check each group of a column, such as type.")] = None,
     resolution: Resolution = None,
     strict: Strict = False,
     as_json: AsJson = False,
@@ -35,10 +36,20 @@ def check(
     """Test data or a model against a specification."""
     from calib.loaders.sample_or_model import sample_or_model
 
-    loaded = sample_or_model(subject, **reading)
-    result = calib.check(
-        loaded, rnp=rnp, spec=spec, rnp_within=rnp_within, rnp_beyond=rnp_beyond, model=model, resolution=resolution
-    )
+    def checked(loaded: Any) -> "calib.Check":
+        shares: dict[str, Any] = {"rnp_within": rnp_within, "rnp_beyond": rnp_beyond}
+        return calib.check(loaded, rnp=rnp, spec=spec, model=model, resolution=resolution, **shares)
+
+    loaded: Any = sample_or_model(subject, by=by, **reading)
+    if by:
+        from calib.groups.checks import GroupChecks
+        from calib.groups.splitting import split
+
+        result: calib.Check | GroupChecks = GroupChecks(
+            by, {name: checked(part) for name, part in split(loaded).items()}
+        )
+    else:
+        result = checked(loaded)
     present(result, as_json)
     if strict:
         insist_on_met([result.verdict])

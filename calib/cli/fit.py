@@ -1,5 +1,7 @@
 """calib fit"""
 
+import inspect
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
@@ -14,7 +16,9 @@ from calib.cli.options import (
     Within,
     reads_data,
 )
-from calib.cli.output import AsJson, present
+from calib.cli.output import AsJson, fail, present
+
+By = Annotated[str | None, Option(help="Fit each group of a column, and compare them. -o then names a folder.")]
 
 
 @reads_data
@@ -23,8 +27,20 @@ def fit(
     model: Annotated[str, Option(help="A family such as ged-de, or auto to rank the standard ones.")] = "auto",
     *,
     reading: Reading,
+    by: By = None,
+    flights: Annotated[int | None, Option(help="How many flights a histogram comes from.")] = None,
     resolution: Resolution = None,
     unsigned: Annotated[bool | None, Option("--unsigned/--signed", help="Detected if not given.")] = None,
+    truncation: Annotated[str | None, Option(help="The cut that the data have had: 2NM, or -1NM:2NM.")] = None,
+    noise: Annotated[str | None, Option(help="The sensor's r.m.s. error, to take out.")] = None,
+    offsets: Annotated[str | None, Option(help="Fit the share on each, such as 0NM,1NM,2NM.")] = None,
+    flight_offsets: Annotated[Path | None, Option(help="A table to write each flight's offset to.")] = None,
+    events: Annotated[int | None, Option(help="The number of large deviations reported.")] = None,
+    event_threshold: Annotated[str | None, Option(help="From which size they are reported, such as 10NM.")] = None,
+    exposure: Annotated[str | None, Option(help="In how much flying: 120000flights, 400000h, 5e6points.")] = None,
+    event_sizes: Annotated[str | None, Option(help="Of all the events, if known: 12NM,15NM.")] = None,
+    event_duration: Annotated[str | None, Option(help="An event's mean time, such as 20min; or flight.")] = None,
+    flight_duration: Annotated[str | None, Option(help="A flight's mean time, such as 3h.")] = None,
     fix: Annotated[list[str] | None, Option(help="Hold a parameter: mu=0, sigma=0.3NM. Repeatable.")] = None,
     bound: Annotated[list[str] | None, Option(help="Bound one: k=1:2, tail_scale=0.5NM:. Repeatable.")] = None,
     rnp: Annotated[str | None, Option(help="The RNP value R, such as 1NM.")] = None,
@@ -39,31 +55,31 @@ def fit(
     as_json: AsJson = False,
 ) -> None:
     """Fit a deviation model to samples, under RNP limits."""
+    given = dict(locals())  # those named as in calib.fit go to it, and are checked there
     from calib.files.writing import check_destination
     from calib.parameters.inline import assignments, ranges
 
-    if output:
-        check_destination(output, inputs=data)
-    fixed, bounds = assignments(fix or []), ranges(bound or [])
-    # Plain text here, and checked where each is used.
-    chosen: dict[str, Any] = {"constraint": constraint, "intervals": intervals}
-    sample = calib.read_deviations(data, **reading)
-    calibration = calib.fit(
-        sample,
-        model=model,
-        resolution=resolution,
-        unsigned=unsigned,
-        fix=fixed,
-        bounds=bounds,
-        rnp=rnp,
-        rnp_within=rnp_within,
-        rnp_beyond=rnp_beyond,
-        constraint=chosen["constraint"],
-        intervals=chosen["intervals"],
-        replicates=replicates,
-        compare=compare,
-        seed=seed,
-    )
+    if flight_offsets and (by or not offsets):
+        fail("--flight-offsets needs --offsets, and does not go with --by.", status=2)
+    if output and flight_offsets and output.resolve() == flight_offsets.resolve():
+        fail("-o and --flight-offsets name one file. Name two.", status=2)
+    for path in filter(None, [flight_offsets, None if by else output]):
+        check_destination(path, inputs=data)
+    options: dict[str, Any] = {name: given[name] for name in given.keys() & inspect.signature(calib.fit).parameters}
+    options |= {"fix": assignments(fix or []), "bounds": ranges(bound or [])}
+    del options["data"]
+    sample = calib.read_deviations(data, by=by, **reading)
+    if by:
+        from calib.groups.saving import save_groups
+
+        groups = calib.fit_groups(sample, **options)
+        present(groups, as_json, save_groups(groups, output, data).values() if output else None)
+        return
+    calibration = calib.fit(sample, **options)
+    if flight_offsets:
+        from calib.files.tables import write_table
+
+        write_table(calib.flight_offsets(calibration, sample), flight_offsets)
     if output:
         calibration.save(output)
-    present(calibration, as_json, written=output)
+    present(calibration, as_json, (output, flight_offsets))

@@ -36,11 +36,12 @@ def show_json(content: object) -> None:
     print(json.dumps(content, indent=2, allow_nan=False), flush=True)
 
 
-def present(result: Report, as_json: bool, written: Path | None = None) -> None:
+def present(result: Report, as_json: bool, written: Path | Iterable[Path | None] | None = None) -> None:
     if as_json:
         show_json(result.to_dict())
     else:
-        show(str(result) + (f"\n\nWrote {written}" if written else ""))
+        paths = [str(path) for path in ([written] if isinstance(written, Path) else written or ()) if path]
+        show(str(result) + (f"\n\nWrote {', '.join(paths)}" if paths else ""))
     warn(result.warnings)
 
 

@@ -56,6 +56,7 @@ def _evidence(evidence: Evidence, length_unit: units.LengthUnit) -> str:
         rows.append(
             ["the tail rests on", f"{evidence.tail_units} of {counted(evidence.units, evidence.unit_of_evidence)}"]
         )
+    rows += [["and on events", words] for words in evidence.events]
     rows += [[f"risk without {quoted(flight)}", str(risk)] for flight, risk in evidence.without_flight.items()]
     return "Evidence\n" + table(rows, text_columns=2) if rows else ""
 

@@ -34,6 +34,12 @@ class Calibration:
         return family_named(self.family).complete(self._file.model.parameters)
 
     @property
+    def offsets(self) -> dict[float, float]:
+        """The share on each offset, if there are any. `parameters` are then those of the deviation from one."""
+        model = self._file.model
+        return dict(zip(model.offsets or (), model.offset_weights or (), strict=True))
+
+    @property
     def unit(self) -> units.LengthUnit:
         return self._file.unit
 

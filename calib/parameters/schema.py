@@ -177,6 +177,21 @@ class Exceedance(Record):
     flights: Count | None = None
 
 
+class EventsRecord(Record):
+    """Reported large deviations, which were fitted jointly with the sample."""
+
+    count: Count
+    threshold: Positive
+    sizes: list[Positive] = []
+    exposure: Positive
+    exposure_unit: Literal["flights", "h", "points"]
+    event_hours: Positive | None = None
+    """The mean time that an event spends beyond the threshold. Absent for points, or if it is the whole flight."""
+    flight_hours: Positive | None = None
+    trials: Positive
+    """The exposure in event durations, so that count / trials is a share of time."""
+
+
 class DataRecord(Record):
     """What was fitted."""
 
@@ -192,6 +207,19 @@ class DataRecord(Record):
     largest: Positive | None = None
     """The largest distance from zero."""
     exceedances: list[Exceedance] = []
+    exceedances_from_offset: list[Exceedance] | None = None
+    """With offsets, those at the RNP limits, measured from the nearest offset."""
+    classes: Count | None = None
+    """Of a histogram."""
+    censored: Count | None = None
+    weight_column: str | None = None
+    truncation: Annotated[list[float | None], Field(min_length=2, max_length=2)] | None = None
+    """Only values in this range could enter the sample. null is an open end."""
+    noise: Positive | None = None
+    """The r.m.s. of the sensor's Gaussian error, which the model leaves out."""
+    events: EventsRecord | None = None
+    notes: list[str] | None = None
+    """What else was understood of the table."""
 
 
 class WarningRecord(Record):
@@ -228,8 +256,10 @@ class ParameterFile(Record):
     model: Model
     free_model: Model | None = None
     """The fit without constraints, where they moved it. Evaluate both models and use the larger risk."""
+    measured_model: Model | None = None
+    """Where sensor noise was taken out, the free fit that leaves it in."""
     intervals: Intervals = {}
-    """95% intervals of the model, with null for an open end. A parameter that is absent has none."""
+    """95% intervals, with null for an open end. A parameter that is absent has none. offset_weight_1 is the first."""
     free_intervals: Intervals | None = None
     constraints: Constraints | None = None
     fit: Statistics | None = None

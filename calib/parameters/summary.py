@@ -1,23 +1,38 @@
 """A parameter file as a short report in plain text."""
 
 import math
+from itertools import zip_longest
 
-from calib.parameters.laws import law_of
-from calib.parameters.schema import Candidate, Constraints, DataRecord, Model, ParameterFile, Uncertainty
+from calib.parameters.data_summary import event_shares, exceedances, in_digits, what_was_read
+from calib.parameters.laws import law_of, member_law
+from calib.parameters.schema import Candidate, Constraints, Model, ParameterFile, Uncertainty
 from calib.plain_text import counted, table
 from calib.quantity import digits
+from fitting.distributions.mixture import Distribution
 from fitting.families import family_named
+from fitting.families.offsets import share_name
 
 
 def summary(file: ParameterFile) -> str:
+    data, models = file.data, {name: _as_fitted(model) for name, model in _models(file).items()}
     parts = [
-        _data(file.data, file.unit) if file.data else "",
+        what_was_read(data, file.unit) if data else "",
         _ranking(file, file.fit.candidates) if file.fit and len(file.fit.candidates) > 1 else "",
         _parameters(file),
         _limits(file, file.constraints) if file.constraints else "",
-        _exceedances(file, file.data) if file.data and file.data.exceedances else "",
+        exceedances(data, models, file.unit) if data and data.exceedances else "",
+        event_shares(data.events, models, file.unit) if data and data.events else "",
     ]
+    if file.model.altimetry:
+        from calib.heights.summary import altimetry_lines
+
+        parts.append(altimetry_lines(file))
     return "\n\n".join(part for part in parts if part)
+
+
+def _as_fitted(model: Model) -> Model:
+    """The data hold no altimetry error, so they are compared with the model before it was added."""
+    return model.model_copy(update={"altimetry": None})
 
 
 def _models(file: ParameterFile) -> dict[str, Model]:
@@ -26,21 +41,8 @@ def _models(file: ParameterFile) -> dict[str, Model]:
     return {"fitted" if file.data else "model": file.model}
 
 
-def _beyond(model: Model, distance: float, times: float = 1.0) -> str:
-    log_p = float(law_of(model).log_beyond(distance))
-    return digits(max(log_p, -1e300) / math.log(10) + math.log10(times), 3)
-
-
-def _data(data: DataRecord, unit: str) -> str:
-    flights = "flights unknown" if data.flights is None else counted(data.flights, "flight")
-    facts = [counted(data.samples, "point"), flights]
-    facts.append(f'column "{data.column}" in {unit}' if data.column else f"in {unit}")
-    if data.resolution:
-        facts.append(f"rounded to {data.resolution:g} {unit}")
-    if data.unsigned:
-        facts.append("unsigned")
-    skipped = ", ".join(f"{count:,} {reason}" for reason, count in data.skipped.items())
-    return f"Data: {', '.join(facts)}" + (f"\nRows skipped: {skipped}" if skipped else "")
+def _beyond(law: Distribution, distance: float) -> str:
+    return in_digits(float(law.log_beyond(distance)))
 
 
 def _ranking(file: ParameterFile, candidates: list[Candidate]) -> str:
@@ -60,7 +62,7 @@ def _ranking(file: ParameterFile, candidates: list[Candidate]) -> str:
                 candidate.family,
                 *(above_best(name, candidate) for name in ("criterion", "aic", "bic")),
                 "" if candidate.p_value is None else f"{candidate.p_value:.2g}",
-                _beyond(model, distance),
+                _beyond(law_of(_as_fitted(model)), distance),
                 "" if candidate.plausible else "rejected",
             ]
         )
@@ -68,32 +70,38 @@ def _ranking(file: ParameterFile, candidates: list[Candidate]) -> str:
 
 
 def _parameters(file: ParameterFile) -> str:
-    models = _models(file)
-    families = [family_named(model.family) for model in models.values()]
-    values = [family.complete(model.parameters) for family, model in zip(families, models.values(), strict=True)]
-    intervals = (file.intervals, file.free_intervals or {})
+    models = _models(file) | ({"with the noise left in": file.measured_model} if file.measured_model else {})
+    values = [_all_values(model) for model in models.values()]
+    intervals = [file.intervals, file.free_intervals or {}][: len(_models(file))] if file.uncertainty else []
 
-    def row(label: str, cells: list[tuple[str, str]], remark: str = "") -> list[str]:
-        return [label, *(cell for pair in cells for cell in pair[: 2 if file.uncertainty else 1]), remark]
+    def row(label: str, cells: list[str], ranges: list[str] | None = None, remark: str = "") -> list[str]:
+        pairs = zip_longest(cells, ranges or [""] * len(intervals))
+        return [label, *(cell for pair in pairs for cell in pair if cell is not None), remark]
 
-    rows = [row("", [(name, "95% interval") for name in models])]
-    if len({family.name for family in families}) > 1:
-        rows.append(row("family", [(family.name, "") for family in families]))
-    for name, parameter in {p.name: p for family in families for p in family.parameters}.items():
-        is_fixed = file.fit and name in values[0] and name not in file.fit.estimated
+    rows = [row("", list(models), ["95% interval"] * len(intervals))]
+    if len({model.family for model in models.values()}) > 1:
+        rows.append(row("family", [model.family for model in models.values()]))
+    lengths = {p.name for model in models.values() for p in family_named(model.family).parameters if p.is_length}
+    offsets = enumerate(file.model.offsets or ())
+    shares = {share_name(index): f"share on {offset:g} {file.unit}" for index, offset in offsets}
+    for name in dict.fromkeys(name for own in values for name in own):
+        is_fixed = file.fit and name in values[0] and name not in (*file.fit.estimated, *shares)
         remark = "fixed" if is_fixed else "not identified" if file.intervals.get(name) == [None, None] else ""
-        cells = [
-            (f"{own[name]:.5g}" if name in own else "", _interval(ends.get(name)))
-            for own, ends in zip(values, intervals, strict=False)
-        ]
-        rows.append(row(f"{name} ({file.unit})" if parameter.is_length else name, cells, remark))
+        label = f"{name} ({file.unit})" if name in lengths else shares.get(name, name)
+        cells = [f"{own[name]:.5g}" if name in own else "" for own in values]
+        rows.append(row(label, cells, [_interval(ends.get(name)) for ends in intervals], remark))
     if file.fit:
         cost = (file.constraints and file.constraints.log_likelihood_cost) or 0.0
-        heights = (file.fit.log_likelihood, file.fit.log_likelihood + cost)[: len(models)]
-        rows.append(row("log-likelihood", [(f"{height:,.1f}", "") for height in heights]))
+        heights = [f"{file.fit.log_likelihood + gain:,.1f}" for gain in (0.0, cost)][: len(_models(file))]
+        rows.append(row("log-likelihood", heights + [""] * bool(file.measured_model)))
     kind = ", point estimates" if file.data and not file.uncertainty else ""
-    method = _method(file.uncertainty) if file.uncertainty else ""
+    method = _method(file.uncertainty, bool(file.data and file.data.events)) if file.uncertainty else ""
     return f"Model: {file.model.family}{kind}\n{table(rows)}{method}"
+
+
+def _all_values(model: Model) -> dict[str, float]:
+    shares = {share_name(index): share for index, share in enumerate(model.offset_weights or ())}
+    return family_named(model.family).complete(model.parameters) | shares
 
 
 def _interval(ends: list[float | None] | None) -> str:
@@ -105,16 +113,17 @@ def _interval(ends: list[float | None] | None) -> str:
     return " to ".join("open" if end is None else f"{end:.{int(places)}g}" for end in ends)
 
 
-def _method(record: Uncertainty) -> str:
-    noun = record.unit_of_evidence
+def _method(record: Uncertainty, has_events: bool) -> str:
+    noun, events = record.unit_of_evidence, " and on the event count" * has_events
     how = "profile likelihood" if record.method == "profile" else f"bootstrap ({record.attempts:,} replicates)"
     size = f" Effective sample size: {record.effective_samples:,.0f} points." if record.effective_samples else ""
-    return f"\n  Intervals by {noun}, by {how}.{size} The tail rests on {counted(record.tail_units, noun)}."
+    return f"\n  Intervals by {noun}, by {how}.{size} The tail rests on {counted(record.tail_units, noun)}{events}."
 
 
 def _limits(file: ParameterFile, constraints: Constraints) -> str:
     models = _models(file)
-    observed = {row.distance: row.points / file.data.samples for row in file.data.exceedances} if file.data else {}
+    seen = (file.data.exceedances_from_offset or file.data.exceedances) if file.data else []
+    observed = {row.distance: row.points / file.data.samples for row in seen if file.data}
     rows = [["share of points", "limit", *(["observed"] if observed else []), *models, ""]]
     for limit in constraints.limits:
         share = observed.get(limit.distance, 0.0)
@@ -124,21 +133,12 @@ def _limits(file: ParameterFile, constraints: Constraints) -> str:
                 f"{limit.name}, beyond {limit.distance:g} {file.unit}",
                 digits(math.log10(limit.probability)),
                 *([digits(math.log10(share), 3) if share else "none"] if observed else []),
-                *(_beyond(model, limit.distance) for model in models.values()),
+                *(_beyond(member_law(model), limit.distance) for model in models.values()),
                 ", ".join(remarks),
             ]
         )
     how = {"bound": "as upper bounds", "exact": "as equalities", "none": "not imposed"}[constraints.mode]
+    origin = " from the nearest offset" if file.model.offsets else ""
     cost = constraints.log_likelihood_cost
     price = f"; they cost {cost:,.1f} in log-likelihood" if cost else ""
-    return f"RNP {constraints.rnp:g} {file.unit} limits, {how}{price}\n{table(rows)}"
-
-
-def _exceedances(file: ParameterFile, data: DataRecord) -> str:
-    models = _models(file)
-    has_flights = data.flights is not None
-    rows = [[f"beyond ({file.unit})", *["flights"] * has_flights, "observed", *models]]
-    for row in data.exceedances:
-        expected = (_beyond(model, row.distance, times=data.samples) for model in models.values())
-        rows.append([f"{row.distance:g}", *[str(row.flights)] * has_flights, str(row.points), *expected])
-    return f"Points beyond a distance, observed and expected\n{table(rows, text_columns=0)}"
+    return f"RNP {constraints.rnp:g} {file.unit} limits{origin}, {how}{price}\n{table(rows)}"

@@ -12,7 +12,15 @@ from calib.risk.cases import Case, carried_warnings, described, is_estimated
 from calib.risk.evidence import BARS_TO_MET, about_evidence, about_unseen_tail, evidence_for
 from calib.risk.question import Figures, Question
 from calib.risk.result import Result, Verdict
-from calib.risk.uncertainty import cases_without_a_flight, has_bound, rival_bound, rival_cases, upper_bound
+from calib.risk.spacing import about_spacing, tail_spacings
+from calib.risk.uncertainty import (
+    case_with_noise,
+    cases_without_a_flight,
+    has_bound,
+    rival_bound,
+    rival_cases,
+    upper_bound,
+)
 from fitting.errors import NoSolutionError
 from fitting.logspace import Floats
 
@@ -39,7 +47,8 @@ def assess(metric: str, question: Question, cases: Sequence[Case], points: Float
     bound = upper_bound(question, cases, at) if has_bound(question.models) else None
     rivals = log_risks(rival_cases(question, cases[-1]))  # the last case has every free fit
     without = log_risks(cases_without_a_flight(question, cases[-1])) if len(at) == 1 else {}
-    everything = [worst, *rivals.values(), *(logs for each in figures for logs, _ in each.values())]
+    noisy = log_risks(case_with_noise(question, cases[-1]))
+    everything = [worst, *noisy.values(), *rivals.values(), *(logs for each in figures for logs, _ in each.values())]
     if any(np.isnan(logs).any() for logs in [*everything, *([bound.log_risk] if bound else [])]):
         raise NoSolutionError("The risk cannot be computed for these inputs. Check their sizes and units.")
     rearranged = _worst_arrangement(question, cases, at, worst)
@@ -56,6 +65,7 @@ def assess(metric: str, question: Question, cases: Sequence[Case], points: Float
         of_rivals = rival_bound(question, cases[-1], at)
         doubtful += [question.figures(case.laws, at) for case in bound.cases]
         rearranged = _worst_arrangement(question, bound.cases, at, rearranged)
+    spacings = tail_spacings(question, cases)
     is_fitted = is_estimated(question.models)
     inputs = {**described(question.models), **question.inputs}
     target = None if question.target is None else Quantity._from_value(question.target, question.unit)
@@ -72,6 +82,7 @@ def assess(metric: str, question: Question, cases: Sequence[Case], points: Float
         doubts = question.doubts(shown)
         if len(doubtful) > len(figures):
             doubts = doubts or question.doubts(_largest_figures(question, axis, doubtful, index))
+        doubts = [*doubts, *about_spacing(spacings, float(at[index]))]
         if target and risk_in(bound.log_risk if bound else worst).log10 <= target.log10 < risk_in(rearranged).log10:
             doubts = [*doubts, _OTHER_SIDE_NOT_MET]
         if target and bound and risk_in(bound.log_risk).log10 <= target.log10 < risk_in(of_rivals).log10:
@@ -85,7 +96,7 @@ def assess(metric: str, question: Question, cases: Sequence[Case], points: Float
             fits=each_of(fits) if len(fits) > 1 else {},
             families=each_of(rivals),
             target=target,
-            figures=shown,
+            figures=shown | each_of(noisy),
             evidence=evidence_for(question, risk, each_of(without)) if is_fitted else None,
             inputs=inputs,
             warnings=(*notices, *doubts),

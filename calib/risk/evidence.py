@@ -7,6 +7,8 @@ import numpy as np
 
 from calib import units
 from calib.notice import Notice
+from calib.parameters.calibration import Calibration
+from calib.parameters.data_summary import events_in_words
 from calib.quantity import Quantity
 from calib.risk.cases import Case, distinct, is_estimated
 from calib.risk.question import Question
@@ -17,14 +19,18 @@ from fitting import distribution, mixture
 # With one of these warnings on a model, a small number is no demonstration.
 BARS_TO_MET = frozenset(
     {
+        "altimetry-estimated",
         "bound-not-trusted",
         "box-core-is-worse",
         "families-not-compared",
         "family-rejected",
+        "histogram-flights-unknown",
         "interval-cut-by-bound",
+        "no-altimetry-error",
         "overbound-range",
         "scaled-from-fit",
         "tail-underfit",
+        "truncated-data",
     }
 )
 _FLIGHTS_SHOWN = 3
@@ -43,6 +49,7 @@ def evidence_for(question: Question, risk: Quantity, without: Mapping[str, Quant
         unit_of_evidence=weakest.unit_of_evidence if weakest else None,
         units=weakest.units if weakest else None,
         tail_units=weakest.tail_units if weakest else None,
+        events=tuple(events_in_words(f.data.events, f.unit) for f in files if f.data and f.data.events),
         without_flight={flight: without[flight] for flight in furthest},
     )
 
@@ -68,7 +75,7 @@ def about_evidence(question: Question, separation: float) -> list[Notice]:
 
 def about_unseen_tail(question: Question, case: Case, separation: float) -> list[Notice]:
     """Say what a verdict of met assumes: that no flights too rare for the sample stray as far as the separation."""
-    counts = [one._file.uncertainty.units if one._file.uncertainty else 0 for one in question.models[:2]]
+    counts = [_units_that_would_show(one, separation) for one in question.models[:2]]
     if question.safe_separation or not (separation and any(counts) and question.target):
         return []
     stray = distribution("laplace", sigma=math.sqrt(2) * separation)
@@ -83,6 +90,14 @@ def about_unseen_tail(question: Question, case: Case, separation: float) -> list
         f"the risk there would be {Quantity._from_log(log_risk, question.unit)}. Rule that out from other evidence."
     )
     return [Notice("unseen-tail", message)]
+
+
+def _units_that_would_show(calibration: Calibration, distance: float) -> float:
+    """Return how many independent units would have shown a deviation of this many NM."""
+    file = calibration._file
+    events = file.data.events if file.data else None
+    reported = events.trials if events and events.threshold * units.factor(file.unit, "NM") <= distance else 0.0
+    return file.uncertainty.units + reported if file.uncertainty else 0.0
 
 
 def _largest_deviation(question: Question) -> float | None:

@@ -20,6 +20,8 @@ class Evidence:
     tail_units: int | None
     # The risk without each of the flights that move it most.
     without_flight: dict[str, Quantity]
+    # In words, for each model that was fitted with reported events.
+    events: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,6 +95,8 @@ class Result:
 def _plain(value: object) -> object:
     if isinstance(value, dict):
         return {name: _plain(item) for name, item in value.items()}
+    if isinstance(value, tuple):
+        return list(value)
     return value.to_dict() if isinstance(value, Quantity) else value
 
 

@@ -109,6 +109,14 @@ def cases_without_a_flight(question: Question, case: Case) -> dict[str, Case]:
     }
 
 
+def case_with_noise(question: Question, case: Case) -> dict[str, Case]:
+    """Return the case with the sensor's noise left in every fit, if any had it taken out."""
+    noisy = [(one, model) for one in distinct(question.models) if (model := one._file.measured_model)]
+    for calibration, model in noisy:
+        case = _with(case, question, calibration, _in_nm(model, calibration))
+    return {"with_sensor_noise": case} if noisy else {}
+
+
 def _numbered(question: Question) -> Iterator[tuple[str, Calibration]]:
     calibrations = distinct(question.models)
     for number, calibration in enumerate(calibrations, start=1):

@@ -1,7 +1,9 @@
 """Choosing cells that lose almost nothing of a sample."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -37,14 +39,14 @@ def cells_from_sample(
 
 
 def bin_sample(
-    values: ArrayLike, resolution: float | None, centre: float | None, folded: bool
+    values: ArrayLike, resolution: float | None, centre: float | None, folded: bool, modes: Sequence[float] = ()
 ) -> tuple[Cells, list[Tie]]:
-    """Return the cells, and the ties that were widened to make them."""
+    """Return the cells, and the ties that were widened to make them. `modes` are known, and take `centre`'s place."""
     sample = np.asarray(values, dtype=float).ravel()
     sample, centre = (np.abs(sample), 0.0) if folded else (sample, centre)
-    if not resolution and (outline := quick_outline(sample, centre)):
+    if not (resolution or modes) and (outline := quick_outline(sample, centre)):
         _check(outline.exact, resolution, centre)
-        edges = _closed(_fine_edges(outline, centre, folded, None), folded)
+        edges = _closed(_fine_edges(outline, centre, folded, None, ()), folded)
         count = np.bincount(cell_numbers(sample, edges), minlength=len(edges))[1:]
         return Cells(edges[:-1], edges[1:], count.astype(float), folded), []
 
@@ -57,7 +59,7 @@ def bin_sample(
         )
     copies = int(np.gcd.reduce(counts.astype(np.int64))) if len(distinct) >= _TOO_MANY_FOR_CHANCE else 1
     if copies > 1:  # rows that are all repeated are no finer evidence, and no ties
-        once, ties = bin_sample(ordered[::copies], resolution, centre, folded)
+        once, ties = bin_sample(ordered[::copies], resolution, centre, folded, modes)
         return replace(once, count=once.count * copies), [replace(tie, count=tie.count * copies) for tie in ties]
     step = detect_step(distinct, counts) if resolution is None else resolution or None
     ties = [] if step else widened_ties(ordered, distinct, counts, centre, lowest=0.0 if folded else -np.inf)
@@ -65,7 +67,7 @@ def bin_sample(
         first = np.searchsorted(ordered, tie.value)
         ordered = np.delete(ordered, slice(first, first + tie.count))
 
-    edges = _fine_edges(Outline.of_sorted(ordered), centre, folded, step)
+    edges = _fine_edges(Outline.of_sorted(ordered), centre, folded, step, modes)
     if step:
         origin = _grid_origin(distinct, counts, step) + step / 2
         around = (edges - origin) / step
@@ -105,9 +107,12 @@ def _grid_origin(distinct: Floats, counts: Floats, step: float) -> float:
     return float(distinct[np.argmax(counts)]) if shifted else 0.0
 
 
-def _fine_edges(outline: Outline, held_centre: float | None, folded: bool, step: float | None) -> Floats:
+def _fine_edges(
+    outline: Outline, held_centre: float | None, folded: bool, step: float | None, modes: Sequence[float]
+) -> Floats:
     size, ordered, spread = outline.size, outline.exact, outline.spread
     centres = [0.0] if folded else [outline.median, *([] if held_centre is None else [held_centre])]
+    centres = list(modes) or centres
     # The location is known to about sqrt(n) / 2 ranks. Finer cells at the centre add nothing but a
     # local maximum at every point for a density with a cusp.
     central_points = math.ceil(math.sqrt(size) / 4)
@@ -124,18 +129,24 @@ def _fine_edges(outline: Outline, held_centre: float | None, folded: bool, step:
         stretch = width / _GROWTH
         steps = np.arange(math.ceil(math.asinh(reach / stretch) / _GROWTH) + 1) + 0.5
         offsets = stretch * np.sinh(_GROWTH * steps)
-        pieces += [centre - offsets, centre + offsets]
+        edges = np.r_[centre - offsets, centre + offsets]
+        pieces.append(edges[_from_nearest(edges, modes) == np.abs(edges - centre)] if modes else edges)
 
     stride = max(size // _EQUAL_COUNT_CELLS, 2 * central_points) * len(spread) // size
     ranks = np.arange(stride, len(spread), stride)
     apart = ranks[spread[ranks] - spread[ranks - 1] > finest]
     pieces.append((spread[apart] + spread[apart - 1]) / 2)
 
-    ends = np.unique(np.r_[ordered[:_EXACT_POINTS], ordered[-_EXACT_POINTS:]])
-    largest = ends[np.argsort(np.abs(ends - centres[-1]))[-min(_EXACT_POINTS, math.ceil(size / 2)) :]]
-    half_width = np.maximum(_EXACT_WIDTH * np.abs(largest - centres[-1]), finest) / 2
+    ends = np.unique(ordered if modes else np.r_[ordered[:_EXACT_POINTS], ordered[-_EXACT_POINTS:]])
+    away = _from_nearest(ends, modes or centres[-1:])
+    farthest = np.argsort(away)[-min(_EXACT_POINTS, math.ceil(size / 2)) :]
+    largest, half_width = ends[farthest], np.maximum(_EXACT_WIDTH * away[farthest], finest) / 2
     pieces += [largest - half_width, largest + half_width]
     return np.unique(np.concatenate(pieces))
+
+
+def _from_nearest(values: Floats, centres: Sequence[float]) -> Floats:
+    return np.asarray(reduce(np.minimum, (np.abs(values - centre) for centre in centres)))
 
 
 def _nearest_distances(ordered: Floats, centre: float, wanted: int) -> Floats:

@@ -1,9 +1,11 @@
 """Counts in intervals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from fitting.cells.events import Events
+from fitting.cells.view import PLAIN, View
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
@@ -21,6 +23,8 @@ class Cells:
     count: Floats
     folded: bool = False
     resolution: float | None = None
+    _view: View = field(default=PLAIN, kw_only=True, repr=False)
+    _events: Events | None = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         for name in ("lower", "upper", "count"):
@@ -43,8 +47,10 @@ class Cells:
         """Return cells whose log-likelihood is the sum of the two."""
         if self.folded != other.folded:
             raise InvalidInputError("Folded and signed cells cannot be added.")
+        if self._view != other._view or self._events or other._events:
+            raise InvalidInputError("Cells with event counts, or with unlike cuts or noise, cannot be added.")
         both = np.column_stack([np.r_[self.lower, other.lower], np.r_[self.upper, other.upper]])
         edges, where = np.unique(both, axis=0, return_inverse=True)
         count = np.bincount(where.ravel(), weights=np.r_[self.count, other.count]).astype(float)
         resolution = max(self.resolution or 0.0, other.resolution or 0.0) or None
-        return Cells(edges[:, 0], edges[:, 1], count, self.folded, resolution)
+        return replace(self, lower=edges[:, 0], upper=edges[:, 1], count=count, resolution=resolution)

@@ -11,6 +11,7 @@ from fitting.estimation.result import Fit
 from fitting.estimation.space import Range, check_bounds
 from fitting.families import family_named
 from fitting.families.family import Family, Values
+from fitting.families.offsets import SPLIT, on_offsets
 from fitting.limits import Limit, slack
 
 if TYPE_CHECKING:
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 # Half the 99% point of chi-square with 2 degrees of freedom: what chance gives a needless component.
 CHANCE_GAIN = 4.6
 _ON_LIMIT = 1e-5
+_TAIL_IN_THRESHOLDS = 2.0
+_ONE_ERROR = 0.5  # in log-likelihood
 _SAME_HEIGHT = 1e-3  # in log-likelihood: what a converged climb may leave
 
 
@@ -35,18 +38,23 @@ def fit(
     `fix` holds parameters at values, and `bounds` keeps them in (lower, upper), with None for an open end.
     Raises `NoSolutionError` rather than return a fit that has not converged or that breaks a limit.
     """
-    search = prepare(cells, family, fix, bounds)
+    return estimate(prepare(cells, family, fix, bounds), limits)
+
+
+def estimate(search: "Search", limits: Sequence[Limit] = ()) -> Fit:
     return _constrained(search, _free_fit(search), limits)
 
 
 def constrain(cells: Cells, free: Fit, fix: Values, bounds: Mapping[str, Range], limits: Sequence[Limit]) -> Fit:
-    """Put limits on a free fit that is already made."""
-    return _constrained(prepare(cells, free.family, fix, bounds), free, limits)
+    """Put limits on a free fit that is already made. With offsets, they are on the deviation from an offset."""
+    return _constrained(prepare(cells, free.family, fix, bounds, free._offsets), free, limits)
 
 
-def prepare(cells: Cells, name: str, fix: Values | None, bounds: Mapping[str, Range] | None) -> "Search":
+def prepare(
+    cells: Cells, name: str, fix: Values | None, bounds: Mapping[str, Range] | None, offsets: tuple[float, ...] = ()
+) -> "Search":
     """Check what was asked, and return the search for it."""
-    family, fix, bounds = family_named(name), dict(fix or {}), dict(bounds or {})
+    family, fix, bounds = on_offsets(family_named(name), offsets), dict(fix or {}), dict(bounds or {})
     for parameter, value in fix.items():
         family.parameter(parameter).check(value)
     for parameter, ends in bounds.items():
@@ -55,13 +63,13 @@ def prepare(cells: Cells, name: str, fix: Values | None, bounds: Mapping[str, Ra
             raise InvalidInputError(f"{parameter} is both fixed and bounded. Choose one.")
     if cells.folded:
         if not family.symmetric or "mu" in bounds:
-            what = "mu" if family.symmetric else f"the two sides of {name}"
+            what = "offsets" if offsets else "mu" if family.symmetric else f"the two sides of {name}"
             raise InvalidInputError(f"Unsigned values cannot show {what}. Use signed values.")
         fix.setdefault("mu", 0.0)
-    likelihood = CellLikelihood(cells)
+    likelihood = CellLikelihood(cells, offsets)
     _check_enough_data(likelihood, family, unknowns=len(family.names) - len(fix))
     if family.check_sample:
-        family.check_sample(likelihood.spread(fix.get("mu", likelihood.quantile(0.5))), fix)
+        family.check_sample(likelihood.spread(fix.get("mu", 0.0 if offsets else likelihood.quantile(0.5))), fix)
 
     from fitting.estimation.search import Search  # lmfit takes over a second to import
 
@@ -90,7 +98,7 @@ def _free_fit(search: "Search", known: Sequence[Values] = ()) -> Fit:
     core_alone = search.attempt(family.core) if family.core else None
     if core_alone:  # so that a mixture never ends below its own core
         starts += [{**starts[-1], **core_alone.values, "alpha": alpha} for alpha in (1e-9, 1e-2)]
-    best = search.best(starts)
+    best = _off_the_ridge(search, search.best(starts))
     if not (core_alone and "alpha" not in search.fixed):
         return _result(search, best)
     if best.log_likelihood - core_alone.log_likelihood >= CHANCE_GAIN:
@@ -103,8 +111,23 @@ def _free_fit(search: "Search", known: Sequence[Values] = ()) -> Fit:
         distinct = best
     if best.log_likelihood - distinct.log_likelihood < CHANCE_GAIN:
         best = distinct
-    assert family.tail
-    return _result(search, best, [name for name in family.tail.names[1:] if name not in search.fixed])
+    assert family.unshifted.tail
+    return _result(search, best, [name for name in family.unshifted.tail.names[1:] if name not in search.fixed])
+
+
+def _off_the_ridge(search: "Search", best: "Optimum") -> "Optimum":
+    """Events without sizes fit as well in a tail of any width, and one far too wide puts no risk anywhere.
+
+    So the estimate takes a tail twice as wide as their threshold, unless the sample speaks against that.
+    """
+    events = search.likelihood.events
+    if not events or events.sizes or "tail_scale" in (*search.fixed, *search.bounds):
+        return best
+    width = _TAIL_IN_THRESHOLDS * events.threshold
+    if best.values["tail_scale"] <= width:
+        return best
+    held = replace(search, fixed={**search.fixed, "tail_scale": width}).best([best.values])
+    return held if best.log_likelihood - held.log_likelihood < _ONE_ERROR else best
 
 
 def _constrained(search: "Search", free: Fit, limits: Sequence[Limit]) -> Fit:
@@ -118,12 +141,12 @@ def _constrained(search: "Search", free: Fit, limits: Sequence[Limit]) -> Fit:
             return free
         limited = replace(search, limits=limits).best([limited.values, free.parameters])
     result = _result(search, limited, free.not_identified)
-    active = tuple(limit for limit in limits if slack(limit, result.distribution) < _ON_LIMIT)
+    active = tuple(limit for limit in limits if slack(limit, result._unshifted) < _ON_LIMIT)
     return replace(result, active=active, free=free)
 
 
 def _meets(result: Fit, limits: Sequence[Limit]) -> bool:
-    slacks = ((limit.relation, slack(limit, result.distribution)) for limit in limits)
+    slacks = ((limit.relation, slack(limit, result._unshifted)) for limit in limits)
     return all(abs(room) < 1e-9 if relation == "==" else room >= 0 for relation, room in slacks)
 
 
@@ -145,6 +168,7 @@ def _result(search: "Search", optimum: "Optimum", not_identified: Sequence[str] 
         log_likelihood=optimum.log_likelihood,
         samples=float(search.likelihood.count.sum()),
         estimated=tuple(name for name in search.family.names if name not in search.fixed),
-        at_bound=tuple(name for name in optimum.at_bound if name not in unresolved),
+        at_bound=tuple(name for name in optimum.at_bound if name not in unresolved and not name.startswith(SPLIT)),
         not_identified=tuple(not_identified),
+        _offsets=search.family.offsets,
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from fitting.distributions.mixture import Distribution
 from fitting.families import family_named
+from fitting.families.offsets import on_offsets
 from fitting.limits import Limit
 
 
@@ -24,10 +25,16 @@ class Fit:
     not_identified: tuple[str, ...] = ()
     active: tuple[Limit, ...] = ()
     free: "Fit | None" = None
+    _offsets: tuple[float, ...] = ()
 
     @property
     def distribution(self) -> Distribution:
-        return family_named(self.family).distribution(self.parameters)
+        return on_offsets(family_named(self.family), self._offsets).distribution(self.parameters)
+
+    @property
+    def _unshifted(self) -> Distribution:
+        """The law of the deviation from an offset, on which limits act."""
+        return family_named(self.family).build(self.parameters)
 
     @property
     def aic(self) -> float:

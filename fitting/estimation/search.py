@@ -49,6 +49,13 @@ class Search:
             for centre in centres
             for start in self.family.starts(self.likelihood.spread(centre))
         ]
+        if (events := self.likelihood.events) and self.family.core:
+            # A tail too rare for the sample, in widths on each side of the events' threshold.
+            rate = events.fitted_count / events.trials
+            tails = [
+                {"alpha": min(rate * math.exp(1 / w), 0.5), "tail_scale": w * events.threshold} for w in (0.3, 1, 3)
+            ]
+            starts += [{**starts[-1], **tail} for tail in tails]
         if self.family.special_case:
             simpler, placing = self.family.special_case
             if inner := self.attempt(simpler):
@@ -115,6 +122,8 @@ class Search:
     def _centres(self) -> list[float]:
         if "mu" in self.fixed:
             return [self.fixed["mu"]]
+        if self.family.offsets:
+            return [0.0]
         median, mode = self.likelihood.quantile(0.5), self.likelihood.mode()
         # Skewed or many-peaked data have a second place worth starting from.
         return [median, mode] if abs(mode - median) > self.likelihood.spread(median).median / 2 else [median]
@@ -123,6 +132,7 @@ class Search:
         centre = self._centres()[0]
         spread = self.likelihood.spread(centre)
         widest = max([spread.distance[-1], *(getattr(limit.measure, "distance", 0.0) for limit in self.limits)])
+        widest = max(widest, self.likelihood.events.largest) if self.likelihood.events else widest
         ranges = {p.name: p.searched for p in self.family.parameters}
         for parameter in self.family.parameters:
             if parameter.kind == "scale":
@@ -131,7 +141,7 @@ class Search:
                     # A component narrower than the rounding error is a spike on the commonest value.
                     narrowest = self.likelihood.resolution / math.sqrt(12)
                 ranges[parameter.name] = (narrowest, parameter.searched[1] * widest)
-            elif parameter.kind == "weight":
+            elif parameter.name == "alpha":
                 ranges[parameter.name] = (
                     parameter.searched[0],
                     min(parameter.searched[1], self.largest_alpha),
@@ -142,9 +152,10 @@ class Search:
         return self.family.core is not None and any(parameter.kind == "scale" for parameter in space.free)
 
     def _order_slack(self, values: Values) -> float:
-        assert self.family.core
-        assert self.family.tail
-        core, tail = (part.build(values).moment(2, values["mu"]) for part in (self.family.core, self.family.tail))
+        family = self.family.unshifted
+        assert family.core
+        assert family.tail
+        core, tail = (part.build(values).moment(2, values["mu"]) for part in (family.core, family.tail))
         return math.log(tail / core) / 2 - math.log(self.tail_ratio)
 
     def problem(self, space: SearchSpace) -> Problem:
@@ -155,7 +166,7 @@ class Search:
             order = [self._order_slack(values)] if ordered else []
             if not self.limits:
                 return np.array(order)
-            model = self.family.build(values)
+            model = self.family.unshifted.build(values)
             return np.array([slack(limit, model) for limit in self.limits] + order)
 
         return Problem(

@@ -2,7 +2,7 @@
 
 from fitting.distributions.mixture import Distribution
 from fitting.errors import InvalidInputError
-from fitting.families import core_and_tail, generalized_error, pareto_tail, student_t
+from fitting.families import core_and_tail, generalized_error, pareto_tail, separated_tail, student_t
 from fitting.families.family import Family, suggestion
 
 FAMILIES: dict[str, Family] = {
@@ -21,6 +21,8 @@ FAMILIES: dict[str, Family] = {
         student_t.STUDENT_T,
         generalized_error.TWO_PIECE_GED,
         pareto_tail.GED_GPD,
+        separated_tail.DE_SDE,
+        separated_tail.GED_SDE,
     )
 }
 

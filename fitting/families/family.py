@@ -59,7 +59,7 @@ def power_parameter(name: str) -> Parameter:
     return Parameter(name, "shape", allowed=(-0.95, 100.0), searched=(-0.9, 20.0), pole=-1.0)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Family:
     """A parametric family. `build` trusts its values; `distribution` checks them first."""
 
@@ -78,6 +78,14 @@ class Family:
     departures: tuple[Values, ...] = ()
     # Refuses data that cannot support the family with these parameters held.
     check_sample: Callable[[Spread, Values], None] | None = None
+    # For a family whose members are copies of another's, shifted by each of these.
+    offsets: tuple[float, ...] = ()
+    copied: "Family | None" = None
+
+    @property
+    def unshifted(self) -> "Family":
+        """The family of the deviations from an offset: this one, if it has none."""
+        return self.copied or self
 
     @property
     def names(self) -> tuple[str, ...]:

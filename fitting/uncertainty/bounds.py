@@ -1,20 +1,21 @@
 """Intervals for a fit's parameters, and the models that bound whatever is computed from its tail."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from fitting.estimation.climb import jacobian
 from fitting.estimation.estimate import CHANCE_GAIN
 from fitting.estimation.space import Range
 from fitting.families.family import Values
+from fitting.families.offsets import SPLIT, share_name, shares_of
 from fitting.logspace import Floats
 from fitting.uncertainty.profile import Quantity, farthest
+from fitting.uncertainty.quantities import concentration, gradient_of, humps, share_odds, tail_weights
 from fitting.uncertainty.resampling import Bootstrap, Progress
 from fitting.uncertainty.surface import Surface
+from fitting.uncertainty.unseen import tails_beside_events, unseen_tails
 
 Method = Literal["profile", "bootstrap"]
 FEWEST_GROUPS = 3
@@ -51,34 +52,52 @@ def bounds_of(
     """Without `intervals`, only the bounding models are sought, and none if the tail is not identified."""
     names = [parameter.name for parameter in surface.space.free]
     if surface.tally.groups < FEWEST_GROUPS or not names:
-        return Bounds(dict.fromkeys(names, (None, None)), [], (), 0, 0)
+        return Bounds({name: (None, None) for name in names if not name.startswith(SPLIT)}, [], (), 0, 0)
     bootstrap = Bootstrap(surface, replicates, seed, progress) if method == "bootstrap" else None
     found: list[Floats | None] = []
 
-    def push(quantity: Quantity, level: float, skew_share: float) -> Floats | None:
+    def push(quantity: Quantity, level: float, skew_share: float, least_inflation: float = 0.0) -> Floats | None:
         influence = surface.influence(gradient_of(quantity, surface))
-        drop = influence.design_effect * influence.standard_errors(level, 1, skew_share) ** 2
+        inflation = influence.design_effect
+        if events:  # the floor on it is the events' own limit, below
+            inflation = min(inflation, float(influence.by_group @ influence.by_group) / influence.naive_variance)
+        drop = max(inflation, least_inflation) * influence.standard_errors(level, 1, skew_share) ** 2
+        drop = max(drop, events.drop(level)) if events else drop
         found.append(bootstrap.farthest(quantity, influence, level) if bootstrap else farthest(surface, quantity, drop))
         return found[-1]
 
+    def push_share(index: int, side: int, level: float) -> Floats | None:
+        # An offset is flown by whole groups, which the scores cannot show for one that nobody flew.
+        group_size = surface.tally.cells.total / surface.tally.groups
+        return push(share_odds(surface, index, side), level, 0.5, group_size)
+
+    events, offsets = surface.search.likelihood.events, surface.search.family.offsets
+    shared = range(len(offsets) if len(offsets) > 1 else 0)
     core = _core_alone(surface)
-    unknown = tuple(name for name in names if name.startswith("tail_")) if core else ()
-    if unknown and not intervals:
+    is_unseen = bool(core or (events and not events.count))
+    unknown = tuple(name for name in names if name.startswith("tail_")) if is_unseen else ()
+    if unknown and not (intervals or events):
         return Bounds({}, [], unknown, 0, 0)
     ends: dict[str, Range] = {}
     for index, name in enumerate(names if intervals else ()):
-        if core and name in (*unknown, "alpha"):
+        if name in unknown or (name == "alpha" and (unknown if events else core)):
             # With no distinct tail, any weight fits: the two components are then alike.
             low, high = surface.search.bounds.get(name, (None, None))
             ends[name] = (low or 0.0, high or 1.0) if name == "alpha" else (low, high)
-        else:
+        elif not name.startswith(SPLIT):
             low, high = (_end(surface, index, side, push(_coordinate(index, side), 0.975, 0.5)) for side in (-1, 1))
             ends[name] = (low, high)
+    if events and not events.count and "alpha" in ends:
+        ends["alpha"] = (0.0, ends["alpha"][1])
+    for index in shared if intervals else ():
+        low, high = (_share_end(surface, index, side, push_share(index, side, 0.975)) for side in (-1, 1))
+        ends[share_name(index)] = (low, high)
     # A bound on risk errs on the safe side, so it takes the whole skewness term.
-    points = [push(quantity, 0.95, 1.0) for quantity in [*tail_weights(surface, _RUNGS), _concentration(surface)]]
+    quantities = [*tail_weights(surface, _RUNGS), concentration(surface), *humps(surface)]
+    points = [push(quantity, 0.95, 1.0) for quantity in quantities] + [push_share(i, 1, 0.95) for i in shared]
     models = [surface.values(point) for point in points if point is not None]
-    if core and not surface.search.limits:
-        models += _unseen_tails(surface, core)
+    if not surface.search.limits:
+        models += tails_beside_events(surface, events) if events else unseen_tails(surface, core) if core else []
     attempts, failures = len(found), sum(point is None for point in found)
     return Bounds(
         ends,
@@ -86,11 +105,6 @@ def bounds_of(
         unknown,
         *((replicates, bootstrap.failures) if bootstrap else (attempts, failures)),
     )
-
-
-def gradient_of(quantity: Quantity, surface: Surface) -> Floats:
-    gradient = jacobian(lambda point: np.array([quantity(point)]), surface.point)[0]
-    return gradient if gradient.any() else np.ones(len(gradient))  # it depends on fixed parameters alone
 
 
 def _coordinate(index: int, side: int) -> Quantity:
@@ -108,33 +122,12 @@ def _end(surface: Surface, index: int, side: int, point: Floats | None) -> float
     return float(side > 0) if stated is None and parameter.kind == "weight" else stated
 
 
-def _about_centre(surface: Surface, measure: Callable[..., float]) -> Quantity:
-    return lambda point: measure(surface.search.family.build({**surface.space.values(point), "mu": 0.0}))
-
-
-def tail_weights(surface: Surface, probabilities: tuple[float, ...]) -> list[Quantity]:
-    """Return quantities that rise with the tail at each probability's distance from the centre, on each side."""
-    law = surface.search.family.build({**surface.values(surface.point), "mu": 0.0})
-
-    def weight(distance: float, mirrored: bool) -> Quantity:
-        # The second logarithm makes it nearly linear in the logarithm of a scale.
-        return _about_centre(
-            surface, lambda d: -math.log(-max((d.mirrored() if mirrored else d).logsf(distance), -1e300))
-        )
-
-    sides = [(law, False)] if surface.search.family.symmetric else [(law, False), (law.mirrored(), True)]
-    return [
-        weight(max(float(distance), 0.0), mirrored)
-        for side, mirrored in sides
-        for distance in side.isf(np.array(probabilities))
-    ]
-
-
-def _concentration(surface: Surface) -> Quantity:
-    """Two aircraft with no separation overlap most when their errors are smallest."""
-    law = surface.search.family.build({**surface.values(surface.point), "mu": 0.0})
-    half_width = float(law.isf(0.25) - law.ppf(0.25)) / 2
-    return _about_centre(surface, lambda d: float(d.log_between(-half_width, half_width)))
+def _share_end(surface: Surface, index: int, side: int, point: Floats | None) -> float:
+    if point is None:
+        return float(side > 0)
+    share = shares_of(surface.values(point))[index]
+    missed = -math.expm1(math.log(0.025) / surface.tally.groups)  # the exact limit for a share that no group has
+    return (share if share > 1e-6 else 0.0) if side < 0 else 1.0 if share > 1 - 1e-6 else max(share, missed)
 
 
 def _core_alone(surface: Surface) -> Values | None:
@@ -149,12 +142,3 @@ def _core_alone(surface: Surface) -> Values | None:
     gain = search.likelihood(search.family.build(surface.values(surface.point))) - core.log_likelihood
     inflation = surface.influence(np.eye(len(names))[names.index("alpha")]).design_effect
     return core.values if gain < CHANCE_GAIN * inflation else None
-
-
-def _unseen_tails(surface: Surface, core: Values) -> list[dict[str, float]]:
-    """Return tails of every width, each carried by as many whole groups as a sample can miss one time in 20."""
-    fitted = surface.values(surface.point)
-    alpha = -math.expm1(math.log(0.05) / surface.tally.groups)
-    scales = core["sigma"] * 2.0 ** np.arange(1, 13)
-    trials = ({**fitted, **core, "alpha": alpha, "tail_scale": float(scale)} for scale in scales)
-    return [surface.values(surface.space.point(trial)) for trial in trials]

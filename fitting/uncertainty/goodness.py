@@ -33,10 +33,10 @@ def _of_farthest_point(surface: Surface) -> float:
     """Bound the chance of any point so far out by the sum over the points, which holds under any correlation."""
     likelihood, law = surface.search.likelihood, surface.search.family.build(surface.values(surface.point))
     highest, lowest = likelihood.lower.max(), likelihood.upper.min()
-    log_tail = (
-        law.log_beyond(highest) if likelihood.folded else math.log(2) + min(law.logsf(highest), law.logcdf(lowest))
-    )
-    return max(math.exp(log_tail) * float(likelihood.count.sum()) / surface.tally.copies, _SMALLEST * _FARTHEST_SHARE)
+    log_tail = float(likelihood.view.log_above(law, highest, likelihood.folded))
+    if not likelihood.folded:
+        log_tail = math.log(2) + min(log_tail, float(likelihood.view.log_below(law, lowest)))
+    return max(math.exp(log_tail) * float(likelihood.count.sum()) / surface.tally.repeats, _SMALLEST * _FARTHEST_SHARE)
 
 
 def _of_shape(surface: Surface, seed: int) -> float | None:
@@ -52,7 +52,7 @@ def _of_shape(surface: Surface, seed: int) -> float | None:
 
     def expected(point: Floats) -> Floats:
         law = surface.search.family.build(surface.space.values(point))
-        return np.exp(law.log_beyond(thresholds) if likelihood.folded else law.logsf(thresholds))
+        return np.exp(likelihood.view.log_above(law, thresholds, likelihood.folded))
 
     sizes, share = pooled.sum(axis=1), expected(surface.point)
     above = pooled @ (likelihood.lower[:, None] >= thresholds).astype(float)
@@ -62,7 +62,7 @@ def _of_shape(surface: Surface, seed: int) -> float | None:
     middle = share + residuals.sum(axis=0) / 2  # between model and data, so that neither alone sets a weight
     weight = 1 / np.sqrt(middle * (1 - middle))
     statistic = np.sum((residuals.sum(axis=0) * weight) ** 2)
-    variances = np.linalg.svd(noise * weight, compute_uv=False) ** 2
+    variances = np.linalg.svd(noise * weight, compute_uv=False) ** 2 * surface.tally.hidden_inflation
     # Those variances are estimates, and poor ones where a few groups make them: hence the divisor.
     freedom = Influence(np.linalg.norm(noise * weight, axis=1), 1.0, 1.0).degrees_of_freedom
     rng = np.random.default_rng(seed)

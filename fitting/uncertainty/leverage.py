@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fitting.uncertainty.bounds import gradient_of, tail_weights
+from fitting.uncertainty.quantities import gradient_of, tail_weights
 from fitting.uncertainty.resampling import refit
 from fitting.uncertainty.surface import Surface
 
@@ -14,18 +14,23 @@ _GROUPS_TRIED = 3  # for each way of being influential
 def tail_groups(surface: Surface, has_tail: bool) -> int:
     """Count the groups with a point in the largest 1%, or in a mixture's tail if those are fewer."""
     likelihood, family, values = surface.search.likelihood, surface.search.family, surface.values(surface.point)
-    farthest_first = np.argsort(-_distances(surface))
-    before = np.cumsum(likelihood.count[farthest_first]) - likelihood.count[farthest_first]
-    sets = [farthest_first[before < 0.01 * likelihood.count.sum()]]
+    counts = surface.tally.counts[: surface.tally.sample_rows]
+    farthest_first, in_cell = np.argsort(-_distances(surface)), counts.sum(axis=0)
+    before = np.cumsum(in_cell[farthest_first]) - in_cell[farthest_first]
+    sets = [farthest_first[before < 0.01 * in_cell.sum()]]
     if has_tail and family.tail and values["alpha"] > 0:
-        log_tail = math.log(values["alpha"]) + likelihood.log_probabilities(family.tail.build(values))
+        law, tail = family.build(values), family.tail.build(values)
+        log_tail = math.log(values["alpha"]) + likelihood.log_probabilities(tail)
+        log_tail += likelihood.log_kept(tail) - likelihood.log_kept(law)
         sets.append(np.flatnonzero(log_tail - surface.log_probabilities > math.log(0.5)))
-    return min(int(np.count_nonzero(surface.tally.counts[:, cells].sum(axis=1))) for cells in sets)
+    if surface.tally.assumed_groups:  # the fewest that can hold those points
+        return math.ceil(min(in_cell[cells].sum() for cells in sets) / in_cell.sum() * surface.tally.groups - 1e-9)
+    return min(int(np.count_nonzero(counts[:, cells].sum(axis=1))) for cells in sets)
 
 
 def without_each(surface: Surface) -> dict[int, dict[str, float]]:
     """Return the fit without each of the groups that are likeliest to move its far tail."""
-    counts = surface.tally.counts
+    counts = surface.tally.counts[: surface.tally.sample_rows]
     # A group that carries the tail alone has a small score, so the groups that reach farthest are tried too.
     merits = [np.maximum.reduceat(_distances(surface)[counts.indices], counts.indptr[:-1])]
     for quantity in tail_weights(surface, (1e-4, 1e-10)):
@@ -38,4 +43,5 @@ def without_each(surface: Surface) -> dict[int, dict[str, float]]:
 
 def _distances(surface: Surface) -> np.typing.NDArray[np.float64]:
     likelihood, centre = surface.search.likelihood, surface.values(surface.point)["mu"]
-    return np.asarray(np.maximum(likelihood.lower - centre, centre - likelihood.upper))
+    lines = centre + np.array(surface.search.family.offsets or [0.0])[:, None]
+    return np.asarray(np.maximum(likelihood.lower - lines, lines - likelihood.upper).min(axis=0))

@@ -1,6 +1,6 @@
 """A sample's cells, counted apart for each independent group."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,41 +8,68 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from fitting.cells.cells import Cells
+from fitting.cells.events import Events
 from fitting.cells.lookup import cell_numbers
 from fitting.cells.ties import Tie
 from fitting.logspace import Floats
 
 # More groups than this are pooled. Pools of independent groups are independent too, so only speed changes.
 _MOST_GROUPS = 4000
+_RANDOM_ROWS = 1000
+_EVENT_ROWS = 50
 
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """`counts[g, i]` points of group g lie in the i-th occupied cell."""
+    """`counts[g, i]` points of group g lie in the i-th occupied cell. The rows and cells of any events come last."""
 
     cells: Cells
     counts: sparse.csr_array
+    # Where it is not known which points belong together, the rows are random, and this many groups are assumed.
+    assumed_groups: int | None = None
+    # With events, the sample alone and at its full weight.
+    sample: "Tally | None" = None
+
+    @property
+    def sample_rows(self) -> int:
+        return int((self.sample or self).counts.shape[0])
 
     @property
     def groups(self) -> int:
-        return int(self.counts.shape[0])
+        return self.assumed_groups or self.sample_rows
 
     @cached_property
     def pooled(self) -> sparse.csr_array:
-        if self.groups <= _MOST_GROUPS:
+        if self.sample_rows <= _MOST_GROUPS:
             return self.counts
-        each = np.arange(self.groups)
-        pooling = sparse.csr_array((np.ones(self.groups), (each * _MOST_GROUPS // self.groups, each)))
-        return sparse.csr_array(pooling @ self.counts)
+        each = np.arange(self.counts.shape[0])
+        past = each - self.sample_rows
+        pools = np.where(past < 0, each * _MOST_GROUPS // self.sample_rows, _MOST_GROUPS + past)
+        return sparse.csr_array(sparse.csr_array((np.ones(len(each)), (pools, each))) @ self.counts)
+
+    @property
+    def hidden_inflation(self) -> float:
+        """The most by which correlation that the rows do not show can multiply a variance."""
+        return max(self.cells.total / self.assumed_groups, 1.0) if self.assumed_groups else 1.0
 
     @cached_property
-    def copies(self) -> int:
-        """How many times every row is repeated. Points are never worth more than that many fewer."""
-        return int(np.gcd.reduce(self.counts.data.astype(np.int64)))
+    def repeats(self) -> int:
+        """How many times every point is repeated."""
+        whole = self.counts.data.astype(np.int64)
+        return int(np.gcd.reduce(whole)) if np.array_equal(whole, self.counts.data) else 1
+
+    @property
+    def copies(self) -> float:
+        """The least inflation of a variance. Points are never worth more than that many times fewer."""
+        return max(self.repeats, self.hidden_inflation)
 
 
 def tally(values: Floats, group: NDArray[np.intp], cells: Cells, ties: list[Tie]) -> Tally:
     """Count the values that `bin_sample` put into these cells. Groups are numbered from 0."""
+    return tally_of(cell_of_each(values, cells, ties), group, cells, np.ones(len(values)))
+
+
+def cell_of_each(values: Floats, cells: Cells, ties: list[Tie]) -> NDArray[np.intp]:
     values = np.abs(values) if cells.folded else values
     is_plain = np.ones(len(cells.count), dtype=bool)  # a tie's cell lies across these, which leave no gap
     is_plain[[_cell_of(tie, cells) for tie in ties]] = False
@@ -50,9 +77,36 @@ def tally(values: Floats, group: NDArray[np.intp], cells: Cells, ties: list[Tie]
     cell = plain[cell_numbers(values, cells.lower[plain]) - 1]
     for tie in ties:
         cell[np.argpartition(np.abs(values - tie.value), tie.count - 1)[: tie.count]] = _cell_of(tie, cells)
-    shape = (int(group.max()) + 1, len(cells.count))
-    counts = sparse.csr_array((np.ones(len(values)), (group, cell)), shape=shape)
+    return cell
+
+
+def tally_of(cell: NDArray[np.intp], group: NDArray[np.intp], cells: Cells, weights: Floats) -> Tally:
+    counts = sparse.csr_array((weights, (group, cell)), shape=(int(group.max()) + 1, len(cells.count)))
     return Tally(cells, sparse.csr_array(counts[:, np.flatnonzero(cells.count > 0)]))
+
+
+def random_tally(cells: Cells, groups: int, seed: int) -> Tally:
+    """Deal whole counts out to random rows, for a histogram whose points come from this many unknown groups."""
+    count = cells.count[cells.count > 0].astype(np.int64)
+    if count.sum() <= _MOST_GROUPS:
+        rows = np.repeat(np.eye(len(count)), count, axis=0)
+    else:
+        rows = np.random.default_rng(seed).multinomial(count, np.full(_RANDOM_ROWS, 1 / _RANDOM_ROWS)).T
+    return Tally(cells, sparse.csr_array(rows[rows.any(axis=1)].astype(float)), assumed_groups=groups)
+
+
+def with_events(sample: Tally, events: Events) -> Tally:
+    """Join events to a sample, in which each group then weighs as much as one trial.
+
+    At their full weight, the sample's correlated points would outvote the events, and make the tail too light.
+    """
+    sizes = sample.counts.sum(axis=1)
+    weight = 1 / sample.hidden_inflation if sample.assumed_groups else float(sizes.sum() / (sizes @ sizes))
+    # Their error is Poisson's, which the likelihood has. Even rows keep them from counting as one outlying group.
+    rows = np.tile(events.cells[2] / _EVENT_ROWS, (_EVENT_ROWS, 1))
+    cells = replace(sample.cells, count=sample.cells.count * weight, _events=events)
+    counts = sparse.csr_array(sparse.block_diag([sample.counts * weight, sparse.csr_array(rows)]))
+    return Tally(cells, counts, sample.assumed_groups, sample)
 
 
 def _cell_of(tie: Tie, cells: Cells) -> int:

@@ -1,0 +1,100 @@
+"""From any kind of sample, and any events, to the cells of the one likelihood and their counts by flight."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calib.calibration.independence import Units, histogram_units, independent_units
+from calib.calibration.rows import row_edges, row_points
+from calib.loaders.deviations import Deviations
+from fitting import Cells, InvalidInputError
+from fitting.cells.binning import Tie, bin_sample
+from fitting.cells.events import Events
+from fitting.cells.view import View
+from fitting.logspace import Floats
+from fitting.uncertainty.tally import Tally, cell_of_each, random_tally, tally_of, with_events
+
+
+@dataclass(frozen=True)
+class Binning:
+    """How to put points into cells: their rounding step if it is known, and where the cells must be fine."""
+
+    step: float | None
+    folded: bool
+    centre: float | None
+    modes: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Counted:
+    """`cells` are fitted. `sample_cells` lack any events. `tally` and `units` are there if they were asked for."""
+
+    cells: Cells
+    sample_cells: Cells
+    ties: list[Tie]
+    tally: Tally | None
+    units: Units | None
+
+
+def count_sample(
+    sample: Deviations,
+    binning: Binning,
+    view: View,
+    events: Events | None,
+    *,
+    by_unit: bool,
+    flights: int | None,
+    seed: int,
+) -> Counted:
+    if flights is not None and sample.counts is None:
+        raise InvalidInputError("--flights gives the flights behind a histogram. A sample has a column: --flight.")
+    by_unit = by_unit or events is not None
+    tally = units = None
+    if sample.counts is not None:
+        if binning.step is not None:
+            raise InvalidInputError("A histogram's classes are its resolution. Leave --resolution out.")
+        cells, ties = replace(_classes(sample, sample.counts, binning.folded), _view=view), list[Tie]()
+        units = histogram_units(round(cells.total), flights)
+        tally = random_tally(cells, units.count, seed) if by_unit else None
+    else:
+        cells, ties, cell = _points(sample, binning, by_unit)
+        cells = replace(cells, _view=view)
+        if by_unit and cell is not None:
+            units, weights = independent_units(sample), row_points(sample)
+            tally = tally_of(cell, units.index, cells, np.ones(len(cell)) if weights is None else weights)
+    if events and tally:
+        tally = with_events(tally, events)
+    return Counted(tally.cells if tally else cells, cells, ties, tally, units)
+
+
+def _classes(sample: Deviations, counts: Floats, folded: bool) -> Cells:
+    if not counts.any():
+        raise InvalidInputError("Every class of the histogram has a count of 0.")
+    lower, upper = row_edges(sample, folded)
+    widths = (upper - lower)[np.isfinite(upper - lower)]
+    cells = Cells(lower, upper, counts, folded, float(widths.min()) if len(widths) else None)
+    return cells + replace(cells, count=0 * counts)  # which merges the like classes of several tables
+
+
+def _points(sample: Deviations, binning: Binning, placed: bool) -> tuple[Cells, list[Tie], NDArray[np.intp] | None]:
+    """Return the cells, and each row's cell if that is asked for or had to be found."""
+    if sample.lower is None:
+        exact, values = None, sample.values
+    else:
+        exact = sample.lower == sample.upper
+        values = sample.values[exact]
+        if len(values) < 2:
+            raise InvalidInputError("Nearly every value is censored. Give such data as a histogram, with counts.")
+    cells, ties = bin_sample(values, binning.step, binning.centre, binning.folded, binning.modes)
+    weights = row_points(sample)
+    if exact is None and weights is None:
+        return cells, ties, cell_of_each(values, cells, ties) if placed else None
+    cell, lower, upper = cell_of_each(values, cells, ties), cells.lower, cells.upper
+    if exact is not None:
+        ranges, which = np.unique(np.transpose(row_edges(sample, binning.folded))[~exact], axis=0, return_inverse=True)
+        of_points, cell = cell, np.empty(len(exact), dtype=np.intp)
+        cell[exact], cell[~exact] = of_points, len(lower) + which.ravel()
+        lower, upper = np.r_[lower, ranges[:, 0]], np.r_[upper, ranges[:, 1]]
+    return replace(cells, lower=lower, upper=upper, count=np.bincount(cell, weights, len(lower))), ties, cell

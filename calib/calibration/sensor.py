@@ -1,0 +1,75 @@
+"""A stated truncation and a stated sensor noise: how the sample differs from the deviations themselves."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from calib import units
+from calib.calibration.rows import row_edges
+from calib.loaders.deviations import Deviations
+from calib.notice import Notice
+from calib.parameters.schema import DataRecord
+from calib.plain_text import counted, quoted
+from fitting import Fit, InvalidInputError
+from fitting.cells.view import View
+
+_ON_EDGE = 1e-6  # a value on a limit was kept, so its cell needs room inside it
+_FINEST_NOISE = 1e-9  # of the largest value
+
+
+def read_view(sample: Deviations, truncation: str | None, noise: str | None, folded: bool) -> View:
+    lowest, highest = (-math.inf, math.inf) if truncation is None else _kept_range(truncation, sample, folded)
+    sigma = 0.0 if noise is None else units.length(noise, "noise", "not negative", sample.unit)
+    if sigma:
+        weights = sample.weights if sample.counts is None else sample.counts
+        centre = 0.0 if folded else np.average(sample.values, weights=weights)
+        spread = math.sqrt(np.average((sample.values - centre) ** 2, weights=weights))
+        if sigma >= spread:
+            raise InvalidInputError(
+                f"noise is {noise}, but the values' own spread is only {spread:.3g} {sample.unit}. Check it: the "
+                "noise is an r.m.s., not a 95% figure."
+            )
+        sigma *= sigma > _FINEST_NOISE * np.abs(sample.values).max()
+    return View(lowest, highest, float(sigma))
+
+
+def _kept_range(text: str, sample: Deviations, folded: bool) -> tuple[float, float]:
+    def end(written: str, open_end: float) -> float:
+        return units.length(written, "truncation", "any", sample.unit) if written.strip() else open_end
+
+    first, colon, second = str(text).partition(":")
+    highest = end(second if colon else first, math.inf)
+    lowest = end(first, -math.inf) if colon else -highest
+    if not lowest < highest or (folded and lowest < 0 and -lowest not in (highest, math.inf)):
+        raise InvalidInputError(
+            f"truncation is {quoted(text)}; give a distance such as 2NM, or a rising range such as -1NM:2NM. "
+            "For unsigned values, it is a range of distances."
+        )
+    lowest, highest = lowest - _ON_EDGE * abs(lowest), highest + _ON_EDGE * abs(highest)
+    lower, upper = row_edges(sample, folded)
+    outside = (upper <= lowest + 2 * _ON_EDGE * abs(lowest)) | (lower >= highest - 2 * _ON_EDGE * abs(highest))
+    outside = np.where(lower < upper, outside, (upper <= lowest) | (lower >= highest))
+    if (outside := outside & (sample.counts is None or sample.counts > 0)).any():
+        raise InvalidInputError(
+            f"truncation is {text}, but the data have {counted(int(outside.sum()), 'row')} outside it, as far out as "
+            f"{np.abs(sample.values[outside]).max():g} {sample.unit}. State the cut that was made; none is made here."
+        )
+    return -math.inf if folded and lowest <= 0 else lowest, highest
+
+
+def about_sensor(data: DataRecord, free: Fit, measured: Fit | None, unit: str) -> Iterator[Notice]:
+    lowest, highest = data.truncation or (None, None)
+    if (highest is not None or (lowest is not None and not data.unsigned)) and not data.events:
+        yield Notice(
+            "truncated-data",
+            "The sample could not hold a deviation past its truncation, so it is no evidence that those are rare. "
+            "No verdict will be met. Add the count of what was cut off, with --events or as a censored class.",
+        )
+    if measured:
+        own, seen = (f"{fit._unshifted.std():.3g} {unit}" for fit in (free, measured))
+        yield Notice(
+            "sensor-noise-removed",
+            f"Gaussian noise of {data.noise:g} {unit} was taken out, which narrows the standard deviation from {seen} "
+            f"to {own}. If the sensor is better than that, the risk is too low. Risk results show it both ways.",
+        )

@@ -1,0 +1,1 @@
+"""A sample split by runway, type, operator or month."""

@@ -1,0 +1,61 @@
+"""Fitting each group of a sample."""
+
+import inspect
+from typing import Any
+
+from calib.calibration.calibrate import fit, sample_of
+from calib.calibration.evidence import flights_among, reach
+from calib.calibration.rows import is_folded
+from calib.groups.differences import p_values
+from calib.groups.result import TOO_SMALL, Group, Groups
+from calib.groups.splitting import split
+from calib.loaders.deviations import Data, Deviations, read_deviations
+from calib.parameters.calibration import Calibration
+from calib.plain_text import counted
+from fitting import InvalidInputError, NoSolutionError
+
+_FEWEST_POINTS, _FEWEST_FLIGHTS = 100, 10
+
+
+def fit_groups(data: "Deviations | Data", *, by: str | None = None, **options: Any) -> Groups:
+    """Fit each group of the column `by` as `calib.fit` would, with that function's options, and compare them.
+
+    A group of under 100 points or 10 flights is marked and not fitted. It raises only if no group can be fitted.
+    """
+    reading = {name: options.pop(name) for name in inspect.signature(read_deviations).parameters if name in options}
+    if whole := [name for name in ("events", "flights") if options.get(name) is not None]:
+        raise InvalidInputError(f"--{whole[0]} is a figure for all groups together. Fit each alone, with --where.")
+    sample = sample_of(data, by=by, **reading)
+    parts, errors = split(sample), list[Exception]()
+    if not options.get("offsets"):  # decided once, so that a biased group is not taken for unsigned
+        options["unsigned"] = is_folded(sample, options.get("unsigned"))
+    tests = p_values(parts)
+
+    def attempt(part: Deviations, points: int, flights: int | None) -> tuple[Calibration | None, str | None]:
+        if points < _FEWEST_POINTS or (flights is not None and flights < _FEWEST_FLIGHTS):
+            size = counted(points, "point") + ("" if flights is None else f" of {counted(flights, 'flight')}")
+            return None, f"{TOO_SMALL}: {size}, where {_FEWEST_POINTS} of {_FEWEST_FLIGHTS} are needed."
+        try:
+            return fit(part, **options), None
+        except (InvalidInputError, NoSolutionError) as error:
+            errors.append(error)
+            return None, str(error)
+
+    groups = {}
+    for name, part in parts.items():
+        points = len(part.values) if part.counts is None else round(part.counts.sum())
+        flights = flights_among(part, slice(None))
+        calibration, why = attempt(part, points, flights)
+        groups[name] = Group(
+            samples=points,
+            flights=flights,
+            largest=float(reach(part).max()),
+            calibration=calibration,
+            not_fitted=why,
+            p_bias=tests.get(name, {}).get("bias"),
+            p_spread=tests.get(name, {}).get("spread"),
+        )
+    if not any(group.calibration for group in groups.values()):
+        none = f"Each of the {len(groups):,} groups has under {_FEWEST_POINTS} points or {_FEWEST_FLIGHTS} flights."
+        raise errors[0] if errors else InvalidInputError(f"{none} Choose another column, or fit them together.")
+    return Groups(column=str(sample.group_column), unit=sample.unit, groups=groups)

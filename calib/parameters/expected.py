@@ -1,0 +1,14 @@
+"""What a model expects a sample to show, after any sensor noise and truncation."""
+
+import math
+
+from calib.parameters.schema import DataRecord
+from fitting.cells.view import View
+from fitting.distributions.mixture import Distribution
+
+
+def log_expected(law: Distribution, data: DataRecord, distance: float) -> float:
+    """Return the log number of the sample's points beyond a distance."""
+    lowest, highest = data.truncation or (None, None)
+    view = View(-math.inf if lowest is None else lowest, math.inf if highest is None else highest, data.noise or 0.0)
+    return float(view.log_beyond(law, distance, data.unsigned)) + math.log(data.samples)

@@ -1,0 +1,24 @@
+"""A separated tail stays at the spacing that it was fitted for, while the neighbouring track moves."""
+
+import math
+from collections.abc import Sequence
+
+from calib.notice import Notice
+from calib.risk.cases import Case
+from calib.risk.question import Question
+
+
+def tail_spacings(question: Question, cases: Sequence[Case]) -> set[float]:
+    if question.over_time or not question.has_separation:
+        return set()
+    return {model.parameters["spacing"] for case in cases for model in case.models[:2] if "spacing" in model.parameters}
+
+
+def about_spacing(spacings: set[float], separation: float) -> list[Notice]:
+    if not (separation and (others := [one for one in spacings if not math.isclose(one, separation, rel_tol=1e-3)])):
+        return []
+    message = (
+        f"The model's tail lies around a track {others[0]:.6g} NM away. Aircraft that fly the wrong track follow it to "
+        "any other separation, so the risk there is understated. Ask at that spacing, or change it in the model."
+    )
+    return [Notice("tail-at-other-spacing", message)]

@@ -1,0 +1,89 @@
+"""How a sample came to differ from the variable behind it: a cut, and noise."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache, reduce
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fitting.convolution.noise import Blur
+from fitting.distributions.component import Component
+from fitting.distributions.mixture import Distribution, weighted_components
+from fitting.logspace import Floats
+
+# Stands for log 0 in a trial that misses a point, so that sums and differences stay numbers.
+_IMPOSSIBLE = -1e100
+
+
+@dataclass(frozen=True)
+class View:
+    """Gaussian noise of r.m.s. `noise` was added, and then only values from `lowest` to `highest` were kept.
+
+    For folded values, those two are distances.
+    """
+
+    lowest: float = -math.inf
+    highest: float = math.inf
+    noise: float = 0.0
+
+    @property
+    def is_cut(self) -> bool:
+        return self.lowest > -math.inf or self.highest < math.inf
+
+    def log_above(self, law: Distribution, x: ArrayLike, folded: bool) -> Floats:
+        """Return the log share of the values, as they are seen, that lie above each x."""
+        if self == PLAIN:
+            return law.log_beyond(x) if folded else law.logsf(x)
+        lower = np.atleast_1d(np.asarray(x, dtype=float))
+        centres = sorted({part.mu for _, part in weighted_components(law)})
+        return Viewer(lower, np.full(len(lower), np.inf), folded, self, centres)(law).reshape(np.shape(x))
+
+    def log_below(self, law: Distribution, x: ArrayLike) -> Floats:
+        return View(-self.highest, -self.lowest, self.noise).log_above(law.mirrored(), np.negative(x), folded=False)
+
+    def log_beyond(self, law: Distribution, distance: ArrayLike, folded: bool) -> Floats:
+        if folded or self == PLAIN:
+            return self.log_above(law, distance, folded=True)
+        sides = self.log_above(law, distance, folded=False), self.log_below(law, np.negative(distance))
+        return np.asarray(np.logaddexp(*sides))
+
+
+PLAIN = View()
+
+
+class Viewer:
+    """Gives the log probability of each of these cells, under any law. `centres` says where its modes will be."""
+
+    def __init__(self, lower: Floats, upper: Floats, folded: bool, view: View, centres: Sequence[float]) -> None:
+        self._folded, self._is_cut = folded, view.is_cut
+        if self._is_cut:  # the last cell is all that was kept
+            lowest = max(view.lowest, 0.0) if folded else view.lowest
+            lower, upper = (
+                np.clip(ends, lowest, view.highest) for ends in (np.r_[lower, lowest], np.r_[upper, np.inf])
+            )
+        self._blur = Blur(lower, upper, view.noise, centres) if view.noise else None
+        self._edges = (self._blur.grid[:-1], self._blur.grid[1:]) if self._blur else (lower, upper)
+        # A step in a mixture's weight or tail leaves its core as it was, so a gradient reuses most of these.
+        self._of_component = lru_cache(maxsize=32 * max(len(centres), 1))(self._evaluate)
+
+    def _evaluate(self, component: Component) -> Floats:
+        log_p = component.log_between(*self._edges)
+        if self._folded:
+            log_p = np.logaddexp(log_p, component.mirrored().log_between(*self._edges))
+        return np.maximum(self._blur(log_p) if self._blur else log_p, _IMPOSSIBLE)
+
+    def _mixed(self, law: Distribution) -> Floats:
+        terms = (math.log(weight) + self._of_component(part) for weight, part in weighted_components(law))
+        return reduce(np.logaddexp, terms)
+
+    def log_kept(self, law: Distribution) -> float:
+        return float(self._mixed(law)[-1]) if self._is_cut else 0.0
+
+    def __call__(self, law: Distribution) -> Floats:
+        log_p = self._mixed(law)
+        if not self._is_cut:
+            return log_p
+        # Where all that was kept is far out in a tail, the ratios have no digits left.
+        return log_p[:-1] - log_p[-1] if log_p[-1] > -1e6 else np.full(len(log_p) - 1, _IMPOSSIBLE)

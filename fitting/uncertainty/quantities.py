@@ -1,0 +1,68 @@
+"""The features of a fit on which a risk depends, as functions of a point of its search."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from fitting.distributions.mixture import weighted_components
+from fitting.estimation.climb import jacobian
+from fitting.families.offsets import shares_of
+from fitting.logspace import Floats
+from fitting.uncertainty.profile import Quantity
+from fitting.uncertainty.surface import Surface
+
+
+def gradient_of(quantity: Quantity, surface: Surface) -> Floats:
+    gradient = jacobian(lambda point: np.array([quantity(point)]), surface.point)[0]
+    return gradient if gradient.any() else np.ones(len(gradient))  # it depends on fixed parameters alone
+
+
+def _about_centre(surface: Surface, measure: Callable[..., float]) -> Quantity:
+    return lambda point: measure(surface.search.family.unshifted.build({**surface.space.values(point), "mu": 0.0}))
+
+
+def tail_weights(surface: Surface, probabilities: tuple[float, ...]) -> list[Quantity]:
+    """Return quantities that rise with the tail at each probability's distance from the centre, on each side."""
+    law = surface.search.family.unshifted.build({**surface.values(surface.point), "mu": 0.0})
+
+    def weight(distance: float, mirrored: bool) -> Quantity:
+        # The second logarithm makes it nearly linear in the logarithm of a scale.
+        return _about_centre(
+            surface, lambda d: -math.log(-max((d.mirrored() if mirrored else d).logsf(distance), -1e300))
+        )
+
+    sides = [(law, False)] if surface.search.family.unshifted.symmetric else [(law, False), (law.mirrored(), True)]
+    return [
+        weight(max(float(distance), 0.0), mirrored)
+        for side, mirrored in sides
+        for distance in side.isf(np.array(probabilities))
+    ]
+
+
+def concentration(surface: Surface) -> Quantity:
+    """Two aircraft with no separation overlap most when their errors are smallest."""
+    law = surface.search.family.unshifted.build({**surface.values(surface.point), "mu": 0.0})
+    half_width = float(law.isf(0.25) - law.ppf(0.25)) / 2
+    return _about_centre(surface, lambda d: float(d.log_between(-half_width, half_width)))
+
+
+def share_odds(surface: Surface, index: int, side: int) -> Quantity:
+    """Return the log odds of the share on one offset, times `side`."""
+
+    def odds(point: Floats) -> float:
+        shares = shares_of(surface.space.values(point))
+        own = shares.pop(index)
+        return side * math.log(own / sum(shares))
+
+    return odds
+
+
+def humps(surface: Surface) -> list[Quantity]:
+    """Return the density at each mode to the right of the centre, such as a separated tail has."""
+    law = surface.search.family.unshifted.build({**surface.values(surface.point), "mu": 0.0})
+
+    def height(x: float) -> Quantity:
+        return _about_centre(surface, lambda d: float(d.logpdf(x)))
+
+    return [height(part.mu) for _, part in weighted_components(law) if part.mu > 0]
