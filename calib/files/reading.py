@@ -1,10 +1,10 @@
 """A file's bytes, and the text that they hold however it was saved."""
 
 import codecs
-import gzip
 import io
-import zlib
+import sys
 from pathlib import Path
+from typing import BinaryIO
 
 from fitting.errors import InvalidInputError
 
@@ -22,7 +22,7 @@ def read_bytes(path: Path, limit_mb: int) -> bytes:
     try:
         if path.is_dir():
             raise InvalidInputError(f"{path} is a folder. Name a file in it.")
-        _check_size(path.stat().st_size, str(path), limit_mb)
+        check_size(path.stat().st_size, str(path), limit_mb)
         with path.open("rb") as file:
             return _read_up_to(file, str(path), limit_mb)  # a pipe has no size to check beforehand
     except FileNotFoundError:
@@ -31,25 +31,21 @@ def read_bytes(path: Path, limit_mb: int) -> bytes:
         raise InvalidInputError(f"{path} cannot be read: {error.strerror}.") from None
 
 
-def unpacked(content: bytes, name: str, limit_mb: int) -> bytes:
-    """Return the content of gzip data, and any other data as it is."""
-    if not content.startswith(b"\x1f\x8b"):
-        return content
-    try:
-        return _read_up_to(gzip.GzipFile(fileobj=io.BytesIO(content)), f"{name}, unpacked,", limit_mb)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InvalidInputError(f"{name} is a damaged gzip file ({error}). Get a whole copy.") from None
+def read_standard_input(limit_mb: int) -> bytes:
+    if sys.stdin is None or sys.stdin.isatty():
+        raise InvalidInputError("- means standard input, and nothing is piped to it. Pipe a table in, or name a file.")
+    return _read_up_to(sys.stdin.buffer, "standard input", limit_mb)
 
 
-def _read_up_to(file: io.BufferedIOBase, name: str, limit_mb: int) -> bytes:
+def _read_up_to(file: BinaryIO, name: str, limit_mb: int) -> bytes:
     content = io.BytesIO()
     while piece := file.read(1 << 22):
         content.write(piece)
-        _check_size(content.tell(), name, limit_mb)
+        check_size(content.tell(), name, limit_mb)
     return content.getvalue()
 
 
-def _check_size(size: int, name: str, limit_mb: int) -> None:
+def check_size(size: int, name: str, limit_mb: int) -> None:
     if size > limit_mb * 10**6:
         raise InvalidInputError(f"{name} is larger than the limit of {limit_mb:,} MB for this kind of file.")
 

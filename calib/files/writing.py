@@ -6,6 +6,7 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
+from calib.files.inputs import STANDARD_INPUT, expand
 from fitting.errors import InvalidInputError
 
 
@@ -15,8 +16,17 @@ def check_destination(path: Path, inputs: Iterable[str | Path] = ()) -> None:
         raise InvalidInputError(f"{path} is a folder. Name a file to write.")
     if not os.path.isdir(path.parent):
         raise InvalidInputError(f"{path} cannot be written: there is no folder {path.parent}. Create it first.")
-    if os.path.exists(path) and any(os.path.exists(one) and path.samefile(one) for one in inputs):
+    if os.path.exists(path) and any(_is_among(path, name) for name in inputs):
         raise InvalidInputError(f"{path} is an input, and writing would destroy it. Name another file.")
+
+
+def _is_among(path: Path, name: str | Path) -> bool:
+    try:
+        if str(name) == STANDARD_INPUT:
+            return os.path.samestat(path.stat(), os.fstat(0))
+        return any(os.path.exists(one) and path.samefile(one) for one in expand([name])[0])
+    except (OSError, InvalidInputError):  # the reader will say why
+        return False
 
 
 def write_atomically(path: Path, content: bytes) -> None:

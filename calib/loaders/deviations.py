@@ -2,25 +2,27 @@
 
 import hashlib
 import os
+import sys
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from calib import units
-from calib.files.reading import read_bytes, unpacked
+from calib.files.archives import unpacked
+from calib.files.inputs import STANDARD_INPUT, expand
+from calib.files.reading import read_bytes, read_standard_input
 from calib.loaders import names
-from calib.loaders.delimited import read_delimited
-from calib.loaders.numbers import read_numbers
+from calib.loaders.formats import read_table
+from calib.loaders.formats.memory import read_array, read_frame
+from calib.loaders.interpretation import interpret
+from calib.loaders.joining import joined
+from calib.loaders.request import Decimal, Request, condition
 from calib.loaders.sample import Deviations, select
-from calib.loaders.table import Columns, Decimal, Request
-from calib.loaders.typed import read_array, read_frame, read_parquet
+from calib.loaders.selection import NothingSelectedError
 from calib.plain_text import quoted
 from fitting.errors import InvalidInputError
 
@@ -33,132 +35,80 @@ FileName: TypeAlias = str | os.PathLike[str]
 Data: TypeAlias = "FileName | Sequence[FileName] | pd.DataFrame | ArrayLike"
 
 _LIMIT_MB = 1000
-# A format is known by its first bytes. Anything else is read as delimited text.
-_READERS = {b"PAR1": read_parquet}
-_ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_NO_WORKBOOK = "--sheet applies to a workbook, and this is not one. Leave it out."
 
 
 def read_deviations(
     data: Data,
     *,
-    column: str | None = None,
+    column: str | int | None = None,
     unit: str | None = None,
-    flight: str | None = None,
+    flight: str | int | None = None,
     decimal: Decimal | None = None,
     skip_bad_rows: bool = False,
-    sheet: str | None = None,
+    sheet: str | int | None = None,
     where: str | Sequence[str] | None = None,
     weight: str | None = None,
     count: str | None = None,
     by: str | None = None,
 ) -> Deviations:
-    """Read a CSV or Parquet file, a list of such files, a DataFrame or an array.
+    """Read a sample or a histogram from files, folders, patterns, "-" (standard input), a DataFrame or an array.
 
-    `column`, `unit` and `flight` are found from names such as `xtk_nm` and `flight`, and are needed
-    only where the names do not tell. Empty cells are skipped and counted. Any other cell that is not a
-    finite number is an error, unless `skip_bad_rows` is set.
+    `column`, `unit`, `flight`, `count` and `sheet` are found from names such as `xtk_nm` and `flight`, and are
+    needed only where the names do not tell. `count="none"` says that the table is not a histogram. `where`
+    selects rows, as in "runway=26L"; `weight` and `by` name the columns of weights and of groups.
+
+    Empty cells are skipped and counted. Any other cell that cannot be read is an error, unless
+    `skip_bad_rows` is set.
     """
-    import pandas as pd
-
-    if sheet or where or weight or count or by:
-        raise InvalidInputError("sheet, where, weight, count and by cannot be used with this table.")
     if decimal not in (None, "point", "comma"):
         raise InvalidInputError(f"decimal is {quoted(decimal)}; it must be point or comma.")
-    request = Request(column, None if unit is None else units.length_unit(unit), flight, decimal, skip_bad_rows)
-    if isinstance(data, pd.DataFrame | pd.Series):
-        frame = data.to_frame(data.name or "") if isinstance(data, pd.Series) else data
-        return _checked(read_frame(frame, request), request)
-    items = list(data) if isinstance(data, list | tuple) else [data]
-    paths = [Path(item) for item in items if isinstance(item, str | os.PathLike)]
-    if paths and len(paths) == len(items):
-        return _joined([_read_file(path, request) for path in paths])
-    return _checked(read_array(data, request), request)
-
-
-def _read_file(path: Path, request: Request) -> Deviations:
-    saved = read_bytes(path, _LIMIT_MB)
-    content = unpacked(saved, str(path), _LIMIT_MB)
-    if content.startswith(_ARCHIVES):
-        raise InvalidInputError(f"{path} is a workbook or a zip archive. Save the table as CSV or Parquet.")
-    read = next((read for start, read in _READERS.items() if content.startswith(start)), read_delimited)
-    sample = _checked(read(content, str(path), request), request)
-    return replace(sample, sources=((path.name, hashlib.sha256(saved).hexdigest()),))
-
-
-def _checked(columns: Columns, request: Request) -> Deviations:
-    unit = _unit(columns, request)
-    values, skipped = read_numbers(columns, unit, request)
-    skipped += columns.skipped
-    kept = ~np.isnan(values)
-    if not kept.any():
-        why = ", ".join(f"{count:,} {reason}" for reason, count in skipped.items())
-        raise InvalidInputError(f"{columns.source} has no rows of data{f' (skipped: {why})' if why else ''}.")
-    return Deviations(
-        values=values if kept.all() else values[kept],
-        unit=unit,
-        flights=None if columns.flights is None else _labels(columns)[kept],
-        column=columns.column,
-        flight_column=columns.flight_column,
-        skipped=dict(skipped),
-        sources=(),
+    named = {"column": column, "flight": flight, "sheet": sheet, "weight": weight, "count": count, "by": by}
+    texts: dict[str, Any] = {option: str(name) for option, name in named.items() if name is not None}
+    request = Request(
+        **texts,
+        unit=None if unit is None else units.length_unit(unit),
+        decimal=decimal,
+        skip_bad_rows=skip_bad_rows,
+        where=tuple(map(condition, [where] if isinstance(where, str) else where or ())),
     )
+    items: Sequence[Any] = data if isinstance(data, list | tuple) else [data]
+    if items and all(isinstance(item, str | os.PathLike) for item in items):
+        return _read_files(items, request)
+    if sheet is not None:
+        raise InvalidInputError(_NO_WORKBOOK)
+    pandas = sys.modules.get("pandas")  # whoever holds a DataFrame has imported it
+    frame: Any = data if pandas and isinstance(data, pandas.DataFrame | pandas.Series) else None
+    return interpret(read_array(data) if frame is None else read_frame(frame), request)
 
 
-def _unit(columns: Columns, request: Request) -> units.LengthUnit:
-    claims = {
-        "--unit": request.unit,
-        "its name": names.unit_in(columns.column),
-        "the row of units": columns.unit,
-    }
-    said = {who: unit for who, unit in claims.items() if unit}
-    place = f"{columns.source}, column {quoted(columns.column)}" if columns.column else columns.source
-    if not said:
-        raise InvalidInputError(f"{place}: the unit is not stated. Give it with --unit NM, ft, m or km.")
-    if len(set(said.values())) > 1:
-        conflict = " but ".join(f"{who} says {unit}" for who, unit in said.items())
-        raise InvalidInputError(f"{place}: {conflict}. Correct the one that is wrong; --unit does not convert.")
-    return next(iter(said.values()))
-
-
-def _labels(columns: Columns) -> NDArray[np.object_]:
-    """Return the flights as text. Rows without a label share one, so that they never count as many flights."""
-    try:
-        text = pc.utf8_trim_whitespace(pc.cast(columns.flights, pa.large_string()).fill_null(""))
-    except pa.ArrowException:
-        raise InvalidInputError(
-            f"{columns.source}, column {quoted(columns.flight_column)} does not hold flight labels. "
-            "Choose another with --flight."
-        ) from None
-    encoded = text.dictionary_encode()  # one Python string for each flight, not for each row
-    return np.array(encoded.dictionary.to_pylist(), dtype=object)[np.asarray(encoded.indices, dtype=np.intp)]
-
-
-def _joined(samples: list[Deviations]) -> Deviations:
-    first = samples[0]
-    seen: dict[bytes, str] = {}
-    for sample in samples:
-        name, fingerprint = sample.sources[0][0], hashlib.sha256(sample.values.tobytes()).digest()
-        if fingerprint in seen:
-            raise InvalidInputError(
-                f"{seen[fingerprint]} and {name} hold the same values, which would count twice. Give one."
-            )
-        seen[fingerprint] = name
-        if _is_height(sample.column) != _is_height(first.column):
-            raise InvalidInputError(
-                f"{first.sources[0][0]} gives {quoted(first.column)} but {name} gives {quoted(sample.column)}. "
-                "Fit heights and cross-track deviations apart."
-            )
-    labelled = any(sample.flights is not None for sample in samples)
-    flights = [np.full(len(s.values), "", dtype=object) if s.flights is None else s.flights for s in samples]
+def _read_files(given: Sequence[FileName], request: Request) -> Deviations:
+    paths, left_out = expand(given)
+    parts: list[tuple[str, Deviations]] = []
+    sources: list[tuple[str, str]] = []
+    unselected: list[NothingSelectedError] = []
+    has_workbook = False
+    for path in paths:
+        is_piped = str(path) == STANDARD_INPUT
+        saved = read_standard_input(_LIMIT_MB) if is_piped else read_bytes(path, _LIMIT_MB)
+        name = "standard input" if is_piped else str(path)
+        sources.append((Path(name).name, hashlib.sha256(saved).hexdigest()))
+        for source, content in unpacked(saved, name, _LIMIT_MB, left_out):
+            table = read_table(content, source, request)
+            has_workbook |= table.sheet is not None
+            try:
+                parts.append((Path(source).name, interpret(table, request)))
+            except NothingSelectedError as error:
+                unselected.append(error.with_traceback(None))  # the traceback would keep the table in memory
+    if request.sheet is not None and not has_workbook:
+        raise InvalidInputError(_NO_WORKBOOK)
+    if not parts:
+        others = f" None of the {len(unselected):,} tables has such a row." if len(unselected) > 1 else ""
+        raise InvalidInputError(f"{unselected[0]}{others}")
+    sample = joined(parts)
     return replace(
-        first,
-        values=np.concatenate([sample.values * units.factor(sample.unit, first.unit) for sample in samples]),
-        flights=np.concatenate(flights) if labelled else None,
-        flight_column=next((sample.flight_column for sample in samples if sample.flight_column), None),
-        skipped=dict(sum((Counter(sample.skipped) for sample in samples), Counter())),
-        sources=tuple(sample.sources[0] for sample in samples),
+        sample,
+        sources=tuple(sources),
+        skipped=dict(sum((error.skipped for error in unselected), Counter(sample.skipped))),
+        notes=(*sample.notes, *([f"not read: {names.listed(left_out)}"] if left_out else [])),
     )
-
-
-def _is_height(column: str) -> bool:
-    return bool({"height", "altitude", "alt", "vertical", "tve", "ase", "aad"} & set(names.words(column)))

@@ -1,6 +1,7 @@
 """A sample of deviations, as every later stage takes it."""
 
 from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 from calib.units import LengthUnit
 from fitting.logspace import Floats
 
-PER_ROW_FIELDS = ("values", "flights", "lower", "upper", "counts", "weights", "groups")
+_PER_ROW_FIELDS = ("values", "flights", "lower", "upper", "counts", "weights", "groups")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -44,9 +45,20 @@ class Deviations:
     notes: tuple[str, ...] = ()
 
 
+class Lengths(NamedTuple):
+    """The ends of every row of a table, skipped or not. They are the same array if all rows are exact."""
+
+    lower: Floats
+    upper: Floats
+    unit: LengthUnit
+    unsigned: bool | None
+
+
 def select(sample: Deviations, mask: NDArray[np.bool_]) -> Deviations:
     """Keep the rows for which `mask` is true. If only exact rows remain, they have no edges."""
-    rows = {name: field[mask] for name in PER_ROW_FIELDS if (field := getattr(sample, name)) is not None}
+    rows: dict[str, Any] = {
+        name: field[mask] for name in _PER_ROW_FIELDS if (field := getattr(sample, name)) is not None
+    }
     if "lower" in rows and "counts" not in rows and np.array_equal(rows["lower"], rows["upper"]):
         rows |= {"lower": None, "upper": None}
     return replace(sample, **rows)

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from calib.files.inputs import is_parameter_file
 from calib.parameters.calibration import Calibration, load
 from fitting.errors import InvalidInputError
 from fitting.families import FAMILIES
@@ -13,9 +14,6 @@ if TYPE_CHECKING:
     from calib.loaders.deviations import Data, Deviations
 
 Subject: TypeAlias = "Deviations | Calibration | Data"
-
-# A brace, after any byte-order mark, white space and the zero bytes of UTF-16 or UTF-32
-_JSON_START = re.compile(rb"[\xef\xbb\xbf\xff\xfe\x00\s]*\{")
 
 
 def sample_or_model(subject: Subject, **reading: Any) -> "Deviations | Calibration":
@@ -52,11 +50,4 @@ def _is_model(item: object) -> bool:
         return isinstance(item, Calibration)
     if not os.path.exists(item):
         return str(item) in FAMILIES or bool(re.match(r"\s*[\w-]{2,}\s*:(?![/\\])", str(item)))
-    path = Path(item)
-    try:
-        if not path.is_file():  # a pipe can be read only once
-            return False
-        with path.open("rb") as file:
-            return bool(_JSON_START.match(file.read(4096)))
-    except OSError:  # the reader will say why
-        return False
+    return is_parameter_file(Path(item))

@@ -46,7 +46,7 @@ CASES = {
     "unknown constraint": (GOOD, ["--rnp", "1NM", "--constraint", "soft"], "bound, exact or none"),
     "a percentage": (GOOD, ["--rnp", "1NM", "--rnp-within", "95"], "between 0 and 1"),
     "binary": (bytes(range(256)) * 9, [], "not a text file"),
-    "workbook": (b"PK\x03\x04rest", [], "Save the table as CSV"),
+    "cut workbook": (b"PK\x03\x04rest", [], "damaged workbook"),
     "cut gzip": (gzip.compress(GOOD.encode())[:-20], [], "damaged gzip"),
     "cut parquet": (PARQUET[:-20], [], "damaged Parquet"),
 }
@@ -69,7 +69,8 @@ def test_fit_refuses(case, tmp_path):
     ("arguments", "message"),
     [
         (["fit", "absent.csv"], "absent.csv: there is no such file"),
-        (["fit", "."], "is a folder"),
+        (["fit", ".", "-o", "data.csv"], "is an input"),
+        (["fit", "*.csv", "-o", "data.csv"], "is an input"),
         (["fit", "data.csv", "-o", "data.csv"], "is an input"),
         (["fit", "data.csv", "-o", "no/out.json"], "there is no folder"),
         (["fit", "data.csv", "data.csv"], "would count twice"),

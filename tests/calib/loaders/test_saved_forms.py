@@ -1,10 +1,12 @@
 """An ordinary file, however it was saved, gives the clean file's result."""
 
 import gzip
+import json
 
 import numpy as np
 import pandas as pd
 import pytest
+from saved_tables import read, refusal, zipped
 
 import calib
 
@@ -12,6 +14,8 @@ VALUES = [0.125, -0.5, 1.75, -0.0625]
 FLIGHTS = ["3e1234", "3e1234", "000123", "=1+1"]
 CLEAN = "flight,xtk_nm\n" + "".join(f"{flight},{value}\n" for flight, value in zip(FLIGHTS, VALUES, strict=True))
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
+FRAME = pd.DataFrame({"flight": FLIGHTS, "xtk_nm": VALUES})
+RECORDS = FRAME.to_dict("records")
 
 FORMS = {
     "clean": CLEAN.encode(),
@@ -35,8 +39,30 @@ FORMS = {
     "totals": (CLEAN + "Total,1.3125\nAverage,0.33\n").encode(),
     "repeated header": CLEAN.replace("000123", "flight,xtk_nm\n000123").encode(),
     "trailing delimiters": CLEAN.replace("\n", ",\n").encode(),
+    "title with a number": ("Deviation report,2024\n\n" + CLEAN).encode(),
+    "not in A1": (",,\n" + "".join(f",,{line}\n" for line in CLEAN.splitlines())).encode(),
+    "upper case": CLEAN.replace("flight,xtk_nm", " FLIGHT , XTK_NM ").encode(),
+    "unit only in cells": CLEAN.replace("xtk_nm", "xtk").replace("5\n", "5nm\n").encode(),
+    "column of units": CLEAN.replace("xtk_nm", "xtk,unit").replace("5\n", "5,NM\n").encode(),
+    "sides after": b"flight,xtk_nm\n3e1234,0.125R\n3e1234,0.5 L\n000123,1.75 NM right\n=1+1,0.0625l\n",
+    "sides before": b"flight;xtk_nm\n3e1234;R0,125\n3e1234;L 0,5\n000123;R 1,75\n=1+1;Left 0,0625\n",
+    "column of sides": b"flight,xtk_nm,L/R\n3e1234,0.125,R\n3e1234,0.5,L\n000123,1.75,R\n=1+1,0.0625,L\n",
+    "aligned": CLEAN.replace("flight,xtk_nm", "Flight ID,Cross-track error (NM)\n----,---").replace(",", "  ").encode(),
+    "one space": CLEAN.replace("xtk_nm", "xtk (NM)").replace(",", " ").encode(),
+    "header as a comment": ("# " + CLEAN.replace(",", " ")).encode(),
+    "comment with a number": (CLEAN + '# checked,"J, 2024\n# again, 2025\n').encode(),
+    "markdown": ("| " + CLEAN.replace("_nm", "_nm\n---,---").replace(",", " | ").replace("\n", " |\n| ")).encode(),
+    "footnote": (CLEAN + "\nSource: radar survey\n").encode(),
+    "zip": zipped({"data.csv": CLEAN, "README.txt": "About", "__MACOSX/._data.csv": "x"}),
+    "json records": json.dumps(RECORDS, indent=1).encode(),
+    "json in utf-16": json.dumps(RECORDS).encode("utf-16"),
+    "json lines": "\n".join(map(json.dumps, RECORDS)).encode(),
+    "json columns": json.dumps({"unit": "NM", "flight": FLIGHTS, "xtk": VALUES}).encode(),
+    "json nested": json.dumps({"data": [{"flight": f, "at": {"xtk_nm": x}} for f, x in FRAME.values]}).encode(),
+    "json rows": json.dumps([list(FRAME), *FRAME.values.tolist()]).encode(),
+    **{f"json by {how}": FRAME.to_json(orient=how).encode() for how in ("columns", "index", "split", "table")},
     "gzip": gzip.compress(CLEAN.encode()),
-    "parquet": pd.DataFrame({"flight": FLIGHTS, "xtk_nm": VALUES}).to_parquet(),
+    "parquet": FRAME.to_parquet(),
 }
 
 
@@ -72,16 +98,34 @@ def test_random_table_in_a_random_dialect(seed, tmp_path):
         ("xtk_nm\n0.5\n\n1\n", {}, [0.5, 1], {"empty": 1}),
         ("flight,xtk_nm\nA,\nA,NaN\nA,n/a\nA,2\n", {}, [2], {"empty": 3}),
         ("flight,xtk_nm\n#1,0.5\nA,oops\nA,inf\nA,1,2\n", {"skip_bad_rows": True}, [0.5], {"bad": 3}),
-        ('dev_ft,n\n"1,234.5",1\n"2,000",1\n', {}, [1234.5, 2000], {}),
-        ("dev_ft;n\n1,234;1\n", {"decimal": "comma"}, [1.234], {}),
-        ("dev_ft;n\n1,234;1\n", {"decimal": "point"}, [1234], {}),
+        ('dev_ft,leg\n"1,234.5",1\n"2,000",1\n', {}, [1234.5, 2000], {}),
+        ("dev_ft;leg\n1,234;1\n", {"decimal": "comma"}, [1.234], {}),
+        ("dev_ft;leg\n1,234;1\n", {"decimal": "point"}, [1234], {}),
         ("0.5\n-1\n", {"unit": "m"}, [0.5, -1], {}),
         ("id,a,b\nA,1,2\n", {"column": "B", "unit": "m"}, [2], {}),
+        ("A,0.5,7\nB,-1,8\n", {"column": 2, "unit": "m"}, [0.5, -1], {}),
+        ("A;0,5\nB;-1,25\n", {"column": "2", "unit": "m"}, [0.5, -1.25], {}),
+        ("Survey\n1 0.5\n2 -1\n", {"column": 2, "unit": "m"}, [0.5, -1], {"above the table": 1}),
+        ("# metres\n0.5\n-1\n", {"unit": "m"}, [0.5, -1], {}),
+        ("0,5\n-1,25\n", {"unit": "m", "decimal": "comma"}, [0.5, -1.25], {}),
+        ("0,5\n-1\n", {"unit": "m"}, [0.5, -1], {}),
+        ("0.5 NM\n-1 NM\n", {}, [0.5, -1], {}),
+        ("lateral deviation\n0.5 NM\n-1 NM\n", {}, [0.5, -1], {}),
+        (",,value\n,,0.5\n,,-1\n", {"unit": "m"}, [0.5, -1], {}),
+        ("dev_ft\n1\u202f234,5\n-2 000\n", {}, [1234.5, -2000], {}),
+        ("deviation (ft)\n1 234\n2 000\n", {}, [1234, 2000], {}),
+        ("deviation ft\n1 234\n20\n", {}, [1234, 20], {}),
+        ("dev_ft\n1'234.5\n", {}, [1234.5], {}),
+        ("flight,xtk_nm,\nA,0.5,error\nB,1,\n", {}, [0.5, 1], {}),
+        ("xtk_nm,side\n0.5,L\n-1,R\n", {}, [0.5, -1], {}),
+        ("[0.5, null, -1e1]", {"unit": "m"}, [0.5, -10], {"empty": 1}),
+        ('[{"xtk_m": 1.234}, {"xtk_m": "0,5"}, {}]', {}, [1.234, 0.5], {"empty": 1}),
+        ('{"xtk_m": 1}\n{"xtk_m": \n{"xtk_m": true}\n', {"skip_bad_rows": True}, [1], {"bad": 2}),
         ("speed_error,std_dev,xtk_m\n1,2,3\n", {}, [3], {}),
     ],
 )
 def test_values_and_what_was_skipped(text, options, values, skipped, tmp_path):
-    (tmp_path / "t.csv").write_text(text)
+    (tmp_path / "t.csv").write_text(text, encoding="utf-8")
     sample = calib.read_deviations(tmp_path / "t.csv", **options)
     assert (list(sample.values), sample.skipped) == (values, skipped)
 
@@ -95,9 +139,49 @@ def test_frames_series_and_arrays():
         assert list(calib.read_deviations(array, unit="ft").values) == [1, 3]
 
 
-def test_several_files_take_the_first_unit(tmp_path):
-    (tmp_path / "a.csv").write_text("flight,xtk_nm\nA,1\n")
-    (tmp_path / "b.csv").write_text("flight,xtk_m\nB,926\n")
-    sample = calib.read_deviations([tmp_path / "a.csv", tmp_path / "b.csv"])
-    assert (list(sample.values), list(sample.flights)) == ([1, 0.5], ["A", "B"])
-    assert [name for name, _ in sample.sources] == ["a.csv", "b.csv"]
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("0,5\n1,25\n", {"unit": "m"}, "can be one number or two columns. Pass --decimal"),
+        ("A,0.5\nB,1\n", {"unit": "m"}, "2 columns and no header. Give the position"),
+        ("A,0.5\nB,1\n", {"column": 3}, "by its position, 1 to 2"),
+        ("xtk\n0.5 NM\n3\n", {}, "the unit is not stated"),
+        ("xtk\n0.5 NM\n1 NM\n300 m\n", {}, 'line 4, column "xtk": "300 m" is not in NM'),
+        ("xtk,unit\n1,NM\n300,m\n", {}, 'column "unit" mixes "NM", "m"'),
+        ("xtk,unit\n1,ft\n", {"unit": "m"}, "--unit says m but the column of units says ft"),
+        ("xtk_nm\n1L\n2R\n3\n", {}, 'line 4, column "xtk_nm": "3" has no side'),
+        ("xtk_nm\n1L\n-2R\n", {}, "has both a sign and a side"),
+        ("xtk_nm\n1\n2\n26L\n", {}, '"26L" has a side'),
+        ("abs_xtk_nm\n1\n-2\n", {}, '"-2" is negative, in a column of absolute values'),
+        ("xtk_nm\n1\n#DIV/0!\n", {}, 'line 3, column "xtk_nm": "#DIV/0!" is not a number'),
+        ("xtk_nm\n1\n2024-05-10\n", {}, '"2024-05-10" is not a number'),
+        ("xtk_nm\n1\nxtk_ft\n300\n", {"skip_bad_rows": True}, "starts another table"),
+        ("12.5x\n1\n", {"unit": "m"}, 'line 1: "12.5x" is not a number'),
+        ("xtk_nm\n1\n2\n3\nflight,xtk_nm\nA,4\nB,5\n", {}, "line 5"),
+        ("<html><table>", {}, "is HTML or XML"),
+        ('[{"xtk_m": 1},\n{"xtk_m": }]', {}, "line 2, column 11: this is not valid JSON"),
+        ('{"xtk_m": 1}\n\n{"xtk_m": "x"}', {}, 'line 3, column "xtk_m": "x" is not a number'),
+        ('[{"xtk_m": 1}, {"xtk_m": [1]}]', {}, 'record 2, column "xtk_m"'),
+        ('[{"xtk_m": 1, "xtk_m": 2}]', {}, 'the key "xtk_m" appears twice'),
+        ('{"xtk_m": [1, 2], "flight": ["A"]}', {}, "differ in length"),
+        ("xtk_nm\n1\n", {"sheet": "2024"}, "--sheet applies to a workbook"),
+    ],
+)
+def test_what_is_unclear_is_refused(text, options, message, tmp_path):
+    assert message in refusal(tmp_path, text, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "unsigned"),
+    [("xtk_nm\n1\n2", None), ("|xtk| (NM)\n1\n2", True), ("abs deviation ft\n1\n2", True), ("xtk_nm\n1R\n2R", False)],
+)
+def test_what_the_table_says_about_signs(text, unsigned, tmp_path):
+    sample = read(tmp_path, text)
+    assert (list(sample.values), sample.unsigned) == ([1, 2], unsigned)
+
+
+def test_an_array_is_not_shared_with_its_sample():
+    array = np.array([1.0, 2.0])
+    sample = calib.read_deviations(array, unit="m")
+    array[0] = 9
+    assert list(sample.values) == [1, 2]

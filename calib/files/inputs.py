@@ -1,0 +1,73 @@
+"""From the names that a user gives to the files that they stand for."""
+
+import glob
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path, PurePath
+
+from fitting.errors import InvalidInputError
+
+STANDARD_INPUT = "-"
+
+_TABLE_SUFFIXES = {
+    *(".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".json", ".jsonl", ".ndjson", ".parquet", ".pq"),
+    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".gz", ".zip"),
+}
+# Hidden files, Office's lock files, and what is written about the data
+_ASIDE = re.compile(r"\.|~\$|(readme|license|licence|copyright)(\.|$)", re.IGNORECASE)
+# A brace, after any byte-order mark, white space and the zero bytes of UTF-16 or UTF-32
+_JSON_OBJECT = re.compile(rb"[\xef\xbb\xbf\xff\xfe\x00\s]*\{")
+_MODEL_KEYS = re.compile(rb'"calib-parameters"|"model"\s*:\s*\{\s*"(family|parameters)"')
+_LARGEST_PARAMETER_FILE = 16_000_000
+
+
+def expand(names: Iterable[str | os.PathLike[str]]) -> tuple[list[Path], list[str]]:
+    """Return the files to read, and the names of what folders and patterns hold besides."""
+    files: list[Path] = []
+    left_out: list[str] = []
+    for name in (os.fspath(one) for one in names):
+        if name != STANDARD_INPUT and os.path.isdir(name):
+            found = _in_folder(name)
+            tables = [path for path in found if is_table_name(path)]
+        elif not os.path.exists(name) and re.search(r"[*?[]", name):
+            found = sorted(map(Path, glob.glob(name, recursive=True)))  # noqa: PTH207 (the pattern may be absolute)
+            tables = [path for path in found if not _ASIDE.match(path.name)]
+        else:
+            files.append(Path(name))
+            continue
+        chosen = {path for path in tables if path.is_file() and not is_parameter_file(path)}
+        if not chosen:
+            cause = "is a folder with no table in it" if os.path.isdir(name) else "matches no table"
+            raise InvalidInputError(f"{name} {cause}. Check the name, or give the files themselves.")
+        files += sorted(chosen)
+        left_out += [path.name for path in found if path not in chosen and not path.name.startswith(".")]
+    return files, left_out
+
+
+def _in_folder(name: str) -> list[Path]:
+    try:
+        return sorted(Path(name).iterdir())
+    except OSError as error:
+        raise InvalidInputError(f"{name} cannot be read: {error.strerror}.") from None
+
+
+def is_table_name(path: PurePath) -> bool:
+    return path.suffix.lower() in _TABLE_SUFFIXES and not _ASIDE.match(path.name)
+
+
+def is_parameter_file(path: Path) -> bool:
+    try:
+        if not path.is_file():  # a pipe can be read only once
+            return False
+        with path.open("rb") as file:
+            start = file.read(4096)
+            return bool(_JSON_OBJECT.match(start)) and holds_parameters(start + file.read(_LARGEST_PARAMETER_FILE))
+    except OSError:  # the reader will say why
+        return False
+
+
+def holds_parameters(content: bytes) -> bool:
+    """Tell a parameter file, even a damaged one, from data in JSON."""
+    start = content[:_LARGEST_PARAMETER_FILE]
+    return bool(_JSON_OBJECT.match(start) and _MODEL_KEYS.search(start.replace(b"\0", b"")))

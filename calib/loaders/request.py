@@ -1,0 +1,53 @@
+"""What the user said about a table."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+from calib.plain_text import quoted
+from calib.units import LengthUnit
+from fitting.errors import InvalidInputError
+
+Decimal = Literal["point", "comma"]
+
+_CONDITION = re.compile(r"([^<>=!]+)(!=|<>|<=|>=|==|=|<|>)([^<>=]*)")
+
+
+@dataclass(frozen=True)
+class Condition:
+    """One `--where`, such as `level_ft>=30000`."""
+
+    text: str
+    column: str
+    operator: str
+    value: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    column: str | None = None
+    unit: LengthUnit | None = None
+    flight: str | None = None
+    decimal: Decimal | None = None
+    skip_bad_rows: bool = False
+    sheet: str | None = None
+    where: tuple[Condition, ...] = ()
+    weight: str | None = None
+    count: str | None = None
+    by: str | None = None
+
+    @property
+    def says_sample(self) -> bool:
+        return self.count is not None and self.count.lower() == "none"
+
+
+def condition(text: str) -> Condition:
+    """Split a condition into its three parts. Nothing in it is ever evaluated."""
+    found = _CONDITION.fullmatch(str(text).strip())
+    if not found:
+        raise InvalidInputError(
+            f"--where {quoted(text)} must be one column, one of = != < <= > >=, and a value, as in runway=26L. "
+            "Repeat --where for each further condition."
+        )
+    operator = {"==": "=", "<>": "!="}.get(found[2], found[2])
+    return Condition(found[0], found[1].strip().strip("\"'"), operator, found[3].strip())
