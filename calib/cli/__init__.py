@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from calib.cli import check, demo, fit, models, tails, worst_case
+from calib.cli import check, demo, fit, height, models, tails, worst_case
 from calib.cli.output import fail, show_progress
 
 _HELP = "Calibrate aircraft deviation models under RNP limits, and evaluate their collision risk."
@@ -48,6 +48,7 @@ def _app(command: str) -> typer.Typer:
     app.command("fit")(fit.fit)
     app.command("eval")(models.evaluate)
     app.command("check")(check.check)
+    app.command("height")(height.height)
     app.command("tail")(tails.tail)
     app.command("overbound")(tails.overbound)
     app.command("worst-case")(worst_case.worst_case)

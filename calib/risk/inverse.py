@@ -9,7 +9,7 @@ import numpy as np
 from calib.quantity import Quantity
 from calib.risk.cases import Case
 from calib.risk.question import Laws, Question
-from fitting.convolution.traits import width
+from fitting.convolution.traits import centres, outline, width
 from fitting.distributions.mixture import weighted_components
 from fitting.errors import NoSolutionError
 from fitting.logspace import Floats
@@ -53,12 +53,12 @@ def _where_risk_can_rise(laws: Laws) -> Floats:
     """Return rising separations from 0, dense around each at which biases or modes bring the aircraft together."""
     points = [np.zeros(1)]
     for (_, one), (_, other) in product(*(weighted_components(law) for law in laws[:2])):
-        modes = sum(max(part.landmarks()) - min(part.landmarks()) for part in (one, other)) / 2
+        modes = sum(max(abs(x - part.mu) for x in outline(part)) for part in (one, other))
         reach = modes + 2 * (width(one) + width(other))
         for centre in {abs(one.mu - other.mu), abs(one.mu + other.mu)}:
             points.append(centre + reach * np.linspace(-1, 1, 33))
-        if modes:  # a hollow density's modes can be far narrower than that grid
-            for a, b in product(one.landmarks(), other.landmarks()):
+        if modes:  # the modes of a hollow density or of a fleet can be far narrower than that grid
+            for a, b in product(outline(one), outline(other)):
                 points.append(np.abs([a - b, a + b]))
     everywhere = np.concatenate(points)
     ordered = np.unique(everywhere[everywhere >= 0])
@@ -104,7 +104,7 @@ def largest_factor(question: Question, case: Case, separation: float, target: fl
 
 def _biases(case: Case) -> list[tuple[float, float]]:
     parts = product(*(weighted_components(law) for law in case.laws[:2]))
-    return [(one.mu, other.mu) for (_, one), (_, other) in parts]
+    return [pair for (_, one), (_, other) in parts for pair in product(centres(one), centres(other))]
 
 
 def highest(function: Callable[[float], float], low: float, high: float, precision: float = 1e-6) -> float:

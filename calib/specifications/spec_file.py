@@ -1,23 +1,22 @@
 """Specification files, in TOML. The named specifications are such files too."""
 
 import os
-import tomllib
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationError
+from pydantic import Field
 
 from calib import units
-from calib.files.reading import decoded, read_bytes
+from calib.files.reading import read_bytes
 from calib.parameters.schema import Record
 from calib.plain_text import quoted
 from calib.specifications.specification import Requirement, Specification
+from calib.specifications.toml_file import LIMIT_MB, parsed_toml
 from fitting.errors import InvalidInputError
 from fitting.families.family import suggestion
 from fitting.limits import Band, Beyond, Limit, Moment
 
 _NAMED = Path(__file__).with_name("named")
-_LIMIT_MB = 1
 _MOMENTS = {"rms": Moment(rms=1), "mean": Moment(mean=1), "mean+3sd": Moment(mean=1, std=3)}
 _DISTANCE_KEYS = {"beyond": ["distance"], "between": ["lower", "upper"]}
 
@@ -41,14 +40,7 @@ class _SpecFile(Record):
 def read_specification(source: str | os.PathLike[str]) -> Specification:
     """Return a named specification, or read a file. A name always means the built-in one."""
     path = _path_of(source)
-    text = decoded(read_bytes(path, _LIMIT_MB), str(path))
-    try:
-        file = _SpecFile.model_validate(tomllib.loads("\n".join(text.splitlines())))
-    except ValidationError as error:
-        raise InvalidInputError(f"{path}, {_first_fault(error)}.") from None
-    except (ValueError, RecursionError) as error:
-        cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
-        raise InvalidInputError(f"{path} is not valid TOML: {cause}.") from None
+    file = parsed_toml(read_bytes(path, LIMIT_MB), path, _SpecFile, _LimitEntry, "limit")
     requirements = []
     for number, entry in enumerate(file.limit, start=1):
         try:
@@ -69,22 +61,6 @@ def _path_of(source: str | os.PathLike[str]) -> Path:
         f"{quoted(source)} is neither a file nor a named specification.{suggestion(name, named)} "
         f"The names are {', '.join(named)}. For RNP, use --rnp 1NM."
     )
-
-
-def _first_fault(error: ValidationError) -> str:
-    # A misspelt key is also a missing one, and the spelling is the cause.
-    fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-    place = fault["loc"]
-    words = [quoted(part) for part in place]
-    if len(place) > 1 and isinstance(place[1], int):
-        words[:2] = [f"limit {place[1] + 1}"]
-    causes = {
-        "extra_forbidden": "this key is not part of the format",
-        "missing": "this key is needed",
-        "list_type": "begin each limit with [[limit]]",
-        "model_type": "begin each limit with [[limit]]",
-    }
-    return f"{', '.join(words)}: {causes.get(fault['type'], fault['msg'])}"
 
 
 def _requirement(entry: _LimitEntry) -> Requirement:

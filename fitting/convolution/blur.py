@@ -8,7 +8,7 @@ import numpy as np
 
 from fitting.convolution.overlap import log_overlap
 from fitting.convolution.quadrature import Rows, highest_point, log_integral
-from fitting.convolution.traits import width
+from fitting.convolution.traits import centres, width
 from fitting.distributions.component import Component
 from fitting.distributions.mixture import Distribution, weighted_components
 from fitting.distributions.power_exponential import GAUSS
@@ -39,16 +39,16 @@ def blurred_overlap(first: Distribution, second: Distribution, size: float) -> B
 
         return gaussian
 
-    centres = sorted({other.mu - one.mu for (_, one), (_, other) in pairs})
+    gaps = sorted({b - a for (_, one), (_, other) in pairs for a, b in product(centres(one), centres(other))})
     finest = min(size, *(width(part) for pair in pairs for _, part in pair))
-    log_window = _tabulated(lambda x: log_overlap(first, second, x, size), centres[0], finest, 1e8 * size)
+    log_window = _tabulated(lambda x: log_overlap(first, second, x, size), gaps, finest, 1e8 * size)
 
     def convolved(separation: Floats, sigma: Floats) -> Floats:
         def log_integrand(rows: Rows, anchor: Floats, offset: Floats) -> Floats:
             z = anchor + offset
             return log_window(separation[rows, None] + sigma[rows, None] * z) - z**2 / 2
 
-        to_centres = (np.array(centres) - separation[:, None]) / np.maximum(sigma, 1e-9 * finest)[:, None]
+        to_centres = (np.array(gaps) - separation[:, None]) / np.maximum(sigma, 1e-9 * finest)[:, None]
         peak = highest_point(log_integrand, np.zeros(len(sigma)), to_centres[:, 0])
         # The window is highest near its centres, so nothing counts far outside them and the Gaussian's own.
         reach = np.sqrt(-2 * log_integrand(np.arange(len(peak)), peak[:, None], np.zeros(1))[:, 0] + 80)
@@ -68,7 +68,7 @@ def blurred_overlap(first: Distribution, second: Distribution, size: float) -> B
 
 
 def _tabulated(
-    log_probability: Callable[[Floats], Floats], centre: float, finest: float, reach: float
+    log_probability: Callable[[Floats], Floats], peaks: list[float], finest: float, reach: float
 ) -> Callable[[Floats], Floats]:
     """Interpolate a log probability, halving each interval until its middle is predicted.
 
@@ -76,12 +76,16 @@ def _tabulated(
     """
     from scipy.interpolate import CubicSpline
 
+    centre = peaks[0]
+
     def height(u: Floats) -> Floats:
         return np.log1p(-np.maximum(log_probability(centre + finest * np.sinh(u)), _LOWEST_LOG))
 
     end = math.asinh(reach / finest)
-    nodes = np.linspace(-end, end, 81)
-    heights, unsettled = height(nodes), np.ones(80, dtype=bool)
+    # A narrow peak far from the first would fall between evenly spaced nodes.
+    nodes = np.unique(np.r_[np.linspace(-end, end, 81), np.arcsinh((np.array(peaks) - centre) / finest)])
+    nodes = nodes[np.r_[True, np.diff(nodes) > 1e-4] & (nodes <= end)]
+    heights, unsettled = height(nodes), np.ones(len(nodes) - 1, dtype=bool)
     for _ in range(30):
         spline = CubicSpline(nodes, heights)
         if not unsettled.any():

@@ -43,7 +43,8 @@ def _marks(component: Component) -> list[float]:
 def log_volume(first: Distribution, second: Distribution, distance: Floats) -> Floats:
     """Return the log integral over all space of f1(r1) f2(r2), where r is the distance from a centre.
 
-    A location moves its centre towards the other. A two-piece density takes its wider side all round.
+    A location moves its centre towards the other. A two-piece density takes its wider side all round. A lopsided
+    tabulated sum takes both of its sides all round, which is no less than its terms would give, each in its place.
     """
     total = np.full(len(distance), -np.inf)
     pairs = list(product(weighted_components(first), weighted_components(second)))

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from fitting.convolution.side_shape import SideShape
 from fitting.distributions.component import Component
 from fitting.distributions.pareto_splice import ParetoSplice
 from fitting.distributions.power_exponential import PowerExponential
@@ -13,22 +14,39 @@ from fitting.logspace import Floats
 
 def width(component: Component) -> float:
     """Return the median distance from the centre, on the wider side."""
-    median = float(component.shape.distance_beyond(np.array(0.5)))
+    shape = component.shape
+    median = shape.median if isinstance(shape, SideShape) else float(shape.distance_beyond(np.array(0.5)))
     return median * max(component.scale_below, component.scale_above)
 
 
 def spans_many_decades(component: Component) -> bool:
     """Say whether there is mass very near the centre or very far out: a spike, a sharp cusp, a power tail."""
     shape = component.shape
+    if isinstance(shape, SideShape):
+        return shape.spans_many_decades
     return not (isinstance(shape, PowerExponential) and shape.p >= 0 and shape.k >= 0.25)
 
 
 def tail_power(component: Component) -> float:
     """Return the a of a tail that falls as r^-a, or infinity for one that falls faster than any power."""
     shape = component.shape
+    if isinstance(shape, SideShape):
+        return shape.tail_power
     if isinstance(shape, ParetoSplice) and shape.xi > 0:
         return 1 / shape.xi
     return shape.nu if isinstance(shape, Student) else math.inf
+
+
+def centres(component: Component) -> list[float]:
+    """Return the places about which the mass gathers. A tabulated sum can hold several biases."""
+    modes = component.shape.modes if isinstance(component.shape, SideShape) else ()
+    sides = (-component.scale_below, component.scale_above)
+    return sorted({component.mu, *(component.mu + side * r for r in modes for side in sides)})
+
+
+def outline(component: Component) -> list[float]:
+    """Return the landmarks that shape the law. Most of a table's are seams, which only an integrator must know."""
+    return centres(component) if isinstance(component.shape, SideShape) else component.landmarks()
 
 
 def off_zero(x: Floats) -> Floats:

@@ -7,7 +7,10 @@ from typing import Annotated, Literal
 import numpy as np
 
 from calib import units
-from calib.parameters.calibration import ModelSource, load
+from calib.heights.columns import may_lack_altimetry
+from calib.notice import Notice
+from calib.parameters.calibration import Calibration, ModelSource, load
+from calib.plain_text import quoted
 from calib.risk.metric import Metric
 from calib.risk.question import (
     TARGET_PER_HOUR,
@@ -196,26 +199,44 @@ def _pose(
         ways = zip(("same_direction", "opposite_direction"), across + level + log_rates, flown, strict=True)
         return found | {way: (risk, "1/h") for way, risk, is_flown in ways if is_flown}
 
+    aircraft = both_aircraft(model, other) if model else []
     return Question(
         title=f"Reich {axis} risk in accidents, two a collision",
         unit="1/h",
-        models=[*(both_aircraft(model, other) if model else ()), *([load(shared_model)] if shared_model else ())],
+        models=[*aircraft, *([load(shared_model)] if shared_model else ())],
         log_risk=lambda laws, at: np.logaddexp(*(np.add(*log_overlaps(laws, at)) + log_rates)),
         separation=separation,
         target=units.number(tls, "tls", "positive"),
         inputs={key.replace("_", " "): str(value) for key, value in vars(traffic).items() if value is not None},
         figures=figures,
+        notices=_about_altimetry(aircraft) if axis == "vertical" else [],
         has_separation=model is not None,
     )
+
+
+def _about_altimetry(aircraft: list[Calibration]) -> list[Notice]:
+    """Without altimetry error Pz(0) is too large, which is safe. Pz at a separation is too small."""
+    data = next((one._file.data for one in aircraft if may_lack_altimetry(one._file)), None)
+    if data is None:
+        return []
+    source = f"the column {quoted(data.column)}" if data.column else "data with no column name"
+    message = (
+        f"A model was fitted to {source}. Heights that aircraft report hold no altimetry error, and without it this "
+        "risk can be far too small. Add it with calib height. If the data are total vertical errors, "
+        'say so in the column\'s name, such as "tve_ft", and fit again.'
+    )
+    return [Notice("no-altimetry-error", message)]
 
 
 def _both_ways(axis: Axis, first: Distribution, second: Distribution, separation: Floats, size: float) -> Floats:
     """Return the log overlap in the same and the opposite direction, each on the worse side of the other aircraft."""
     # Right and left change places for an aircraft that flies the other way. Up and down do not.
     seconds = (second, second.mirrored() if axis == "lateral" else second)
-    sides = (1,) if (first, second) == (first.mirrored(), second.mirrored()) else (1, -1)
-    found = {
-        law: np.max([log_overlap(first, law, side * separation, size) for side in sides], axis=0)
-        for law in set(seconds)
-    }
+    is_even = (first, second) == (first.mirrored(), second.mirrored())
+
+    def worse_side(law: Distribution) -> Floats:
+        sides = (1,) if is_even or law == first else (1, -1)  # the difference of like errors is symmetric too
+        return np.asarray(np.max([log_overlap(first, law, side * separation, size) for side in sides], axis=0))
+
+    found = {law: worse_side(law) for law in set(seconds)}
     return np.array([found[law] for law in seconds])

@@ -1,0 +1,1 @@
+"""Height keeping: total vertical error from the deviation that aircraft report and the error of their altimeters."""
