@@ -13,8 +13,9 @@ from scipy import special
 from fitting.logspace import Floats, log_sum
 
 _STEPS_A_SIGMA = 8
-_GROWTH = 0.015  # away from a centre, a step is this share of its distance
+_GROWTH = 0.0075  # away from a centre, a step is this share of its distance
 _MARGIN_IN_SIGMAS = 12
+_OUTERMOST = 10
 # Subnormal products are very slow. So smaller terms are left out, and a sum that might miss them is done in logs.
 _LEAST_SHARE, _LEAST_LOG_STEP, _SAFE_SUM = 1e-100, -460.0, 1e-180
 
@@ -54,8 +55,11 @@ def _grid(cell_edges: Floats, sigma: float, centres: Sequence[float]) -> Floats:
     """Return edges that are fine around the centres, and that follow the cells where the noise is narrow."""
     step, finite = sigma / _STEPS_A_SIGMA, np.r_[cell_edges[np.isfinite(cell_edges)], centres]
     low, high = finite.min() - _MARGIN_IN_SIGMAS * sigma, finite.max() + _MARGIN_IN_SIGMAS * sigma
-    stretch = step / _GROWTH / 2
+    stretch = step / _GROWTH
     rises = stretch * np.sinh(_GROWTH * np.arange(math.ceil(math.asinh((high - low) / stretch) / _GROWTH) + 1))
     around = [centre + side * rises for centre in centres for side in (-1, 1)]
-    points = np.clip(np.concatenate([finite, [low, high], *around]), low, high)
+    # The outermost cells can lie where the law is steep, and a wide step beside one would lend it too much.
+    ends = np.unique(finite)
+    beside = np.r_[ends[:_OUTERMOST], ends[-_OUTERMOST:]][:, None] + sigma * np.array([-6, -3, -1.5, 1.5, 3, 6])
+    points = np.clip(np.concatenate([finite, beside.ravel(), [low, high], *around]), low, high)
     return np.asarray(np.unique(np.round(points / step)) * step)

@@ -30,6 +30,7 @@ def tails_beside_events(surface: Surface, events: Events) -> list[dict[str, floa
     fitted, cutoff = surface.values(surface.point), events.drop(0.95)
     narrowest, widest = 2 * fitted["sigma"], 64 * max(events.largest, fitted["sigma"])
     widths = np.geomspace(narrowest, widest, min(math.ceil(2 * math.log2(widest / narrowest)), _MOST_WIDTHS))
+    between_widths = math.log(widths[1] / widths[0]) ** 2 / 4  # the most by which log risk can peak between two
     found = []
     for width in map(float, widths):
 
@@ -42,5 +43,5 @@ def tails_beside_events(surface: Surface, events: Events) -> list[dict[str, floa
             for _ in range(6):
                 step /= 2
                 inside += step * (surface.drop(at(inside + step)) <= cutoff)
-            found.append(surface.values(at(inside + step)))
+            found.append(surface.values(at(inside + step + between_widths)))
     return found

@@ -34,6 +34,11 @@ MEMBERS = {
 SPLICED = {
     "ged-gpd": {"mu": 0.1, "k": 1.6, "sigma": 1.0, "threshold": 2.0, "alpha": 0.08, "tail_scale": 0.9, "xi": 0.15}
 }
+# These have three centres, which `Law` has not. They are in test_separated_tail.py.
+SEPARATED = {
+    "de-sde": {"mu": 0.1, "sigma": 1.0, "alpha": 0.01, "spacing": 30.0, "tail_scale": 1.5},
+    "ged-sde": {"mu": 0.1, "k": 1.6, "sigma": 1.0, "alpha": 0.01, "spacing": 30.0, "tail_scale": 1.5},
+}
 # The widest mixtures take seconds a fit with every shape free. Tests that fit many times hold these.
 _HELD = {"ged-ged": ("k",), "gamma-ged-sum": ("p", "k", "tail_k")}
 LENGTHS = {"mu", "sigma", "tail_scale", "scale", "sigma_below", "sigma_above"}

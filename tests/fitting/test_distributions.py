@@ -14,7 +14,7 @@ from fitting.distributions.power_exponential import PowerExponential
 from fitting.families import FAMILIES
 
 from .laws import MEMBERS as UNSPLICED
-from .laws import SPLICED, Law
+from .laws import SEPARATED, SPLICED, Law
 
 MEMBERS = UNSPLICED | SPLICED
 EXTREMES = [
@@ -37,7 +37,7 @@ with_extremes = pytest.mark.parametrize(("family", "values"), [*MEMBERS.items(),
 
 
 def test_every_family_has_a_member_under_test():
-    assert set(MEMBERS) == set(FAMILIES)
+    assert {*MEMBERS, *SEPARATED} == set(FAMILIES)
 
 
 @every_family

@@ -30,7 +30,7 @@ def test_the_published_schema_is_the_one_that_loading_checks():
 def test_save_then_load(family, seed, tmp_path):
     rng = np.random.default_rng(seed)
     unit = str(rng.choice(["NM", "ft", "m", "km"]))
-    values = {p.name: float(rng.uniform(*RANGES[p.kind])) for p in FAMILIES[family].parameters}
+    values = {p.name: float(rng.uniform(*np.clip(RANGES[p.kind], *p.allowed))) for p in FAMILIES[family].parameters}
     written = (f"{p.name}={values[p.name]!r}{unit * p.is_length}" for p in FAMILIES[family].parameters)
     calib.load(f"{family}:{','.join(written)}").save(tmp_path / "m.json")
     loaded = calib.load(tmp_path / "m.json")
