@@ -97,4 +97,5 @@ def _points(sample: Deviations, binning: Binning, placed: bool) -> tuple[Cells, 
         of_points, cell = cell, np.empty(len(exact), dtype=np.intp)
         cell[exact], cell[~exact] = of_points, len(lower) + which.ravel()
         lower, upper = np.r_[lower, ranges[:, 0]], np.r_[upper, ranges[:, 1]]
-    return replace(cells, lower=lower, upper=upper, count=np.bincount(cell, weights, len(lower))), ties, cell
+    count = np.bincount(cell, weights, len(lower)).astype(float)
+    return replace(cells, lower=lower, upper=upper, count=count), ties, cell

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from calib.calibration.counting import Counted
-from calib.calibration.rows import row_points
+from calib.calibration.rows import row_edges, row_points
 from calib.loaders.deviations import Deviations
 from calib.parameters.schema import DataRecord, EventsRecord, Exceedance
 from fitting.cells.cells import Cells
@@ -69,11 +69,17 @@ def flights_among(sample: Deviations, chosen: np.typing.NDArray[np.bool_] | slic
 
 def _exceedance(sample: Deviations, distance: Floats, mark: float) -> Exceedance:
     beyond = distance > mark * (1 + 1e-12)  # a value on the limit stays there after a change of unit
+    unplaced = None
     if sample.lower is not None:  # but a class that starts on it lies beyond
         beyond |= (sample.lower != sample.upper) & (distance > mark * (1 - 1e-9))
+        unplaced = _points(sample, ~beyond & (row_edges(sample, folded=True)[1] > mark * (1 + 1e-9))) or None
+    flights = flights_among(sample, beyond)
+    return Exceedance(distance=mark, points=_points(sample, beyond), flights=flights, unplaced=unplaced)
+
+
+def _points(sample: Deviations, chosen: np.typing.NDArray[np.bool_]) -> int:
     weights = row_points(sample)
-    points = np.count_nonzero(beyond) if weights is None else math.ceil(weights[beyond].sum() - 1e-9)
-    return Exceedance(distance=mark, points=int(points), flights=flights_among(sample, beyond))
+    return int(np.count_nonzero(chosen)) if weights is None else math.ceil(weights[chosen].sum() * (1 - 1e-12))
 
 
 def _class_marks(distance: Floats) -> set[float]:

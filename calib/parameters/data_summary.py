@@ -48,8 +48,9 @@ def exceedances(data: DataRecord, models: Mapping[str, Model], unit: str) -> str
     laws = [law_of(model) for model in models.values()]
     rows = [[f"beyond ({unit})", *["flights"] * has_flights, "observed", *models]]
     for row in data.exceedances:
+        seen = f"{row.points} to {row.points + row.unplaced}" if row.unplaced else str(row.points)
         expected = (in_digits(log_expected(law, data, row.distance)) for law in laws)
-        rows.append([f"{row.distance:g}", *[str(row.flights)] * has_flights, str(row.points), *expected])
+        rows.append([f"{row.distance:g}", *[str(row.flights)] * has_flights, seen, *expected])
     return f"Points beyond a distance, observed and expected\n{table(rows, text_columns=0)}"
 
 

@@ -175,6 +175,8 @@ class Exceedance(Record):
     distance: Positive
     points: Count
     flights: Count | None = None
+    unplaced: Count | None = None
+    """Further points, in classes that reach across the distance."""
 
 
 class EventsRecord(Record):

@@ -124,6 +124,7 @@ def _limits(file: ParameterFile, constraints: Constraints) -> str:
     models = _models(file)
     seen = (file.data.exceedances_from_offset or file.data.exceedances) if file.data else []
     observed = {row.distance: row.points / file.data.samples for row in seen if file.data}
+    at_least = {row.distance for row in seen if row.unplaced}
     rows = [["share of points", "limit", *(["observed"] if observed else []), *models, ""]]
     for limit in constraints.limits:
         share = observed.get(limit.distance, 0.0)
@@ -132,7 +133,7 @@ def _limits(file: ParameterFile, constraints: Constraints) -> str:
             [
                 f"{limit.name}, beyond {limit.distance:g} {file.unit}",
                 digits(math.log10(limit.probability)),
-                *([digits(math.log10(share), 3) if share else "none"] if observed else []),
+                *([_observed(share, limit.distance in at_least)] if observed else []),
                 *(_beyond(member_law(model), limit.distance) for model in models.values()),
                 ", ".join(remarks),
             ]
@@ -142,3 +143,9 @@ def _limits(file: ParameterFile, constraints: Constraints) -> str:
     cost = constraints.log_likelihood_cost
     price = f"; they cost {cost:,.1f} in log-likelihood" if cost else ""
     return f"RNP {constraints.rnp:g} {file.unit} limits{origin}, {how}{price}\n{table(rows)}"
+
+
+def _observed(share: float, may_be_more: bool) -> str:
+    if not share:
+        return "unknown" if may_be_more else "none"
+    return digits(math.log10(share), 3) + " or more" * may_be_more

@@ -17,7 +17,7 @@ _NEARLY_NONE = 1e-7
 
 def shares_of(values: Values) -> list[float]:
     """Return the share on each offset."""
-    shares, rest = [], 1.0
+    shares, rest = list[float](), 1.0
     while (split := values.get(f"{SPLIT}{len(shares) + 1}")) is not None:
         shares.append(rest * split)
         rest *= 1 - split

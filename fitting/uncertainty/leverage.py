@@ -24,7 +24,9 @@ def tail_groups(surface: Surface, has_tail: bool) -> int:
         log_tail += likelihood.log_kept(tail) - likelihood.log_kept(law)
         sets.append(np.flatnonzero(log_tail - surface.log_probabilities > math.log(0.5)))
     if surface.tally.assumed_groups:  # the fewest that can hold those points
-        return math.ceil(min(in_cell[cells].sum() for cells in sets) / in_cell.sum() * surface.tally.groups - 1e-9)
+        return math.ceil(
+            float(min(in_cell[cells].sum() for cells in sets) / in_cell.sum()) * surface.tally.groups - 1e-9
+        )
     return min(int(np.count_nonzero(counts[:, cells].sum(axis=1))) for cells in sets)
 
 

@@ -89,7 +89,7 @@ def random_tally(cells: Cells, groups: int, seed: int) -> Tally:
     """Deal whole counts out to random rows, for a histogram whose points come from this many unknown groups."""
     count = cells.count[cells.count > 0].astype(np.int64)
     if count.sum() <= _MOST_GROUPS:
-        rows = np.repeat(np.eye(len(count)), count, axis=0)
+        rows = np.repeat(np.eye(len(count), dtype=np.int64), count, axis=0)
     else:
         rows = np.random.default_rng(seed).multinomial(count, np.full(_RANDOM_ROWS, 1 / _RANDOM_ROWS)).T
     return Tally(cells, sparse.csr_array(rows[rows.any(axis=1)].astype(float)), assumed_groups=groups)

@@ -74,7 +74,10 @@ def test_a_class_that_starts_on_a_limit_lies_beyond_it():
     found = fit(histogram(), rnp="0.5NM", constraint="none", intervals=False)
     assert "rnp-broken-by-data" in codes(found)
     assert "limit-inside-class" not in codes(found)
-    assert "limit-inside-class" in codes(fit(histogram(), rnp="2NM", intervals=False))
+    wider = fit(histogram(), rnp="2NM", intervals=False)
+    assert "limit-inside-class" in codes(wider)
+    assert f"0 to {np.sum(np.abs(VALUES) > 1)}" in str(wider)
+    assert "none" not in str(wider)
 
 
 def test_censored_values_keep_their_weight_in_the_tail():
