@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)}
 
 
 def read_bytes(path: Path, limit_mb: int) -> bytes:
@@ -68,6 +69,10 @@ def decoded(content: bytes, name: str) -> str:
 
 def _from_code_page(content: bytes) -> str:
     """Digits are the same in every code page, so a wrong choice can only misspell a label."""
+    text = content.decode(errors="surrogateescape")
+    strays = sum(text.count(chr(code)) for code in _STRAY_BYTES)
+    if len(text) - len(text.encode("ascii", errors="ignore")) >= 2 * strays:  # UTF-8, with a few rows pasted in
+        return text.translate(_STRAY_BYTES)
     try:
         return content.decode("cp1252")  # by far the commonest, and detectors mistake it in short text
     except UnicodeDecodeError:

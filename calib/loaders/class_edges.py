@@ -40,7 +40,7 @@ def without_rounding_gaps(lower: Floats, upper: Floats) -> tuple[Floats, Floats,
         return lower - np.append(0, half), upper + np.append(half, 0), 0
     step = float(gaps[is_inner if is_inner.any() else is_gap].min())
     is_last_digit = step < 1.5 and np.isclose(np.log10(step), np.round(np.log10(step)))
-    if not is_last_digit and step >= widths[np.isfinite(widths)].max(initial=0) * (1 - 1e-6):
+    if not is_last_digit and step >= widths[widths > 0].min(initial=np.inf) * (1 - 1e-6):
         raise UnclearGapsError
     is_closed = np.isfinite(widths)
     return lower - is_closed * step / 2, upper + is_closed * step / 2, step

@@ -10,11 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from calib.loaders.header import ROWS_EXAMINED, Row, data_widths, holds_data, is_remark
+from calib.loaders.names import is_count
 from calib.loaders.request import Request
 from calib.loaders.screen import MEND_OR_SKIP
 from calib.loaders.table import Table, check_width, without_marks
 from calib.loaders.totals import is_summary_label
-from calib.plain_text import counted
+from calib.plain_text import counted, quoted
 from calib.units import LENGTH_UNITS, LengthUnit
 from fitting.errors import InvalidInputError
 
@@ -43,7 +44,9 @@ def to_table(
         body = dropwhile(lambda row: not holds_data(row[1]) or is_remark(row[1]), first)
         start = next(body, (1, []))[0] - 1
     check_width(len(header), source)
-    width = len(header)
+    width, noun = len(header), "row" if is_sheet else "line"
+    # A class that was skipped would pass for an empty one.
+    is_histogram = not request.says_sample and (request.count is not None or any(map(is_count, header)))
     lines = array("q")
     units: dict[int, LengthUnit] = {}
 
@@ -56,6 +59,10 @@ def to_table(
             if width == 1:  # a blank line is then an empty cell
                 skipped["empty"] += line - previous - 1
                 previous = line
+            if not lines and (scaled := _scaled_unit(row)):
+                raise InvalidInputError(
+                    f"{source}, {noun} {line}: {quoted(scaled)} is a scaled unit. Give the values in NM, ft, m or km."
+                )
             if reason := _not_data(row, header):
                 skipped[reason] += 1
             elif not lines and not units and (found := _units_in(row)):
@@ -66,12 +73,13 @@ def to_table(
                 yield row if len(row) == width else (row + [""] * width)[:width]
             elif is_summary_label(next(filter(None, map(str.strip, row)))) and len(row) < width:
                 skipped["totals"] += 1
-            elif request.skip_bad_rows:
+            elif request.skip_bad_rows and not is_histogram:
                 skipped["bad"] += 1
             else:
                 others = f"the header has {width}" if header_row else f"the other rows have {width}"
+                remedy = "Mend it." if is_histogram else MEND_OR_SKIP
                 raise InvalidInputError(
-                    f"{source}, line {line} has {counted(len(row), 'field')}, but {others}. {MEND_OR_SKIP}"
+                    f"{source}, line {line} has {counted(len(row), 'field')}, but {others}. {remedy}"
                 )
 
     kept = list(data_rows()) if is_sheet else []
@@ -83,7 +91,7 @@ def to_table(
         header=header,
         read=columns.__getitem__,
         read_numbers=(lambda index: without_marks([row[index] for row in kept])) if is_sheet else None,
-        place=lambda row: f"{'row' if is_sheet else 'line'} {lines[row]}",
+        place=lambda row: f"{noun} {lines[row]}",
         only=filled[0] if len(filled) == 1 else 0 if width == 1 else None,
         units=units,
         skipped=+skipped,
@@ -115,6 +123,12 @@ def _not_data(row: list[str], header: list[str]) -> str | None:
     if len(label) > 8 and " " in label and _FOOTNOTE.match(label) and "".join(row).strip() == label:
         return "comment"
     return None
+
+
+def _scaled_unit(row: list[str]) -> str | None:
+    """Under the header, "(100 ft)" is a unit, although it could be a spreadsheet's -100 ft."""
+    scaled = [cell.strip() for cell in row if re.fullmatch(r" *[(\[]x? ?100+ ?(ft|feet|m)[)\]] *", cell.lower())]
+    return scaled[0] if scaled and all(cell.lstrip()[:1] in ("", "(", "[", "-") for cell in row) else None
 
 
 def _units_in(row: list[str]) -> dict[int, LengthUnit]:

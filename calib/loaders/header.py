@@ -51,6 +51,7 @@ def find_header(rows: Sequence[Row], request: Request) -> Row | None:
     widths = data_widths(rows)
     is_data = [holds_data(cells) and not is_remark(cells) for _, cells in rows]
     first_data = is_data.index(True) if any(is_data) else len(rows)
+    body = [cells for (_, cells), holds in zip(rows, is_data, strict=True) if holds]
 
     def merit(index: int) -> tuple[bool, bool, bool, int]:
         cells = _uncommented(rows[index][1], widths)
@@ -59,7 +60,7 @@ def find_header(rows: Sequence[Row], request: Request) -> Row | None:
     merits = {
         index: merit(index)
         for index, (_, cells) in enumerate(rows)
-        if index < first_data or names_deviations(cells, request)
+        if (index < first_data or names_deviations(cells, request)) and not _is_title(cells, body)
     }
     if not merits:
         return None
@@ -70,10 +71,18 @@ def find_header(rows: Sequence[Row], request: Request) -> Row | None:
     while merits[best][0] and merits.get(best + 1) == merits[best]:
         best += 1
     line, cells = rows[best]
-    is_title = _filled(cells) == 1 and first_data < len(rows) and _filled(rows[first_data][1]) > 1
-    if is_title and not merits[best][0] and request.column and request.column.isdigit():
-        return None
     return line, _uncommented(cells, widths)
+
+
+def _is_title(cells: list[str], body: list[list[str]]) -> bool:
+    """A lone cell over the first of several columns does not name it, even if it reads "Deviations (NM)"."""
+    if _filled(cells) != 1 or 2 * sum(_filled(row) > 1 for row in body) <= len(body):
+        return False
+    return _margin(cells) <= min(map(_margin, body))
+
+
+def _margin(cells: list[str]) -> int:
+    return next((index for index, cell in enumerate(cells) if cell.strip()), 0)
 
 
 def _opens_table(rows: Sequence[Row]) -> bool:

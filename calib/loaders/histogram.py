@@ -18,6 +18,21 @@ from fitting.logspace import Floats
 _LARGEST_COUNT = 2.0**53
 
 
+def read_counts(column: Column, classes: Measures, request: Request) -> Measures:
+    """Where the classes have a decimal point, a comma in a count can only group thousands, and the other way round."""
+    decimal = request.decimal
+    has_fractions = any((end > np.floor(end)).any() for end in (classes.lower, classes.upper))
+    if decimal is None and has_fractions and classes.column.is_text and column.is_text:
+        in_classes, in_counts = (_marks(one) for one in (classes.column, column))
+        if len(in_classes) == 1 and in_classes.isdisjoint(in_counts) and in_counts:
+            decimal = "point" if "." in in_classes else "comma"
+    return read_measures(column, decimal, whole=True)
+
+
+def _marks(column: Column) -> set[str]:
+    return {mark for mark in ".," if any(mark in text for text in column.labels.texts)}
+
+
 def checked_counts(counts: Measures, request: Request, screen: Screen) -> Floats:
     column, numbers = counts.column, counts.bare()
 

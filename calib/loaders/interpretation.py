@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from calib.loaders.histogram import checked_counts, read_classes
+from calib.loaders.histogram import checked_counts, read_classes, read_counts
 from calib.loaders.kind import is_histogram
 from calib.loaders.lengths import find_unit, refuse_unreadable, starts_at_zero, with_signs
 from calib.loaders.measures import LARGEST, Measures, read_measures
@@ -25,7 +25,7 @@ def interpret(table: Table, request: Request) -> Deviations:
     roles = find_roles(table, request)
     deviations = read_measures(roles.deviation, request.decimal, classes=roles.count is not None)
     screen = Screen(len(deviations.lower), table.skipped, request.skip_bad_rows)
-    counts = roles.count and read_measures(roles.count, request.decimal, whole=True)
+    counts = read_counts(roles.count, deviations, request) if roles.count else None
     skip_totals(table, roles.flight, (counts or deviations).signed(), screen)
     screen.skip(deviations.empty & counts.empty if counts else deviations.empty, "empty")
     apply_conditions(table, roles, request, screen)
@@ -37,6 +37,8 @@ def interpret(table: Table, request: Request) -> Deviations:
         assert counts
         if request.flight or request.weight:
             raise InvalidInputError(f"{table.source} is a histogram, which has no use for --flight or --weight.")
+        screen.refuse(np.isnan(deviations.lower) & np.isnan(counts.lower), roles.deviation, "is not a class")
+        screen.forbid_skipping("Mend it: a class that was skipped would pass for an empty one.")
         flight, numbers = None, checked_counts(counts, request, screen)
         lengths = read_classes(deviations, roles, groups, request, screen)
     else:

@@ -41,8 +41,10 @@ def is_histogram(
         is_regular = _is_regular(deviations, groups, kept, fewest=5)
         if (is_ordered or is_regular) and any(names.is_share(one.name) for one in others):
             raise InvalidInputError(no_counts(column.table))
-        if is_regular:
+        if is_regular or (is_ordered and len(others) == 1 and kept.sum() >= 5 and _is_humped(others[0], kept)):
             suspects += [one for one in others if _holds_numbers(one, kept)]
+        elif is_ordered:
+            suspects += [one for one in others if names.is_vague_count(one.name) and _holds_numbers(one, kept)]
         if suspects and (is_ordered or is_regular or len(others) == 1):
             raise InvalidInputError(_doubt(suspects[0]))
     screen.notes += [f"each row is one deviation; {quoted(one.name)} is not used as a count" for one in suspects]
@@ -76,6 +78,12 @@ def _is_regular(deviations: Measures, groups: NDArray[np.object_] | None, kept: 
     return max(map(len, spaces)) >= fewest - 1 and all(
         one.all() and np.allclose(one, one[:1], rtol=0.02, atol=0) for one in spaces
     )
+
+
+def _is_humped(column: Column, kept: Mask) -> bool:
+    """Tell whether whole numbers fall away towards the last row, as counts do and row numbers do not."""
+    texts = [column.text(int(row)) for row in np.flatnonzero(kept)]
+    return all(text.isdecimal() and len(text) < 16 for text in texts) and 4 * int(texts[-1]) < max(map(int, texts))
 
 
 def _holds_numbers(column: Column, kept: Mask) -> bool:

@@ -71,7 +71,8 @@ def read_measures(column: Column, decimal: Decimal | None, *, classes: bool = Fa
     empty = as_mask(pc.is_in(pc.utf8_lower(text), pa.array(MISSING, pa.large_string())))
     text = pc.if_else(empty, None, text)
     point_may_group = column.table.point_may_group or whole
-    if decimal == "point" or not (decimal or point_may_group):
+    shows_point = pc.any(pc.match_substring_regex(text[:1000], r"^-?0\.|\.([0-9]{1,2}|[0-9]{4,})$")).as_py()
+    if decimal == "point" or (shows_point and not (decimal or point_may_group)):
         with suppress(pa.ArrowInvalid):  # the quick way, for a file that a program wrote
             values = as_floats(text)
             return Measures(column, values, values, empty)

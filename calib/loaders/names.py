@@ -91,6 +91,11 @@ def may_be_count(name: str) -> bool:
     return is_count(name) or (not is_share(name) and not _COUNT.isdisjoint(words(name)))
 
 
+def is_vague_count(name: str) -> bool:
+    """`No.`, `Total` and `Aircraft` head counts in a histogram, and other things in a sample."""
+    return _is_made_of(name, {"number", "no", "num", "nb", "total", "observed", "aircraft"}, _OF_A_COUNT)
+
+
 def is_share(name: str) -> bool:
     return "%" in name or not _NOT_A_COUNT.isdisjoint(words(name))
 

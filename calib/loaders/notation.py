@@ -12,6 +12,7 @@ _LONGEST = 100  # keeps the patterns quick on a cell of prose
 _UNIT = re.compile(rf"(?<=[0-9.)\[\]+ ])({'|'.join(sorted(LENGTH_UNITS, key=len, reverse=True))})\b\.?")
 _SIDE = re.compile(r"^(left|right|l|r)(?![a-z])|(?<![a-z])(left|right|l|r)$")
 _EITHER_SIDE = re.compile(r"(±|\+/?-) *")
+_TOLERANCE = re.compile(r"[0-9.] *(±|\+/?-)")
 _EDGE = r"[+-]? ?(?:[0-9.,](?:[0-9.,' ]*[0-9.])?(?:e[+-]?[0-9]+)?|inf(?:inity)?)"
 _VARIABLE = r"(?:\|[a-z]+\||[xyzd])"
 _ABOVE = re.compile(
@@ -49,7 +50,7 @@ class Notation(NamedTuple):
 def notation(cell: str, classes: bool = False) -> Notation | None:
     """Split a cell into its parts, or return None. `(0,5)` is a range among `classes`, and otherwise -0,5."""
     text = plain(cell)
-    if len(text) > _LONGEST:
+    if len(text) > _LONGEST or _TOLERANCE.search(text):
         return None
     if is_number(text):
         return Notation(text, text)

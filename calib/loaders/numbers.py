@@ -18,7 +18,8 @@ MISSING = frozenset(
 )
 _PLAIN_SIGNS = str.maketrans(
     {
-        **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\uff0d", "-"),
+        **{chr(code + 0xFEE0): chr(code) for code in range(ord("!"), ord("~") + 1)},  # full-width forms
+        **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-"),
         **dict.fromkeys("\u00a0\u2009\u202f", " "),
         **dict.fromkeys("\u200b\u200e\u200f", ""),
         "\u2019": "'",
@@ -78,6 +79,8 @@ def _decimal_mark(
     only_point, only_comma = valid["point"] & ~valid["comma"], valid["comma"] & ~valid["point"]
     if only_point.any() or only_comma.any():
         return "point" if only_point.sum() >= only_comma.sum() else "comma"
+    # Beside whole numbers, as in 25 and 1.250, a point that always has three digits after it is doubtful anywhere.
+    point_may_group |= bool(as_mask(pc.match_substring_regex(text, "^[+-]?[1-9][0-9]{0,2}$")).any())
     doubtful = valid["point"] & as_mask(pc.match_substring_regex(text, "[.,]" if point_may_group else ","))
     if doubtful.any():
         raise InvalidInputError(

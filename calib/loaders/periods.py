@@ -18,6 +18,8 @@ PERIODS = {"day": 10, "month": 7, "year": 4}
 _TIME_WORDS = {"time", "timestamp", "date", "datetime", "utc", "day", "epoch"}
 _YEAR_FIRST = re.compile(r"((?:19|20)\d\d)(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))(?:[T ].*)?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})(?:[T ,].*)?")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NAMED_MONTH = re.compile(rf"(?:(\d\d?)[-. ]+)?({'|'.join(_MONTHS)})[a-z]*[-., ]+(?:(\d\d?)[, ]+)?(\d{{4}})(?:[ ,].*)?")
 # From 2001 to 2033: any other number is more likely a time of day or a spreadsheet's serial date.
 _UNIX_SECONDS = re.compile(r"1\d{9}(\.\d*)?")
 _UNIX_DAY_ZERO = date(1970, 1, 1).toordinal()
@@ -75,6 +77,8 @@ def _iso_date(text: str, day_first: bool) -> str:
         year, month, day = filter(None, found.groups())
     elif found := _YEAR_LAST.fullmatch(text):
         year, month, day = found.group(4, 3, 1) if day_first else found.group(4, 1, 3)
+    elif found := _NAMED_MONTH.fullmatch(text.lower()):
+        year, month, day = found[4], str(_MONTHS.index(found[2]) + 1), found[1] or found[3] or ""
     else:
         return ""
     try:

@@ -19,6 +19,10 @@ class Screen:
         self.skipped = Counter(skipped)
         self.notes: list[str] = []
         self._skip_bad_rows = skip_bad_rows
+        self._remedy = MEND_OR_SKIP
+
+    def forbid_skipping(self, remedy: str) -> None:
+        self._skip_bad_rows, self._remedy = False, remedy
 
     def skip(self, rows: Mask, reason: str) -> None:
         if number := int(np.count_nonzero(rows & self.kept)):
@@ -35,4 +39,4 @@ class Screen:
         first, more = int(np.argmax(bad)), int(np.count_nonzero(bad)) - 1
         cause = f"{column.cell(first)} {fault if isinstance(fault, str) else fault(first)}."
         others = f" {more:,} more {'cell is' if more == 1 else 'cells are'} bad." if more else ""
-        raise InvalidInputError(cause if always else f"{cause}{others} {MEND_OR_SKIP}")
+        raise InvalidInputError(cause if always else f"{cause}{others} {self._remedy}")

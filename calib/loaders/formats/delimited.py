@@ -9,7 +9,7 @@ from calib.files.reading import decoded
 from calib.loaders.formats.text_rows import ALIGNED, LONGEST_LINE, ONE_COLUMN, rows
 from calib.loaders.grid import to_table
 from calib.loaders.header import ROWS_EXAMINED, Row, data_widths, find_header, holds_data, names_deviations
-from calib.loaders.notation import is_measure
+from calib.loaders.notation import is_measure, notation
 from calib.loaders.numbers import is_number, plain
 from calib.loaders.request import Request
 from calib.loaders.table import Table, check_width
@@ -18,10 +18,14 @@ from fitting.errors import InvalidInputError
 
 # Commas come late, because they are also decimal marks; spaces last, because they are also in names.
 _DELIMITERS = ("\t", ";", "|", ",", ALIGNED, " ")
+# A terminal's colours and Markdown's fences come along when a table is copied.
+_PASTED = re.compile(r"\x1b\[[0-9;]*m|^```\w*$", re.MULTILINE)
 
 
 def read_delimited(content: bytes, source: str, request: Request) -> Table:
     text = decoded(content, source).replace("\r\n", "\n").replace("\r", "\n")
+    if "\x1b" in text or "```" in text:
+        text = _PASTED.sub("", text)
     if re.match(r"\s*<[a-zA-Z?!]", text) and not re.match(r"\s*<NA>", text):
         raise InvalidInputError(f"{source} is HTML or XML, not a table. Save it as CSV or as a workbook.")
     declared = re.match(r'"?sep=([^"\n])"?\n', text)  # Excel's own hint
@@ -71,6 +75,8 @@ def _with_header(samples: dict[str, list[Row]], request: Request) -> tuple[str, 
         header = find_header(sample, request)
         if not header or (len(header[1]) > 1) == (delimiter == ONE_COLUMN):
             continue
+        if delimiter == ONE_COLUMN and header[1][0].endswith((",", ";")):  # a title that a spreadsheet padded
+            continue
         agreeing = data_widths(sample)[len(header[1])]
         named = names_deviations(header[1], request)
         # Only a row of data can show that spaces are not just part of a name.
@@ -94,6 +100,11 @@ def _is_one_measure(lines: list[Row]) -> bool:
     return any(is_measure(line) and re.search(r"[0-9] +[a-zA-Z]|[a-zA-Z] +[0-9]", line) for line in last)
 
 
+def _is_one_value(text: str) -> bool:
+    found = notation(text)
+    return found is not None and found.lower == found.upper
+
+
 def _without_header(samples: dict[str, list[Row]], source: str, request: Request) -> str:
     lines = samples[ONE_COLUMN]
     for delimiter, sample in samples.items():
@@ -104,7 +115,7 @@ def _without_header(samples: dict[str, list[Row]], source: str, request: Request
         whole = [(line, cells[0]) for line, cells in lines if line in data]
         if delimiter in (" ", ALIGNED) and _is_one_measure(lines):
             continue
-        if delimiter in (",", " ") and all(is_measure(text) for _, text in whole):
+        if delimiter in (",", " ") and all(_is_one_value(text) for _, text in whole):
             if len(widths) > 1 or (delimiter == "," and request.decimal == "comma"):
                 continue
             if delimiter == "," and not all(is_number(plain(text)) for _, text in whole):

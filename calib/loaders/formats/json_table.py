@@ -13,6 +13,7 @@ from calib.files.inputs import holds_parameters
 from calib.files.reading import check_size, decoded
 from calib.loaders.grid import to_table
 from calib.loaders.header import ROWS_EXAMINED, find_header
+from calib.loaders.names import is_deviation
 from calib.loaders.request import Request
 from calib.loaders.screen import MEND_OR_SKIP
 from calib.loaders.table import Number, Table, check_width, without_marks
@@ -23,7 +24,10 @@ from fitting.errors import InvalidInputError
 _LIMIT_MB = 200  # parsed, it takes ten times as much
 _DEEPEST = 20
 # A bracket also starts a line such as "[0,5);12" or "[Report]", which is text.
-_START = re.compile(rb'\s*(\{|\[\s*(["{\[]|\]\s*$|(null|NaN|[-0-9.eE+]+|[,\s])+(\]\s*$|$|")))')
+_START = re.compile(
+    rb'(?:\s*(?://|#|```)[^\n]*\n)*\s*(\{|\[\s*(["{\[]|\]\s*$|(null|NaN|[-0-9.eE+]+|[,\s])+(\]\s*$|$|")))'
+)
+_COMMENT_LINE = re.compile(r"^[ \t]*(//|#|```)[^\r\n]*", re.MULTILINE)
 
 
 def is_json(content: bytes) -> bool:
@@ -34,7 +38,7 @@ def read_json(content: bytes, source: str, request: Request) -> Table:
     check_size(len(content), source, _LIMIT_MB)
     if holds_parameters(content):
         raise InvalidInputError(f"{source} is a parameter file, not a table. Give the deviations themselves.")
-    text = decoded(content, source)
+    text = _COMMENT_LINE.sub("", decoded(content, source))
     try:
         return _from_document(text, source, request)
     except RecursionError:
@@ -71,6 +75,8 @@ def _from_document(text: str, source: str, request: Request) -> Table:
         return _from_list(document, source, request)
     lists = {key: value for key, value in document.items() if isinstance(value, list)}
     tables = [value for value in lists.values() if value and isinstance(value[0], dict | list)]
+    if not tables and any(is_deviation(key) for key, value in document.items() if isinstance(value, Number)):
+        return _from_records([document], source)  # JSON Lines with one line
     if {"columns", "data"} <= set(lists):  # pandas' orient="split"
         table = _from_list([lists["columns"], *lists["data"]], source, request)
     elif len(tables) > 1:

@@ -1,7 +1,7 @@
 """A script that turns the workbook on its standard input into JSON.
 
-calamine allocates the whole rectangle between a sheet's outermost cells, and aborts the process if it cannot.
-So it runs here, in a process of its own with a limit on memory. This file must not import the package.
+calamine allocates the whole rectangle between a sheet's outermost cells, up to 3 GB a sheet, and aborts the process
+if it cannot. So it runs here, in a process of its own with a limit on memory. This file must not import the package.
 """
 
 import io
@@ -55,7 +55,8 @@ def _read(content: bytes, wanted: str | None) -> dict[str, Any]:
     except BaseException as error:  # a panic in Rust is not an Exception
         if "limit exceeded" in str(error):
             raise MemoryError from None
-        return {"fault": f"is a damaged workbook ({error}). Get a whole copy"}
+        # An ods file that is past calamine's limit on cells fails with no more detail than a damaged one.
+        return {"fault": f"is a damaged workbook, or has a stray cell far from the table ({error}). Save it as CSV"}
 
 
 def _named(names: list[str], wanted: str) -> list[str]:

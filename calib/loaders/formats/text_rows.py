@@ -12,6 +12,8 @@ ONE_COLUMN = "\0"
 ALIGNED = "  "
 
 LONGEST_LINE = 1_000_000
+# [0,5) is one cell, although whoever typed it did not quote it.
+_BRACKETED_CLASS = re.compile(r"(?<![^,\n])([\[(][-+.0-9inf]+, ?[-+.0-9inf]+[\])])(?![^,\n])", re.IGNORECASE)
 
 
 def rows(text: str, delimiter: str, source: str) -> Iterator[Row]:
@@ -21,6 +23,8 @@ def rows(text: str, delimiter: str, source: str) -> Iterator[Row]:
         lines, delimiter = (re.sub(r"\s{2,}|\t", "\t", line.strip()) + "\n" for line in lines), "\t"
     elif delimiter == " ":
         lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
+    elif delimiter == "," and _BRACKETED_CLASS.search(text, 0, 20_000):
+        lines = (line if '"' in line else _BRACKETED_CLASS.sub(r'"\1"', line) for line in lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:

@@ -28,6 +28,7 @@ def classes(*texts):
         (classes("-5 to -10", "0 to -5", "0 to 5"), [-10, -5, 0, 5]),
         (classes("[0,5)", "[5,10)", "[10,inf)"), [0, 5, 10, inf]),
         (classes("(-0.5, 0.5]", "(0.5, 1.5]"), [-0.5, 0.5, 1.5]),
+        ("class_nm,count\n[0,5),1\n[5,10),2\n", [0, 5, 10]),
         (classes("0-0,5", "0,5-1,5", "\u22651,5"), [0, 0.5, 1.5, inf]),
         (classes("0 <= x < 5", "5 \u2264 x < 10", "x >= 10"), [0, 5, 10, inf]),
         (classes("less than 5", "5 to <10", "over 10"), [0, 5, 10, inf]),
@@ -92,6 +93,16 @@ def test_the_count_option_settles_the_doubt(tmp_path):
     assert list(read(tmp_path, "xtk_nm,Flüge\n0-1,4\n1-2,7\n", count="flüge").counts) == [4, 7]
 
 
+@pytest.mark.parametrize("text", ["xtk_nm;n\n0-0.5;15,230\n>0.5;4\n", "xtk_nm;n\n0-0,5;15.230\n>0,5;4\n"])
+def test_the_classes_show_what_groups_the_counts(text, tmp_path):
+    assert list(read(tmp_path, text).counts) == [15230, 4]
+
+
+def test_a_histogram_with_no_header(tmp_path):
+    sample = read(tmp_path, "0-5,10\n5-10,3\n", count=2, unit="NM")
+    assert (list(sample.upper), list(sample.counts)) == ([5, 10], [10, 3])
+
+
 def test_an_unrelated_count_in_a_sample_is_noted(tmp_path):
     sample = read(tmp_path, "flight,xtk_nm,satellite_count\nA,1,7\nA,-1,8\n")
     assert (sample.counts, sample.notes) == (
@@ -130,6 +141,11 @@ def test_overlap_is_judged_within_a_group(tmp_path):
         ("xtk_nm,Flüge\n0,75\n1,20\n2,9\n3,2\n4,1\n", "--count none"),
         ("xtk_nm,count_2024\n1,75\n0,20\n", "--count none"),
         ("flight,xtk_nm,count\nA,0,75\nB,1,20\nC,2,9\n", "--count none"),
+        ("xtk_nm,No.\n0,75\n1,20\n5,9\n", "--count none"),
+        ("xtk_nm,Flüge\n0,75\n1,20\n2,9\n5,2\n10,1\n", "--count none"),
+        ("xtk_nm,count\n0-5,3\n5-10,oops\n", "would pass for an empty one"),
+        ("xtk_nm,count\n0-5,3\n5-10,1,2\n", "line 3 has 3 fields"),
+        (classes("5\u00b11", "60-70"), '"5\u00b11" is not a number'),
         ("xtk_nm,count,n\n0-5,1,2\n", "several columns named like counts"),
     ],
 )

@@ -53,6 +53,9 @@ FORMS = {
     "comment with a number": (CLEAN + '# checked,"J, 2024\n# again, 2025\n').encode(),
     "markdown": ("| " + CLEAN.replace("_nm", "_nm\n---,---").replace(",", " | ").replace("\n", " |\n| ")).encode(),
     "footnote": (CLEAN + "\nSource: radar survey\n").encode(),
+    "copied from a terminal": ("```csv\n" + CLEAN.replace("000123", "\x1b[32m000123\x1b[0m") + "```\n").encode(),
+    "full-width digits": CLEAN.replace("-0.5", "\uff0d\uff10\uff0e\uff15").encode(),
+    "json after a comment": ("// exported\n" + json.dumps(RECORDS)).encode(),
     "zip": zipped({"data.csv": CLEAN, "README.txt": "About", "__MACOSX/._data.csv": "x"}),
     "json records": json.dumps(RECORDS, indent=1).encode(),
     "json in utf-16": json.dumps(RECORDS).encode("utf-16"),
@@ -118,6 +121,8 @@ def test_random_table_in_a_random_dialect(seed, tmp_path):
         ("dev_ft\n1'234.5\n", {}, [1234.5], {}),
         ("flight,xtk_nm,\nA,0.5,error\nB,1,\n", {}, [0.5, 1], {}),
         ("xtk_nm,side\n0.5,L\n-1,R\n", {}, [0.5, -1], {}),
+        (",xtk_nm\n0,0.5\n1,-1\n", {}, [0.5, -1], {}),
+        ('{"xtk_m": 1, "legs": [7, 8]}', {}, [1], {}),
         ("[0.5, null, -1e1]", {"unit": "m"}, [0.5, -10], {"empty": 1}),
         ('[{"xtk_m": 1.234}, {"xtk_m": "0,5"}, {}]', {}, [1.234, 0.5], {"empty": 1}),
         ('{"xtk_m": 1}\n{"xtk_m": \n{"xtk_m": true}\n', {"skip_bad_rows": True}, [1], {"bad": 2}),
@@ -158,6 +163,10 @@ def test_frames_series_and_arrays():
         ("xtk_nm\n1\nxtk_ft\n300\n", {"skip_bad_rows": True}, "starts another table"),
         ("12.5x\n1\n", {"unit": "m"}, 'line 1: "12.5x" is not a number'),
         ("xtk_nm\n1\n2\n3\nflight,xtk_nm\nA,4\nB,5\n", {}, "line 5"),
+        ("Deviations (NM),\n1,5\n2,6\n", {}, "--column"),
+        ("Deviations (NM),,\nid,when,value\n1,3,0.5\n2,4,0.6\n", {"skip_bad_rows": True}, 'from "id", "when", "value"'),
+        ("flight,xtk\n,(100 ft)\nA,1\n", {"unit": "ft"}, '"(100 ft)" is a scaled unit'),
+        ("flight\tdev_ft\nA\t1.250\nB\t-300\n", {}, '"1.250" can have a decimal mark or a thousands separator'),
         ("<html><table>", {}, "is HTML or XML"),
         ('[{"xtk_m": 1},\n{"xtk_m": }]', {}, "line 2, column 11: this is not valid JSON"),
         ('{"xtk_m": 1}\n\n{"xtk_m": "x"}', {}, 'line 3, column "xtk_m": "x" is not a number'),
@@ -178,6 +187,11 @@ def test_what_is_unclear_is_refused(text, options, message, tmp_path):
 def test_what_the_table_says_about_signs(text, unsigned, tmp_path):
     sample = read(tmp_path, text)
     assert (list(sample.values), sample.unsigned) == ([1, 2], unsigned)
+
+
+def test_one_row_in_another_encoding_is_still_the_same_flight(tmp_path):
+    sample = read(tmp_path, "flight,xtk_nm\nZoë,1\n".encode() + "Zoë,2\n".encode("cp1252"))
+    assert list(sample.flights) == ["Zoë", "Zoë"]
 
 
 def test_an_array_is_not_shared_with_its_sample():

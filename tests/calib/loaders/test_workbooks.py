@@ -1,5 +1,6 @@
 import datetime
 import io
+import sys
 
 import openpyxl
 import pytest
@@ -55,11 +56,13 @@ def test_merged_labels_and_dates(tmp_path):
     assert (list(sample.values), list(sample.groups)) == ([1, 2], ["2024-05", "2024-06"])
 
 
-def test_one_far_cell_does_not_exhaust_memory(tmp_path):
+# The second is within calamine's own limit on cells, so only the limit on memory stops it.
+@pytest.mark.parametrize("cell", ["XFD1048576", *["CL1048576"] * (sys.platform == "linux")])
+def test_one_far_cell_does_not_exhaust_memory(cell, tmp_path):
     book = openpyxl.Workbook()
     for row in ROWS:
         book.active.append(row)
-    book.active["XFD1048576"] = "x"
+    book.active[cell] = "x"
     assert "stray cell far from the table" in refusal(tmp_path, saved(book))
 
 
