@@ -18,9 +18,10 @@ from fitting.logspace import Floats
 _TOTAL = r"(grand |sub[- ]?)?totals?|totale|totaal|totaux|summe|gesamt(summe)?|somme|suma|合計|итого"
 _STATISTIC = (
     r"mean|average|median|count|minimum|maximum|overall|variance|std\.? ?dev\.?|stdev|standard deviation"
+    r"|standard error|root mean square|sigma|skewness|kurtosis|percentile|[0-9.]+(st|nd|rd|th)? percentile|[0-9.]+ ?%"
     r"|moyenne|mittelwert|durchschnitt|promedio"
 )
-_SHORT = r"sum|avg|min|max|rms|r\.m\.s|std|sd|all"  # these are also codes of airlines
+_SHORT = r"sum|avg|min|max|rms|r\.m\.s|std|sd|all|p9[059]"  # these are also codes of airlines
 _LABEL = rf"(?i)^(({_TOTAL}|{_STATISTIC}|{_SHORT})([ :.(=].*)?|.+ (total|average|mean))$"
 _FEWEST_SUMMED = 3
 

@@ -24,6 +24,8 @@ TABLE = "flight,type,xtk_nm\n" + ROWS
         ",,2.75",
         ",,0.6875",
         "Mean,,0.69\nMin,,-1\nMax,,2.25",
+        "RMS,,1.35\nStd,,1.16\n95%,,2.06",
+        "P95,,2.06\n99th percentile,,2.2\nKurtosis,,1.9",
     ],
 )
 def test_closing_totals(ending, tmp_path):
