@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import unicodedata
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -78,7 +79,7 @@ def _read_fleet(path: Path) -> Fleet:
 
 
 def _group_in_hours(entry: _GroupEntry, folder: Path) -> Group:
-    name, text = " ".join(entry.name.split()), entry.altimetry.strip()
+    name, text = " ".join(unicodedata.normalize("NFC", entry.name).split()), entry.altimetry.strip()
     if not (name and text):
         raise InvalidInputError(f"{'altimetry' if name else 'name'} is empty. Fill it in.")
     hours, path = units.duration(entry.flight_time, "flight_time"), folder / text

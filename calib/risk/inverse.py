@@ -6,11 +6,12 @@ from itertools import product
 
 import numpy as np
 
+from calib.parameters.laws import member_law
 from calib.quantity import Quantity
 from calib.risk.cases import Case
 from calib.risk.question import Laws, Question
 from fitting.convolution.traits import centres, outline, width
-from fitting.distributions.mixture import weighted_components
+from fitting.distributions.mixture import Distribution, weighted_components
 from fitting.errors import NoSolutionError
 from fitting.logspace import Floats
 
@@ -75,16 +76,19 @@ def largest_factor(question: Question, case: Case, separation: float, target: fl
     def excess_at(factor: float) -> float:
         return float(question.log_risk(case.scaled(factor).laws, np.array([separation]))[0]) - math.log(target)
 
-    widths = [width(part) for law in case.laws[:2] for _, part in weighted_components(law)]
+    widths = [width(part) for law in _terms(case) for _, part in weighted_components(law)]
     gaps = [
         abs(separation + sign * one + other_sign * other)
         for one, other in _biases(case)
         for sign, other_sign in product((-1, 1), repeat=2)
     ]
     scale = max(min(gaps), 1e-3 * separation) or max(widths)
-    met = 1e-3 * scale / max(widths)
+    # A sum is tabulated, and its overlap may not settle where it is below about e^-30,000, so its search starts
+    # nearer. The risk has no hump until some width is a good part of a gap.
+    start, stride = (1e-2, 3) if any(model.altimetry for model in case.models[:2]) else (1e-3, 100)
+    met = start * scale / max(widths)
     while (least := excess_at(met)) > 0:
-        met /= 100
+        met /= stride
         if met * max(widths) < 1e-12 * scale:
             risk = Quantity._from_log(least + math.log(target), question.unit)
             raise NoSolutionError(
@@ -100,6 +104,12 @@ def largest_factor(question: Question, case: Case, separation: float, target: fl
             return _edge(excess_at, met / 2, top)
         before, here, met = here, after, 2 * met
     return math.inf
+
+
+def _terms(case: Case) -> list[Distribution]:
+    """Return the laws whose widths are scaled. A sum's own width is partly its biases, and hides its widest term."""
+    members = [(model, *(group.model for group in model.altimetry or ())) for model in case.scaled_models[:2]]
+    return [member_law(member) for each in members for member in each]
 
 
 def _biases(case: Case) -> list[tuple[float, float]]:

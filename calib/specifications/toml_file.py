@@ -19,7 +19,7 @@ File = TypeVar("File", bound=Record)
 
 def parsed_toml(content: bytes, path: Path, file: type[File], entry: type[Record], noun: str) -> File:
     """Return the content as a `file`, which lists its entries as [[noun]]."""
-    text = decoded(content, str(path))
+    text = decoded(content, str(path)).replace("\N{NO-BREAK SPACE}", " ")  # it comes with pasted text, unseen
     try:
         return file.model_validate(tomllib.loads("\n".join(text.splitlines())))
     except ValidationError as error:

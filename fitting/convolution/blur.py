@@ -8,11 +8,12 @@ import numpy as np
 
 from fitting.convolution.overlap import log_overlap
 from fitting.convolution.quadrature import Rows, highest_point, log_integral
-from fitting.convolution.traits import centres, width
+from fitting.convolution.side_shape import SideShape
+from fitting.convolution.traits import width
 from fitting.distributions.component import Component
 from fitting.distributions.mixture import Distribution, weighted_components
 from fitting.distributions.power_exponential import GAUSS
-from fitting.errors import NoSolutionError
+from fitting.errors import InvalidInputError, NoSolutionError
 from fitting.logspace import Floats, log_sum
 
 # log P(|separation + X1 - X2 + sigma Z| <= size) for arrays of separation and sigma, with Z standard Gaussian
@@ -26,6 +27,12 @@ _ROWS_AT_ONCE = 4000
 def blurred_overlap(first: Distribution, second: Distribution, size: float) -> Blurred:
     """Return the function. It is exact for Gaussian components, and else holds to about 1e-5."""
     pairs = list(product(weighted_components(first), weighted_components(second)))
+    if any(isinstance(part.shape, SideShape) for pair in pairs for _, part in pair):
+        # A table hides the biases of its terms, which callers must be able to drop, and this one would take minutes.
+        raise InvalidInputError(
+            "This risk model cannot take a model that is a sum of errors, such as a total vertical error. "
+            "Give it a model of the cross-track deviation."
+        )
     if all(part.shape == GAUSS and part.is_symmetric for pair in pairs for _, part in pair):
 
         def gaussian(separation: Floats, sigma: Floats) -> Floats:
@@ -39,16 +46,16 @@ def blurred_overlap(first: Distribution, second: Distribution, size: float) -> B
 
         return gaussian
 
-    gaps = sorted({b - a for (_, one), (_, other) in pairs for a, b in product(centres(one), centres(other))})
+    centres = sorted({other.mu - one.mu for (_, one), (_, other) in pairs})
     finest = min(size, *(width(part) for pair in pairs for _, part in pair))
-    log_window = _tabulated(lambda x: log_overlap(first, second, x, size), gaps, finest, 1e8 * size)
+    log_window = _tabulated(lambda x: log_overlap(first, second, x, size), centres[0], finest, 1e8 * size)
 
     def convolved(separation: Floats, sigma: Floats) -> Floats:
         def log_integrand(rows: Rows, anchor: Floats, offset: Floats) -> Floats:
             z = anchor + offset
             return log_window(separation[rows, None] + sigma[rows, None] * z) - z**2 / 2
 
-        to_centres = (np.array(gaps) - separation[:, None]) / np.maximum(sigma, 1e-9 * finest)[:, None]
+        to_centres = (np.array(centres) - separation[:, None]) / np.maximum(sigma, 1e-9 * finest)[:, None]
         peak = highest_point(log_integrand, np.zeros(len(sigma)), to_centres[:, 0])
         # The window is highest near its centres, so nothing counts far outside them and the Gaussian's own.
         reach = np.sqrt(-2 * log_integrand(np.arange(len(peak)), peak[:, None], np.zeros(1))[:, 0] + 80)
@@ -68,7 +75,7 @@ def blurred_overlap(first: Distribution, second: Distribution, size: float) -> B
 
 
 def _tabulated(
-    log_probability: Callable[[Floats], Floats], peaks: list[float], finest: float, reach: float
+    log_probability: Callable[[Floats], Floats], centre: float, finest: float, reach: float
 ) -> Callable[[Floats], Floats]:
     """Interpolate a log probability, halving each interval until its middle is predicted.
 
@@ -76,16 +83,12 @@ def _tabulated(
     """
     from scipy.interpolate import CubicSpline
 
-    centre = peaks[0]
-
     def height(u: Floats) -> Floats:
         return np.log1p(-np.maximum(log_probability(centre + finest * np.sinh(u)), _LOWEST_LOG))
 
     end = math.asinh(reach / finest)
-    # A narrow peak far from the first would fall between evenly spaced nodes.
-    nodes = np.unique(np.r_[np.linspace(-end, end, 81), np.arcsinh((np.array(peaks) - centre) / finest)])
-    nodes = nodes[np.r_[True, np.diff(nodes) > 1e-4] & (nodes <= end)]
-    heights, unsettled = height(nodes), np.ones(len(nodes) - 1, dtype=bool)
+    nodes = np.linspace(-end, end, 81)
+    heights, unsettled = height(nodes), np.ones(80, dtype=bool)
     for _ in range(30):
         spline = CubicSpline(nodes, heights)
         if not unsettled.any():
