@@ -146,7 +146,7 @@ def about_events(events: Events, fit: Fit, unit: str) -> Iterator[Notice]:
         yield Notice(
             "event-sizes-unknown",
             "A count does not say how far the events went, so the estimate may be one of many that fit as well. "
-            "Use the upper bound, which covers a tail of any width.",
+            "Use the upper bound, which covers tails of every credible width.",
         )
     expected = events.trials * float(np.exp(fit.distribution.log_beyond(events.threshold)))
     if events.count and special.pdtrc(events.count - 1, expected) < _TOO_FEW_EXPECTED:

@@ -9,6 +9,7 @@ from calib import units
 from calib.calibration.rows import row_edges
 from calib.loaders.deviations import Deviations
 from calib.notice import Notice
+from calib.parameters.expected import seen_up_to
 from calib.parameters.schema import DataRecord
 from calib.plain_text import counted, quoted
 from fitting import Fit, InvalidInputError
@@ -59,12 +60,18 @@ def _kept_range(text: str, sample: Deviations, folded: bool) -> tuple[float, flo
 
 
 def about_sensor(data: DataRecord, free: Fit, measured: Fit | None, unit: str) -> Iterator[Notice]:
-    lowest, highest = data.truncation or (None, None)
-    if (highest is not None or (lowest is not None and not data.unsigned)) and not data.events:
+    lowest = data.truncation[0] if data.truncation else None
+    if lowest is not None and lowest >= 0:
         yield Notice(
             "truncated-data",
-            "The sample could not hold a deviation past its truncation, so it is no evidence that those are rare. "
-            "No verdict will be met. Add the count of what was cut off, with --events or as a censored class.",
+            f"The sample holds only deviations from {lowest:g} {unit}, so it cannot say how often those occur. "
+            "No verdict will be met. Give them as --events, with their exposure, beside a sample of the core.",
+        )
+    elif (cut := seen_up_to(data)) < (data.events.threshold * (1 - 1e-4) if data.events else math.inf):
+        yield Notice(
+            "truncated-data",
+            f"The sample could not hold a deviation past {cut:g} {unit}, so it is no evidence that those are rare. No "
+            f"verdict will be met. Add the count of what was cut off, with --events and a threshold of {cut:g} {unit}.",
         )
     if measured:
         own, seen = (f"{fit._unshifted.std():.3g} {unit}" for fit in (free, measured))

@@ -126,10 +126,12 @@ def about_uncertainty(assessment: Assessment, settings: Settings, has_events: bo
             f"there {'is' if record.units == 1 else 'are'} only {counted(record.units, noun)}",
         ),
     ]
+    is_open = ends.get("tail_scale", (0, 0))[1] is None and not assessment.free.not_identified
     if not has_events:  # with them, the bound on the tail is exact however few there are
         reasons += [
             (record.tail_units < _TRUSTED_TAIL_UNITS, f"the tail rests on {counted(record.tail_units, noun)}"),
             (bool(assessment.free.not_identified), "the tail is not identified"),
+            (is_open, "the data do not say how far the tail reaches"),
         ]
     if found := [reason for applies, reason in reasons if applies]:
         yield Notice(

@@ -85,6 +85,8 @@ def _why_it_cannot_show(calibration: Calibration) -> str | None:
         )
     if file.free_model or (file.constraints and file.constraints.mode != "none"):
         return "The model was made to meet limits, so it cannot show that aircraft meet them."
+    if any(notice.code in ("altimetry-estimated", "scaled-from-fit") for notice in calibration.warnings):
+        return "The model comes from a fit, without that fit's uncertainty, so it cannot show a limit met."
     if any(notice.code == "overbound-range" for notice in calibration.warnings):
         return "An overbound holds only over its range, so it cannot show a limit met. Check what it was made from."
     return None

@@ -12,3 +12,10 @@ def log_expected(law: Distribution, data: DataRecord, distance: float) -> float:
     lowest, highest = data.truncation or (None, None)
     view = View(-math.inf if lowest is None else lowest, math.inf if highest is None else highest, data.noise or 0.0)
     return float(view.log_beyond(law, distance, data.unsigned)) + math.log(data.samples)
+
+
+def seen_up_to(data: DataRecord) -> float:
+    """Return the distance up to which the sample could hold a deviation on either side."""
+    lowest, highest = data.truncation or (None, None)
+    below = math.inf if lowest is None or data.unsigned else -lowest
+    return min(below, math.inf if highest is None else highest)

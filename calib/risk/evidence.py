@@ -9,6 +9,7 @@ from calib import units
 from calib.notice import Notice
 from calib.parameters.calibration import Calibration
 from calib.parameters.data_summary import events_in_words
+from calib.parameters.expected import seen_up_to
 from calib.quantity import Quantity
 from calib.risk.cases import Case, distinct, is_estimated
 from calib.risk.question import Question
@@ -94,10 +95,12 @@ def about_unseen_tail(question: Question, case: Case, separation: float) -> list
 
 def _units_that_would_show(calibration: Calibration, distance: float) -> float:
     """Return how many independent units would have shown a deviation of this many NM."""
-    file = calibration._file
-    events = file.data.events if file.data else None
-    reported = events.trials if events and events.threshold * units.factor(file.unit, "NM") <= distance else 0.0
-    return file.uncertainty.units + reported if file.uncertainty else 0.0
+    file, asked = calibration._file, distance * units.factor("NM", calibration.unit)
+    if not (file.uncertainty and file.data):
+        return 0.0
+    events = file.data.events
+    reported = events.trials if events and events.threshold <= asked else 0.0
+    return file.uncertainty.units * (asked <= seen_up_to(file.data)) + reported
 
 
 def _largest_deviation(question: Question) -> float | None:

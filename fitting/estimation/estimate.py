@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 # Half the 99% point of chi-square with 2 degrees of freedom: what chance gives a needless component.
 CHANCE_GAIN = 4.6
 _ON_LIMIT = 1e-5
-_TAIL_IN_THRESHOLDS = 2.0
 _ONE_ERROR = 0.5  # in log-likelihood
 _SAME_HEIGHT = 1e-3  # in log-likelihood: what a converged climb may leave
 
@@ -116,18 +115,20 @@ def _free_fit(search: "Search", known: Sequence[Values] = ()) -> Fit:
 
 
 def _off_the_ridge(search: "Search", best: "Optimum") -> "Optimum":
-    """Events without sizes fit as well in a tail of any width, and one far too wide puts no risk anywhere.
+    """Return the narrowest tail, from twice the distance past which sizes are not known, that fits about as well.
 
-    So the estimate takes a tail twice as wide as their threshold, unless the sample speaks against that.
+    Such values suit a tail of any width, and one that is far too wide puts no risk anywhere.
     """
-    events = search.likelihood.events
-    if not events or events.sizes or "tail_scale" in (*search.fixed, *search.bounds):
+    edge = search.likelihood.open_from
+    if not (edge and search.family.tail) or "tail_scale" in (*search.fixed, *search.bounds):
         return best
-    width = _TAIL_IN_THRESHOLDS * events.threshold
-    if best.values["tail_scale"] <= width:
-        return best
-    held = replace(search, fixed={**search.fixed, "tail_scale": width}).best([best.values])
-    return held if best.log_likelihood - held.log_likelihood < _ONE_ERROR else best
+    width = 2 * edge
+    while width < best.values["tail_scale"]:
+        held = replace(search, fixed={**search.fixed, "tail_scale": width}).best([best.values])
+        if best.log_likelihood - held.log_likelihood < _ONE_ERROR:
+            return held
+        width *= 2
+    return best
 
 
 def _constrained(search: "Search", free: Fit, limits: Sequence[Limit]) -> Fit:

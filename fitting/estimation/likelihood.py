@@ -47,6 +47,17 @@ class CellLikelihood:
     def log_probabilities(self, distribution: Distribution) -> Floats:
         return np.concatenate([viewer(distribution) for viewer in self._viewers])
 
+    @property
+    def reach(self) -> float:
+        """The distance from zero that no point of the sample passes."""
+        return float(max(self._upper.max(), -self._lower.min()))
+
+    @property
+    def open_from(self) -> float | None:
+        """The farthest distance from which some value is known only to lie beyond it."""
+        edges = np.r_[self.lower[self.upper == np.inf], -self.upper[self.lower == -np.inf]]
+        return float(edges.max()) if len(edges) and edges.max() > 0 else None
+
     def log_kept(self, distribution: Distribution) -> float:
         """Return the log share that any cut leaves in the sample."""
         return self._viewers[0].log_kept(distribution)

@@ -1,21 +1,22 @@
 """Intervals for a fit's parameters, and the models that bound whatever is computed from its tail."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from fitting.estimation.estimate import CHANCE_GAIN
+from fitting.estimation.likelihood import CellLikelihood
 from fitting.estimation.space import Range
 from fitting.families.family import Values
 from fitting.families.offsets import SPLIT, share_name, shares_of
 from fitting.logspace import Floats
 from fitting.uncertainty.profile import Quantity, farthest
-from fitting.uncertainty.quantities import concentration, gradient_of, humps, share_odds, tail_weights
+from fitting.uncertainty.quantities import concentration, gradient_of, humps, insides, share_odds, tail_weights
 from fitting.uncertainty.resampling import Bootstrap, Progress
 from fitting.uncertainty.surface import Surface
-from fitting.uncertainty.unseen import tails_beside_events, unseen_tails
+from fitting.uncertainty.unseen import WIDEST_TAIL, tails_beside_events, tails_of_each_width, unseen_tails
 
 Method = Literal["profile", "bootstrap"]
 FEWEST_GROUPS = 3
@@ -74,7 +75,7 @@ def bounds_of(
     events, offsets = surface.search.likelihood.events, surface.search.family.offsets
     shared = range(len(offsets) if len(offsets) > 1 else 0)
     core = _core_alone(surface)
-    is_unseen = bool(core or (events and not events.count))
+    is_unseen = bool(core or (events and not events.count and _core_alone(_of_sample(surface))))
     unknown = tuple(name for name in names if name.startswith("tail_")) if is_unseen else ()
     if unknown and not (intervals or events):
         return Bounds({}, [], unknown, 0, 0)
@@ -87,17 +88,27 @@ def bounds_of(
         elif not name.startswith(SPLIT):
             low, high = (_end(surface, index, side, push(_coordinate(index, side), 0.975, 0.5)) for side in (-1, 1))
             ends[name] = (low, high)
-    if events and not events.count and "alpha" in ends:
-        ends["alpha"] = (0.0, ends["alpha"][1])
     for index in shared if intervals else ():
         low, high = (_share_end(surface, index, side, push_share(index, side, 0.975)) for side in (-1, 1))
         ends[share_name(index)] = (low, high)
     # A bound on risk errs on the safe side, so it takes the whole skewness term.
-    quantities = [*tail_weights(surface, _RUNGS), concentration(surface), *humps(surface)]
-    points = [push(quantity, 0.95, 1.0) for quantity in quantities] + [push_share(i, 1, 0.95) for i in shared]
+    densest = push(concentration(surface), 0.95, 1.0)
+    quantities = [*tail_weights(surface, _RUNGS), *humps(surface), *([] if is_unseen or events else insides(surface))]
+    points = [*(push(quantity, 0.95, 1.0) for quantity in quantities), densest]
+    points += [push_share(index, 1, 0.95) for index in shared]
     models = [surface.values(point) for point in points if point is not None]
-    if not surface.search.limits:
-        models += tails_beside_events(surface, events) if events else unseen_tails(surface, core) if core else []
+    if densest is not None:
+        models += _past_the_floor(surface, densest)
+    if surface.search.family.tail and not surface.search.limits:
+        edge = surface.search.likelihood.open_from
+        if events:
+            models += tails_beside_events(surface, events)
+        elif core:
+            models += unseen_tails(surface, core)
+        if edge and not events:
+            far = surface.influence(gradient_of(tail_weights(surface, (1e-6,))[0], surface))
+            cutoff = far.design_effect * far.standard_errors(0.95, 1, 1.0) ** 2
+            models += tails_of_each_width(surface, WIDEST_TAIL * edge, cutoff)
     attempts, failures = len(found), sum(point is None for point in found)
     return Bounds(
         ends,
@@ -120,6 +131,24 @@ def _end(surface: Surface, index: int, side: int, point: Floats | None) -> float
         return side * max(side * surface.values(point)[parameter.name], side * estimate)
     stated = surface.search.bounds.get(parameter.name, (None, None))[side > 0]
     return float(side > 0) if stated is None and parameter.kind == "weight" else stated
+
+
+def _past_the_floor(surface: Surface, densest: Floats) -> list[dict[str, float]]:
+    """A core is searched no narrower than the cells, but where it stops there it may be far narrower."""
+    if not (surface.search.likelihood.resolution and surface.search.family.core) or "sigma" in surface.search.bounds:
+        return []
+    names = [parameter.name for parameter in surface.space.free]
+    if "sigma" not in names or (densest - surface.problem.lower)[names.index("sigma")] > 1e-2:
+        return []
+    values = surface.values(densest)
+    return [{**values, "sigma": values["sigma"] / 1000}]
+
+
+def _of_sample(surface: Surface) -> Surface:
+    """Return the surface without the events."""
+    sample = surface.tally.sample or surface.tally
+    likelihood = CellLikelihood(sample.cells, surface.search.family.offsets)
+    return Surface(replace(surface.search, likelihood=likelihood), surface.values(surface.point), sample)
 
 
 def _share_end(surface: Surface, index: int, side: int, point: Floats | None) -> float:

@@ -61,8 +61,16 @@ def share_odds(surface: Surface, index: int, side: int) -> Quantity:
 def humps(surface: Surface) -> list[Quantity]:
     """Return the density at each mode to the right of the centre, such as a separated tail has."""
     law = surface.search.family.unshifted.build({**surface.values(surface.point), "mu": 0.0})
+    return [_density_at(surface, part.mu) for _, part in weighted_components(law) if part.mu > 0]
 
-    def height(x: float) -> Quantity:
-        return _about_centre(surface, lambda d: float(d.logpdf(x)))
 
-    return [height(part.mu) for _, part in weighted_components(law) if part.mu > 0]
+def insides(surface: Surface) -> list[Quantity]:
+    """Return the density inside a tail that is far wider than its core. A narrower tail raises it, not a wider."""
+    values = surface.values(surface.point)
+    if not (surface.search.family.tail and values["alpha"] and values["tail_scale"] > 10 * values["sigma"]):
+        return []
+    return [_density_at(surface, x) for x in (8 * values["sigma"], values["tail_scale"])]
+
+
+def _density_at(surface: Surface, x: float) -> Quantity:
+    return _about_centre(surface, lambda d: float(d.logpdf(x)))

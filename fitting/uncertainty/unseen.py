@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy import optimize
 
 from fitting.cells.events import Events
 from fitting.families.family import Values
@@ -10,7 +11,8 @@ from fitting.logspace import Floats
 from fitting.uncertainty.surface import Surface
 
 _MOST_WIDTHS = 40
-_LOG_ALPHAS = np.linspace(math.log(1e-12), math.log(0.999), 112)
+WIDEST_TAIL = 1024  # times the distance past which sizes are not known
+_LOG_ALPHAS = np.arange(-27.0, 0.0).tolist()
 
 
 def unseen_tails(surface: Surface, core: Values) -> list[dict[str, float]]:
@@ -22,26 +24,58 @@ def unseen_tails(surface: Surface, core: Values) -> list[dict[str, float]]:
     return [surface.values(surface.space.point(trial)) for trial in trials]
 
 
-def tails_beside_events(surface: Surface, events: Events) -> list[dict[str, float]]:
-    """Return for each width the heaviest tail that the sample and the events allow at 95%.
+def tails_of_each_width(surface: Surface, reach: float, cutoff: float) -> list[dict[str, float]]:
+    """Return for each width up to `reach` the heaviest tail that loses at most `cutoff`.
 
-    Counts leave a long ridge between a tail's weight and its width, and the risk is highest somewhere along it.
+    Values known only to lie beyond a distance leave a long ridge between a tail's weight and its width. The
+    probability beyond any distance is highest at the end of that ridge, but a risk is highest somewhere along it.
     """
-    fitted, cutoff = surface.values(surface.point), events.drop(0.95)
-    narrowest, widest = 2 * fitted["sigma"], 64 * max(events.largest, fitted["sigma"])
-    widths = np.geomspace(narrowest, widest, min(math.ceil(2 * math.log2(widest / narrowest)), _MOST_WIDTHS))
-    between_widths = math.log(widths[1] / widths[0]) ** 2 / 4  # the most by which log risk can peak between two
-    found = []
-    for width in map(float, widths):
+    fitted, found = surface.values(surface.point), []
+    widths, margin = _widths(2 * fitted["sigma"], reach)
+    for width in widths:
 
         def at(log_alpha: float, width: float = width) -> Floats:
             return surface.space.point({**fitted, "alpha": math.exp(log_alpha), "tail_scale": width})
 
-        inside = next((a for a in _LOG_ALPHAS[::-1] if surface.drop(at(a)) <= cutoff), None)
-        if inside is not None:
-            step = _LOG_ALPHAS[1] - _LOG_ALPHAS[0]
-            for _ in range(6):
-                step /= 2
-                inside += step * (surface.drop(at(inside + step)) <= cutoff)
-            found.append(surface.values(at(inside + step + between_widths)))
+        def excess(log_alpha: float) -> float:
+            return math.asinh(surface.drop(at(log_alpha)) - cutoff)
+
+        best = min(_LOG_ALPHAS, key=excess)
+        best = optimize.fminbound(excess, best - 1, best + 1, xtol=1e-4)
+        if excess(best) < 0:
+            most = optimize.brentq(excess, best, 0.0, xtol=1e-4) if excess(0.0) > 0 else 0.0
+            found.append(surface.values(at(most + margin)))
     return found
+
+
+def tails_beside_events(surface: Surface, events: Events) -> list[dict[str, float]]:
+    """Return for each width the heaviest tail that the counts allow at 95%, whatever the fitted tail is like.
+
+    The family has one tail, so its likelihood would let the sample's rule out a rarer and wider one.
+    """
+    likelihood, family, fitted = surface.search.likelihood, surface.search.family, surface.values(surface.point)
+    assert family.tail
+    none_seen = -math.log(0.05)
+    # Each is a distance, and the largest share beyond it.
+    counts = [(events.threshold, events.most(0.95) / events.trials)]
+    if events.sizes:
+        counts.append((max(most for _, most in events.sizes), none_seen / events.trials))
+    if not likelihood.view.is_cut and math.isfinite(likelihood.reach):
+        counts.append((likelihood.reach, none_seen / surface.tally.groups))
+    distances, log_shares = np.array([d for d, _ in counts]), np.log([share for _, share in counts])
+    narrowest = events.threshold / 4  # the events say little about a narrower tail
+    found = tails_of_each_width(surface, narrowest, events.drop(0.95))
+    widths, margin = _widths(narrowest, WIDEST_TAIL * events.threshold)
+    for width in widths:
+        trial = surface.values(surface.space.point({**fitted, "tail_scale": width}))
+        log_alpha = np.min(log_shares - family.tail.build(trial).log_beyond(distances)) + margin
+        found.append(surface.values(surface.space.point({**trial, "alpha": math.exp(min(log_alpha, 0.0))})))
+    return found
+
+
+def _widths(narrowest: float, widest: float) -> tuple[list[float], float]:
+    """Return widths to try, and the most by which a log risk can peak between two of them."""
+    if widest <= narrowest:
+        return [], 0.0
+    count = min(math.ceil(2 * math.log2(widest / narrowest)), _MOST_WIDTHS)
+    return np.geomspace(narrowest, widest, count + 1).tolist(), (math.log(widest / narrowest) / count) ** 2 / 4

@@ -154,3 +154,30 @@ def test_methods_for_points_refuse_a_histogram():
     for method in (lambda t: calib.check(t, rnp="1NM"), calib.tail_diagnostics):
         with pytest.raises(calib.InvalidInputError, match="not a histogram"):
             method(histogram())
+
+
+def core_and_tail(sigma, tail_scale):
+    rng = np.random.default_rng(0)
+    return np.abs(np.where(rng.random(3000) < 0.02, rng.laplace(0, tail_scale, 3000), rng.normal(0, sigma, 3000)))
+
+
+@pytest.mark.parametrize(("last_edge", "scale"), [(0.3, 5), (2, 10)])
+def test_an_open_class_leaves_room_for_the_worst_width_of_tail(last_edge, scale):
+    edges = np.r_[0, 0.02, 0.04, 0.06, 0.1, 0.15, 0.2, last_edge]
+    found = fit(histogram(core_and_tail(0.05, scale), edges), model="gauss-de", flights=3000)
+    risk = calib.risk.overlap(found, separation=f"{scale}NM", size="0.03NM")
+    assert risk.upper > 2 * 0.02 * 0.06 * stats.laplace(scale=scale).pdf(scale)
+    assert risk.value > risk.upper / 10
+    is_open = found.intervals["tail_scale"][1] is None
+    assert is_open == ("bound-not-trusted" in codes(found))
+
+
+def test_coarse_classes_do_not_bound_the_overlap_on_one_route():
+    found = fit(histogram(core_and_tail(0.03, 2), np.arange(7.0)), model="gauss-de", flights=3000)
+    truth = 0.98**2 * (2 * stats.norm(scale=0.03 * np.sqrt(2)).cdf(0.03) - 1)
+    assert calib.risk.overlap(found, separation="0NM", size="0.03NM").upper > truth
+
+
+def test_a_sample_without_its_core_cannot_show_a_target_met():
+    values = 5 + stats.expon.rvs(0, 0.3, 1000, random_state=0)
+    assert "truncated-data" in codes(fit(values, model="laplace", truncation="5NM:", unsigned=True, intervals=False))

@@ -109,3 +109,24 @@ def test_the_command_keeps_the_measures_apart(tmp_path):
 def test_bad_statements_are_refused_by_name(events, options, message):
     with pytest.raises(calib.InvalidInputError, match=message):
         fit(events, **options)
+
+
+def with_its_own_tail():
+    rng = np.random.default_rng(0)
+    values = np.where(rng.random(3000) < 0.2, rng.laplace(0, 0.2, 3000), rng.normal(0, 0.05, 3000))
+    return pd.DataFrame({"flight": np.arange(3000), "xtk_nm": values})
+
+
+@pytest.mark.parametrize(("events", "sizes"), [(0, None), (1, None), (1, "10NM")])
+def test_the_samples_tail_does_not_rule_out_a_rarer_and_wider_one(events, sizes):
+    found = fit(events, with_its_own_tail(), event_sizes=sizes)
+    assert beyond(found).upper >= 0.99 * 3 / FLIGHTS
+    assert found.intervals["tail_scale"][1] is not None
+
+
+def test_events_lift_the_bar_on_a_truncated_sample_only_if_they_start_at_the_cut():
+    def is_barred(threshold):
+        found = fit(0, truncation="3NM", event_threshold=threshold, intervals=False)
+        return "truncated-data" in {notice.code for notice in found.warnings}
+
+    assert (is_barred("3NM"), is_barred("10NM")) == (False, True)

@@ -220,3 +220,11 @@ def test_the_paris_landings_do_not_show_rnp_containment():
     assert (containment.points, containment.units) == (len(beyond), beyond.flight.nunique())
     assert containment.verdict == "not met"
     assert rnp_1(frame)[1].verdict == "not shown"
+
+
+def test_a_model_made_from_a_fit_cannot_show_a_limit_met():
+    fitted = calib.fit(np.random.default_rng(0).normal(0, 20, 500), unit="ft", model="gauss", intervals=False)
+    total = calib.total_vertical_error("gauss:sigma=20ft", altimetry=fitted)
+    scaled = calib.risk.overlap.solve_accuracy(fitted, separation="300ft", size="50ft", tls=1e-9).calibration
+    assert calib.check("gauss:sigma=30ft", spec="rvsm").verdict == "met"
+    assert [calib.check(model, spec="rvsm").verdict for model in (total, scaled)] == ["not shown"] * 2
