@@ -1,4 +1,4 @@
-"""Run the main job on two real samples, and write README.md beside this script."""
+"""Run the main job on real samples, and write README.md beside this script."""
 
 import argparse
 import subprocess
@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 _STUDIES = {
-    "paris": (
+    "paris/deviations.csv": (
         "Paris finals",
         "86 landings on 7 October 2021, 1 to 10 NM from the runway, from ADS-B at 1 s. Stale positions and points past "
         "2 NM were left out. Some of the flights behind the tail were still joining the final, and the runway centre "
@@ -18,11 +18,22 @@ _STUDIES = {
             "check deviations.csv --rnp 0.3NM --model fit.json",
         ],
     ),
-    "switzerland": (
+    "switzerland/deviations.csv": (
         "Swiss airways",
         "74 flights above FL300 on 1 August 2018, from ADS-B at 10 s. They were chosen by their own median deviation, "
         "which cuts the tail.",
         ["fit deviations.csv -o fit.json", "solve separation overlap fit.json --size 0.03NM --tls 1e-9"],
+    ),
+    "switzerland/heights.csv.gz": (
+        "Swiss height keeping",
+        "Reported height minus the nearest flight level, in level flight on that day. The nearest level caps them at "
+        "500 ft. The altimetry error and the traffic figures are made up, so this shows the method and is no "
+        "assessment of that airspace.",
+        [
+            "fit heights.csv.gz -o fit.json",
+            "height fit.json --altimetry gauss:sigma=45ft -o tve.json",
+            "risk reich-vertical tve.json --separation 1000ft --py0 0.5 --same-passings 0.02 --opposite-passings 0.3",
+        ],
     ),
 }
 
@@ -31,7 +42,7 @@ def transcript(data: Path, commands: list[str]) -> str:
     """Return the commands with their output. A warning is shown once."""
     lines: list[str] = []
     with tempfile.TemporaryDirectory() as folder:
-        (Path(folder) / "deviations.csv").symlink_to(data.resolve())
+        (Path(folder) / data.name).symlink_to(data.resolve())
         for command in commands:
             arguments = [sys.executable, "-m", "calib", *command.split()]
             done = subprocess.run(arguments, cwd=folder, capture_output=True, text=True, check=True)
@@ -42,16 +53,16 @@ def transcript(data: Path, commands: list[str]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="holds paris/deviations.csv and switzerland/deviations.csv")
+    parser.add_argument("folder", type=Path, help=f"holds {', '.join(_STUDIES)}")
     folder = parser.parse_args().folder
     sections = (
-        f"## {title}\n\n{about}\n\n```text\n{transcript(folder / name / 'deviations.csv', commands)}\n```\n"
+        f"## {title}\n\n{about}\n\n```text\n{transcript(folder / name, commands)}\n```\n"
         for name, (title, about, commands) in _STUDIES.items()
     )
     Path(__file__).with_name("README.md").write_text(
         "# Real data\n\n"
-        "What navcalib prints for two samples of cross-track deviations. Neither can confirm a tail at the "
-        "probabilities of collision risk.\nBoth were computed from the tracks in Xavier Olive's `traffic` 2.13 (MIT "
+        "What navcalib prints for three samples of deviations. None can confirm a tail at the "
+        "probabilities of collision risk.\nAll were computed from the tracks in Xavier Olive's `traffic` 2.13 (MIT "
         "licence). The deviation tables are not part of this project.\n\n"
         "    python reports/real-data/study_real_data.py DATA_FOLDER\n\n" + "\n".join(sections)
     )
