@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import special
 
 from calib.parameters.calibration import ModelSource, load
+from calib.parameters.laws import member_law
 from fitting.distributions.mixture import Distribution
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
@@ -22,7 +23,7 @@ def simulate(
 
     Each point has exactly the model's distribution. Along a flight their normal scores are a first-order
     autoregression with this lag-one `correlation`. Of a constrained calibration, the constrained fit is
-    simulated; pass its `free` for the other.
+    simulated; pass its `free` for the other. A flight keeps one offset throughout.
     """
     calibration = load(model)
     for name, value, lowest in (("flights", flights, 1), ("points", points, 1), ("seed", seed, 0)):
@@ -32,11 +33,16 @@ def simulate(
         raise InvalidInputError(f"{flights:,} flights of {points:,} points pass the limit of {_MOST_ROWS:,} rows.")
     if not 0 <= correlation < 1:
         raise InvalidInputError(f"correlation is {correlation}; it must be at least 0 and below 1.")
-    scores = normal_scores(flights, points, correlation, np.random.default_rng(seed)).ravel()
+    rng, stored = np.random.default_rng(seed), calibration._file.model
+    scores = normal_scores(flights, points, correlation, rng).ravel()
     blocks = np.array_split(scores, len(scores) // _BLOCK + 1)
     labels = np.array([f"SIM{number:0{len(str(flights))}}" for number in range(1, flights + 1)], dtype=object)
     column = "xtk_nm" if calibration.unit == "NM" else f"deviation_{calibration.unit}"
-    values = np.concatenate([_with_scores(calibration.distribution, block) for block in blocks])
+    law = member_law(stored) if stored.offsets else calibration.distribution
+    values = np.concatenate([_with_scores(law, block) for block in blocks])
+    if stored.offsets:
+        shares = np.array(stored.offset_weights)
+        values += rng.choice(stored.offsets, flights, p=shares / shares.sum()).repeat(points)
     return pd.DataFrame({"flight": np.repeat(labels, points), column: values})
 
 

@@ -23,3 +23,10 @@ def test_the_command_writes_what_fit_reads_and_a_seed_repeats_it(name, tmp_path)
     assert (sample.unit, len(set(sample.flights))) == ("ft", 12)
     assert list(sample.values) == list(calib.simulate("gauss:sigma=40ft", flights=12, seed=3).deviation_ft)
     assert list(sample.values) != list(calib.simulate("gauss:sigma=40ft", flights=12, seed=4).deviation_ft)
+
+
+def test_a_flight_keeps_one_offset():
+    table = calib.simulate("gauss:sigma=0.01NM,offsets=0NM@0.7/2NM@0.3", flights=2000, points=5, correlation=0)
+    flown = table.xtk_nm.round().to_numpy().reshape(-1, 5)
+    assert np.all(flown == flown[:, :1])
+    assert np.mean(flown == 2) == pytest.approx(0.3, abs=0.03)
