@@ -50,6 +50,7 @@ def apply_conditions(table: Table, roles: Roles, request: Request, screen: Scree
             chosen = _in_order(condition, found[0] if found else None, labels, request, screen)
         else:
             chosen = _equal(condition, labels, screen) == (condition.operator == "=")
+        screen.notes.append(f'only the rows with "{condition.text}"')  # whole, since it reaches the parameter file
         before = screen.kept.copy()
         screen.skip(~chosen, "not selected")
         if before.any() and not screen.kept.any():

@@ -63,7 +63,10 @@ def test_where_refuses(where, message, tmp_path):
 
 
 def test_a_value_that_occurs_nowhere_is_noted(tmp_path):
-    assert read(tmp_path, TABLE, where="runway=26L,26X").notes == ('no row has "26X" in "runway"',)
+    assert read(tmp_path, TABLE, where="runway=26L,26X").notes == (
+        'no row has "26X" in "runway"',
+        'only the rows with "runway=26L,26X"',
+    )
 
 
 def test_rows_that_are_not_selected_are_not_judged_but_show_the_decimal_mark(tmp_path):
