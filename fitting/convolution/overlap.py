@@ -19,6 +19,7 @@ from fitting.errors import InvalidInputError
 from fitting.logspace import Floats, log_complement
 
 _TOLERANCE = 1e-9
+_FLAT_TOP = 8.0
 _ROWS_AT_ONCE = 500  # bounds the memory of a long sweep
 
 
@@ -115,8 +116,7 @@ def _integrated(one: Component, other: Component, gap: Floats, size: float, log_
             window = other.logpdf(off_zero(shifted + offset))
         return one.logpdf(off_zero(anchor + offset)) + window
 
-    breaks = [np.full(len(gap), x) for x in one.landmarks()]
-    breaks += [x + edge - gap for x in other.landmarks() for edge in {-size, size}]
+    breaks = [np.full(len(gap), x) for x in _splits(one, 0.0)] + [x - gap for x in _splits(other, size)]
     if not (_is_log_convex(one) and _is_log_convex(other)):
         breaks.append(highest_point(log_integrand, np.zeros(len(gap)), -gap))
     scale = max(width(one), width(other))
@@ -129,6 +129,16 @@ def _integrated(one: Component, other: Component, gap: Floats, size: float, log_
         log_floor=log_floor,
         deep=spans_many_decades(one) or spans_many_decades(other),
     )
+
+
+def _splits(component: Component, size: float) -> list[float]:
+    """Return where to split an integral of the component's probability within `size`."""
+    shape, marks = component.shape, component.landmarks()
+    if isinstance(shape, PowerExponential) and shape.k >= _FLAT_TOP and shape.p == 0 and component.is_symmetric:
+        marks = marks[1:]  # its centre is smooth
+        if size < component.scale_above / shape.k:  # and its shoulders are wider than the window
+            return marks
+    return [x + edge for x in marks for edge in {-size, size}]
 
 
 def _log_ceiling(one: Component, other: Component, distance: Floats) -> Floats:
