@@ -1,0 +1,1 @@
+"""Track files. Each format has a test of content and a reader that returns `Tracks`."""

@@ -1,0 +1,21 @@
+"""What a user says about track files that their content does not."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class RadarSite(NamedTuple):
+    latitude: float
+    longitude: float
+    height_m: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrackRequest:
+    # From a role, such as "latitude", to the user's text for its column.
+    columns: Mapping[str, str] = field(default_factory=dict)
+    radar_site: RadarSite | None = None
+    # From an ASTERIX category to its edition, such as {21: "2.1"}.
+    editions: Mapping[int, str] = field(default_factory=dict)
+    skip_bad_rows: bool = False
