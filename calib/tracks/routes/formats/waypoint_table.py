@@ -1,0 +1,80 @@
+"""A table with one waypoint a row."""
+
+from collections.abc import Sequence
+
+from calib.loaders.names import listed, words
+from calib.loaders.table import Column, Table
+from calib.tracks.routes.coordinates import degrees
+from calib.tracks.routes.drawn import ListedPoint, drawn_routes, flag, lines_through
+from calib.tracks.routes.legs import check_count, checked_waypoint
+from calib.tracks.routes.request import FileRoutes, RouteRequest
+from calib.tracks.routes.tables import find_table
+from fitting.errors import InvalidInputError
+
+# Each role's names, the likeliest first.
+_NAMES = {
+    "latitude": ("latitude", "lat"),
+    "longitude": ("longitude", "lon", "long", "lng"),
+    "name": ("waypoint", "waypointname", "fix", "fixname", "wpt", "ident", "name", "point", "designator", "id"),
+    "route": ("route", "routename", "routeid", "routedesignator", "airway", "procedure"),
+    "order": ("order", "sequence", "seq", "sequencenumber", "seqno"),
+    "two_way": ("twoway",),
+    "final": ("final", "isfinal"),
+}
+_QUALIFIERS = {"deg", "degrees", "decimal", "dd", "dms", "wgs", "wgs84", "84"}
+_NO_HEADER = (
+    "has no columns named latitude and longitude. Give a table with a header such as name,latitude,longitude, "
+    "or GeoJSON, an X-Plane airway file or OurAirports' runways.csv."
+)
+
+
+def read_waypoint_table(content: bytes, source: str, request: RouteRequest) -> FileRoutes:
+    table = find_table(content, source, _is_header)
+    if table is None:
+        raise InvalidInputError(f"{source} {_NO_HEADER if content.strip() else 'is empty.'}")
+    return routes_in_table(table, request)
+
+
+def routes_in_table(table: Table, request: RouteRequest) -> FileRoutes:
+    columns = {role: column for role in _NAMES if (column := _column(table, role))}
+    if not _is_header(table.header):
+        raise InvalidInputError(f"{table.source} {_NO_HEADER}")
+    rows = len(columns["latitude"].cells)
+    check_count(rows, table.source)
+    points = []
+    for row in range(rows):
+        texts = {role: column.text(row) for role, column in columns.items()}
+        if not any(texts.values()):
+            continue
+        place = f"{table.source}, {table.place(row)}"
+        latitude = degrees(texts["latitude"], "latitude", columns["latitude"].cell(row))
+        longitude = degrees(texts["longitude"], "longitude", columns["longitude"].cell(row))
+        waypoint = checked_waypoint(texts.get("name", ""), latitude, longitude, place)
+        two_way, final = (flag(texts.get(key), key, place) for key in ("two_way", "final"))
+        points.append(ListedPoint(place, waypoint, texts.get("route", ""), texts.get("order", ""), two_way, final))
+    if not points:
+        raise InvalidInputError(f"{table.source} has no waypoints. Give two or more, one a row.")
+    if table.skipped["totals"]:  # a waypoint called MAX or SUM, whose loss would bend the route
+        raise InvalidInputError(f"{table.source} has a row with too few fields. Mend it, or remove it.")
+    return drawn_routes(lines_through(points), table.source, request)
+
+
+def _key(name: str) -> str:
+    return "".join(word for word in words(name) if word not in _QUALIFIERS)
+
+
+def _is_header(cells: Sequence[str]) -> bool:
+    keys = set(map(_key, cells))
+    return all(keys.intersection(_NAMES[axis]) for axis in ("latitude", "longitude"))
+
+
+def _column(table: Table, role: str) -> Column | None:
+    keys = [_key(name) for name in table.header]
+    for name in _NAMES[role]:
+        found = [column for column, key in zip(table.columns, keys, strict=True) if key == name]
+        if len(found) > 1:
+            names = listed([column.name for column in found])
+            raise InvalidInputError(f"{table.source} has several columns for the {role}: {names}. Keep one.")
+        if found:
+            return found[0]
+    return None

@@ -1,0 +1,148 @@
+"""Routes, from files or from memory."""
+
+import hashlib
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from calib import units
+from calib.files.archives import unpacked
+from calib.files.reading import read_bytes
+from calib.loaders.formats.memory import read_frame
+from calib.loaders.names import listed
+from calib.plain_text import quoted
+from calib.tracks.routes.formats import read_route_file
+from calib.tracks.routes.formats.waypoint_table import routes_in_table
+from calib.tracks.routes.legs import METRES_IN_NM, are_parallel_finals, check_count, check_legs
+from calib.tracks.routes.request import FileRoutes, RouteRequest
+from calib.tracks.routes.route import Route, Routes
+from fitting.errors import InvalidInputError
+from fitting.families.family import suggestion
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FileName: TypeAlias = str | os.PathLike[str]
+RouteData: TypeAlias = "FileName | Sequence[FileName] | pd.DataFrame"
+
+_LIMIT_MB = 50
+_FINAL_LENGTH = "10NM"
+_FINAL_LENGTHS_NM = (0.1, 100)
+_DATABASES = {"--airway": "an X-Plane airway file", "--runway": "OurAirports' runways.csv"}
+
+
+def read_routes(
+    data: RouteData,
+    *,
+    name: str | Sequence[str] | None = None,
+    airway: str | Sequence[str] | None = None,
+    runway: str | Sequence[str] | None = None,
+    final_length: str = _FINAL_LENGTH,
+    two_way: bool | None = None,
+) -> Routes:
+    """Read routes from GeoJSON, waypoint tables, X-Plane airways, OurAirports runways, or a DataFrame of waypoints.
+
+    `airway` picks from an X-Plane file, as "UN850" or "UN850:TRA-ODINA". `runway` picks finals of `final_length`
+    from an OurAirports file, as "KDTW/03R" or "KDTW". `name` keeps only the routes so named. `two_way` overrides
+    what the files say, except that a final is never two-way.
+    """
+    length_nm = units.length(final_length, "--final-length")
+    if not _FINAL_LENGTHS_NM[0] <= length_nm <= _FINAL_LENGTHS_NM[1]:
+        shortest, longest = _FINAL_LENGTHS_NM
+        raise InvalidInputError(f"--final-length is {final_length}; it must be from {shortest} to {longest} NM.")
+    request = RouteRequest(
+        airways=_texts(airway), runways=_texts(runway), final_length_m=length_nm * METRES_IN_NM, two_way=two_way
+    )
+    files, sources = _read(data, request)
+    _check_options([found for _, found in files], request, is_length_given=final_length != _FINAL_LENGTH)
+    candidates = [(source, route) for source, found in files for route in found.routes]
+    chosen = _chosen(candidates, _texts(name))
+    check_count(sum(len(route.waypoints) for _, route in chosen), "--route")
+    _check_names(chosen)
+    for source, route in chosen:
+        check_legs(route, source)
+    routes = [route for _, route in chosen]
+    if two_way and all(route.is_final for route in routes):
+        raise InvalidInputError("--two-way applies to none of the routes: a final is flown one way. Leave it out.")
+    bystanders = _bystanders([route for _, route in candidates], routes)
+    notes = [note for _, found in files for note in found.notes]
+    if bystanders:
+        notes.append(f"parallel runways whose landings are left out: {listed([one.name for one in bystanders])}")
+    return Routes(routes=(*routes, *bystanders), sources=tuple(sources), notes=tuple(dict.fromkeys(notes)))
+
+
+def _texts(given: str | Sequence[str] | None) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(str, [given] if isinstance(given, str) else given or ())))
+
+
+def _read(data: Any, request: RouteRequest) -> tuple[list[tuple[str, FileRoutes]], list[tuple[str, str]]]:
+    pandas = sys.modules.get("pandas")  # whoever holds a DataFrame has imported it
+    if pandas and isinstance(data, pandas.DataFrame):
+        return [("route", routes_in_table(replace(read_frame(data), source="route"), request))], []
+    names = data if isinstance(data, list | tuple) else [data]
+    if not names or not all(isinstance(one, str | os.PathLike) for one in names):
+        raise InvalidInputError("Give routes as files (--route FILE), or as a DataFrame of waypoints.")
+    files, sources = [], []
+    for path in dict.fromkeys(map(Path, names)):
+        saved = read_bytes(path, _LIMIT_MB)
+        sources.append((path.name, hashlib.sha256(saved).hexdigest()))
+        left_out: list[str] = []
+        for source, content in unpacked(saved, str(path), _LIMIT_MB, left_out):
+            files.append((source, read_route_file(content, source, request)))
+        if left_out:
+            files.append((str(path), FileRoutes(routes=(), notes=(f"not read: {listed(left_out)}",))))
+    return files, sources
+
+
+def _check_options(files: list[FileRoutes], request: RouteRequest, is_length_given: bool) -> None:
+    for option, texts in (("--airway", request.airways), ("--runway", request.runways)):
+        unknown = [dict(found.unknown) for found in files if found.option == option]
+        if texts and not unknown:
+            raise InvalidInputError(
+                f"{option} applies to {_DATABASES[option]}, and no --route file is one. "
+                "Add that file, or pick from other files with --route-name."
+            )
+        for text in texts:
+            if all(text in lacking for lacking in unknown):
+                raise InvalidInputError(unknown[0][text])
+    if is_length_given and not request.runways:
+        raise InvalidInputError("--final-length applies only to finals that --runway picks. Leave it out.")
+
+
+def _chosen(candidates: list[tuple[str, Route]], names: tuple[str, ...]) -> list[tuple[str, Route]]:
+    offered = [(source, route) for source, route in candidates if not route.is_bystander]
+    known = list(dict.fromkeys(route.name for _, route in offered))
+    wanted: set[str] = set()
+    for name in names:
+        matches = [name] if name in known else [one for one in known if one.casefold() == name.strip().casefold()]
+        if not matches:
+            raise InvalidInputError(
+                f"--route-name: there is no route {quoted(name)}.{suggestion(name, known)} "
+                f"The routes are {listed(known)}."
+            )
+        wanted.update(matches)
+    return [(source, route) for source, route in offered if not names or route.name in wanted]
+
+
+def _check_names(routes: list[tuple[str, Route]]) -> None:
+    seen: dict[str, str] = {}
+    for source, route in routes:
+        if route.name in seen:
+            where = " and ".join(dict.fromkeys([seen[route.name], source]))
+            raise InvalidInputError(f"{where}: two routes are named {quoted(route.name)}. Rename or remove one.")
+        seen[route.name] = source
+
+
+def _bystanders(candidates: list[Route], routes: list[Route]) -> list[Route]:
+    """A final that was not chosen still explains the landings beside one that was."""
+    names = {route.name for route in routes}
+    finals = [route for route in routes if route.is_final]
+    others = {one.name: one for one in candidates if one.is_final and one.name not in names and len(one.waypoints) > 1}
+    return [
+        replace(other, is_bystander=True)
+        for other in others.values()
+        if any(are_parallel_finals(other, final) for final in finals)
+    ]
