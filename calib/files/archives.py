@@ -4,7 +4,7 @@ import gzip
 import io
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import PurePosixPath
 
 from calib.files.inputs import is_table_name
@@ -18,25 +18,33 @@ _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _DAMAGE = (zipfile.BadZipFile, OSError, EOFError, zlib.error, NotImplementedError, UnicodeDecodeError)
 
 
-def unpacked(content: bytes, name: str, limit_mb: int, left_out: list[str]) -> Iterator[tuple[str, bytes]]:
+def unpacked(
+    content: bytes,
+    name: str,
+    limit_mb: int,
+    left_out: list[str],
+    more_suffixes: Collection[str] = (),
+    cut_short: list[str] | None = None,
+) -> Iterator[tuple[str, bytes]]:
     """Yield the name and content of each table in a file, which is the file itself unless it is packed.
 
-    The names of a zip archive's other members are added to `left_out`.
+    The names of a zip archive's other members are added to `left_out`. A gzip file that ends early is refused,
+    unless there is a list `cut_short` to take its name.
     """
-    content = _gunzipped(content, name, limit_mb)
+    content = _gunzipped(content, name, limit_mb, cut_short)
     if not _is_archive(content, name, limit_mb):
         yield name, content
         return
     archive = _opened(content, name, limit_mb)
     members = [one for one in archive.infolist() if not one.is_dir() and not one.filename.startswith("__MACOSX/")]
-    tables = {one for one in members if len(members) == 1 or is_table_name(PurePosixPath(one.filename))}
+    tables = {one for one in members if len(members) == 1 or is_table_name(PurePosixPath(one.filename), more_suffixes)}
     if not tables:
         raise InvalidInputError(f"{name} is a zip archive with no table in it. Give a CSV file or a workbook.")
     left_out += [one.filename for one in members if one not in tables]
     total = 0
     for member in sorted(tables, key=lambda one: (one.filename, one.header_offset)):
         inner_name = f"{name}/{member.filename}"
-        inner = _gunzipped(_member(archive, member, inner_name), inner_name, limit_mb)
+        inner = _gunzipped(_member(archive, member, inner_name), inner_name, limit_mb, cut_short)
         total += len(inner)
         check_size(total, f"{name}, unpacked,", limit_mb)
         if _is_archive(inner, inner_name, limit_mb):
@@ -44,14 +52,20 @@ def unpacked(content: bytes, name: str, limit_mb: int, left_out: list[str]) -> I
         yield inner_name, inner
 
 
-def _gunzipped(content: bytes, name: str, limit_mb: int) -> bytes:
+def _gunzipped(content: bytes, name: str, limit_mb: int, cut_short: list[str] | None) -> bytes:
     if not content.startswith(_GZIP_START):
         return content
     try:
         file = gzip.GzipFile(fileobj=io.BytesIO(content))
-        while file.read(1 << 22):  # measured first, so that refusing it takes no memory
-            check_size(file.tell(), f"{name}, unpacked,", limit_mb)
-        size = file.tell()
+        size = 0
+        try:
+            while piece := file.read1(1 << 22):  # measured first, so that refusing it takes no memory
+                size += len(piece)
+                check_size(size, f"{name}, unpacked,", limit_mb)
+        except EOFError:
+            if cut_short is None or not size:
+                raise
+            cut_short.append(name)
         file.seek(0)
         inner = file.read(size)
     except _DAMAGE as error:

@@ -3,7 +3,7 @@
 import glob
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path, PurePath
 
 from fitting.errors import InvalidInputError
@@ -22,14 +22,16 @@ _MODEL_KEYS = re.compile(rb'"calib-parameters"|"model"\s*:\s*\{\s*"(family|param
 _LARGEST_PARAMETER_FILE = 16_000_000
 
 
-def expand(names: Iterable[str | os.PathLike[str]]) -> tuple[list[Path], list[str]]:
+def expand(
+    names: Iterable[str | os.PathLike[str]], more_suffixes: Collection[str] = ()
+) -> tuple[list[Path], list[str]]:
     """Return the files to read, and the names of what folders and patterns hold besides."""
     files: list[Path] = []
     left_out: list[str] = []
     for name in (os.fspath(one) for one in names):
         if name != STANDARD_INPUT and os.path.isdir(name):
             found = _in_folder(name)
-            tables = [path for path in found if is_table_name(path)]
+            tables = [path for path in found if is_table_name(path, more_suffixes)]
         elif not os.path.exists(name) and re.search(r"[*?[]", name):
             found = sorted(map(Path, glob.glob(name, recursive=True)))  # noqa: PTH207 (the pattern may be absolute)
             tables = [path for path in found if not _ASIDE.match(path.name)]
@@ -52,8 +54,8 @@ def _in_folder(name: str) -> list[Path]:
         raise InvalidInputError(f"{name} cannot be read: {error.strerror}.") from None
 
 
-def is_table_name(path: PurePath) -> bool:
-    return path.suffix.lower() in _TABLE_SUFFIXES and not _ASIDE.match(path.name)
+def is_table_name(path: PurePath, more_suffixes: Collection[str] = ()) -> bool:
+    return path.suffix.lower() in {*_TABLE_SUFFIXES, *more_suffixes} and not _ASIDE.match(path.name)
 
 
 def is_parameter_file(path: Path) -> bool:

@@ -33,6 +33,8 @@ def is_remark(cells: Sequence[str]) -> bool:
 
 def names_deviations(cells: Sequence[str], request: Request) -> bool:
     """Tell whether a row names the column that was asked for, or else one that holds deviations or their classes."""
+    if request.is_header:
+        return request.is_header(cells)
     if request.column is not None and not request.column.isdigit():
         return names.words(request.column) in map(names.words, cells)
     return (

@@ -1,6 +1,7 @@
 """What the user said about a table."""
 
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -35,6 +36,8 @@ class Request:
     weight: str | None = None
     count: str | None = None
     by: str | None = None
+    # Recognises the header of a table that holds something other than deviations.
+    is_header: Callable[[Sequence[str]], bool] | None = None
 
     @property
     def says_sample(self) -> bool:

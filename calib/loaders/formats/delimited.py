@@ -28,14 +28,19 @@ def read_delimited(content: bytes, source: str, request: Request) -> Table:
         text = _PASTED.sub("", text)
     if re.match(r"\s*<[a-zA-Z?!]", text) and not re.match(r"\s*<NA>", text):
         raise InvalidInputError(f"{source} is HTML or XML, not a table. Save it as CSV or as a workbook.")
+    delimiter, header = find_layout(text, source, request)
+    table = to_table(rows(text, delimiter, source), header, source, request)
+    return replace(table, point_may_group=delimiter == ";")
+
+
+def find_layout(text: str, source: str, request: Request) -> tuple[str, Row | None]:
+    """Return the delimiter and the header, from the first rows."""
     declared = re.match(r'"?sep=([^"\n])"?\n', text)  # Excel's own hint
     delimiters = (declared[1],) if declared else _DELIMITERS
     samples = {delimiter: _first_rows(text, delimiter, source) for delimiter in (*delimiters, ONE_COLUMN)}
     if not all(samples.values()):
         raise InvalidInputError(f"{source} is empty.")
-    delimiter, header = _with_header(samples, request) or (_without_header(samples, source, request), None)
-    table = to_table(rows(text, delimiter, source), header, source, request)
-    return replace(table, point_may_group=delimiter == ";")
+    return _with_header(samples, request) or (_without_header(samples, source, request), None)
 
 
 def _first_rows(text: str, delimiter: str, source: str) -> list[Row]:

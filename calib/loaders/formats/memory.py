@@ -24,7 +24,7 @@ def read_frame(data: Any) -> Table:
     return Table(
         source="The table",
         header=[str(name) for name in frame.columns],
-        read=lambda index: _arrow(frame.iloc[:, index]),
+        read=lambda index: to_arrow(frame.iloc[:, index]),
         only=frame.shape[1] - 1 if is_one_column else None,
     )
 
@@ -36,10 +36,10 @@ def read_array(values: object) -> Table:
         array = np.empty((0, 0))
     if np.ndim(array) != 1:
         raise InvalidInputError("The deviations must be a one-dimensional array, a DataFrame or a file name.")
-    return Table(source="The array", header=[""], read=lambda _: _arrow(array), only=0)
+    return Table(source="The array", header=[""], read=lambda _: to_arrow(array), only=0)
 
 
-def _arrow(values: Any) -> pa.Array:
+def to_arrow(values: Any) -> pa.Array:
     try:
         # NaN among floats is found later, so it need not be looked for here.
         cells = pa.array(values, from_pandas=not (type(values) is np.ndarray and values.dtype.kind == "f"))

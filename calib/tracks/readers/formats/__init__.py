@@ -1,0 +1,19 @@
+"""The formats of track files. Each has a test of a file's content and a reader that returns `Tracks`."""
+
+from calib.tracks.points import Tracks
+from calib.tracks.readers.formats import delimited, json_records, stored_tables
+from calib.tracks.readers.request import TrackRequest
+
+# What a folder or a zip archive is searched for, besides tables.
+SUFFIXES = (".kml", ".kmz", ".gpx", ".pcap", ".pcapng", ".ast", ".raw", ".bin")
+
+# What none of these recognises is read as delimited text.
+_FORMATS = (
+    (stored_tables.is_stored_table, stored_tables.read_stored_table),
+    (json_records.is_json, json_records.read_json_records),
+)
+
+
+def read_content(content: bytes, source: str, request: TrackRequest) -> Tracks:
+    read = next((read for recognises, read in _FORMATS if recognises(content)), delimited.read_delimited_tracks)
+    return read(content, source, request)

@@ -1,0 +1,114 @@
+"""CSV and other delimited text. Arrow reads a regular file, and the loader of deviations any other."""
+
+import io
+from collections import Counter
+from itertools import islice
+
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv
+
+from calib.files.reading import decoded
+from calib.loaders.formats.delimited import find_layout, read_delimited
+from calib.loaders.formats.text_rows import LONGEST_LINE, rows
+from calib.loaders.grid import to_table
+from calib.loaders.header import ROWS_EXAMINED, Row
+from calib.loaders.request import Request
+from calib.loaders.table import Table, as_mask
+from calib.tracks.points import Tracks
+from calib.tracks.readers.cut_short import as_cut_short
+from calib.tracks.readers.formats.stored_tables import table_request
+from calib.tracks.readers.request import TrackRequest
+from calib.tracks.readers.table_tracks import tracks_from_table
+from fitting.errors import InvalidInputError
+
+# How a comment or a rule can begin
+_NOT_DATA = r"^\s*([#/%]|[-=_+: ]{3})"
+
+
+def read_delimited_tracks(content: bytes, source: str, request: TrackRequest) -> Tracks:
+    content = _as_utf8(content, source)
+    asked = table_request(request)
+    head = content[: 2 * LONGEST_LINE].decode(errors="ignore")
+    if head.lstrip().startswith("<") and not head.lstrip().startswith("<NA>"):
+        raise InvalidInputError(f"{source} is HTML or XML, but not KML or GPX. Save the positions as CSV.")
+    delimiter, header = find_layout(head, source, asked)
+    whole_lines, _, last_line = content[-LONGEST_LINE:].rpartition(b"\n")
+    has_open_end = bool(whole_lines and last_line.strip())
+    is_cut = has_open_end and _lacks_fields(last_line.decode(), head, delimiter, header, source)
+    if is_cut:
+        content = content[: -len(last_line)]
+    table = _regular_table(content, head, delimiter, header, source, asked) or read_delimited(content, source, asked)
+    tracks = tracks_from_table(table, request, has_open_end=has_open_end and not is_cut)
+    return as_cut_short(tracks, source, lost_records=1) if is_cut else tracks
+
+
+def _as_utf8(content: bytes, source: str) -> bytes:
+    if not content.isascii() or b"\0" in content or content.endswith(b"\x1a"):
+        try:
+            content = decoded(content, source).encode()
+        except InvalidInputError:
+            raise InvalidInputError(
+                f"{source} is not a track file in a known format, or it is damaged. "
+                "Give a table, JSON, KML, GPX or ASTERIX."
+            ) from None
+    return content.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in content else content
+
+
+def _lacks_fields(line: str, head: str, delimiter: str, header: Row | None, source: str) -> bool:
+    if line.lstrip().startswith(("#", "//")):
+        return False
+    if line.count('"') % 2:
+        return True
+    widths = Counter(len(cells) for _, cells in islice(rows(head, delimiter, source), ROWS_EXAMINED))
+    width = len(header[1]) if header else widths.most_common(1)[0][0]
+    return any(len(cells) < width for _, cells in rows(line, delimiter, source))
+
+
+def _regular_table(
+    content: bytes, head: str, delimiter: str, header: Row | None, source: str, request: Request
+) -> Table | None:
+    """Return the table if every line after the header is a row of data, and otherwise None."""
+    if delimiter not in (",", ";", "\t", "|") or (header and header[0] > 1):
+        return None
+    first_rows = list(islice(rows(head, delimiter, source), 3))
+    start = to_table(first_rows, header, source, request)
+    if start.skipped or first_rows[0][0] > 1:
+        return None
+    keys = [str(index) for index in range(len(start.header))]
+    try:
+        read = csv.read_csv(
+            pa.BufferReader(content),
+            csv.ReadOptions(column_names=keys, skip_rows=1 if header else 0),
+            csv.ParseOptions(delimiter=delimiter),
+            csv.ConvertOptions(column_types=dict.fromkeys(keys, pa.string()), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if _has_other_rows(read, start.header[0]) or (b'"' in content and _has_odd_quotes(read)):
+        return None
+
+    def place(row: int) -> str:
+        filled = (number for number, line in enumerate(io.BytesIO(content), start=1) if line != b"\n")
+        return f"line {next(islice(filled, row + bool(header), None))}"
+
+    return Table(source=source, header=start.header, read=read.column, place=place, notes=start.notes)
+
+
+def _has_other_rows(read: pa.Table, first_name: str) -> bool:
+    """Look for comments, repeated headers and rows of empty cells."""
+    first = pc.utf8_trim_whitespace(read.column(0))
+    if pc.any(pc.match_substring_regex(first, _NOT_DATA)).as_py():
+        return True
+    if first_name and pc.any(pc.equal(first, first_name)).as_py():
+        return True
+    is_blank = as_mask(pc.equal(first, ""))
+    for column in read.columns[1:]:
+        if is_blank.any():
+            is_blank &= as_mask(pc.equal(pc.utf8_trim_whitespace(column), ""))
+    return bool(is_blank.any())
+
+
+def _has_odd_quotes(read: pa.Table) -> bool:
+    """A quotation mark that is not closed swallows rows, and Arrow keeps one that follows a space."""
+    return any(pc.any(pc.match_substring_regex(column, '["\n]')).as_py() for column in read.columns)

@@ -1,0 +1,36 @@
+"""Heights and levels from their columns."""
+
+import numpy as np
+import pyarrow.compute as pc
+
+from calib.loaders.numbers import as_floats
+from calib.loaders.request import Decimal
+from calib.loaders.screen import Screen
+from calib.loaders.table import Column, Mask, as_mask
+from calib.tracks.readers import cells
+from calib.tracks.readers.column_names import FEET_IN
+from fitting.logspace import Floats
+
+# A cell may repeat its column's unit, but not name another.
+_UNIT_IN_CELL = {"ft": " ?(ft|feet)$", "m": " ?m$", "100ft": "^fl? ?"}
+
+
+def read_heights_ft(column: Column, unit: str, decimal: Decimal, screen: Screen) -> tuple[Floats, Mask]:
+    """Return the heights, and the rows that say "ground" in place of one."""
+    given = column.number_cells
+    on_ground = np.zeros(len(given), dtype=bool)
+    if cells.is_numeric(given):
+        values = as_floats(given)
+    else:
+        text = cells.as_text(given, column)
+        quick = cells.plain_floats(text) if decimal == "point" else None
+        if quick is None:
+            encoded = text.dictionary_encode(null_encoding="encode")  # heights take few values
+            distinct, rows = cells.plain_text(encoded.dictionary), np.asarray(encoded.indices)
+            on_ground = as_mask(pc.equal(distinct, "ground"))[rows]
+            read = cells.numbers(pc.replace_substring_regex(distinct, _UNIT_IN_CELL[unit], ""), decimal, column)
+            screen.refuse(cells.unreadable(distinct, read)[rows] & ~on_ground, column, f"is not a height in {unit}")
+        values = read[rows] if quick is None else quick
+    screen.refuse(np.abs(values) > 1e30, column, f"is not a height in {unit}")
+    # Rounded, so that 10668 m is 35000 ft exactly and the steps of the altimeter survive.
+    return np.round(np.where(screen.kept, values, np.nan) * FEET_IN[unit], 6), on_ground

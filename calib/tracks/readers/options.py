@@ -1,0 +1,95 @@
+"""From the text of `--columns`, `--radar-site` and `--edition` to a request."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
+
+from calib import units
+from calib.plain_text import quoted
+from calib.tracks.readers.column_names import ROLES, role_called
+from calib.tracks.readers.request import RadarSite
+from fitting.errors import InvalidInputError
+from fitting.families.family import suggestion
+
+Columns: TypeAlias = Mapping[str, str | int] | str | Sequence[str] | None
+
+# A column's name may hold a comma, so only a comma before "role=" separates.
+_BEFORE_ROLE = re.compile(r"[,;](?=\s*[\w -]+=)")
+_EDITION = re.compile(r"(?:cat)?\s*([0-9]{1,3})\s*=\s*([0-9]{1,2}\.[0-9]{1,2})", re.IGNORECASE)
+_RADAR_HEIGHTS_M = (-500, 9000)
+
+
+def column_mapping(columns: Columns) -> dict[str, str]:
+    """Return the user's text for each role.
+
+    >>> column_mapping("time=4+5, lat=13")
+    {'time': '4+5', 'latitude': '13'}
+    """
+    if isinstance(columns, Mapping):
+        pairs = [(str(role), str(text)) for role, text in columns.items()]
+    else:
+        items = [item for text in _each(columns) for item in _BEFORE_ROLE.split(text.strip(" ,"))]
+        pairs = [item.partition("=")[::2] for item in items]
+    mapping: dict[str, str] = {}
+    for name, text in pairs:
+        if not text.strip():
+            raise InvalidInputError(f"--columns: {quoted(name)} must be a role and its column, as in latitude=13.")
+        role = role_called(name)
+        if role is None:
+            raise InvalidInputError(
+                f"--columns: {quoted(name.strip())} is not a role.{suggestion(name.strip(), ROLES)} "
+                f"The roles are {', '.join(ROLES)}."
+            )
+        if role in mapping:
+            raise InvalidInputError(f"--columns gives the role {role} twice. Give it once.")
+        mapping[role] = text.strip()
+    return mapping
+
+
+def site(text: str | None) -> RadarSite | None:
+    if text is None:
+        return None
+    parts = str(text).split(",")
+    if len(parts) != len(RadarSite._fields):
+        raise InvalidInputError(
+            f"--radar-site is {quoted(str(text))}; it must be the latitude and longitude in degrees and the height "
+            "with its unit, as in 45.74,16.07,120m."
+        )
+    latitude = units.number(parts[0], "The latitude in --radar-site")
+    longitude = units.number(parts[1], "The longitude in --radar-site")
+    height_m = units.length(parts[2], "The height in --radar-site", "any", to="m")
+    if abs(latitude) > 90 or not -180 <= longitude <= 360:
+        raise InvalidInputError(
+            f"--radar-site is {quoted(text)}; the latitude must be from -90 to 90 and the longitude from -180 to 360. "
+            "Check that they are not swapped."
+        )
+    lowest, highest = _RADAR_HEIGHTS_M
+    if not lowest <= height_m <= highest:
+        raise InvalidInputError(
+            f"The height in --radar-site is {parts[2].strip()}; it must be from {lowest} m to {highest:,} m."
+        )
+    return RadarSite(latitude, longitude - 360 if longitude > 180 else longitude, height_m)
+
+
+def editions(given: str | Sequence[str] | None) -> dict[int, str]:
+    """Return the edition of each ASTERIX category.
+
+    >>> editions(["cat021=2.1", "48=1.23"])
+    {21: '2.1', 48: '1.23'}
+    """
+    chosen: dict[int, str] = {}
+    for item in (item for text in _each(given) for item in text.split(",")):
+        found = _EDITION.fullmatch(item.strip())
+        if not found:
+            raise InvalidInputError(
+                f"--edition is {quoted(item)}; it must be an ASTERIX category and its edition, as in 21=2.1."
+            )
+        if chosen.setdefault(int(found[1]), found[2]) != found[2]:
+            raise InvalidInputError(f"--edition gives two editions of CAT{int(found[1]):03}. Give one.")
+    return chosen
+
+
+def _each(given: str | Sequence[str] | None) -> list[str]:
+    if given is None:
+        return []
+    return [str(one) for one in given] if isinstance(given, list | tuple) else [str(given)]

@@ -1,0 +1,112 @@
+"""Which columns of a table hold the times, positions, labels and heights."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from calib.loaders import names
+from calib.loaders.table import Column, Table
+from calib.plain_text import quoted
+from calib.tracks.readers import column_names
+from calib.tracks.readers.column_names import FEET_IN, HEIGHT_ROLES, ROLES
+from calib.tracks.readers.layouts import Layout
+from calib.tracks.readers.times import TIME_FORMS
+from fitting.errors import InvalidInputError
+
+_EXAMPLE = "--columns time=1,aircraft=2,latitude=3,longitude=4,height=5:ft"
+_TIME_ROLES = ("time", "date", "position_time")
+_MOST_FIELDS_SHOWN = 60
+
+
+class Role(NamedTuple):
+    column: Column
+    # A height's unit, or how a time is written.
+    form: str | None = None
+
+
+def find_roles(table: Table, mapping: Mapping[str, str], layout: Layout) -> dict[str, Role]:
+    """Take the roles that the user gave, and find the others by name among the columns that are left."""
+    mapping = _with_date_apart(table, mapping)
+    roles = {role: _asked(table, role, text) for role, text in mapping.items() if text.lower() != "none"}
+    taken = {role.column.index for role in roles.values()}
+    free = ["" if index in taken else name for index, name in enumerate(table.header)]
+    for role in ROLES:
+        if role in mapping or (role == "position" and {"latitude", "longitude"} <= set(roles)):
+            continue
+        found = column_names.columns_for(role, free)
+        if len(found) > 1:
+            raise InvalidInputError(
+                f"{table.source} has several columns for the {role}: {names.listed([free[i] for i in found])}. "
+                f"Choose one by name or position, as in --columns {role}={found[0] + 1}."
+            )
+        if found:
+            roles[role] = Role(table.columns[found[0]])
+    if "time" not in roles and "date" in roles:
+        roles["time"] = roles.pop("date")
+    _check_complete(table, roles)
+    return {role: _with_unit(role, one, layout) if role in HEIGHT_ROLES else one for role, one in roles.items()}
+
+
+def _with_date_apart(table: Table, mapping: Mapping[str, str]) -> Mapping[str, str]:
+    """time=4+5 is short for date=4,time=5."""
+    text = mapping.get("time", "")
+    if "+" not in text or names.find(table.header, text.partition(":")[0]):
+        return mapping
+    date, _, time = text.partition("+")
+    return {**mapping, "date": date.strip(), "time": time.strip()}
+
+
+def _asked(table: Table, role: str, text: str) -> Role:
+    name, colon, form = text.rpartition(":")
+    if not colon or text in table.header:
+        return Role(table.columns[names.named(table.header, text, table.source)])
+    column, form = table.columns[names.named(table.header, name.strip(), table.source)], form.strip().lower()
+    if role in HEIGHT_ROLES and (unit := column_names.height_unit(form)) and len(form.split()) == 1:
+        return Role(column, unit)
+    if role in _TIME_ROLES and form in TIME_FORMS:
+        return Role(column, form)
+    allowed = [*FEET_IN, "FL"] if role in HEIGHT_ROLES else TIME_FORMS if role in _TIME_ROLES else ()
+    remedy = f"Use one of {', '.join(allowed)}." if allowed else "Leave it out."
+    raise InvalidInputError(f"--columns {role}={text}: {quoted(form)} is not a unit or form for the {role}. {remedy}")
+
+
+def _with_unit(role: str, found: Role, layout: Layout) -> Role:
+    column = found.column
+    stated = column.table.units.get(column.index)
+    unit = found.form or column_names.height_unit(column.name if stated is None else stated)
+    if unit is None and column_names.role_called(column.name):
+        unit = layout.height_unit
+    if unit is None:
+        raise InvalidInputError(
+            f"{column.title} holds heights in no stated unit. Add ft, m or 100ft, as in "
+            f'--columns "{role}={column.name}:ft", or leave them out with --columns {role}=none.'
+        )
+    return Role(column, unit)
+
+
+def _check_complete(table: Table, roles: Mapping[str, Role]) -> None:
+    needed = ("time",) if "position" in roles else ("time", "latitude", "longitude")
+    missing = [role for role in needed if role not in roles]
+    if not missing:
+        if "position" not in roles and roles["latitude"].column is roles["longitude"].column:
+            raise InvalidInputError(
+                f"--columns gives one column for the latitude and the longitude. If it holds both, "
+                f"pass position={roles['latitude'].column.name}."
+            )
+        return
+    absent = " or ".join(missing)
+    if not any(table.header):
+        shown = [column for column in table.columns[:_MOST_FIELDS_SHOWN] if len(column.cells) and column.text(0)]
+        fields = ", ".join(f"{column.index + 1}={quoted(column.text(0))}" for column in shown)
+        raise InvalidInputError(
+            f"{table.source} has no header, so nothing says which field is the {absent}. Its first row has {fields}. "
+            f"Give their positions, as in {_EXAMPLE}. Join a date and a time as in time=1+2."
+        )
+    if "latitude" in missing and (deviations := list(filter(names.is_deviation, table.header))):
+        raise InvalidInputError(
+            f"{table.source} holds deviations ({names.listed(deviations)}), not positions. "
+            "Give it to calib fit, without --route."
+        )
+    raise InvalidInputError(
+        f"{table.source} has no column named like the {absent}. Its columns are {names.listed(table.header)}. "
+        f"Give their names or positions, as in --columns {','.join(f'{role}=NAME' for role in missing)}."
+    )

@@ -1,0 +1,118 @@
+"""From a table, whatever file it came from, to position reports."""
+
+from collections.abc import Mapping
+from pathlib import PurePath
+
+import numpy as np
+
+from calib.loaders.screen import Screen
+from calib.loaders.table import Labels, Mask, Table
+from calib.plain_text import quoted
+from calib.tracks.points import Tracks
+from calib.tracks.readers import cells
+from calib.tracks.readers.column_names import HEIGHT_ROLES, ROLES
+from calib.tracks.readers.cut_short import CUT_SHORT, doubtful_end, may_be_cut
+from calib.tracks.readers.heights import read_heights_ft
+from calib.tracks.readers.layouts import Layout, layout_of
+from calib.tracks.readers.midnight import DAY_S, past_midnight
+from calib.tracks.readers.positions import read_positions
+from calib.tracks.readers.request import TrackRequest
+from calib.tracks.readers.roles import Role, find_roles
+from calib.tracks.readers.times import TimeReader, Times
+from fitting.errors import InvalidInputError
+from fitting.logspace import Floats
+
+
+def tracks_from_table(
+    table: Table, request: TrackRequest, layout: Layout | None = None, *, has_open_end: bool = False
+) -> Tracks:
+    """Read a table, or one piece of a large one. With `has_open_end`, no line end follows its last cell."""
+    layout = layout or layout_of(table.header)
+    roles = find_roles(table, request.columns, layout)
+    rows = len(roles["time"].column.cells)
+    screen = Screen(rows, table.skipped, request.skip_bad_rows)
+    is_cut = has_open_end and _ends_in_doubt(table, roles)
+    if is_cut:
+        screen.skip(np.arange(rows) == rows - 1, CUT_SHORT)
+
+    labels = {role: cells.labels(roles[role].column) for role in ("aircraft", "callsign") if role in roles}
+    aircraft = labels.get("aircraft") or labels.get("callsign") or cells.one_label(PurePath(table.source).name, rows)
+    latitude, longitude, decimal = read_positions(roles, screen)
+    notes = list(table.notes)
+    times, position_time_s = _times(roles, TimeReader(screen, decimal, aircraft.codes), notes)
+    on_ground = cells.flags(roles["ground"].column, screen) if "ground" in roles else None
+    heights: dict[str, Floats] = {}
+    for role in filter(roles.__contains__, HEIGHT_ROLES):
+        heights[role], says_ground = read_heights_ft(roles[role].column, str(roles[role].form), decimal, screen)
+        if role == "height" and layout.zero_is_ground:
+            says_ground |= heights[role] == 0
+        if says_ground.any():
+            on_ground = says_ground if on_ground is None else on_ground | says_ground
+    if not labels:
+        notes.append("no column names the aircraft, so the table is taken as one flight")
+
+    kept: Mask | slice = slice(None) if screen.kept.all() else screen.kept
+
+    def optional(values: Floats | None) -> Floats | None:
+        return None if values is None or np.isnan(values[kept]).all() else values[kept]
+
+    time_s = times.seconds[kept]
+    if not times.has_date:
+        time_s = past_midnight(time_s, aircraft.codes[kept])
+    position_time_s = optional(position_time_s)
+    if position_time_s is not None and not times.has_date:
+        position_time_s = position_time_s + DAY_S * np.round((time_s - position_time_s) / DAY_S)
+    return Tracks(
+        time_s=time_s,
+        latitude=latitude[kept],
+        longitude=longitude[kept],
+        aircraft=Labels(aircraft.texts, aircraft.codes[kept]),
+        callsign=Labels(labels["callsign"].texts, labels["callsign"].codes[kept]) if "callsign" in labels else None,
+        position_time_s=position_time_s,
+        pressure_height_ft=optional(heights.get("height")),
+        geometric_height_ft=optional(heights.get("geometric_height")),
+        cleared_level_ft=optional(heights.get("cleared_level")),
+        selected_level_ft=optional(heights.get("selected_level")),
+        on_ground=None if on_ground is None else on_ground[kept],
+        has_date=times.has_date,
+        unread=dict(screen.skipped),
+        notes=(_understood(layout, roles, times), *notes),
+        warnings=(doubtful_end(table.source),) if is_cut else (),
+    )
+
+
+def _times(roles: Mapping[str, Role], reader: TimeReader, notes: list[str]) -> tuple[Times, Floats | None]:
+    time, date, measured = roles["time"], roles.get("date"), roles.get("position_time")
+    times = reader.times(time.column, time.form, notes)
+    position_times = reader.times(measured.column, measured.form or time.form, notes) if measured else None
+    if date and not times.has_date:
+        midnights = reader.midnights(date.column, date.form or time.form, notes)
+        times = Times(midnights + times.seconds, True, "times of day on the date, UTC where no zone is given")
+    if measured is None or position_times is None or np.isnan(position_times.seconds).all():
+        return times, None
+    if position_times.has_date == times.has_date:
+        return times, position_times.seconds
+    if position_times.has_date:
+        raise InvalidInputError(f"{measured.column.title} has dates, but the times have none. Give both alike.")
+    return times, position_times.seconds + DAY_S * np.round((times.seconds - position_times.seconds) / DAY_S)
+
+
+def _ends_in_doubt(table: Table, roles: Mapping[str, Role]) -> bool:
+    return any(
+        may_be_cut(column, role in ("aircraft", "callsign", "ground"), role in ("latitude", "longitude", "position"))
+        for role, (column, _) in roles.items()
+        if column is table.columns[-1]
+    )
+
+
+def _understood(layout: Layout, roles: Mapping[str, Role], times: Times) -> str:
+    if not layout.shows_columns:
+        return layout.title
+    forms = {"time": times.words} | {role: str(roles[role].form) for role in HEIGHT_ROLES if role in roles}
+    parts = (
+        f"{'pressure height' if role == 'height' else role.replace('_', ' ')} {quoted(roles[role].column.name)}"
+        + (f" ({forms[role]})" if role in forms else "")
+        for role in ROLES
+        if role in roles
+    )
+    return f"{layout.title}: {', '.join(parts)}"
