@@ -1,0 +1,102 @@
+"""Which edition a category is in. A recording does not say, and the wrong one can decode without a fault."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from calib.tracks.readers.asterix import decoder
+from calib.tracks.readers.asterix.blocks import CATEGORIES, Block
+from calib.tracks.readers.asterix.decoder import Edition, Items
+from calib.tracks.readers.asterix.reports import ImpossibleError, Report, interpret
+from calib.tracks.readers.request import TrackRequest
+from fitting.errors import InvalidInputError
+
+DAMAGED = "damaged data blocks"
+# More than this share of bad blocks means the wrong edition.
+_MOST_DAMAGED = 0.01
+
+# For each record of a block, its report or the reason why it has none.
+Outcomes = list[Report | str]
+
+
+class Reading(NamedTuple):
+    by_block: list[Outcomes]
+    note: str
+
+
+def check_named(named: Mapping[int, str]) -> None:
+    for category, name in named.items():
+        if category not in CATEGORIES:
+            raise InvalidInputError(f"--edition {category}={name}: only categories 21, 48 and 62 are read.")
+        if name not in (known := decoder.editions(category)):
+            raise InvalidInputError(
+                f"--edition {category}={name} is not known to the decoder, which has {', '.join(known)}. "
+                "Name one of these, or leave --edition out to try them all."
+            )
+
+
+def read_category(blocks: Sequence[Block], source: str, request: TrackRequest) -> Reading:
+    category = blocks[0].category
+    title, known, named = f"CAT{category:03}", decoder.editions(category), request.editions.get(category)
+    if named:
+        may_skip = int(len(blocks) * _MOST_DAMAGED) if request.skip_bad_rows else 0
+        readings, fault = _trials(blocks, {named: known[named]}, may_skip)
+        if not readings:
+            raise InvalidInputError(
+                f"{source} is not {title} edition {named}, or it is damaged: {fault}. Check --edition {category}=, or "
+                f"leave it out to try them all. --skip-bad-rows skips damage in up to {_MOST_DAMAGED:.0%} of the blocks."
+            )
+        return Reading(readings[named], f"{title} edition {named}, as named")
+    readings, fault = _trials(blocks, known, 0)
+    if not readings:
+        raise InvalidInputError(
+            f"{source} fits no edition of {title} that the decoder has ({', '.join(known)}): {fault}. "
+            f"If it is only damaged, name its edition with --edition {category}=EDITION and pass --skip-bad-rows."
+        )
+    groups: list[list[str]] = []
+    for name, reading in readings.items():
+        group = next((group for group in groups if readings[group[0]] == reading), None)
+        if group is None:
+            groups.append([name])
+        else:
+            group.append(name)
+    if len(groups) > 1:
+        choices = "; or ".join(", ".join(group) for group in groups)
+        raise InvalidInputError(
+            f"{source} gives different reports under different editions of {title}: {choices}. "
+            f"Ask its supplier which it is, and name it, as in --edition {category}={groups[-1][-1]}."
+        )
+    names = groups[0]
+    fitting = f"editions {', '.join(names)}, which give the same reports" if names[1:] else f"edition {names[0]}"
+    return Reading(readings[names[0]], f"{title} {fitting}; no other fits")
+
+
+def _trials(
+    blocks: Sequence[Block], editions: dict[str, Edition], may_skip: int
+) -> tuple[dict[str, list[Outcomes]], str]:
+    """Return the reading of each edition that fits, and the fault that ended the last one that does not."""
+    readings: dict[str, list[Outcomes]] = {name: [] for name in editions}
+    fault = ""
+    for block in blocks:
+        decoded: list[tuple[Edition, list[Items], Outcomes]] = []
+        for name in reversed(list(readings)):
+            try:
+                readings[name].append(_outcomes(block, editions[name], decoded))
+            except ImpossibleError as error:
+                if may_skip:
+                    may_skip -= 1
+                    readings[name].append([DAMAGED])
+                else:
+                    fault = f"at {block.place}, {error}"
+                    del readings[name]
+    return readings, fault
+
+
+def _outcomes(block: Block, edition: Edition, decoded: list[tuple[Edition, list[Items], Outcomes]]) -> Outcomes:
+    """`decoded` holds what other editions made of this block, which mostly saves decoding it again."""
+    for other, records, outcomes in decoded:
+        if not block.is_cut and all(decoder.reads_alike(block.category, one, other, edition) for one in records):
+            return outcomes
+    records = list(decoder.records(block, edition))
+    outcomes = [interpret(block.category, decoder.fields(block.category, items)) for items in records]
+    decoded.append((edition, records, outcomes))
+    return outcomes
