@@ -32,5 +32,6 @@ def read_heights_ft(column: Column, unit: str, decimal: Decimal, screen: Screen)
             screen.refuse(cells.unreadable(distinct, read)[rows] & ~on_ground, column, f"is not a height in {unit}")
         values = read[rows] if quick is None else quick
     screen.refuse(np.abs(values) > 1e30, column, f"is not a height in {unit}")
+    feet = np.where(screen.kept, values, np.nan) * FEET_IN[unit]
     # Rounded, so that 10668 m is 35000 ft exactly and the steps of the altimeter survive.
-    return np.round(np.where(screen.kept, values, np.nan) * FEET_IN[unit], 6), on_ground
+    return feet if unit == "ft" else np.round(feet, 6), on_ground

@@ -13,11 +13,13 @@ from calib.loaders.screen import Screen
 from calib.loaders.table import Column, as_mask
 from calib.tracks.readers import cells
 from calib.tracks.readers.roles import Role
+from calib.tracks.routes.coordinates import Axis, degrees
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
 _NUMBER = r"[-+]?[0-9]+(?:[.,][0-9]+)?"
 _PAIR = rf"^[(\[]?(?P<latitude>{_NUMBER})(?: *[,;/] *| +)(?P<longitude>{_NUMBER})[)\]]?$"
+_SWAPPED = " (are latitude and longitude swapped?)"
 
 
 class Positions(NamedTuple):
@@ -37,8 +39,8 @@ def read_positions(roles: Mapping[str, Role], screen: Screen) -> Positions:
     else:
         north, east = roles["latitude"].column, roles["longitude"].column
         north_cells, east_cells = north.number_cells, east.number_cells
-    latitude, decimal = _degrees(north_cells, north, "ns", screen)
-    longitude, _ = _degrees(east_cells, east, "ew", screen)
+    latitude, decimal = _degrees(north_cells, north, "latitude", screen)
+    longitude, _ = _degrees(east_cells, east, "longitude", screen)
 
     beyond = (np.abs(latitude) > 90) & screen.kept
     would_fit = not ((np.abs(longitude) > 90) | (latitude < -180) | (latitude > 360))[screen.kept].any()
@@ -47,7 +49,7 @@ def read_positions(roles: Mapping[str, Role], screen: Screen) -> Positions:
             f"{north.cell(int(np.argmax(beyond)))} is beyond 90 degrees, so latitude and longitude seem to be swapped. "
             + ("Put the latitude first." if north is east else _swap(north, east))
         )
-    hint = " (are latitude and longitude swapped?)" if would_fit else ""
+    hint = _SWAPPED if would_fit else ""
     screen.refuse(beyond, north, f"is not a latitude, which is from -90 to 90 degrees{hint}")
     screen.refuse((longitude < -180) | (longitude > 360), east, "is not a longitude, which is from -180 to 360 degrees")
     return Positions(latitude, np.where(longitude > 180, longitude - 360, longitude), decimal)
@@ -57,7 +59,7 @@ def _swap(north: Column, east: Column) -> str:
     return f'Pass --columns "latitude={east.name},longitude={north.name}".'
 
 
-def _degrees(given: pa.Array, column: Column, hemispheres: str, screen: Screen) -> tuple[Floats, Decimal]:
+def _degrees(given: pa.Array, column: Column, axis: Axis, screen: Screen) -> tuple[Floats, Decimal]:
     if cells.is_numeric(given):
         return as_floats(given), "point"
     text = cells.as_text(given, column)
@@ -67,10 +69,23 @@ def _degrees(given: pa.Array, column: Column, hemispheres: str, screen: Screen) 
     decimal: Decimal = "comma" if 2 * as_mask(pc.match_substring(text, ",")).sum() > pc.count(text).as_py() else "point"
     number = pc.replace_substring(text, ",", ".")
     if (values := cells.plain_floats(number)) is None:
-        for letter, sign in zip(hemispheres, ("", "-"), strict=True):
-            number = pc.replace_substring_regex(
-                number, rf"^(?:{letter} ?([0-9.]+)°?|([0-9.]+)°? ?{letter})$", rf"{sign}\1\2"
-            )
-        values = to_floats(pc.replace_substring_regex(number, " ?°$", ""), "point", False, column.cell)
-    screen.refuse(cells.unreadable(text, values), column, "is not a number of decimal degrees")
+        values = to_floats(number, "point", False, column.cell)
+        others = np.flatnonzero(cells.unreadable(text, values) & screen.kept)
+        values[others] = [_written_degrees(cell, axis) for cell in text.take(others).to_pylist()]
+    bad = cells.unreadable(text, values)
+    other: Axis = "longitude" if axis == "latitude" else "latitude"
+
+    def fault(row: int) -> str:
+        is_swapped = np.isfinite(_written_degrees(column.text(row), other))
+        return f"is not a {axis}{_SWAPPED if is_swapped else ''}"
+
+    screen.refuse(bad, column, fault)
     return values, decimal
+
+
+def _written_degrees(cell: str, axis: Axis) -> float:
+    """Read a hemisphere's letter, or minutes and seconds."""
+    try:
+        return degrees(cell, axis, "")
+    except InvalidInputError:
+        return np.nan

@@ -93,12 +93,12 @@ def _check_complete(table: Table, roles: Mapping[str, Role]) -> None:
                 f"pass position={roles['latitude'].column.name}."
             )
         return
-    absent = " or ".join(missing)
+    absent = " or the ".join(missing)
     if not any(table.header):
         shown = [column for column in table.columns[:_MOST_FIELDS_SHOWN] if len(column.cells) and column.text(0)]
         fields = ", ".join(f"{column.index + 1}={quoted(column.text(0))}" for column in shown)
         raise InvalidInputError(
-            f"{table.source} has no header, so nothing says which field is the {absent}. Its first row has {fields}. "
+            f"{table.source} has no header, and --columns does not give the {absent}. Its first row has {fields}. "
             f"Give their positions, as in {_EXAMPLE}. Join a date and a time as in time=1+2."
         )
     if "latitude" in missing and (deviations := list(filter(names.is_deviation, table.header))):

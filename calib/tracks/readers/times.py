@@ -19,7 +19,8 @@ from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
 _PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
-TIME_FORMS = (*_PER_SECOND, "days", "hhmmss", "dmy", "mdy")
+_NUMBER_FORMS = (*_PER_SECOND, "days", "hhmmss")
+TIME_FORMS = (*_NUMBER_FORMS, "dmy", "mdy")
 
 # 1979 to 2100. The span is under a factor of 1000, so the size of an epoch tells its unit.
 _EPOCHS_S = (3e8, 4.1e9)
@@ -88,14 +89,10 @@ class TimeReader:
         if not len(known):
             return Times(values, True, "empty")
         typical = float(np.median(known[:: len(known) // 1000 + 1]))
-        if form not in TIME_FORMS[:-2]:
+        if form not in _NUMBER_FORMS:
             if 1.979e13 < typical < 2.1e13:  # 20240331140509
-                return self._written(
-                    pc.cast(pa.array(values, from_pandas=True).cast(pa.int64(), safe=False), pa.string()),
-                    column,
-                    None,
-                    [],
-                )
+                digits = pa.array(values, from_pandas=True).cast(pa.int64(), safe=False).cast(pa.string())
+                return self._written(digits, column, None, [])
             form = _epoch_unit(typical) or time_unit(column.name) or self._days_or_refuse(values, typical, column)
         if form == "hhmmss":
             hours, minutes, seconds = values // 10_000, values // 100 % 100, values % 100

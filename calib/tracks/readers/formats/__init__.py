@@ -1,7 +1,7 @@
 """The formats of track files. Each has a test of a file's content and a reader that returns `Tracks`."""
 
 from calib.tracks.points import Tracks
-from calib.tracks.readers.formats import delimited, json_records, stored_tables
+from calib.tracks.readers.formats import delimited, gpx, json_records, kml, opensky_states, readsb, stored_tables
 from calib.tracks.readers.request import TrackRequest
 
 # What a folder or a zip archive is searched for, besides tables.
@@ -10,6 +10,10 @@ SUFFIXES = (".kml", ".kmz", ".gpx", ".pcap", ".pcapng", ".ast", ".raw", ".bin")
 # What none of these recognises is read as delimited text.
 _FORMATS = (
     (stored_tables.is_stored_table, stored_tables.read_stored_table),
+    (kml.is_kml, kml.read_kml),
+    (gpx.is_gpx, gpx.read_gpx),
+    (readsb.is_readsb, readsb.read_readsb),
+    (opensky_states.is_opensky_states, opensky_states.read_opensky_states),
     (json_records.is_json, json_records.read_json_records),
 )
 

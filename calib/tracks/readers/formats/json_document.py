@@ -2,9 +2,12 @@
 
 import json
 import re
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from calib.files.reading import check_size, decoded
+from calib.loaders.screen import MEND_OR_SKIP
+from calib.tracks.readers.request import TrackRequest
 from fitting.errors import InvalidInputError
 
 _LIMIT_MB = 500  # parsed, it takes five times as much
@@ -26,7 +29,7 @@ def opening(content: bytes) -> bytes:
 
 def json_text(content: bytes, source: str) -> str:
     check_size(len(content), source, _LIMIT_MB)
-    return decoded(content, source).lstrip("\N{ZERO WIDTH NO-BREAK SPACE}")
+    return decoded(content, source)
 
 
 def read_document(text: str, source: str) -> Document:
@@ -46,6 +49,20 @@ def read_document(text: str, source: str) -> Document:
         raise
     except ValueError:
         raise InvalidInputError(f"{source} holds a number with thousands of digits. Mend it.") from None
+
+
+def whole_rows(
+    rows: Any, is_whole: Callable[[list[Any]], bool], noun: str, source: str, request: TrackRequest
+) -> tuple[list[int], list[list[Any]], int]:
+    """From a list of lists, return the numbers of the whole ones, those lists, and the count of the others."""
+    rows = rows if isinstance(rows, list) else []
+    numbers = []
+    for number, row in enumerate(rows, start=1):
+        if isinstance(row, list) and is_whole(row):
+            numbers.append(number)
+        elif not request.skip_bad_rows:
+            raise InvalidInputError(f"{source}, {noun} {number} lacks some of the fields of a {noun}. {MEND_OR_SKIP}")
+    return numbers, [rows[number - 1] for number in numbers], len(rows) - len(numbers)
 
 
 def is_at_end(error: json.JSONDecodeError) -> bool:

@@ -5,17 +5,14 @@ import re
 from itertools import chain
 from typing import Any
 
-import numpy as np
-import pyarrow as pa
-
 from calib.files.inputs import holds_parameters
 from calib.loaders.formats import json_table
-from calib.loaders.formats.memory import to_arrow
 from calib.loaders.table import Table, check_width
 from calib.tracks.points import Tracks
 from calib.tracks.readers.column_names import names_positions
 from calib.tracks.readers.cut_short import as_cut_short
 from calib.tracks.readers.formats.json_document import Document, is_at_end, json_text, read_document
+from calib.tracks.readers.formats.named_columns import as_column
 from calib.tracks.readers.formats.stored_tables import table_request
 from calib.tracks.readers.request import TrackRequest
 from calib.tracks.readers.table_tracks import tracks_from_table
@@ -38,7 +35,7 @@ def read_json_records(content: bytes, source: str, request: TrackRequest) -> Tra
     else:
         document = read_document(text, source) if text.lstrip().startswith(("[", "{")) else None
     if document and _are_flat_records(document.value):
-        table = records_table(document.value, source)
+        table = _records_table(document.value, source)
     else:  # the loader of deviations knows the other shapes, but takes ten times as long
         whole = json.dumps(document.value).encode() if document and document.is_cut_short else content
         table = json_table.read_json(whole, source, table_request(request))
@@ -46,22 +43,15 @@ def read_json_records(content: bytes, source: str, request: TrackRequest) -> Tra
     return as_cut_short(tracks, source, document.lost_records) if document and document.is_cut_short else tracks
 
 
-def records_table(records: list[dict[str, Any]], source: str) -> Table:
+def _records_table(records: list[dict[str, Any]], source: str) -> Table:
     header = list(dict.fromkeys(chain.from_iterable(records)))
     check_width(len(header), source)
     return Table(
         source=source,
         header=header,
-        read=lambda index: json_column([record.get(header[index]) for record in records]),
+        read=lambda index: as_column([record.get(header[index]) for record in records]),
         place=lambda row: f"record {row + 1}",
     )
-
-
-def json_column(values: list[Any]) -> pa.Array:
-    try:
-        return to_arrow(np.fromiter(values, dtype=object, count=len(values)))
-    except UnicodeEncodeError:  # an escape can spell half a character, which Arrow refuses
-        return pa.array([str(value).encode(errors="replace").decode() for value in values])
 
 
 def _are_flat_records(value: Any) -> bool:

@@ -1,0 +1,89 @@
+"""The traces that readsb writes, one aircraft a file."""
+
+import re
+from typing import Any
+
+from calib.tracks.points import Tracks
+from calib.tracks.readers.cut_short import as_cut_short
+from calib.tracks.readers.formats.json_document import json_text, opening, read_document, whole_rows
+from calib.tracks.readers.formats.named_columns import tracks_from_columns
+from calib.tracks.readers.request import TrackRequest
+from fitting.errors import InvalidInputError
+
+_TRACE = re.compile(rb'"trace"\s*:\s*\[')
+_TIME, _LATITUDE, _LONGITUDE, _HEIGHT, _FLAGS, _DETAILS, _GEOMETRIC_HEIGHT = 0, 1, 2, 3, 6, 8, 10
+# Flag 1, "stale", marks a fresh position that follows 20 s without one, so it is no reason to doubt the point.
+_HEIGHT_IS_GEOMETRIC, _NEW_LEG = 8, 2
+# Only some points have details. A level is not carried over a loss of contact, in which it may have changed.
+_LEVEL_HOLDS_S = 60
+
+
+def is_readsb(content: bytes) -> bool:
+    start = opening(content)
+    return start.startswith(b"{") and bool(_TRACE.search(start))
+
+
+def read_readsb(content: bytes, source: str, request: TrackRequest) -> Tracks:
+    document = read_document(json_text(content, source), source)
+    start_s, address = document.value.get("timestamp"), document.value.get("icao")
+    if not isinstance(start_s, int | float) or not isinstance(address, str):
+        raise InvalidInputError(f'{source} is like a readsb trace, but lacks "timestamp" or "icao". Get it again.')
+    numbers, points, bad_rows = whole_rows(document.value.get("trace"), _is_point, "point", source, request)
+    callsigns, levels = _carried_forward(points)
+    is_geometric = [point[_FLAGS] & _HEIGHT_IS_GEOMETRIC for point in points]
+    on_ground = [point[_HEIGHT] == "ground" for point in points]
+    heights = [None if ground else point[_HEIGHT] for point, ground in zip(points, on_ground, strict=True)]
+    columns = {
+        "time": [start_s + point[_TIME] for point in points],
+        "latitude": [point[_LATITUDE] for point in points],
+        "longitude": [point[_LONGITUDE] for point in points],
+        "aircraft": [address] * len(points),
+        "callsign": callsigns,
+        "height_ft": [None if geometric else height for height, geometric in zip(heights, is_geometric, strict=True)],
+        "geometric_height_ft": [
+            height if geometric else _geometric_height(point)
+            for point, height, geometric in zip(points, heights, is_geometric, strict=True)
+        ],
+        "selected_level_ft": levels,
+        "ground": on_ground,
+    }
+    title = "readsb trace: heights in ft"
+    tracks = tracks_from_columns(columns, title, source, request, lambda row: f"point {numbers[row]}", bad_rows)
+    return as_cut_short(tracks, source, document.lost_records) if document.is_cut_short else tracks
+
+
+def _is_point(point: list[Any]) -> bool:
+    has_time = len(point) > _FLAGS and isinstance(point[_TIME], int | float) and abs(point[_TIME]) < 1e12
+    return has_time and isinstance(point[_FLAGS], int)
+
+
+def _details(point: list[Any]) -> dict[str, Any]:
+    details = point[_DETAILS] if len(point) > _DETAILS else None
+    return details if isinstance(details, dict) else {}
+
+
+def _geometric_height(point: list[Any]) -> Any:
+    return point[_GEOMETRIC_HEIGHT] if len(point) > _GEOMETRIC_HEIGHT else _details(point).get("alt_geom")
+
+
+def _carried_forward(points: list[list[Any]]) -> tuple[list[Any], list[Any]]:
+    """Return each point's call sign and selected level. A leg's first call sign also names the points before it."""
+    callsigns: list[Any] = []
+    levels: list[Any] = []
+    callsign = level = None
+    leg_start, previous_s = 0, 0.0
+    for index, point in enumerate(points):
+        if point[_FLAGS] & _NEW_LEG:
+            callsign, leg_start = None, index
+        if point[_TIME] - previous_s > _LEVEL_HOLDS_S:
+            level = None
+        if details := _details(point):
+            level = details.get("nav_altitude_mcp")
+            if named := str(details.get("flight") or "").strip():
+                if callsign is None:
+                    callsigns[leg_start:] = [named] * (index - leg_start)
+                callsign = named
+        callsigns.append(callsign)
+        levels.append(level)
+        previous_s = point[_TIME]
+    return callsigns, levels
