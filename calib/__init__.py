@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from calib.tails.diagnostics import tail_diagnostics
     from calib.tails.overbound import overbound
     from calib.tails.result import TailDiagnostics, ThresholdRow
+    from calib.tracks.deviations import deviations
+    from calib.tracks.result import TrackDeviations
     from fitting.errors import InvalidInputError, NoSolutionError
 
 __all__ = [
@@ -39,7 +41,9 @@ __all__ = [
     "Quantity",
     "TailDiagnostics",
     "ThresholdRow",
+    "TrackDeviations",
     "check",
+    "deviations",
     "evaluate",
     "fit",
     "fit_groups",
@@ -67,7 +71,9 @@ _HOMES = {
     "Quantity": "calib.quantity",
     "TailDiagnostics": "calib.tails.result",
     "ThresholdRow": "calib.tails.result",
+    "TrackDeviations": "calib.tracks.result",
     "check": "calib.checking.check",
+    "deviations": "calib.tracks.deviations",
     "evaluate": "calib.risk.evaluation",
     "fit": "calib.calibration.calibrate",
     "fit_groups": "calib.groups.fit",

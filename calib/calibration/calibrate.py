@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from calib import units
 from calib.calibration import cautions
@@ -14,6 +14,7 @@ from calib.calibration.record import parameter_file
 from calib.calibration.rows import is_folded
 from calib.calibration.sensor import about_sensor, read_view
 from calib.calibration.settings import Value, read_settings
+from calib.calibration.tracks import about_tracks
 from calib.calibration.uncertainty import Request, about_uncertainty, assess
 from calib.loaders.deviations import Data, Deviations, read_deviations
 from calib.parameters import schema
@@ -24,6 +25,10 @@ from calib.specifications.rnp import BEYOND, WITHIN, Rnp
 from fitting import InvalidInputError
 from fitting.estimation.estimate import estimate
 
+if TYPE_CHECKING:
+    from calib.tracks.readers.reading import TrackData
+    from calib.tracks.routes.reading import RouteData
+
 Mode = Literal["bound", "exact", "none"]
 _REPLICATES = range(100, 100_001)
 
@@ -32,6 +37,7 @@ def fit(
     data: "Deviations | Data",
     *,
     model: str = "auto",
+    route: "RouteData | None" = None,
     column: str | None = None,
     unit: str | None = None,
     flight: str | None = None,
@@ -68,6 +74,7 @@ def fit(
 
     data: a sample from `read_deviations`, or anything that it reads, with `column` to `skip_bad_rows`.
     model: a family, or "auto" for the best of the seven standard ones.
+    route: says that the data are tracks on these routes. For more options, fit what `calib.deviations` returns.
     flights: how many a histogram comes from.
     resolution: the rounding step, such as "25ft". It is detected if None; "0" says that there is none.
     unsigned: whether the values are distances without a side. It is detected if None.
@@ -87,6 +94,10 @@ def fit(
     """
     request = _request(intervals, replicates, seed)
     reading = {"sheet": sheet, "where": where, "weight": weight, "count": count, "decimal": decimal}
+    if route is not None:
+        from calib.tracks.deviations import deviations
+
+        data = deviations(cast("TrackData", data), route=route, skip_bad_rows=skip_bad_rows)
     sample = sample_of(data, column=column, unit=unit, flight=flight, skip_bad_rows=skip_bad_rows, **reading)
     reported = read_events(events, event_threshold, exposure, event_sizes, event_duration, flight_duration, sample.unit)
     if intervals == "bootstrap" and (reported or flights):
@@ -140,6 +151,7 @@ def fit(
         *cautions.about_families(ranking, skipped=bool(request) and not compare),
         *cautions.about_fit(best, unknown, sample, record, groups),
         *cautions.about_sample(sample, record, counted.ties, lines, bool(assessment)),
+        *about_tracks(sample, bool(reported)),
         *cautions.about_classes(sample, record, distances),
         *about_sensor(record, free, measured, sample.unit),
         *(about_events(reported.events, free, sample.unit) if reported else ()),

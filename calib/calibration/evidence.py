@@ -52,6 +52,7 @@ def describe(
         noise=cells._view.noise or None,
         events=events,
         notes=list(sample.notes) or None,
+        ledger=sample.ledger,
     )
 
 

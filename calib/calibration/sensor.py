@@ -20,6 +20,12 @@ _FINEST_NOISE = 1e-9  # of the largest value
 
 
 def read_view(sample: Deviations, truncation: str | None, noise: str | None, folded: bool) -> View:
+    if sample.corridor:
+        if truncation is not None:
+            raise InvalidInputError(
+                f"The table says that it was cut at {sample.corridor:g} {sample.unit}. Leave out --truncation."
+            )
+        truncation = f"{sample.corridor!r}{sample.unit}"
     lowest, highest = (-math.inf, math.inf) if truncation is None else _kept_range(truncation, sample, folded)
     sigma = 0.0 if noise is None else units.length(noise, "noise", "not negative", sample.unit)
     if sigma:

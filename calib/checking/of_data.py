@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from calib import units
 from calib.calibration.calibrate import fit
+from calib.calibration.tracks import about_tracks
 from calib.checking.grouping import grouping
 from calib.checking.of_model import allowance, label, model_figures
 from calib.checking.result import Check, LimitCheck, Verdict
@@ -33,7 +34,7 @@ def check_data(
     grouped, to_nm = grouping(sample, resolution), units.factor(sample.unit, "NM")
     points = replace(grouped.points, values=sample.values * to_nm, step=grouped.points.step * to_nm)
     calibration, about_model = _model_beside(sample, model, resolution)
-    limits, notices = [], [*grouped.notices, *about_model]
+    limits, notices = [], [*grouped.notices, *about_tracks(sample), *about_model]
     for requirement in specification.requirements:
         measure = requirement.limit.measure
         if isinstance(measure, Moment):

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from calib.cli import check, demo, fit, height, models, tails, worst_case
+from calib.cli import check, demo, deviations, fit, height, models, tails, worst_case
 from calib.cli.output import fail, show_progress
 
 _HELP = "Calibrate aircraft deviation models under RNP limits, and evaluate their collision risk."
@@ -45,6 +45,7 @@ def _app(command: str) -> typer.Typer:
     app = _group(_HELP)
     app.callback()(_options)
     app.command("demo")(demo.demo)
+    app.command("deviations")(deviations.deviations)
     app.command("fit")(fit.fit)
     app.command("eval")(models.evaluate)
     app.command("check")(check.check)

@@ -13,14 +13,18 @@ from calib.cli.options import (
     ParameterFile,
     Reading,
     Resolution,
+    Tracking,
     Within,
     reads_data,
+    reads_tracks,
+    track_inputs,
 )
 from calib.cli.output import AsJson, fail, present
 
 By = Annotated[str | None, Option(help="Fit each group of a column, and compare them. -o then names a folder.")]
 
 
+@reads_tracks
 @reads_data
 def fit(
     data: Data,
@@ -51,10 +55,11 @@ def fit(
     replicates: Annotated[int, Option(help="For the bootstrap.")] = 1000,
     compare: Annotated[bool, Option(help="Fit the standard families too, for the spread of risk.")] = True,
     seed: Annotated[int, Option(help="For the bootstrap and the test of fit.")] = 0,
+    tracking: Tracking,
     output: ParameterFile = None,
     as_json: AsJson = False,
 ) -> None:
-    """Fit a deviation model to samples, under RNP limits."""
+    """Fit a deviation model to samples, or to tracks with --route, under RNP limits."""
     given = dict(locals())  # those named as in calib.fit go to it, and are checked there
     from calib.files.writing import check_destination
     from calib.parameters.inline import assignments, ranges
@@ -64,11 +69,13 @@ def fit(
     if output and flight_offsets and output.resolve() == flight_offsets.resolve():
         fail("-o and --flight-offsets name one file. Name two.", status=2)
     for path in filter(None, [flight_offsets, None if by else output]):
-        check_destination(path, inputs=data)
+        check_destination(path, inputs=[*data, *track_inputs(tracking)])
     options: dict[str, Any] = {name: given[name] for name in given.keys() & inspect.signature(calib.fit).parameters}
     options |= {"fix": assignments(fix or []), "bounds": ranges(bound or [])}
     del options["data"]
-    sample = calib.read_deviations(data, by=by, **reading)
+    skips = reading.get("skip_bad_rows", False)
+    source = calib.deviations(data, skip_bad_rows=skips, **tracking) if tracking else data
+    sample = calib.read_deviations(source, by=by, **reading)
     if by:
         from calib.groups.saving import save_groups
 

@@ -16,9 +16,12 @@ Resolution = Annotated[str | None, Option(help="The rounding step, such as 25ft;
 Within = Annotated[float, Option(help="The share that must lie within R.")]
 Beyond = Annotated[float, Option(help="The share that may lie beyond 2R.")]
 ParameterFile = Annotated[Path | None, Option("-o", "--output", help="The parameter file to write.")]
+SkipBadRows = Annotated[bool, Option("--skip-bad-rows", help="Count bad rows instead of stopping.")]
 
-# Keywords for `read_deviations`.
+# Keywords for `read_deviations`, and for `deviations`.
 Reading = dict[str, Any]
+Tracking = dict[str, Any]
+Command = Callable[..., None]
 
 
 def _reading_options(
@@ -31,25 +34,59 @@ def _reading_options(
     weight: Annotated[str | None, Option(help="The column of weights.")] = None,
     count: Annotated[str | None, Option(help="A histogram's column of counts, or none for a sample.")] = None,
     decimal: Annotated[str | None, Option(help="The decimal mark, if ambiguous: point or comma.")] = None,
-    skip_bad_rows: Annotated[bool, Option("--skip-bad-rows", help="Count bad rows instead of stopping.")] = False,
+    skip_bad_rows: SkipBadRows = False,
 ) -> None:
     """Only the signature is used."""
 
 
-def reads_data(command: Callable[..., None]) -> Callable[..., None]:
-    """Put the reading options in the place of a command's keyword-only parameter `reading`, and gather them in it."""
-    options = inspect.signature(_reading_options).parameters
+def _track_options(
+    *,
+    route: Annotated[list[str] | None, Option(help="GeoJSON, waypoints, X-Plane or OurAirports. Repeatable.")] = None,
+    route_name: Annotated[list[str] | None, Option(help="Use only this route of the files. Repeatable.")] = None,
+    airway: Annotated[list[str] | None, Option(help="From X-Plane: UN850, UN850:TRA-ODINA. Repeatable.")] = None,
+    runway: Annotated[list[str] | None, Option(help="From OurAirports: KDTW/03R, KDTW. Repeatable.")] = None,
+    final_length: Annotated[str | None, Option(help="Of a runway's final. 10NM if not given.")] = None,
+    two_way: Annotated[bool | None, Option("--two-way/--one-way", help="As the file says, if not given.")] = None,
+    flight_routes: Annotated[str | None, Option(help="A table of which flight was on which route.")] = None,
+    level_flight: Annotated[bool, Option("--level-flight", help="No route: heights in all level flight.")] = False,
+    gate: Annotated[str | None, Option(help="How close a flight must once come to follow a route.")] = None,
+    corridor: Annotated[str | None, Option(help="Cut off points further out. The fit allows for it.")] = None,
+    turn_margin: Annotated[str | None, Option(help="Leave out points this close to a turn, such as 5NM.")] = None,
+    gap: Annotated[str | None, Option(help="The silence that starts a new flight. 30min if not given.")] = None,
+    max_speed: Annotated[str | None, Option(help="A faster step is a jump. 1000kt if not given.")] = None,
+    columns: Annotated[list[str] | None, Option(help="A track table's: time=4+5,latitude=13,...")] = None,
+    radar_site: Annotated[str | None, Option(help="For CAT048: LAT,LON,HEIGHT, as 45.74,16.07,120m.")] = None,
+    edition: Annotated[list[str] | None, Option(help="An ASTERIX edition, such as 21=2.1. Repeatable.")] = None,
+) -> None:
+    """Only the signature is used."""
 
-    @functools.wraps(command)
-    def with_options(**given: Any) -> None:
-        reading = {name: given.pop(name) for name in options}
-        command(**given, reading=reading)
 
-    parameters = [
-        parameter
-        for name, own in inspect.signature(command).parameters.items()
-        for parameter in (options.values() if name == "reading" else [own])
-    ]
-    with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_options.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return with_options
+def track_inputs(tracking: Tracking) -> list[str]:
+    """Return the files that the options name."""
+    return [*tracking.get("route", ()), *filter(None, [tracking.get("flight_routes")])]
+
+
+def _gathers(gathered: str, template: Callable[..., None]) -> Callable[[Command], Command]:
+    """Put a template's options in the place of a command's keyword-only parameter, and gather those given in it."""
+    options = inspect.signature(template).parameters
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def with_options(**given: Any) -> None:
+            chosen = {name: value for name in options if (value := given.pop(name)) != options[name].default}
+            command(**given, **{gathered: chosen})
+
+        parameters = [
+            parameter
+            for name, own in inspect.signature(command).parameters.items()
+            for parameter in (options.values() if name == gathered else [own])
+        ]
+        with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        with_options.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return with_options
+
+    return decorate
+
+
+reads_data = _gathers("reading", _reading_options)
+reads_tracks = _gathers("tracking", _track_options)

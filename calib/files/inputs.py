@@ -9,13 +9,14 @@ from pathlib import Path, PurePath
 from fitting.errors import InvalidInputError
 
 STANDARD_INPUT = "-"
+LEDGER_SUFFIX = ".ledger.json"
 
 _TABLE_SUFFIXES = {
     *(".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".json", ".jsonl", ".ndjson", ".parquet", ".pq"),
     *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".gz", ".zip"),
 }
 # Hidden files, Office's lock files, and what is written about the data
-_ASIDE = re.compile(r"\.|~\$|(readme|license|licence|copyright)(\.|$)", re.IGNORECASE)
+_ASIDE = re.compile(r"\.|~\$|(readme|license|licence|copyright)(\.|$)|.*\.ledger\.json$", re.IGNORECASE)
 # A brace, after any byte-order mark, white space and the zero bytes of UTF-16 or UTF-32
 _JSON_OBJECT = re.compile(rb"[\xef\xbb\xbf\xff\xfe\x00\s]*\{")
 _MODEL_KEYS = re.compile(rb'"calib-parameters"|"model"\s*:\s*\{\s*"(family|parameters)"')
@@ -43,8 +44,12 @@ def expand(
             cause = "is a folder with no table in it" if os.path.isdir(name) else "matches no table"
             raise InvalidInputError(f"{name} {cause}. Check the name, or give the files themselves.")
         files += sorted(chosen)
-        left_out += [path.name for path in found if path not in chosen and not path.name.startswith(".")]
+        left_out += [path.name for path in found if path not in chosen and not _is_expected(path.name)]
     return files, left_out
+
+
+def _is_expected(name: str) -> bool:
+    return name.startswith(".") or name.endswith(LEDGER_SUFFIX)
 
 
 def _in_folder(name: str) -> list[Path]:

@@ -3,8 +3,10 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from calib.files.inputs import STANDARD_INPUT, expand
 from fitting.errors import InvalidInputError
@@ -31,28 +33,42 @@ def _is_among(path: Path, name: str | Path) -> bool:
 
 def write_atomically(path: Path, content: bytes) -> None:
     """Replace a file in one step, so that a failure leaves what was there."""
-    check_destination(path)
-    try:
-        if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
-            path.write_bytes(content)
-        else:
-            _replace(path.resolve(), content)
-    except OSError as error:
-        raise InvalidInputError(f"{path} cannot be written: {error.strerror}.") from None
+    write_together({path: content})
 
 
-def _replace(target: Path, content: bytes) -> None:
-    draft = target.with_name(f".calib-{secrets.token_hex(6)}.tmp")
-    try:
-        with draft.open("xb") as file:
+def write_together(contents: Mapping[Path, bytes]) -> None:
+    """Replace files only when all of them are on the disk."""
+    with drafts(list(contents)) as files:
+        for file, content in zip(files, contents.values(), strict=True):
             file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
+
+
+@contextmanager
+def drafts(paths: Sequence[Path]) -> Iterator[list[BinaryIO]]:
+    """Open a draft of each path. They replace the paths if the block ends well, and are removed if it does not."""
+    for path in paths:
+        check_destination(path)
+    # A device or a pipe must not be replaced.
+    targets = {path: path.resolve() for path in paths if path.is_file() or not path.exists()}
+    names = {path: target.with_name(f".calib-{secrets.token_hex(6)}.tmp") for path, target in targets.items()}
+    try:
+        with ExitStack() as stack:
+            files = [stack.enter_context(names.get(path, path).open("xb" if path in names else "wb")) for path in paths]
+            yield list(files)
+            for path, file in zip(paths, files, strict=True):
+                file.flush()
+                if path in names:
+                    os.fsync(file.fileno())
+        for path, target in targets.items():
+            if target.exists():
+                shutil.copymode(target, names[path])
+            names[path].replace(target)
+    except OSError as error:
+        raise InvalidInputError(f"{paths[0]} cannot be written: {error.strerror or error}.") from None
     finally:
-        draft.unlink(missing_ok=True)
+        for name in names.values():
+            with suppress(OSError):
+                name.unlink()
 
 
 def make_folder(path: Path) -> None:

@@ -20,6 +20,7 @@ from calib.loaders.formats import read_table
 from calib.loaders.formats.memory import read_array, read_frame
 from calib.loaders.interpretation import interpret
 from calib.loaders.joining import joined
+from calib.loaders.ledger_file import with_ledgers
 from calib.loaders.request import Decimal, Request, condition
 from calib.loaders.sample import Deviations, select
 from calib.loaders.selection import NothingSelectedError
@@ -29,10 +30,12 @@ from fitting.errors import InvalidInputError
 if TYPE_CHECKING:
     import pandas as pd
 
+    from calib.tracks.result import TrackDeviations
+
 __all__ = ["Data", "Deviations", "read_deviations", "select"]
 
 FileName: TypeAlias = str | os.PathLike[str]
-Data: TypeAlias = "FileName | Sequence[FileName] | pd.DataFrame | ArrayLike"
+Data: TypeAlias = "FileName | Sequence[FileName] | pd.DataFrame | TrackDeviations | ArrayLike"
 
 _LIMIT_MB = 1000
 _NO_WORKBOOK = "--sheet applies to a workbook, and this is not one. Leave it out."
@@ -77,6 +80,10 @@ def read_deviations(
         return _read_files(items, request)
     if sheet is not None:
         raise InvalidInputError(_NO_WORKBOOK)
+    measuring = sys.modules.get("calib.tracks.result")
+    if measuring and isinstance(data, measuring.TrackDeviations):
+        sources = tuple((one.name, one.sha256) for one in data._ledger.inputs)
+        return replace(interpret(read_frame(data.table), request), ledger=data._ledger, sources=sources)
     pandas = sys.modules.get("pandas")  # whoever holds a DataFrame has imported it
     frame: Any = data if pandas and isinstance(data, pandas.DataFrame | pandas.Series) else None
     return interpret(read_array(data) if frame is None else read_frame(frame), request)
@@ -105,7 +112,7 @@ def _read_files(given: Sequence[FileName], request: Request) -> Deviations:
     if not parts:
         others = f" None of the {len(unselected):,} tables has such a row." if len(unselected) > 1 else ""
         raise InvalidInputError(f"{unselected[0]}{others}")
-    sample = joined(parts)
+    sample = with_ledgers(joined(parts), [(path, digest) for path, (_, digest) in zip(paths, sources, strict=True)])
     return replace(
         sample,
         sources=tuple(sources),

@@ -9,6 +9,7 @@ import numpy as np
 
 from calib import units
 from calib.loaders import names
+from calib.loaders.ledger_file import one_corridor
 from calib.loaders.sample import Deviations
 from calib.plain_text import quoted
 from fitting.errors import InvalidInputError
@@ -39,6 +40,7 @@ def joined(parts: list[tuple[str, Deviations]]) -> Deviations:
     return replace(
         first,
         **rows,
+        corridor=one_corridor([s.corridor and s.corridor * units.factor(s.unit, "NM") for s in samples], first),
         flight_column=next((sample.flight_column for sample in samples if sample.flight_column), None),
         skipped=dict(sum((Counter(sample.skipped) for sample in samples), Counter())),
         unsigned=next((sample.unsigned for sample in samples if sample.unsigned is not None), None),

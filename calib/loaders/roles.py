@@ -88,6 +88,8 @@ def _flight(table: Table, request: Request) -> Column | None:
 def _the_one(table: Table, found: list[Column]) -> Column:
     if len(found) == 1:
         return found[0]
+    if [column.name for column in found] == ["xtk_nm", "height_dev_ft"] and "along_nm" in table.header:
+        return found[0]  # as `calib deviations` writes them
     if found:
         raise InvalidInputError(
             f"{table.source} has several deviation columns: {_listed(found)}. Choose one with --column."
@@ -97,9 +99,11 @@ def _the_one(table: Table, found: list[Column]) -> Column:
             f"{table.source} has {len(table.header)} columns and no header. "
             "Give the position of the deviations, as in --column 2, or add a line that names the columns."
         )
+    has_positions = any({"lat", "latitude", "position"} & set(names.words(name)) for name in table.header)
     raise InvalidInputError(
         f"{table.source} has no column named like a deviation, such as xtk_nm. "
         f"Choose one with --column from {names.listed(table.header)}."
+        + " If these are tracks, name their route with --route." * has_positions
     )
 
 

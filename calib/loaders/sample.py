@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from calib.parameters.ledger import Ledger
 from calib.units import LengthUnit
 from fitting.logspace import Floats
 
@@ -24,7 +25,8 @@ class Deviations:
     interval is its middle, or its finite edge if it is open. `counts` is set for a histogram only.
 
     `unsigned` is True if the table says that its values are absolute, and False if it gives their sides.
-    `notes` says what else was understood, in words for the user.
+    `notes` says what else was understood, in words for the user. `corridor` is the distance at which the values
+    were cut off, if the table says so. `ledger` accounts for the tracks that they were measured from.
     """
 
     values: Floats
@@ -43,6 +45,8 @@ class Deviations:
     group_column: str | None = None
     unsigned: bool | None = None
     notes: tuple[str, ...] = ()
+    corridor: float | None = None
+    ledger: Ledger | None = None
 
 
 class Lengths(NamedTuple):

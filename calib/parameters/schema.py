@@ -3,8 +3,12 @@
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, JsonValue, model_validator
+from pydantic import ConfigDict, Field, JsonValue, model_validator
 
+from calib.parameters.ledger import Ledger
+from calib.parameters.records import Count, Positive, Record
+from calib.parameters.records import Input as Input
+from calib.parameters.records import WarningRecord as WarningRecord
 from calib.units import LengthUnit
 from fitting.families import FAMILIES, family_named
 from fitting.families.family import LONGEST
@@ -14,20 +18,11 @@ VERSION = 1
 MOST_OFFSETS = 21  # every tenth of a mile up to 2 NM
 MOST_GROUPS = 200
 
-Count = Annotated[int, Field(ge=0, le=10**18)]
-Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Offsets = Annotated[
     list[Annotated[float, Field(ge=-LONGEST, le=LONGEST)]], Field(min_length=1, max_length=MOST_OFFSETS)
 ]
 Intervals = dict[str, Annotated[list[float | None], Field(min_length=2, max_length=2)]]
-
-
-class Record(BaseModel):
-    # An unknown key is refused: a misspelt "free_model" would otherwise hide the larger risk.
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, use_attribute_docstrings=True
-    )
 
 
 def _describe_families(schema: dict[str, Any]) -> None:
@@ -222,20 +217,8 @@ class DataRecord(Record):
     events: EventsRecord | None = None
     notes: list[str] | None = None
     """What else was understood of the table."""
-
-
-class WarningRecord(Record):
-    """Something to know before the model is trusted. Programs should match on the code."""
-
-    code: str
-    message: str
-
-
-class Input(Record):
-    """A file that was read."""
-
-    name: str
-    sha256: str
+    ledger: Ledger | None = None
+    """If the deviations were measured from tracks."""
 
 
 class Provenance(Record):

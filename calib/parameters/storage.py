@@ -3,17 +3,21 @@
 import json
 from collections import Counter
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from calib.files.reading import decoded, read_bytes
 from calib.files.writing import write_atomically
+from calib.parameters.records import Record
 from calib.parameters.schema import FORMAT, VERSION, ParameterFile
 from calib.plain_text import quoted
 from fitting.errors import InvalidInputError
 
 _LIMIT_MB = 16
+_WHAT_A_MODEL_IS = "A model is a parameter file that calib fit -o wrote, or text such as gauss:sigma=1NM."
+
+Saved = TypeVar("Saved", bound=Record)
 
 
 def as_json(file: ParameterFile) -> dict[str, Any]:
@@ -28,19 +32,24 @@ def write_file(file: ParameterFile, path: Path) -> None:
 
 
 def read_file(path: Path) -> ParameterFile:
-    content = _parsed(decoded(read_bytes(path, _LIMIT_MB), str(path)), path)
-    if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise InvalidInputError(f'{path} is not a parameter file: it has no "format": "{FORMAT}".')
+    return read_record(path, ParameterFile, FORMAT, "parameter file", VERSION)
+
+
+def read_record(path: Path, kind: type[Saved], tag: str, noun: str, newest: int = 1) -> Saved:
+    """Read a JSON file that names its format and version."""
+    content = _parsed(decoded(read_bytes(path, _LIMIT_MB), str(path)), path, noun)
+    if not isinstance(content, dict) or content.get("format") != tag:
+        raise InvalidInputError(f'{path} is not a {noun}: it has no "format": "{tag}".')
     version = content.get("version")
     if type(version) is not int or version < 1:
         raise InvalidInputError(f'{path}: "version" must be a whole number from 1.')
-    if version > VERSION:
+    if version > newest:
         raise InvalidInputError(
-            f"{path} has format version {version}, and this navcalib reads up to version {VERSION}. "
+            f"{path} has format version {version}, and this navcalib reads up to version {newest}. "
             "Install a newer navcalib."
         )
     try:
-        return ParameterFile.model_validate(content)
+        return kind.model_validate(content)
     except ValidationError as error:
         first = error.errors()[0]
         place = quoted(".".join(map(str, first["loc"])))
@@ -48,7 +57,7 @@ def read_file(path: Path) -> ParameterFile:
         raise InvalidInputError(f"{path}, {place}: {cause.removeprefix('Value error, ').rstrip('.')}.") from None
 
 
-def _parsed(text: str, path: Path) -> object:
+def _parsed(text: str, path: Path, noun: str) -> object:
     def unique(pairs: list[tuple[str, object]]) -> dict[str, object]:
         if repeated := [key for key, count in Counter(key for key, _ in pairs).items() if count > 1]:
             raise ValueError(f"the key {quoted(repeated[0])} appears twice")
@@ -59,11 +68,11 @@ def _parsed(text: str, path: Path) -> object:
     except json.JSONDecodeError as error:
         raise InvalidInputError(
             f"{path}, line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg}). "
-            "A model is a parameter file that calib fit -o wrote, or text such as gauss:sigma=1NM."
+            + (_WHAT_A_MODEL_IS if noun == "parameter file" else f"Write the {noun} again.")
         ) from None
     except (ValueError, RecursionError) as error:
         cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
-        raise InvalidInputError(f"{path} is not a valid parameter file: {cause}.") from None
+        raise InvalidInputError(f"{path} is not a valid {noun}: {cause}.") from None
 
 
 def _number(text: str) -> float:

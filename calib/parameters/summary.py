@@ -3,6 +3,7 @@
 import math
 from itertools import zip_longest
 
+from calib.parameters import ledger
 from calib.parameters.data_summary import event_shares, exceedances, in_digits, what_was_read
 from calib.parameters.laws import law_of, member_law
 from calib.parameters.schema import Candidate, Constraints, Model, ParameterFile, Uncertainty
@@ -16,6 +17,7 @@ from fitting.families.offsets import share_name
 def summary(file: ParameterFile) -> str:
     data, models = file.data, {name: _as_fitted(model) for name, model in _models(file).items()}
     parts = [
+        ledger.as_text(data.ledger) if data and data.ledger else "",
         what_was_read(data, file.unit) if data else "",
         _ranking(file, file.fit.candidates) if file.fit and len(file.fit.candidates) > 1 else "",
         _parameters(file),

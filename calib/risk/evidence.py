@@ -27,9 +27,11 @@ BARS_TO_MET = frozenset(
         "family-rejected",
         "histogram-flights-unknown",
         "interval-cut-by-bound",
+        "nearest-level",
         "no-altimetry-error",
         "overbound-range",
         "scaled-from-fit",
+        "selected-level",
         "tail-underfit",
         "truncated-data",
     }

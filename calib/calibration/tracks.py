@@ -1,0 +1,18 @@
+"""The warnings of a ledger that bear on one sample."""
+
+from collections.abc import Iterator
+
+from calib.loaders import names
+from calib.loaders.sample import Deviations
+from calib.notice import Notice
+
+_OF_HEIGHTS = {"nearest-level", "selected-level"}
+_OF_ROUTES = {"route-offset", "routes-inferred"}
+
+
+def about_tracks(sample: Deviations, has_events: bool = False) -> Iterator[Notice]:
+    """Reported events supply the wrong levels that the tracks cannot show."""
+    unrelated = _OF_ROUTES | (_OF_HEIGHTS if has_events else set()) if names.is_height(sample.column) else _OF_HEIGHTS
+    for warning in sample.ledger.warnings if sample.ledger else ():
+        if warning.code not in unrelated:
+            yield Notice(warning.code, warning.message)

@@ -1,0 +1,131 @@
+"""What became of every track point. It is saved beside a deviation table, and in the parameter file."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal, Self, TypeVar
+
+from pydantic import JsonValue, model_validator
+
+from calib.parameters.records import Count, Input, Positive, Record, WarningRecord
+from calib.plain_text import counted, table
+
+Item = TypeVar("Item")
+
+
+class RouteRecord(Record):
+    """One route in one direction."""
+
+    name: str
+    towards: str | None = None
+    """The last waypoint, if the route is two-way."""
+    flights: Count
+    points: Count
+    median_xtk_nm: float | None = None
+    gate_nm: Positive | None = None
+    """A flight that never came this close to the route was not taken to follow it."""
+
+
+class Ledger(Record):
+    """What became of every track point, before any rows were selected from those kept."""
+
+    points: Count
+    kept: Count
+    dropped: dict[str, Count]
+    """Points by reason. With those kept, they add up to all the points."""
+    flights: Count
+    flights_kept: Count
+    flights_by_reason: dict[str, Count]
+    """Flights that lost a point for each reason."""
+    routes: list[RouteRecord]
+    corridor_nm: Positive | None = None
+    """Points further than this from the route were cut off."""
+    heights: dict[str, Count] = {}
+    """The kept points, by what their height was measured from, or by why it was not."""
+    notes: list[str] = []
+    warnings: list[WarningRecord] = []
+    inputs: list[Input] = []
+    options: dict[str, JsonValue] = {}
+
+    @model_validator(mode="after")
+    def _adds_up(self) -> Self:
+        if self.kept + sum(self.dropped.values()) != self.points:
+            raise ValueError("the kept and dropped points do not add up to all the points")
+        return self
+
+
+class LedgerFile(Record):
+    format: Literal["calib-ledger"]
+    version: Literal[1]
+    table_sha256: str
+    ledger: Ledger
+
+
+def merged(ledgers: Sequence[Ledger]) -> Ledger:
+    """Add up ledgers of one corridor. A flight that spans two of them counts in each."""
+    if len(ledgers) == 1:
+        return ledgers[0]
+    totals: dict[str, Any] = {
+        name: sum(getattr(one, name) for one in ledgers) for name in ("points", "kept", "flights", "flights_kept")
+    }
+    for name in ("dropped", "flights_by_reason", "heights"):
+        totals[name] = dict(sum((Counter(getattr(one, name)) for one in ledgers), Counter()))
+    routes: dict[tuple[str, str | None], RouteRecord] = {}
+    for route in (route for one in ledgers for route in one.routes):
+        if (known := routes.setdefault((route.name, route.towards), route)) is not route:
+            sums = {"flights": known.flights + route.flights, "points": known.points + route.points}
+            routes[route.name, route.towards] = known.model_copy(update={**sums, "median_xtk_nm": None})
+    return Ledger(
+        **totals,
+        routes=list(routes.values()),
+        corridor_nm=ledgers[0].corridor_nm,
+        notes=_distinct(one.notes for one in ledgers),
+        warnings=_one_of_each_code([warning for one in ledgers for warning in one.warnings]),
+        inputs=_distinct(one.inputs for one in ledgers),
+        options={k: v for k, v in ledgers[0].options.items() if all(one.options.get(k) == v for one in ledgers)},
+    )
+
+
+def _distinct(lists: Iterable[list[Item]]) -> list[Item]:
+    return list(dict.fromkeys(item for one in lists for item in one))
+
+
+def _one_of_each_code(warnings: list[WarningRecord]) -> list[WarningRecord]:
+    counts, first = Counter(one.code for one in warnings), {one.code: one for one in reversed(warnings)}
+    return [
+        WarningRecord(code=code, message=f"The first of {count:,} such warnings in the ledgers: {first[code].message}")
+        if count > 1
+        else first[code]
+        for code, count in counts.items()
+    ]
+
+
+def points_table(ledger: Ledger) -> list[list[str]]:
+    def row(name: str, points: int, flights: int | None) -> list[str]:
+        return [name, f"{points:,}", f"{points / max(ledger.points, 1):.1%}", "" if flights is None else f"{flights:,}"]
+
+    return [
+        ["", "points", "share", "flights"],
+        *(row(name, points, ledger.flights_by_reason.get(name)) for name, points in ledger.dropped.items()),
+        row("kept", ledger.kept, ledger.flights_kept),
+        row("all", ledger.points, ledger.flights),
+    ]
+
+
+def routes_table(ledger: Ledger) -> list[list[str]]:
+    rows = [["route", "flights", "points", "median (NM)", "gate (NM)"]]
+    for one in ledger.routes:
+        name = one.name + (f" to {one.towards}" if one.towards else "")
+        median = "" if one.median_xtk_nm is None else f"{one.median_xtk_nm:+.4f}"
+        rows.append([name, f"{one.flights:,}", f"{one.points:,}", median, f"{one.gate_nm:g}" if one.gate_nm else ""])
+    return rows
+
+
+def as_text(ledger: Ledger) -> str:
+    heights = ", ".join(f"{count:,} {name}" for name, count in ledger.heights.items())
+    parts = [
+        "\n".join(f"Read as: {note}" for note in ledger.notes),
+        f"Ledger of {counted(ledger.points, 'track point')}\n{table(points_table(ledger))}",
+        f"Routes\n{table(routes_table(ledger))}" if ledger.routes else "",
+        f"Heights of the kept points: {heights}" if heights else "",
+    ]
+    return "\n\n".join(filter(None, parts))

@@ -1,0 +1,29 @@
+"""The parts that every saved JSON file shares."""
+
+from typing import Annotated
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Count = Annotated[int, Field(ge=0, le=10**18)]
+Positive = Annotated[float, Field(gt=0)]
+
+
+class Record(BaseModel):
+    # An unknown key is refused: a misspelt "free_model" would otherwise hide the larger risk.
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+
+class WarningRecord(Record):
+    """Something to know before the model is trusted. Programs should match on the code."""
+
+    code: str
+    message: str
+
+
+class Input(Record):
+    """A file that was read."""
+
+    name: str
+    sha256: str

@@ -1,0 +1,90 @@
+"""Putting reports in order, and splitting them into flights."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from calib.tracks.points import Tracks
+from calib.tracks.runs import Indices, changes, earliest, latest
+from fitting.logspace import Floats
+
+_BLOCK = 100_000  # points that are worked together: few enough for the cache, so that the cost stays linear
+
+
+class Flight(NamedTuple):
+    name: str
+    aircraft: str
+    callsign: str
+
+
+class Block(NamedTuple):
+    """Whole flights, one after another, each in order of time. `flight` indexes `flights`."""
+
+    rows: Indices
+    flight: Indices
+    flights: list[Flight]
+
+
+def times_of(tracks: Tracks) -> Floats:
+    """Return when each position was measured, or else reported."""
+    measured = tracks.position_time_s
+    return tracks.time_s if measured is None else np.where(np.isfinite(measured), measured, tracks.time_s)
+
+
+def blocks_of_flights(tracks: Tracks, time: Floats, usable: Indices, gap_s: float) -> Iterator[Block]:
+    """A flight is one aircraft under one call sign, until it is not seen for `gap_s`."""
+    # Ranked by text, so that the order of the rows or files changes nothing.
+    names, rank = np.unique(np.array(tracks.aircraft.texts, dtype=object), return_inverse=True)
+    aircraft = rank.astype(np.min_scalar_type(len(names)))[tracks.aircraft.codes[usable]]
+    by_aircraft = usable[np.argsort(aircraft, kind="stable")]
+    ends = np.cumsum(np.bincount(aircraft))
+    cuts = np.unique(ends[np.searchsorted(ends, np.arange(_BLOCK, len(usable), _BLOCK))])
+    signs, sign_rank = np.unique(
+        np.array(["", *(tracks.callsign.texts if tracks.callsign else ())], dtype=object), return_inverse=True
+    )
+    for rows in np.split(by_aircraft, cuts):
+        if len(rows):
+            own = rank[tracks.aircraft.codes[rows]]
+            rows = _in_order(rows, own, time)
+            sign = sign_rank[1:][tracks.callsign.codes[rows]] if tracks.callsign else np.zeros(len(rows), np.intp)
+            sign = _filled(sign, _sightings(time[rows], gap_s, own))
+            if (changes(sign) & ~changes(own)).any():
+                order = np.lexsort((sign, own))
+                rows, sign = rows[order], sign[order]
+            flight = _sightings(time[rows], gap_s, own, sign)
+            first = np.flatnonzero(changes(flight))
+            yield Block(rows, flight, _named(names[own[first]].tolist(), signs[sign[first]].tolist()))
+
+
+def _in_order(rows: Indices, aircraft: Indices, time: Floats) -> Indices:
+    own = time[rows]
+    is_sorted = not ((own[1:] < own[:-1]) & (aircraft[1:] == aircraft[:-1])).any()
+    return rows if is_sorted else rows[np.lexsort((own, aircraft))]
+
+
+def _sightings(time: Floats, gap_s: float, *keys: Indices) -> Indices:
+    starts = changes(*keys)
+    starts[1:] |= np.diff(time) > gap_s
+    return np.cumsum(starts) - 1
+
+
+def _filled(sign: Indices, sighting: Indices) -> Indices:
+    """A call sign is sent less often than a position, so a blank one is the last heard, or else the next."""
+    if sign.all() or not sign.any():
+        return sign
+    for find in (latest, earliest):
+        source = np.clip(find(sign > 0), 0, len(sign) - 1)
+        sign = np.where((sign == 0) & (sighting[source] == sighting), sign[source], sign)
+    return sign
+
+
+def _named(aircraft: list[str], callsigns: list[str]) -> list[Flight]:
+    seen: Counter[str] = Counter()
+    flights = []
+    for own, sign in zip(aircraft, callsigns, strict=True):
+        name = "_".join(dict.fromkeys(filter(None, (own, sign)))) or "unnamed"
+        seen[name] += 1
+        flights.append(Flight(name if seen[name] == 1 else f"{name}#{seen[name]}", own, sign))
+    return flights

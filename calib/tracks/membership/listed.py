@@ -1,0 +1,147 @@
+"""The user's own table of which flight was cleared on which route."""
+
+import hashlib
+import os
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from calib.files.reading import read_bytes
+from calib.loaders import names
+from calib.loaders.formats import read_table
+from calib.loaders.formats.memory import read_frame
+from calib.loaders.request import Request
+from calib.loaders.table import Column, Table
+from calib.plain_text import quoted
+from calib.tracks.flights import Flight
+from calib.tracks.geodesy import Line
+from calib.tracks.membership.inferred import Membership, infer
+from calib.tracks.membership.samples import thinned
+from calib.tracks.network import Way
+from calib.tracks.reasons import Reason
+from calib.tracks.runs import Indices
+from fitting.errors import InvalidInputError
+from fitting.families.family import suggestion
+from fitting.logspace import Floats
+
+_LIMIT_MB = 200
+_ROUTE_COLUMNS = ("route", "airway", "runway")
+
+
+class Clearance(NamedTuple):
+    """One row: a route, and the part of it and the time for which the flight was on it."""
+
+    way: int
+    first: int | None  # waypoints
+    last: int | None
+    start_s: float
+    end_s: float
+
+
+@dataclass(frozen=True)
+class FlightTable:
+    # By a flight's name, call sign or address, in lower case.
+    clearances: dict[str, list[Clearance]]
+    sources: tuple[tuple[str, str], ...]
+
+    def keys_of(self, flight: Flight) -> list[str]:
+        return [key for key in dict.fromkeys(map(str.lower, flight)) if key in self.clearances]
+
+
+def read_flight_table(data: "str | os.PathLike[str] | pd.DataFrame", ways: Sequence[Way]) -> FlightTable:
+    if isinstance(data, pd.DataFrame):
+        return FlightTable(_clearances(read_frame(data), ways), ())
+    content = read_bytes(Path(data), _LIMIT_MB)
+    source = (Path(data).name, hashlib.sha256(content).hexdigest())
+    return FlightTable(_clearances(read_table(content, str(data), Request()), ways), (source,))
+
+
+def _clearances(table: Table, ways: Sequence[Way]) -> dict[str, list[Clearance]]:
+    def column(*choices: str) -> Column | None:
+        return next((table.columns[at] for name in choices for at in names.find(table.header, name)), None)
+
+    flight, route = names.flight_column(table.header), column(*_ROUTE_COLUMNS)
+    if flight is None or route is None:
+        raise InvalidInputError(
+            f"{table.source} needs a column named flight (or callsign or icao24) and one named route. "
+            f"Its columns are {names.listed(table.header)}."
+        )
+    flights, ends = table.columns[flight].labels.by_row(), (column("from"), column("to"))
+    starts, stops = _times(column("start"), len(flights), -np.inf), _times(column("end"), len(flights), np.inf)
+    known = {way.lines[0].route.name.lower(): at for at, way in enumerate(ways) if not way.lines[0].route.is_bystander}
+    found = defaultdict(list)
+    for row, (label, name) in enumerate(zip(flights, route.labels.by_row(), strict=True)):
+        if label and name.lower() in known:  # a table may well list other routes too
+            way = ways[known[name.lower()]]
+            first, last = (_waypoint(end, row, way.lines[0]) for end in ends)
+            found[label.lower()].append(Clearance(known[name.lower()], first, last, starts[row], stops[row]))
+    if not found:
+        asked = [ways[at].lines[0].route.name for at in known.values()]
+        raise InvalidInputError(f"{table.source} lists no flight on {names.listed(asked)}. Check the routes' names.")
+    return dict(found)
+
+
+def _times(column: Column | None, rows: int, open_end: float) -> Floats:
+    if column is None:
+        return np.full(rows, open_end)
+    texts: Any = pd.Series(column.labels.by_row())
+    times = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
+    if (bad := np.flatnonzero(times.isna() & (texts != ""))).size:
+        raise InvalidInputError(f"{column.cell(int(bad[0]))} is not a time such as 2024-05-01T13:30:00Z. Mend it.")
+    return np.asarray((times - pd.Timestamp(0, tz="UTC")).dt.total_seconds().fillna(open_end), dtype=float)
+
+
+def _waypoint(column: Column | None, row: int, line: Line) -> int | None:
+    if column is None or not (text := column.text(row)):
+        return None
+    known = [waypoint.name.upper() for waypoint in line.route.waypoints]
+    if text.upper() not in known:
+        raise InvalidInputError(
+            f"{column.cell(row)} is not a waypoint of {quoted(line.route.name)}.{suggestion(text, known)} "
+            f"Its waypoints are {names.listed(known)}."
+        )
+    return known.index(text.upper())
+
+
+def as_listed(
+    table: FlightTable, ways: Sequence[Way], flights: list[Flight], flight: Indices, time: Floats, points: Floats
+) -> Membership:
+    """Every point of a listed flight that lies abeam its route is on it, however far off and whether or not it returns.
+
+    A final is the exception: the circuit before it is abeam too, so the tracks say where the flight joins.
+    """
+    line, reason = np.full(len(time), -1), np.full(len(time), Reason.NOT_LISTED, np.uint8)
+    distance, bounds = np.full(len(time), np.inf), np.searchsorted(flight, np.arange(len(flights) + 1))
+    for number, one in enumerate(flights):
+        for clearance in (row for key in table.keys_of(one) for row in table.clearances[key]):
+            at = np.arange(bounds[number], bounds[number + 1])
+            at = at[(time[at] >= clearance.start_s) & (time[at] <= clearance.end_s)]
+            if len(at):
+                index, why, off = _on_clearance(ways[clearance.way], clearance, time[at], points[:, at])
+                wins = (why == Reason.KEPT) & (off < distance[at])
+                line[at[wins]], distance[at[wins]] = index, off[wins]
+                reason[at] = np.maximum(reason[at], why)
+    reason[line >= 0] = Reason.KEPT
+    return Membership(line, reason)
+
+
+def _on_clearance(way: Way, clearance: Clearance, time: Floats, points: Floats) -> tuple[int, Any, Floats]:
+    line = way.lines[0]
+    places = line.locate(points)
+    distance = np.abs(places.xtk_nm)
+    if line.route.is_final:
+        samples = thinned(np.zeros(len(time), np.intp), time, points, None)
+        return way.indices[0], infer([Way(way.lines, way.indices, np.inf)], samples).reason, distance
+    abeam = np.flatnonzero((places.along_nm >= 0) & (places.along_nm <= line.length_nm))
+    is_backwards = len(abeam) > 1 and places.along_nm[abeam[-1]] < places.along_nm[abeam[0]]
+    ends = (line.length_nm, 0.0) if is_backwards else (0.0, line.length_nm)
+    marks = [end if at is None else line.marks_nm[at] for at, end in zip(clearance[1:3], ends, strict=True)]
+    if is_backwards and len(way.lines) == 1:
+        return -1, np.full(len(time), Reason.WRONG_WAY, np.uint8), distance
+    is_on = (places.along_nm >= min(marks)) & (places.along_nm <= max(marks))
+    return way.indices[int(is_backwards)], np.where(is_on, 0, Reason.PAST_ENDS).astype(np.uint8), distance

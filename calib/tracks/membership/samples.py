@@ -1,0 +1,61 @@
+"""Tracks thinned to one point in ten seconds, so that one set of rules serves every update rate."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from calib.tracks.geodesy import dot, norm, pole
+from calib.tracks.runs import Indices, changes
+from fitting.logspace import Floats
+
+_STEP_S = 10.0
+# Windows, in steps, over which a track is tested for being straight.
+WINDOWS = (9, 18, 30)
+_PROBES = (1, 2, 3, 4, 5)  # sixths of a window
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    stretch: Indices
+    time: Floats
+    points: Floats
+    height_ft: Floats | None
+    # For each of the points that were thinned, the sample that stands for it.
+    of_point: Indices
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    @cached_property
+    def steps(self) -> Floats:
+        """From each sample to the next; 0 at the end of a stretch."""
+        steps = np.zeros_like(self.points)
+        steps[:, :-1] = np.diff(self.points) * (self.stretch[1:] == self.stretch[:-1])
+        return steps
+
+    @cached_property
+    def step_nm(self) -> Floats:
+        return norm(self.steps)
+
+    @cached_property
+    def bends_nm(self) -> dict[int, Floats]:
+        """For the window that starts at each sample, how far the track strays from a straight line through it."""
+        return {size: self._bend(size) for size in WINDOWS}
+
+    def _bend(self, size: int) -> Floats:
+        bend, count = np.full(len(self), np.inf), len(self) - size
+        if count > 0:
+            normal = pole(self.points[:, :count], self.points[:, size:])
+            offsets = (round(size * probe / 6) for probe in _PROBES)
+            worst = np.max([np.abs(dot(normal, self.points[:, at : at + count])) for at in offsets], axis=0)
+            bend[:count] = np.where(self.stretch[:count] == self.stretch[size:], worst, np.inf)
+        return bend
+
+
+def thinned(stretch: Indices, time: Floats, points: Floats, height_ft: Floats | None) -> Samples:
+    # Half a step of shift keeps reports that jitter around whole tens of seconds apart.
+    starts = changes(stretch, np.floor(time / _STEP_S + 0.45))
+    first = np.flatnonzero(starts)
+    height = None if height_ft is None else height_ft[first]
+    return Samples(stretch[first], time[first], points.take(first, axis=1), height, np.cumsum(starts) - 1)

@@ -1,0 +1,145 @@
+"""Routes with their kept and dropped tracks, and the deviation along each route."""
+
+import math
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from pyproj import Proj
+
+from calib.plain_text import counted, harmless
+from calib.tracks.geodesy import Line, points_along, positions
+from calib.tracks.reasons import Reason
+from calib.tracks.runs import Indices
+from fitting.logspace import Floats
+
+if TYPE_CHECKING:
+    from calib.tracks.result import TrackDeviations
+
+_MOST_POINTS = 400_000  # of each kind; beyond that, whole flights are left undrawn
+_MOST_PANELS = 8
+_LONGEST_STEP_S = 120.0
+
+
+class _Kind(NamedTuple):
+    label: str
+    reasons: tuple[Reason, ...]
+    style: dict[str, Any]
+
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart. Later kinds are drawn on top.
+_KINDS = (
+    _Kind(
+        "not on a route",
+        (*map(Reason, range(Reason.NOT_LEVEL, Reason.BESIDE)), Reason.OTHER_RUNWAY, Reason.PAST_ENDS),
+        {"color": "#999999", "linewidth": 0.3, "alpha": 0.45},
+    ),
+    _Kind("beside a route", (Reason.BESIDE,), {"color": "#009E73", "linewidth": 0.6}),
+    _Kind(
+        "joining, leaving or cut",
+        (Reason.SHORTCUT, Reason.JOINING, Reason.LEAVING, Reason.TURN, Reason.CORRIDOR),
+        {"color": "#E69F00", "linewidth": 0.6},
+    ),
+    _Kind("kept", (Reason.KEPT,), {"color": "#0072B2", "linewidth": 0.8}),
+)
+_JUMP: dict[str, Any] = {"color": "#D55E00", "marker": "x", "markersize": 3, "linestyle": "none"}
+
+
+def overview(result: "TrackDeviations") -> Figure:
+    lines, measured = result._rules.lines, result._measured
+    points = np.bincount(measured.line[measured.reason == Reason.KEPT] + 1, minlength=len(lines) + 1)[1:]
+    shown = sorted(index for index in np.argsort(-points, kind="stable")[:_MOST_PANELS] if points[index])
+    rows = math.ceil(len(shown) / 2)
+    figure = Figure(figsize=(11, 7.5 + 2.1 * rows), layout="constrained")
+    grid = figure.add_gridspec(1 + rows, 2, height_ratios=[7.5, *[2.1] * rows])
+    draw_map(result, figure.add_subplot(grid[0, :]))
+    for place, index in enumerate(shown):
+        cell = grid[1 + place // 2, :] if len(shown) == 1 else grid[1 + place // 2, place % 2]
+        _draw_along(result, int(index), figure.add_subplot(cell))
+    if (hidden := np.count_nonzero(points) - len(shown)) > 0:
+        figure.supxlabel(f"The {len(shown)} busiest routes are shown; {hidden:,} more have kept points.", fontsize=9)
+    return figure
+
+
+def draw_map(result: "TrackDeviations", ax: Axes) -> None:
+    tracks, measured = result._tracks, result._measured
+    lines = [way.lines[0] for way in result._rules.ways if not way.lines[0].route.is_bystander]
+    kept = measured.row[measured.reason == Reason.KEPT]
+    kept = kept[:: len(kept) // _MOST_POINTS + 1]
+    traces = [points_along(line) for line in lines]
+    latitude, longitude = np.hstack([(tracks.latitude[kept], tracks.longitude[kept]), *traces])
+    x, y, z = positions(latitude, longitude).mean(axis=1)
+    centre = round(math.degrees(math.atan2(z, math.hypot(x, y))), 1), round(math.degrees(math.atan2(y, x)), 1)
+    project = Proj(proj="aeqd", lat_0=centre[0], lon_0=centre[1], R=3440.07)
+
+    def place(at: Indices) -> tuple[Floats, Floats]:
+        east, north = project(tracks.longitude[measured.row[at]], tracks.latitude[measured.row[at]])
+        return east, north
+
+    handles = [Line2D([], [], color="black", linewidth=0.8, linestyle="--", label="route")] * bool(lines)
+    for kind in _KINDS:
+        if len(at := _chosen(result, np.isin(measured.reason, kind.reasons))):
+            ax.plot(*_broken(result, at, *place(at)), rasterized=True, **kind.style)
+            handles.append(Line2D([], [], color=kind.style["color"], label=kind.label))
+    if len(jumps := _chosen(result, measured.reason == Reason.JUMP)):
+        handles += ax.plot(*place(jumps), label="impossible jump", rasterized=True, **_JUMP)
+    for line, trace in zip(lines, traces, strict=True):
+        east, north = project(*trace[::-1])
+        ax.plot(east, north, color="black", linewidth=0.7, linestyle="--")
+        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.6}
+        side = "right" if east[0] < east[-1] else "left"
+        ax.text(east[0], north[0], _plain(line.route.name), fontsize=8, ha=side, va="center", bbox=box, clip_on=True)
+    east, north = project(longitude, latitude)
+    half_height = 0.58 * max(np.ptp(north), np.ptp(east) / 1.3, 1.0)
+    for set_limits, values, half in ((ax.set_xlim, east, 1.5 * half_height), (ax.set_ylim, north, half_height)):
+        set_limits((values.min() + values.max()) / 2 - half, (values.min() + values.max()) / 2 + half)
+    ax.set_aspect("equal")
+    ax.set_xlabel(f"East of {abs(centre[1]):g}°{'EW'[centre[1] < 0]} (NM)")
+    ax.set_ylabel(f"North of {abs(centre[0]):g}°{'NS'[centre[0] < 0]} (NM)")
+    ax.legend(handles=handles, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=6, fontsize=8, frameon=False)
+
+
+def _draw_along(result: "TrackDeviations", index: int, ax: Axes) -> None:
+    measured, tracks = result._measured, result._tracks
+    line: Line = result._rules.lines[index]
+    is_kept = (measured.reason == Reason.KEPT) & (measured.line == index)
+    flights = np.unique(measured.flight[is_kept])
+    for kind in _KINDS[2:]:
+        is_own = (
+            is_kept
+            if kind is _KINDS[-1]
+            else np.isin(measured.reason, kind.reasons) & np.isin(measured.flight, flights)
+        )
+        if len(at := _chosen(result, is_own)):
+            rows = measured.row[at]
+            _, along, across = line.locate(positions(tracks.latitude[rows], tracks.longitude[rows]))
+            ax.plot(*_broken(result, at, along, across), rasterized=True, **(kind.style | {"linewidth": 0.6}))
+    reach = max(1.5 * float(np.abs(measured.xtk_nm[is_kept]).max()), 0.01)
+    for mark in line.marks_nm[1:-1]:
+        ax.axvline(mark, color="#BBBBBB", linewidth=0.5, zorder=0)
+    ax.axhline(0, color="black", linewidth=0.5, linestyle="--")
+    ax.set(xlim=(0, line.length_nm), ylim=(-reach, reach), xlabel="Along the route (NM)", ylabel="Right of it (NM)")
+    towards = f" to {line.route.waypoints[-1].name}" if line.route.two_way else ""
+    ax.set_title(f"{_plain(line.route.name + towards)}: {counted(len(flights), 'flight')}", fontsize=10, loc="left")
+
+
+def _chosen(result: "TrackDeviations", flags: Any) -> Indices:
+    at = np.flatnonzero(flags)
+    return at[result._measured.flight[at] % (len(at) // _MOST_POINTS + 1) == 0]
+
+
+def _broken(result: "TrackDeviations", at: Indices, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Lift the pen between flights, over gaps, and over points of another kind."""
+    measured = result._measured
+    rank = np.cumsum(measured.reason >= Reason.NOT_LEVEL) + np.cumsum(measured.reason == Reason.KEPT)
+    seconds = np.diff(result._tracks.time_s[measured.row[at]])
+    usual = float(np.median(seconds)) if len(seconds) else 0.0
+    lifts = (np.diff(measured.flight[at]) != 0) | (np.diff(rank[at]) > 1) | (seconds > max(_LONGEST_STEP_S, 3 * usual))
+    return np.insert(x, np.flatnonzero(lifts) + 1, np.nan), np.insert(y, np.flatnonzero(lifts) + 1, np.nan)
+
+
+def _plain(name: str) -> str:
+    """A dollar sign would start a formula."""
+    return harmless(name[:60]).replace("$", r"\$")

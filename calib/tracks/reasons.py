@@ -1,0 +1,53 @@
+"""Why a point is left out."""
+
+from enum import IntEnum
+
+
+class Reason(IntEnum):
+    """Of the reasons that several routes give for one point, the highest is the most telling."""
+
+    KEPT = 0
+    NO_POSITION = 1
+    ON_GROUND = 2
+    REPEATED = 3
+    STALE = 4
+    SAME_TIME = 5
+    JUMP = 6
+    NOT_LEVEL = 7
+    NOT_LISTED = 8
+    FAR = 9
+    NOT_FOLLOWING = 10
+    WRONG_WAY = 11
+    BESIDE = 12
+    OTHER_RUNWAY = 13
+    PAST_ENDS = 14
+    SHORTCUT = 15
+    JOINING = 16
+    LEAVING = 17
+    TURN = 18
+    CORRIDOR = 19
+
+
+# These words are keys in saved ledgers.
+WORDS = {
+    Reason.KEPT: "kept",
+    Reason.NO_POSITION: "no time or position",
+    Reason.ON_GROUND: "on the ground",
+    Reason.REPEATED: "repeated report",
+    Reason.STALE: "stale position",
+    Reason.SAME_TIME: "duplicate time",
+    Reason.JUMP: "impossible jump",
+    Reason.NOT_LEVEL: "not in level flight",
+    Reason.NOT_LISTED: "not in the flight table",
+    Reason.FAR: "flight far from every route",
+    Reason.NOT_FOLLOWING: "crossing or direct flight",
+    Reason.WRONG_WAY: "flight against a one-way route",
+    Reason.BESIDE: "flight beside the route",
+    Reason.OTHER_RUNWAY: "landing on another runway",
+    Reason.PAST_ENDS: "before or after the route",
+    Reason.SHORTCUT: "direct across a bend",
+    Reason.JOINING: "joining",
+    Reason.LEAVING: "leaving",
+    Reason.TURN: "near a turn",
+    Reason.CORRIDOR: "outside the corridor",
+}

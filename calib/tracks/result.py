@@ -1,0 +1,68 @@
+"""A deviation table with its ledger."""
+
+import os
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from calib.files.tables import table_bytes
+from calib.files.writing import write_together
+from calib.loaders.ledger_file import ledger_bytes, ledger_path
+from calib.notice import Notice
+from calib.parameters.ledger import Ledger, as_text
+from calib.tracks.flights import Flight
+from calib.tracks.measure import Measured, Rules
+from calib.tracks.points import Tracks
+from calib.tracks.tables import dropped_table, kept_table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class TrackDeviations:
+    """What `calib.deviations` returns. `calib.fit` and `calib.check` take it as data; printing it gives its ledger."""
+
+    _tracks: Tracks
+    _measured: Measured
+    _flights: list[Flight]
+    _rules: Rules
+    _ledger: Ledger
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The kept points, flight by flight and in order of time."""
+        return kept_table(self._tracks, self._measured, self._flights, self._rules)
+
+    @cached_property
+    def dropped(self) -> pd.DataFrame:
+        """The other points, each with its reason."""
+        return dropped_table(self._tracks, self._measured, self._flights)
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        return tuple(Notice(warning.code, warning.message) for warning in self._ledger.warnings)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the ledger."""
+        return self._ledger.model_dump(mode="json", exclude_none=True)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the table as CSV, .csv.gz or .parquet, and its ledger beside it with .ledger.json added to the name."""
+        table = table_bytes(self.table, Path(path))
+        write_together({Path(path): table, ledger_path(Path(path)): ledger_bytes(self._ledger, table)})
+
+    def plot(self) -> "Figure":
+        """Draw the routes with the kept and dropped tracks, and the deviation along each route."""
+        from calib.tracks.plot import overview
+
+        return overview(self)
+
+    def __str__(self) -> str:
+        return as_text(self._ledger)
+
+    def __repr__(self) -> str:
+        return f"<TrackDeviations: {self._ledger.kept:,} points of {self._ledger.flights_kept:,} flights>"
