@@ -16,6 +16,7 @@ Columns: TypeAlias = Mapping[str, str | int] | str | Sequence[str] | None
 # A column's name may hold a comma, so only a comma before "role=" separates.
 _BEFORE_ROLE = re.compile(r"[,;](?=\s*[\w -]+=)")
 _EDITION = re.compile(r"(?:cat)?\s*([0-9]{1,3})\s*=\s*([0-9]{1,2}\.[0-9]{1,2})", re.IGNORECASE)
+_SITE_OF_RADAR = re.compile(r" *([0-9]{1,3}) */ *([0-9]{1,3}) *=(.*)")
 _RADAR_HEIGHTS_M = (-500, 9000)
 
 
@@ -46,9 +47,29 @@ def column_mapping(columns: Columns) -> dict[str, str]:
     return mapping
 
 
-def site(text: str | None) -> RadarSite | None:
-    if text is None:
-        return None
+def sites(given: str | Sequence[str] | None) -> tuple[RadarSite | None, dict[tuple[int, int], RadarSite]]:
+    """Return the site of the only radar, or else the site of each radar by its SAC and SIC.
+
+    >>> sites(["25/12=43.5,16.4,780m"])
+    (None, {(25, 12): RadarSite(latitude=43.5, longitude=16.4, height_m=780.0)})
+    """
+    texts = _each(given)
+    if len(texts) == 1 and "=" not in texts[0]:
+        return site(texts[0]), {}
+    by_radar: dict[tuple[int, int], RadarSite] = {}
+    for text in texts:
+        found = _SITE_OF_RADAR.fullmatch(text)
+        if not found or max(int(found[1]), int(found[2])) > 255:
+            raise InvalidInputError(
+                f"--radar-site is {quoted(text)}; to choose a radar, begin with its SAC and SIC, each from 0 to 255, "
+                "as in 25/12=43.57,16.41,780m. With several sites, each needs this."
+            )
+        if by_radar.setdefault((int(found[1]), int(found[2])), site(found[3])) != site(found[3]):
+            raise InvalidInputError(f"--radar-site gives two sites for radar {found[1]}/{found[2]}. Give one.")
+    return None, by_radar
+
+
+def site(text: str) -> RadarSite:
     parts = str(text).split(",")
     if len(parts) != len(RadarSite._fields):
         raise InvalidInputError(

@@ -44,7 +44,7 @@ def read_tracks(
     data: TrackData,
     *,
     columns: options.Columns = None,
-    radar_site: str | None = None,
+    radar_site: str | Sequence[str] | None = None,
     edition: str | Sequence[str] | None = None,
     skip_bad_rows: bool = False,
 ) -> Tracks:
@@ -52,13 +52,15 @@ def read_tracks(
 
     Each file's format is recognised by its content. `columns` says what a table's names do not, as in
     "time=4+5,aircraft=15,latitude=13,longitude=14,height=10:100ft". `radar_site` ("45.74,16.07,120m") and
-    `edition` ("21=2.1") are for ASTERIX.
+    `edition` ("21=2.1") are for ASTERIX. Among several radars, each site begins with its SAC/SIC ("25/12=").
 
     The reports are neither sorted nor screened. A cell that cannot be read is an error, unless `skip_bad_rows` is set.
     """
+    only_site, site_by_radar = options.sites(radar_site)
     request = TrackRequest(
         columns=options.column_mapping(columns),
-        radar_site=options.site(radar_site),
+        radar_site=only_site,
+        radar_sites=site_by_radar,
         editions=options.editions(edition),
         skip_bad_rows=skip_bad_rows,
     )
