@@ -25,6 +25,7 @@ _PARTS = re.compile(
     rf"{_NUMBER}(?:(?: *(?:°|deg|d|:|-) *| +){_NUMBER}"
     rf"(?:(?: *(?:'|min|m|:|-) *| +){_NUMBER} *(?:\"|''|sec)?| *(?:'|min|m))?| *(?:°|deg|d))?"
 )
+_POSITION = re.compile(r"([0-9].*?[NS])[ ,;/]*([0-9].*[EW])|([NS].*?)[ ,;/]*([EW] *[0-9].*)", re.IGNORECASE)
 _EXAMPLES = {"latitude": "47.2603, 471537N or N47°15'37\"", "longitude": "8.5, 0083000E or E008°30'00\""}
 
 
@@ -59,6 +60,18 @@ def degrees(cell: str, axis: Axis, place: str) -> float:
             raise InvalidInputError(f"{place} has {part} {unit}, and they must be under 60. Mend it.")
     size = sum(float(part) / 60**power for power, part in enumerate(parts))
     return -size if sign == "-" or hemisphere in ("s", "w") else float(size)
+
+
+def split_position(cell: str, place: str) -> tuple[str, str]:
+    """Split a cell that holds both coordinates. Only the letters of the hemispheres can tell which is which.
+
+    >>> split_position("471537N 0083000E", "")
+    ('471537N', '0083000E')
+    """
+    found = _POSITION.fullmatch(cell) if len(cell) <= 2 * _LONGEST else None
+    if not found:
+        raise InvalidInputError(f"{place} is not a latitude and a longitude. Write them like 471537N 0083000E.")
+    return found[1] or found[3], found[2] or found[4]
 
 
 def _unpacked(number: str, axis: Axis, place: str) -> list[str]:

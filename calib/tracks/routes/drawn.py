@@ -87,8 +87,9 @@ def _agreed(points: list[ListedPoint], key: str) -> bool | None:
     return bool(getattr(stated[0], key)) if stated else None
 
 
-def drawn_routes(lines: Sequence[Line], source: str, request: RouteRequest) -> FileRoutes:
-    stem = PurePath(source.partition(", sheet ")[0].removesuffix(".gz")).stem
+def drawn_routes(lines: Sequence[Line], source: str, request: RouteRequest, unnamed: str = "") -> FileRoutes:
+    """A route with no name is called `unnamed`, or else after its file."""
+    stem = unnamed or PurePath(source.partition(", sheet ")[0].removesuffix(".gz")).stem
     routes, by_name = [], []
     for number, line in enumerate(lines, 1):
         name = line.name or (stem if len(lines) == 1 else f"{stem}_{number}")

@@ -67,7 +67,7 @@ def read_routes(
     routes = [route for _, route in chosen]
     if two_way and all(route.is_final for route in routes):
         raise InvalidInputError("--two-way applies to none of the routes: a final is flown one way. Leave it out.")
-    bystanders = _bystanders([route for _, route in candidates], routes)
+    bystanders = _bystanders(candidates, routes)
     notes = [note for _, found in files for note in found.notes]
     if bystanders:
         notes.append(f"parallel runways whose landings are left out: {listed([one.name for one in bystanders])}")
@@ -81,7 +81,7 @@ def _texts(given: str | Sequence[str] | None) -> tuple[str, ...]:
 def _read(data: Any, request: RouteRequest) -> tuple[list[tuple[str, FileRoutes]], list[tuple[str, str]]]:
     pandas = sys.modules.get("pandas")  # whoever holds a DataFrame has imported it
     if pandas and isinstance(data, pandas.DataFrame):
-        return [("route", routes_in_table(replace(read_frame(data), source="route"), request))], []
+        return [((table := read_frame(data)).source, routes_in_table(table, request, unnamed="route"))], []
     names = data if isinstance(data, list | tuple) else [data]
     if not names or not all(isinstance(one, str | os.PathLike) for one in names):
         raise InvalidInputError("Give routes as files (--route FILE), or as a DataFrame of waypoints.")
@@ -136,13 +136,14 @@ def _check_names(routes: list[tuple[str, Route]]) -> None:
         seen[route.name] = source
 
 
-def _bystanders(candidates: list[Route], routes: list[Route]) -> list[Route]:
+def _bystanders(candidates: list[tuple[str, Route]], routes: list[Route]) -> list[Route]:
     """A final that was not chosen still explains the landings beside one that was."""
     names = {route.name for route in routes}
     finals = [route for route in routes if route.is_final]
-    others = {one.name: one for one in candidates if one.is_final and one.name not in names and len(one.waypoints) > 1}
-    return [
-        replace(other, is_bystander=True)
-        for other in others.values()
-        if any(are_parallel_finals(other, final) for final in finals)
-    ]
+    bystanders = []
+    for source, other in candidates:
+        if other.name not in names and other.waypoints[1:] and any(are_parallel_finals(other, one) for one in finals):
+            check_legs(other, source)
+            names.add(other.name)
+            bystanders.append(replace(other, is_bystander=True))
+    return bystanders

@@ -43,7 +43,7 @@ def read_category(blocks: Sequence[Block], source: str, request: TrackRequest) -
         if not readings:
             raise InvalidInputError(
                 f"{source} is not {title} edition {named}, or it is damaged: {fault}. Check --edition {category}=, or "
-                f"leave it out to try them all. --skip-bad-rows skips damage in up to {_MOST_DAMAGED:.0%} of the blocks."
+                f"leave it out to try them all. --skip-bad-rows skips up to {_MOST_DAMAGED:.0%} of its blocks."
             )
         return Reading(readings[named], f"{title} edition {named}, as named")
     readings, fault = _trials(blocks, known, 0)

@@ -59,7 +59,8 @@ def reads_alike(category: int, items: Items, edition: Edition, other: Edition) -
     for name, kind in _differences(edition, other).items():
         if name in items:
             data = items[name].unparse().to_bytes()
-            if not kind or _parsed_fields(category, kind, data) != _parsed_fields(category, type(items[name]), data):
+            own: Any = type(items[name])
+            if not kind or _parsed_fields(category, kind, data) != _parsed_fields(category, own, data):
                 return False
     return True
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from calib.loaders.names import listed, words
 from calib.loaders.table import Column, Table
-from calib.tracks.routes.coordinates import degrees
+from calib.tracks.routes.coordinates import degrees, split_position
 from calib.tracks.routes.drawn import ListedPoint, drawn_routes, flag, lines_through
 from calib.tracks.routes.legs import check_count, checked_waypoint
 from calib.tracks.routes.request import FileRoutes, RouteRequest
@@ -15,6 +15,7 @@ from fitting.errors import InvalidInputError
 _NAMES = {
     "latitude": ("latitude", "lat"),
     "longitude": ("longitude", "lon", "long", "lng"),
+    "position": ("coordinates", "coords", "position", "latlon", "latlong", "latitudelongitude"),
     "name": ("waypoint", "waypointname", "fix", "fixname", "wpt", "ident", "name", "point", "designator", "id"),
     "route": ("route", "routename", "routeid", "routedesignator", "airway", "procedure"),
     "order": ("order", "sequence", "seq", "sequencenumber", "seqno"),
@@ -35,10 +36,13 @@ def read_waypoint_table(content: bytes, source: str, request: RouteRequest) -> F
     return routes_in_table(table, request)
 
 
-def routes_in_table(table: Table, request: RouteRequest) -> FileRoutes:
+def routes_in_table(table: Table, request: RouteRequest, unnamed: str = "") -> FileRoutes:
     columns = {role: column for role in _NAMES if (column := _column(table, role))}
     if not _is_header(table.header):
         raise InvalidInputError(f"{table.source} {_NO_HEADER}")
+    is_paired = not {"latitude", "longitude"} <= columns.keys()
+    if is_paired:
+        columns["latitude"] = columns["longitude"] = columns["position"]
     rows = len(columns["latitude"].cells)
     check_count(rows, table.source)
     points = []
@@ -47,6 +51,8 @@ def routes_in_table(table: Table, request: RouteRequest) -> FileRoutes:
         if not any(texts.values()):
             continue
         place = f"{table.source}, {table.place(row)}"
+        if is_paired:
+            texts["latitude"], texts["longitude"] = split_position(texts["position"], columns["position"].cell(row))
         latitude = degrees(texts["latitude"], "latitude", columns["latitude"].cell(row))
         longitude = degrees(texts["longitude"], "longitude", columns["longitude"].cell(row))
         waypoint = checked_waypoint(texts.get("name", ""), latitude, longitude, place)
@@ -56,7 +62,9 @@ def routes_in_table(table: Table, request: RouteRequest) -> FileRoutes:
         raise InvalidInputError(f"{table.source} has no waypoints. Give two or more, one a row.")
     if table.skipped["totals"]:  # a waypoint called MAX or SUM, whose loss would bend the route
         raise InvalidInputError(f"{table.source} has a row with too few fields. Mend it, or remove it.")
-    return drawn_routes(lines_through(points), table.source, request)
+    if table.skipped["units"]:
+        raise InvalidInputError(f"{table.source}: the first row looks like units. Remove it, or rename its waypoint.")
+    return drawn_routes(lines_through(points), table.source, request, unnamed)
 
 
 def _key(name: str) -> str:
@@ -65,7 +73,9 @@ def _key(name: str) -> str:
 
 def _is_header(cells: Sequence[str]) -> bool:
     keys = set(map(_key, cells))
-    return all(keys.intersection(_NAMES[axis]) for axis in ("latitude", "longitude"))
+    has = {role for role, names in _NAMES.items() if keys.intersection(names)}
+    # Under the wrong delimiter, the one cell "lat,lon" would pass for a column of both.
+    return {"latitude", "longitude"} <= has or {"name", "position"} <= has
 
 
 def _column(table: Table, role: str) -> Column | None:
