@@ -1,5 +1,6 @@
 """Finding the table in a route file. Its cells may hold no plain number, so its header is found by name."""
 
+import re
 from collections.abc import Callable, Sequence
 from itertools import islice
 
@@ -14,6 +15,8 @@ from calib.loaders.table import Table
 from fitting.errors import InvalidInputError
 
 _DELIMITERS = ("\t", ";", "|", ",", ALIGNED, " ")
+# A terminal's colours and Markdown's fences come along when a table is copied.
+_PASTED = re.compile(r"\x1b\[[0-9;]*m|^```\w*$", re.MULTILINE)
 # By these, a header is found under a title on a sheet.
 _LATITUDES = ("latitude", "lat", "latitude_deg", "lat_deg")
 
@@ -25,7 +28,8 @@ def find_table(content: bytes, source: str, is_header: Callable[[Sequence[str]],
         if parquet.is_parquet(content) or json_table.is_json(content):
             table = read_table(content, source, Request(count="none"))
             return table if is_header(table.header) else None
-        return _in_text(decoded(content, source).replace("\r\n", "\n").replace("\r", "\n"), source, is_header)
+        text = decoded(content, source).replace("\r\n", "\n").replace("\r", "\n")
+        return _in_text(_PASTED.sub("", text), source, is_header)
     except InvalidInputError as error:  # no waypoint may be skipped, and routes have no such options
         message = str(error).replace(MEND_OR_SKIP, "Mend it.")
         raise InvalidInputError(message.replace("Choose one with --sheet.", "Save one of them alone.")) from None

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from calib import units
-from calib.loaders.names import listed
+from calib.loaders.names import listed, words
+from calib.loaders.numbers import plain
 from calib.loaders.table import Column, Table
 from calib.plain_text import quoted
 from calib.tracks.routes.coordinates import degrees
@@ -49,18 +50,18 @@ class _NoCentreLineError(InvalidInputError):
 
 def is_ourairports(content: bytes) -> bool:
     head = content[:20_000].replace(b"\0", b"").lower()
-    return b"airport_ident" in head and b"le_ident" in head
+    return bool(re.search(rb"airport[ _-]?ident", head) and re.search(rb"le[ _-]?ident", head))
 
 
 def read_ourairports(content: bytes, source: str, request: RouteRequest) -> FileRoutes:
-    table = find_table(content, source, lambda cells: set(_NEEDED) <= {cell.strip().lower() for cell in cells})
+    table = find_table(content, source, lambda cells: set(_NEEDED) <= set(map(_key, cells)))
     if table is None:
         raise InvalidInputError(f"{source} lacks one of OurAirports' columns {listed(_NEEDED)}. Give the whole file.")
     if not request.runways:
         raise InvalidInputError(f"{source} lists runways. Choose with --runway, as in KDTW/03R, or KDTW for all.")
-    columns = {column.name.lower(): column for column in table.columns}
+    columns = {_key(column.name): column for column in table.columns}
     airports = columns["airport_ident"].labels
-    known = {text.upper() for text in airports.texts if text}
+    known = {_code(text) for text in airports.texts if text}
     asked: dict[_End, bool] = {}  # whether it was named, and not only its airport
     others: list[_End] = []
     unknown = []
@@ -96,6 +97,15 @@ def read_ourairports(content: bytes, source: str, request: RouteRequest) -> File
     return FileRoutes(routes=tuple(routes), notes=tuple(notes), option="--runway", unknown=tuple(unknown))
 
 
+def _key(name: str) -> str:
+    return "_".join(words(name))
+
+
+def _code(cell: str) -> str:
+    """A spreadsheet may save runway 20 as 20.0."""
+    return re.sub(r"[.,]0*$", "", plain(cell)).upper()
+
+
 def _split(text: str, airports: set[str]) -> tuple[str, str]:
     """An airport's own name may hold a hyphen, as US-0123 does."""
     name = text.strip().upper()
@@ -110,10 +120,10 @@ def _open_ones(ends: list[_End]) -> list[_End]:
 
 def _ends(table: Table, columns: dict[str, Column], airport: str) -> list[_End]:
     ends = []
-    for row in np.flatnonzero(columns["airport_ident"].labels.rows(lambda text: text.upper() == airport)).tolist():
+    for row in np.flatnonzero(columns["airport_ident"].labels.rows(lambda text: _code(text) == airport)).tolist():
         closed = flag(_text(columns, "closed", row), "closed", f"{table.source}, {table.place(row)}")
         for near, far in (("le", "he"), ("he", "le")):
-            if ident := columns[f"{near}_ident"].text(row).upper():
+            if ident := _code(columns[f"{near}_ident"].text(row)):
                 # A spreadsheet saves 07 as 7.
                 ends.append(_End(airport, re.sub(r"^(?=[1-9][LCR]?$)", "0", ident), row, near, far, bool(closed)))
     return ends
@@ -130,7 +140,9 @@ def _final(table: Table, columns: dict[str, Column], end: _End, length_m: float)
     course, _, runway_m = WGS84.inv(near.longitude, near.latitude, far.longitude, far.latitude)
     if not _RUNWAY_LENGTHS_M[0] <= runway_m <= _RUNWAY_LENGTHS_M[1]:
         raise _NoCentreLineError(f"{place}: the ends of {end.name} are {runway_m:,.0f} m apart. Mend them.")
-    displaced = _text(columns, f"{end.near}_displaced_threshold_ft", end.row).replace(",", ".") or "0"
+    displaced = _text(columns, f"{end.near}_displaced_threshold_ft", end.row) or "0"
+    # No threshold is given to a thousandth of a foot, so a mark before three digits separates thousands.
+    displaced = re.sub(r"(?<=[0-9])[.,'\s](?=[0-9]{3}\b)", "", displaced).replace(",", ".")
     displaced_ft = units.number(displaced, f"{place}: the displaced threshold", "not negative")
     threshold_m = displaced_ft * units.factor("ft", "m")
     if threshold_m >= runway_m:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from calib.loaders.names import listed, words
 from calib.loaders.table import Column, Table
+from calib.loaders.totals import is_summary_label
 from calib.tracks.routes.coordinates import degrees, split_position
 from calib.tracks.routes.drawn import ListedPoint, drawn_routes, flag, lines_through
 from calib.tracks.routes.legs import check_count, checked_waypoint
@@ -51,6 +52,8 @@ def routes_in_table(table: Table, request: RouteRequest, unnamed: str = "") -> F
         if not any(texts.values()):
             continue
         place = f"{table.source}, {table.place(row)}"
+        if is_summary_label(label := texts.get("name", "")) and not label.isupper():  # TOTAL could be a fix
+            raise InvalidInputError(f"{place} seems to sum up the table. Remove it, or write its name in capitals.")
         if is_paired:
             texts["latitude"], texts["longitude"] = split_position(texts["position"], columns["position"].cell(row))
         latitude = degrees(texts["latitude"], "latitude", columns["latitude"].cell(row))

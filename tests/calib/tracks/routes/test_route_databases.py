@@ -63,6 +63,16 @@ def test_a_final_follows_the_ends_to_the_displaced_threshold(runways, spelling):
     assert (parallel.name, parallel.is_bystander) == ("XAAA_09L", True)
 
 
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [(",1000,", ',"1,000",'), (",1000,", ",1.000,"), ('"18"', "18.0"), ("airport_ident", "Airport Ident")],
+)
+def test_runways_that_a_spreadsheet_saved(runways, old, new):
+    expected = read_routes(runways, runway="XAAA").routes
+    runways.write_text(RUNWAYS.replace(old, new))
+    assert read_routes(runways, runway="XAAA").routes == expected
+
+
 def test_an_airport_gives_its_open_runways(runways):
     routes = read_routes(runways, runway=["XAAA", "XX-0001"])
     assert [route.name for route in routes.routes if not route.is_bystander] == [
