@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from calib.loaders.names import words
 from calib.units import LENGTH_UNITS
@@ -54,7 +55,11 @@ def columns_for(role: str, header: Sequence[str]) -> list[int]:
 
 
 def names_positions(cells: Sequence[str]) -> bool:
-    return bool(columns_for("position", cells) or (columns_for("latitude", cells) and columns_for("longitude", cells)))
+    stems = set(map(_stem, cells))
+    position, latitude, longitude = (
+        stems & set(_NAMES[role].split()) for role in ("position", "latitude", "longitude")
+    )
+    return bool(position or (latitude and longitude))
 
 
 def height_unit(text: str) -> str | None:
@@ -75,6 +80,7 @@ def _words(name: str) -> list[str]:
     return _HUNDREDS.sub("100ft", " ".join(words(name))).split()
 
 
+@lru_cache(maxsize=4096)
 def _stem(name: str) -> str:
     found = _words(name)
     if "".join(found) in ("modes", "clearedfl", "selectedfl"):

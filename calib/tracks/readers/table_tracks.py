@@ -6,7 +6,8 @@ from pathlib import PurePath
 import numpy as np
 
 from calib.loaders.screen import Screen
-from calib.loaders.table import Labels, Mask, Table
+from calib.loaders.table import Column, Labels, Mask, Table
+from calib.loaders.totals import is_summary_label
 from calib.plain_text import quoted
 from calib.tracks.points import Tracks
 from calib.tracks.readers import cells
@@ -22,6 +23,8 @@ from calib.tracks.readers.times import TimeReader, Times
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
+_ROWS_AT_THE_FOOT = 10
+
 
 def tracks_from_table(
     table: Table, request: TrackRequest, layout: Layout | None = None, *, has_open_end: bool = False
@@ -34,6 +37,7 @@ def tracks_from_table(
     is_cut = has_open_end and _ends_in_doubt(table, roles)
     if is_cut:
         screen.skip(np.arange(rows) == rows - 1, CUT_SHORT)
+    screen.skip(_totals(table, roles["time"].column), "totals")
 
     labels = {role: cells.labels(roles[role].column) for role in ("aircraft", "callsign") if role in roles}
     aircraft = labels.get("aircraft") or labels.get("callsign") or cells.one_label(PurePath(table.source).name, rows)
@@ -95,6 +99,15 @@ def _times(roles: Mapping[str, Role], reader: TimeReader, notes: list[str]) -> t
     if position_times.has_date:
         raise InvalidInputError(f"{measured.column.title} has dates, but the times have none. Give both alike.")
     return times, position_times.seconds + DAY_S * np.round((times.seconds - position_times.seconds) / DAY_S)
+
+
+def _totals(table: Table, time: Column) -> Mask:
+    """Find rows such as "Total" at the foot. MAX may be a call sign, but then its row has a time."""
+    found = np.zeros(len(time.cells), dtype=bool)
+    for row in range(len(found))[-_ROWS_AT_THE_FOOT:]:
+        is_timeless = time.is_text and not any(map(str.isdigit, time.text(row)))
+        found[row] = is_timeless and is_summary_label(table.columns[0].text(row))
+    return found
 
 
 def _ends_in_doubt(table: Table, roles: Mapping[str, Role]) -> bool:

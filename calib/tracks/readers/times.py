@@ -60,7 +60,7 @@ class TimeReader:
         text = cells.as_text(given, column)
         if (values := cells.plain_floats(text)) is not None:
             return self._counted(values, column, form)
-        if iso := _iso(text):
+        if iso := _iso(text) or _iso(pc.replace_substring(text, ",", ".")):
             return iso
         text = cells.plain_text(text)
         first = text.drop_null()[:100].to_pylist()

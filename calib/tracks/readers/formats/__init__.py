@@ -1,6 +1,7 @@
 """The formats of track files. Each has a test of a file's content and a reader that returns `Tracks`."""
 
 from calib.tracks.points import Tracks
+from calib.tracks.readers import asterix
 from calib.tracks.readers.formats import delimited, gpx, json_records, kml, opensky_states, readsb, stored_tables
 from calib.tracks.readers.request import TrackRequest
 
@@ -10,6 +11,7 @@ SUFFIXES = (".kml", ".kmz", ".gpx", ".pcap", ".pcapng", ".ast", ".raw", ".bin")
 # What none of these recognises is read as delimited text.
 _FORMATS = (
     (stored_tables.is_stored_table, stored_tables.read_stored_table),
+    (asterix.is_asterix, asterix.read_asterix),
     (kml.is_kml, kml.read_kml),
     (gpx.is_gpx, gpx.read_gpx),
     (readsb.is_readsb, readsb.read_readsb),

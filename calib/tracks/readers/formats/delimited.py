@@ -1,6 +1,7 @@
 """CSV and other delimited text. Arrow reads a regular file, and the loader of deviations any other."""
 
 import io
+import re
 from collections import Counter
 from itertools import islice
 
@@ -52,6 +53,8 @@ def _as_utf8(content: bytes, source: str) -> bytes:
                 f"{source} is not a track file in a known format, or it is damaged. "
                 "Give a table, JSON, KML, GPX or ASTERIX."
             ) from None
+    if b"\x1b" in content:  # a terminal's colours
+        content = re.sub(rb"\x1b\[[0-9;]*m", b"", content)
     return content.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in content else content
 
 
@@ -69,30 +72,33 @@ def _regular_table(
     content: bytes, head: str, delimiter: str, header: Row | None, source: str, request: Request
 ) -> Table | None:
     """Return the table if every line after the header is a row of data, and otherwise None."""
-    if delimiter not in (",", ";", "\t", "|") or (header and header[0] > 1):
+    if delimiter not in (",", ";", "\t", "|"):
         return None
-    first_rows = list(islice(rows(head, delimiter, source), 3))
-    start = to_table(first_rows, header, source, request)
-    if start.skipped or first_rows[0][0] > 1:
+    lines_above = header[0] if header else 0
+    start = to_table(islice(rows(head, delimiter, source), lines_above + 3), header, source, request)
+    if set(start.skipped) - {"above the header"}:
         return None
+    offset = sum(map(len, islice(io.BytesIO(content), lines_above)))
     keys = [str(index) for index in range(len(start.header))]
     try:
         read = csv.read_csv(
-            pa.BufferReader(content),
-            csv.ReadOptions(column_names=keys, skip_rows=1 if header else 0),
+            pa.BufferReader(pa.py_buffer(content)[offset:]),
+            csv.ReadOptions(column_names=keys),
             csv.ParseOptions(delimiter=delimiter),
             csv.ConvertOptions(column_types=dict.fromkeys(keys, pa.string()), check_utf8=False),
         )
     except pa.ArrowInvalid:
         return None
-    if _has_other_rows(read, start.header[0]) or (b'"' in content and _has_odd_quotes(read)):
+    if _has_other_rows(read, start.header[0]) or _has_odd_quotes(content, offset, read.num_rows, delimiter):
         return None
 
     def place(row: int) -> str:
         filled = (number for number, line in enumerate(io.BytesIO(content), start=1) if line != b"\n")
-        return f"line {next(islice(filled, row + bool(header), None))}"
+        return f"line {next(islice((number for number in filled if number > lines_above), row, None))}"
 
-    return Table(source=source, header=start.header, read=read.column, place=place, notes=start.notes)
+    return Table(
+        source=source, header=start.header, read=read.column, place=place, skipped=start.skipped, notes=start.notes
+    )
 
 
 def _has_other_rows(read: pa.Table, first_name: str) -> bool:
@@ -109,6 +115,9 @@ def _has_other_rows(read: pa.Table, first_name: str) -> bool:
     return bool(is_blank.any())
 
 
-def _has_odd_quotes(read: pa.Table) -> bool:
-    """A quotation mark that is not closed swallows rows, and Arrow keeps one that follows a space."""
-    return any(pc.any(pc.match_substring_regex(column, '["\n]')).as_py() for column in read.columns)
+def _has_odd_quotes(content: bytes, start: int, rows_read: int, delimiter: str) -> bool:
+    """A quotation mark that is not closed swallows lines, and Arrow keeps one that follows a space."""
+    if content.find(b'"', start) < 0:
+        return False
+    lines = content.count(b"\n", start) + (not content.endswith(b"\n"))
+    return lines != rows_read or f'{delimiter} "'.encode() in content

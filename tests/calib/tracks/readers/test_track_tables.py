@@ -49,6 +49,8 @@ def frame():
     [
         CLEAN,
         CLEAN.rstrip(),
+        "Radar export\n\n" + CLEAN + "Total,,141.751,8.249,71000\n",
+        CLEAN.replace(",3e1234", ', "3e1234"'),
         CLEAN.replace("\n", "\r\n").encode("utf-16"),
         CLEAN.replace(",", ";").replace(".", ",").replace("350", "35.0"),
         CLEAN.replace(",", "\t").replace("350", "35,0"),
