@@ -13,7 +13,7 @@ from calib.tracks.routes.route import Route, Waypoint
 from fitting.errors import InvalidInputError
 from fitting.families.family import suggestion
 
-_START = re.compile(rb"[\xef\xbb\xbf\xff\xfe\s]*[IA]\s+[0-9]{3,4} +Version", re.IGNORECASE)
+_START = re.compile(rb"[\xef\xbb\xbf\xff\xfe\s]*[IA]\s+[0-9]{3,4}[\s\xc2\xa0]+Version", re.IGNORECASE)
 _FIELDS = 10
 _MOST_SEGMENTS = 1_000
 
