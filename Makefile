@@ -1,11 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+PARIS := datasets/downloads/paris-tracks.json.gz
 
-.PHONY: demo test lint install
+.PHONY: demo paris test lint install
 
 demo: $(INSTALLED)
 	$(BIN)/calib demo
+
+# Real ADS-B tracks to a parameter file.
+paris: $(PARIS)
+	$(BIN)/calib fit $(PARIS) --route datasets/paris-finals.csv --rnp 0.3NM -o datasets/downloads/paris.json
+
+$(PARIS): | $(INSTALLED)
+	$(BIN)/python datasets/get_real_samples.py
 
 # The tests are small, so threads inside BLAS only compete with the test processes.
 test: $(INSTALLED)

@@ -55,7 +55,7 @@ def _track_options(
     gap: Annotated[str | None, Option(help="The silence that starts a new flight. 30min if not given.")] = None,
     max_speed: Annotated[str | None, Option(help="A faster step is a jump. 1000kt if not given.")] = None,
     columns: Annotated[list[str] | None, Option(help="A track table's: time=4+5,latitude=13,...")] = None,
-    radar_site: Annotated[str | None, Option(help="For CAT048: LAT,LON,HEIGHT, as 45.74,16.07,120m.")] = None,
+    radar_site: Annotated[list[str] | None, Option(help="For CAT048: [SAC/SIC=]LAT,LON,HEIGHT. Repeatable.")] = None,
     edition: Annotated[list[str] | None, Option(help="An ASTERIX edition, such as 21=2.1. Repeatable.")] = None,
 ) -> None:
     """Only the signature is used."""

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from calib.files.inputs import STANDARD_INPUT, expand
+from calib.files.inputs import STANDARD_INPUT, TRACK_SUFFIXES, expand
 from fitting.errors import InvalidInputError
 
 
@@ -26,7 +26,7 @@ def _is_among(path: Path, name: str | Path) -> bool:
     try:
         if str(name) == STANDARD_INPUT:
             return os.path.samestat(path.stat(), os.fstat(0))
-        return any(os.path.exists(one) and path.samefile(one) for one in expand([name])[0])
+        return any(os.path.exists(one) and path.samefile(one) for one in expand([name], TRACK_SUFFIXES)[0])
     except (OSError, InvalidInputError):  # the reader will say why
         return False
 

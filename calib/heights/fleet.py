@@ -13,7 +13,8 @@ from calib import units
 from calib.files.reading import read_bytes
 from calib.parameters.calibration import Calibration, ModelSource, load
 from calib.parameters.inline import read_inline
-from calib.parameters.schema import MOST_GROUPS, Input, Record
+from calib.parameters.records import Input, Record
+from calib.parameters.schema import MOST_GROUPS
 from calib.plain_text import quoted
 from calib.specifications.toml_file import LIMIT_MB, parsed_toml
 from fitting.errors import InvalidInputError

@@ -10,6 +10,7 @@ from calib.heights.fleet import Fleet, Group, fleet_of
 from calib.parameters.calibration import Calibration, ModelSource, load
 from calib.parameters.laws import rescaled
 from calib.parameters.provenance import versions
+from calib.parameters.records import Record
 from calib.parameters.schema import (
     AltimetryGroup,
     Input,
@@ -17,7 +18,6 @@ from calib.parameters.schema import (
     Model,
     ParameterFile,
     Provenance,
-    Record,
     WarningRecord,
 )
 from calib.plain_text import counted, quoted

@@ -103,7 +103,8 @@ def _the_one(table: Table, found: list[Column]) -> Column:
     raise InvalidInputError(
         f"{table.source} has no column named like a deviation, such as xtk_nm. "
         f"Choose one with --column from {names.listed(table.header)}."
-        + " If these are tracks, name their route with --route." * has_positions
+        + " If these are tracks, name their route with --route."
+        * has_positions
     )
 
 

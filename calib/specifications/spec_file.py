@@ -8,7 +8,7 @@ from pydantic import Field
 
 from calib import units
 from calib.files.reading import read_bytes
-from calib.parameters.schema import Record
+from calib.parameters.records import Record
 from calib.plain_text import quoted
 from calib.specifications.specification import Requirement, Specification
 from calib.specifications.toml_file import LIMIT_MB, parsed_toml

@@ -7,7 +7,7 @@ from typing import TypeVar
 from pydantic import ValidationError
 
 from calib.files.reading import decoded
-from calib.parameters.schema import Record
+from calib.parameters.records import Record
 from calib.plain_text import quoted
 from fitting.errors import InvalidInputError
 from fitting.families.family import suggestion

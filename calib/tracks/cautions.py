@@ -12,7 +12,7 @@ from calib.plain_text import counted, quoted
 from calib.tracks.accounts import Traffic
 from calib.tracks.flights import Flight
 from calib.tracks.geodesy import positions
-from calib.tracks.levels import SOURCES, NEAREST
+from calib.tracks.levels import NEAREST, SOURCES
 from calib.tracks.measure import Rules
 from calib.tracks.network import Way
 from calib.tracks.points import Tracks
@@ -65,8 +65,13 @@ def about_ledger(ledger: Ledger, rules: Rules) -> Iterator[Notice]:
         yield Notice(
             "routes-inferred",
             "Who was on a route was judged from the tracks. A blunder that never returns, or that follows the wrong "
-            f"route, looks like a clearance and is not in the sample: {counted(flights(Reason.LEAVING), 'flight')} left "
-            f"a route, and {flights(Reason.BESIDE):,} flew beside one. Give --flight-routes to keep such flights.",
+            f"route, looks like a clearance and is not in the sample: {counted(flights(Reason.LEAVING), 'flight')} "
+            f"left a route, and {flights(Reason.BESIDE):,} flew beside one. Give --flight-routes to keep such flights.",
+        )
+    if 2 * flights(Reason.SHORTCUT) > max(ledger.flights_kept, _FEWEST_FLIGHTS):
+        yield Notice(
+            "route-offset",
+            f"{counted(flights(Reason.SHORTCUT), 'flight')} flew straight past a bend of a route. Check that waypoint.",
         )
     if (jumps := ledger.dropped.get(WORDS[Reason.JUMP], 0)) > _MANY_JUMPS * ledger.points:
         yield Notice(

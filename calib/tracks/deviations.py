@@ -45,7 +45,7 @@ def deviations(
     gap: str = "30min",
     max_speed: str = "1000kt",
     columns: Mapping[str, str] | str | Sequence[str] | None = None,
-    radar_site: str | None = None,
+    radar_site: str | Sequence[str] | None = None,
     edition: str | Sequence[str] | None = None,
     skip_bad_rows: bool = False,
 ) -> TrackDeviations:
@@ -72,8 +72,8 @@ def deviations(
         raise InvalidInputError("--gate has no use with --flight-routes, which says who is on a route. Leave it out.")
     routes = Routes(routes=())
     if route is not None:
-        choice: dict[str, Any] = {k: given[k] for k in ("airway", "runway", "final_length", "two_way") if k in given}
-        routes = read_routes(route, name=route_name, **{**choice, "two_way": two_way})
+        choice: dict[str, Any] = {k: given[k] for k in ("airway", "runway", "final_length") if k in given}
+        routes = read_routes(route, name=route_name, two_way=two_way, **choice)
     ways = ways_of(routes.routes, _length(gate, "gate"))
     rules = Rules(
         ways=ways,

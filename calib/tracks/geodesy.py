@@ -6,6 +6,7 @@ finished with pyproj.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -73,9 +74,13 @@ class Line:
     def length_nm(self) -> float:
         return float(self.marks_nm[-1])
 
+    def turns_deg(self) -> Floats:
+        """Return the change of direction at each waypoint but the first and the last."""
+        return np.degrees(np.arccos(np.clip(dot(self.planes[2, :-1].T, self.planes[1, 1:].T), -1, 1)))
+
     def leg_names(self) -> list[str]:
         names = [waypoint.name for waypoint in self.route.waypoints]
-        return [f"{start}-{end}" for start, end in zip(names, names[1:], strict=False)]
+        return [f"{start}-{end}" for start, end in pairwise(names)]
 
     def rough(self, points: Floats) -> tuple[Indices, Floats]:
         """Return each point's nearest leg, and its distance from it to within a few percent and 0.2 NM."""

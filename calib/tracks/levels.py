@@ -66,7 +66,7 @@ def _steady(stretch: Indices, time: Floats, height: Floats) -> Mask:
         shifted = [heights[shift : len(own) - width + shift] for shift in range(width + 1)]
         spread = np.maximum.reduce(shifted) - np.minimum.reduce(shifted)
         steady[_HALF_WINDOW:-_HALF_WINDOW] = (spread <= _STEADY_FT + 1) & (own[width:] == own[:-width])
-    return steady[np.cumsum(starts) - 1]
+    return steady.take(np.cumsum(starts) - 1)
 
 
 def _awaits_change(stretch: Indices, height: Floats, level: Floats, is_stated: Mask) -> Mask:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calib.tracks.flights import Block, Flight, blocks_of_flights, times_of
-from calib.tracks.geodesy import Line, dot, positions
+from calib.tracks.geodesy import Line, positions
 from calib.tracks.levels import Levels, levels_flown
 from calib.tracks.membership.inferred import Membership, infer
 from calib.tracks.membership.listed import FlightTable, as_listed
@@ -20,7 +20,7 @@ from calib.tracks.runs import Indices, Mask
 from calib.tracks.screening import height_spikes, screen
 from fitting.logspace import Floats
 
-_LEAST_TURN = np.cos(np.radians(2.0))
+_LEAST_TURN_DEG = 2.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,7 +123,7 @@ def _levels(tracks: Tracks, rows: Indices, stretch: Indices, time: Floats, heigh
 
 def _near_turn(line: Line, along: Floats, margin_nm: float) -> Mask:
     """Measured along the route, so that the size of a deviation plays no part. Its ends may be turns too."""
-    turns = dot(line.planes[2, :-1].T, line.planes[1, 1:].T) < _LEAST_TURN
+    turns = line.turns_deg() > _LEAST_TURN_DEG
     marks = line.marks_nm[np.concatenate([[True], turns, [True]])]
     marks = np.concatenate([[-np.inf], marks[1:-1] if line.route.is_final else marks, [np.inf]])
     after = np.searchsorted(marks, along)

@@ -85,9 +85,12 @@ def draw_map(result: "TrackDeviations", ax: Axes) -> None:
             handles.append(Line2D([], [], color=kind.style["color"], label=kind.label))
     if len(jumps := _chosen(result, measured.reason == Reason.JUMP)):
         handles += ax.plot(*place(jumps), label="impossible jump", rasterized=True, **_JUMP)
+    used = {route.name for route in result._ledger.routes if route.points}
     for line, trace in zip(lines, traces, strict=True):
         east, north = project(*trace[::-1])
         ax.plot(east, north, color="black", linewidth=0.7, linestyle="--")
+        if line.route.name not in used:
+            continue
         box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.6}
         side = "right" if east[0] < east[-1] else "left"
         ax.text(east[0], north[0], _plain(line.route.name), fontsize=8, ha=side, va="center", bbox=box, clip_on=True)
@@ -115,7 +118,7 @@ def _draw_along(result: "TrackDeviations", index: int, ax: Axes) -> None:
         if len(at := _chosen(result, is_own)):
             rows = measured.row[at]
             _, along, across = line.locate(positions(tracks.latitude[rows], tracks.longitude[rows]))
-            ax.plot(*_broken(result, at, along, across), rasterized=True, **(kind.style | {"linewidth": 0.6}))
+            ax.plot(*_broken(result, at, along, across), rasterized=True, **kind.style)
     reach = max(1.5 * float(np.abs(measured.xtk_nm[is_kept]).max()), 0.01)
     for mark in line.marks_nm[1:-1]:
         ax.axvline(mark, color="#BBBBBB", linewidth=0.5, zorder=0)
@@ -127,7 +130,7 @@ def _draw_along(result: "TrackDeviations", index: int, ax: Axes) -> None:
 
 def _chosen(result: "TrackDeviations", flags: Any) -> Indices:
     at = np.flatnonzero(flags)
-    return at[result._measured.flight[at] % (len(at) // _MOST_POINTS + 1) == 0]
+    return at.compress(result._measured.flight[at] % (len(at) // _MOST_POINTS + 1) == 0)
 
 
 def _broken(result: "TrackDeviations", at: Indices, x: Floats, y: Floats) -> tuple[Floats, Floats]:

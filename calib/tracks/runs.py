@@ -25,7 +25,12 @@ class Runs(NamedTuple):
     def members(self) -> Indices:
         """Return every index of every run, in order."""
         sizes = self.sizes
-        return np.arange(sizes.sum()) + np.repeat(self.first - (np.cumsum(sizes) - sizes), sizes)
+        return np.asarray(np.arange(sizes.sum()) + np.repeat(self.first - self.packed().first, sizes))
+
+    def packed(self) -> "Runs":
+        """Return where each run lies among the `members`."""
+        ends = np.cumsum(self.sizes)
+        return Runs(ends - self.sizes, ends - 1)
 
     def mask(self, size: int) -> Mask:
         """Flag the indices that any run covers. The runs may overlap."""
@@ -34,15 +39,13 @@ class Runs(NamedTuple):
 
     def sum(self, values: NDArray[Any]) -> NDArray[Any]:
         """A run whose last index is just before its first is empty."""
-        totals = np.concatenate([[0], np.cumsum(values)])
-        return np.asarray(totals[self.last + 1] - totals[self.first])
+        totals = self.reduce(np.add, values.astype(np.intp) if values.dtype == bool else values)
+        return np.where(self.last < self.first, 0, totals)
 
     def reduce(self, operation: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
         """Apply np.minimum or the like over each run. None may be empty."""
-        if not len(self.first):
-            return values[:0]
         edges = np.column_stack([self.first, self.last + 1]).ravel()
-        return np.asarray(operation.reduceat(np.append(values, values[-1]), edges)[::2])
+        return np.asarray(operation.reduceat(np.append(values, np.zeros(1, values.dtype)), edges)[::2])
 
 
 def changes(*keys: NDArray[Any]) -> Mask:

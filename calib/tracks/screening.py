@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from calib.tracks.geodesy import norm
+from calib.tracks.geodesy import dot, norm, pole
 from calib.tracks.reasons import Reason
 from calib.tracks.runs import Indices, Mask, changes, split_at
 from fitting.logspace import Floats
@@ -41,6 +41,9 @@ def screen(flight: Indices, time: Floats, points: Floats, on_ground: Mask | None
     jumps = _glitches(flight[left], time[left], points.take(left, axis=1), limit)
     reason[left[jumps]] = Reason.JUMP
     left = left[~jumps]
+    spikes = _sideways_spikes(flight[left], time[left], points.take(left, axis=1), limit)
+    reason[left[spikes]] = Reason.JUMP
+    left = left[~spikes]
     starts = _breaks(flight[left], time[left], points.take(left, axis=1), limit)
     return Screened(reason, np.cumsum(starts) - 1)
 
@@ -92,6 +95,18 @@ def _stale(flight: Indices, time: Floats, points: Floats) -> NDArray[np.uint8]:
     for lag in _STALE_LAGS:
         stale[lag:] |= (points[:, lag:] == points[:, :-lag]).all(axis=0) & (flight[lag:] == flight[:-lag])
     return stale * np.uint8(Reason.STALE)
+
+
+def _sideways_spikes(flight: Indices, time: Floats, points: Floats, limit: _Limit) -> Mask:
+    """A wrong clock moves a point along its track, so it is no excuse for a step to the side and straight back."""
+    spikes, seconds = np.zeros(len(time), dtype=bool), np.diff(time)
+    reach = limit.per_second * np.maximum(seconds, 1.0) + limit.error
+    is_fast, joined = norm(np.diff(points)) > reach, flight[1:] == flight[:-1]
+    at = np.flatnonzero((is_fast[:-1] | is_fast[1:]) & joined[:-1] & joined[1:]) + 1
+    aside = np.abs(dot(pole(points[:, at - 1], points[:, at + 1]), points[:, at]))
+    at = at[aside > np.minimum(reach[at - 1], reach[at])]
+    spikes[at] = True
+    return spikes
 
 
 def _breaks(flight: Indices, time: Floats, values: Floats, limit: _Limit) -> Mask:

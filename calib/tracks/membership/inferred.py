@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calib.tracks.geodesy import Line, dot
-from calib.tracks.membership.passages import holds_of, judge
+from calib.tracks.membership.holds import holds_of
+from calib.tracks.membership.passages import judge
 from calib.tracks.membership.samples import WINDOWS, Samples
 from calib.tracks.membership.steering import Steering, steering_of
 from calib.tracks.network import Way
@@ -18,7 +19,8 @@ _WATCHED_GATES = 2.0  # flights that run parallel within this many gates are cou
 _LEAST_WATCHED_NM = 0.6
 _HEADING_WITH, _HEADING_ALONG = 0.35, 0.05  # sines of the angle to the leg
 _SAMPLES_WITH, _SAMPLES_AGAINST = 2, 9
-_CONTEXT = 2 * max(WINDOWS)
+_LEAST_DRIFT = 0.05  # of the gate: less is no evidence of another line
+_CONTEXT = max(WINDOWS) + 6
 
 
 class Membership(NamedTuple):
@@ -82,7 +84,9 @@ def _steerings(way: Way, samples: Samples, reason: NDArray[np.uint8]) -> list[tu
             at = _with_context(Runs(near[chosen.first], near[chosen.last]), samples.stretch).members()
             legs = leg[at] if sign > 0 else len(line.azimuths) - 1 - leg[at]
             places = directed.locate(samples.points.take(at, axis=1), legs)
-            steerings.append((index, directed, steering_of(samples, at, places.along_nm, places.xtk_nm)))
+            steerings.append(
+                (index, directed, steering_of(samples, at, places.along_nm, places.xtk_nm, _LEAST_DRIFT * way.gate_nm))
+            )
     return steerings
 
 

@@ -12,6 +12,7 @@ from fitting.logspace import Floats
 _STEP_S = 10.0
 # Windows, in steps, over which a track is tested for being straight.
 WINDOWS = (9, 18, 30)
+_SPARSE_WINDOW, _SPARSE_S = 3, 150.0  # a shorter one, for reports a minute or more apart
 _PROBES = (1, 2, 3, 4, 5)  # sixths of a window
 
 
@@ -41,13 +42,18 @@ class Samples:
     @cached_property
     def bends_nm(self) -> dict[int, Floats]:
         """For the window that starts at each sample, how far the track strays from a straight line through it."""
-        return {size: self._bend(size) for size in WINDOWS}
+        bends = {size: self._bend(size) for size in WINDOWS}
+        is_sparse = self.time[_SPARSE_WINDOW:] - self.time[:-_SPARSE_WINDOW] >= _SPARSE_S
+        if (is_sparse := is_sparse & (self.stretch[_SPARSE_WINDOW:] == self.stretch[:-_SPARSE_WINDOW])).any():
+            bends[_SPARSE_WINDOW] = self._bend(_SPARSE_WINDOW)
+            bends[_SPARSE_WINDOW][:-_SPARSE_WINDOW][~is_sparse] = np.inf
+        return bends
 
     def _bend(self, size: int) -> Floats:
         bend, count = np.full(len(self), np.inf), len(self) - size
         if count > 0:
             normal = pole(self.points[:, :count], self.points[:, size:])
-            offsets = (round(size * probe / 6) for probe in _PROBES)
+            offsets = {round(size * probe / 6) for probe in _PROBES}
             worst = np.max([np.abs(dot(normal, self.points[:, at : at + count])) for at in offsets], axis=0)
             bend[:count] = np.where(self.stretch[:count] == self.stretch[size:], worst, np.inf)
         return bend

@@ -30,7 +30,7 @@ def past_midnight(time_s: Floats, aircraft: NDArray[np.intp]) -> Floats:
 def _crossings(clock: Floats) -> Floats:
     """Return 1 at a report that follows midnight, and -1 at a late one from before it."""
     steps = np.diff(clock, prepend=clock[0])
-    return (steps < -DAY_S / 2).astype(float) - (steps > DAY_S - _HOUR_S)
+    return np.subtract(steps < -DAY_S / 2, steps > DAY_S - _HOUR_S, dtype=float)
 
 
 def _in_order(clock: Floats) -> Floats | None:

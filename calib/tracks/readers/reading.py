@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from calib.files.archives import unpacked
-from calib.files.inputs import STANDARD_INPUT, expand
+from calib.files.inputs import STANDARD_INPUT, TRACK_SUFFIXES, expand
 from calib.files.reading import read_bytes, read_standard_input
 from calib.loaders import names
 from calib.loaders.formats.memory import read_frame
 from calib.tracks.points import Tracks
 from calib.tracks.readers import options
 from calib.tracks.readers.cut_short import as_cut_short
-from calib.tracks.readers.formats import SUFFIXES, read_content
+from calib.tracks.readers.formats import read_content
 from calib.tracks.readers.joining import Named, joined
 from calib.tracks.readers.layouts import TRAFFIC
 from calib.tracks.readers.request import TrackRequest
@@ -67,7 +67,7 @@ def read_tracks(
     items: Sequence[Any] = data if isinstance(data, list | tuple) else [data]
     if not items:
         raise InvalidInputError("No tracks were given. Name a file, a folder or a DataFrame.")
-    paths, left_out = expand([item for item in items if isinstance(item, str | os.PathLike)], SUFFIXES)
+    paths, left_out = expand([item for item in items if isinstance(item, str | os.PathLike)], TRACK_SUFFIXES)
     parts: list[Named] = []
     seen: dict[str, str] = {}
     for path in paths:
@@ -102,7 +102,7 @@ def _read_file(path: Path, request: TrackRequest, seen: dict[str, str], left_out
     seen[digest] = name
     parts = []
     cut_short: list[str] = []
-    for source, content in unpacked(saved, name, _LIMIT_MB, left_out, SUFFIXES, cut_short):
+    for source, content in unpacked(saved, name, _LIMIT_MB, left_out, TRACK_SUFFIXES, cut_short):
         tracks = read_content(content, source, request)
         parts.append((Path(source).name, as_cut_short(tracks, source) if source in cut_short else tracks))
     return parts

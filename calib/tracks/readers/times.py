@@ -80,7 +80,7 @@ class TimeReader:
         serial = as_floats(pc.if_else(pc.match_substring_regex(dates, r"^[3-6]\d{4}$"), dates, None))
         days = np.where(np.isnan(days), serial - _SPREADSHEET_1970, days)[np.asarray(encoded.indices)]
         self._screen.refuse(cells.unreadable(text, days), column, "is not a date such as 2024-03-31")
-        return days * DAY_S
+        return np.asarray(days * DAY_S)
 
     def _counted(self, values: Floats, column: Column, form: str | None) -> Times:
         self._screen.refuse(np.abs(values) > 1e30, column, _NOT_A_TIME)

@@ -5,9 +5,6 @@ from calib.tracks.readers import asterix
 from calib.tracks.readers.formats import delimited, gpx, json_records, kml, opensky_states, readsb, stored_tables
 from calib.tracks.readers.request import TrackRequest
 
-# What a folder or a zip archive is searched for, besides tables.
-SUFFIXES = (".kml", ".kmz", ".gpx", ".pcap", ".pcapng", ".ast", ".raw", ".bin")
-
 # What none of these recognises is read as delimited text.
 _FORMATS = (
     (stored_tables.is_stored_table, stored_tables.read_stored_table),

@@ -1,0 +1,101 @@
+"""Holds: runs of samples in which a flight tracks a route, with no evidence that it steers anything else."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from calib.tracks.geodesy import Line
+from calib.tracks.membership.ends import flights_of
+from calib.tracks.membership.samples import Samples
+from calib.tracks.membership.steering import STEEP, Steering
+from calib.tracks.runs import Mask, Runs, earliest, latest, runs_of
+from fitting.logspace import Floats
+
+CLOSE = 0.1  # of the gate: a short hold must come this close
+_EXTENSION_NM = 30.0  # a flight may show, this far past an end, that it holds the route's line
+_SHORT_S, _LONG_S = 28.0, 88.0  # three and nine steps, less jitter
+_TOUCHDOWN_SAMPLES = 6
+_END_STEPS, _TURN_STEPS = 5, 3
+_PLAIN_TURN_DEG = 5.0
+_SLANT, _SLANT_RATIO = math.radians(2.0), 6.0
+_OWN_LINE_STEPS, _OWN_LINE_RATIO = 18, 12.0
+
+
+@dataclass(frozen=True, eq=False)
+class Holds:
+    runs: Runs
+    # Long enough to show alone that the flight follows the route.
+    is_long: Mask
+    # What decides between parallel routes: the mean distance, or on a final the distance nearest the runway.
+    offset_nm: Floats
+    # Long holds that never come within the gate.
+    beside: Runs
+    abeam: Mask
+
+
+def holds_of(line: Line, steering: Steering, samples: Samples, gate_nm: float) -> Holds:
+    along, distance, length = steering.along, np.abs(steering.across), line.length_nm
+    is_final, abeam = line.route.is_final, (along >= 0) & (along <= length)
+    in_reach = (along > -_EXTENSION_NM) & (along <= length + (0 if is_final else _EXTENSION_NM))
+    runs = runs_of(in_reach & ~steering.straight & ~steering.steep, steering.stretch)
+    time = samples.time[steering.at]
+    seconds, progress = time[runs.last] - time[runs.first], along[runs.last] - along[runs.first]
+    is_aligned = np.abs(steering.across[runs.last] - steering.across[runs.first]) < STEEP * progress
+    if not is_final:
+        part = abeam_part(runs, abeam)
+        trim = _TURN_STEPS * (part.sizes > _OWN_LINE_STEPS + 2 * _TURN_STEPS)  # the turns onto the line and off it
+        is_aligned &= ~_is_own_line(runs, steering) & ~_is_own_line(Runs(part.first + trim, part.last - trim), steering)
+    is_long = is_final | (seconds >= _LONG_S) | (progress > length / 2)
+    is_hold = is_aligned & (runs.sizes >= 3) & (seconds >= _SHORT_S)
+    closest = runs.reduce(np.minimum, distance)
+    is_hold &= (closest <= CLOSE * gate_nm) | ~_flies_on(runs, line, steering)
+    is_within = closest <= np.where(is_long, gate_nm, CLOSE * gate_nm)
+    beside = runs.where(is_hold & is_long & ~is_within & (runs.sum(abeam) >= 3))
+    held = runs.where(is_hold & is_within)
+    judged = last_samples(held) if is_final else held
+    offset = judged.sum(distance * abeam) / np.maximum(judged.sum(abeam), 1)
+    return Holds(held, is_long[is_hold & is_within], offset, beside, abeam)
+
+
+def _is_own_line(runs: Runs, steering: Steering) -> Mask:
+    """A long direct may differ from the route by a fraction of a degree, and shows only in being ruler-straight.
+
+    A slow drift that starts on the route is not one: that is how inertial navigation errs.
+    """
+    x, y, size = steering.along, steering.across, runs.sizes
+    mean_x, mean_y = runs.sum(x) / size, runs.sum(y) / size
+    xx, xy = runs.sum(x * x) / size - mean_x**2, runs.sum(x * y) / size - mean_x * mean_y
+    slope = xy / np.maximum(xx, 1e-9)
+    scatter = np.sqrt(np.maximum(runs.sum(y * y) / size - mean_y**2 - slope * xy, 0))
+    drift = np.abs(slope) * (x[runs.last] - x[runs.first])
+    starts_on_route = np.abs(y[runs.first]) < 0.25 * drift
+    is_ruled = (size > _OWN_LINE_STEPS) & (drift > np.maximum(_OWN_LINE_RATIO * scatter, steering.least_drift_nm))
+    return np.asarray((is_ruled & ~starts_on_route) | ((np.abs(slope) > _SLANT) & (drift > _SLANT_RATIO * scatter)))
+
+
+def _flies_on(runs: Runs, line: Line, steering: Steering) -> Mask:
+    """A flight that is parallel to one leg, turns with none, and flies straight on at the next bend is only passing."""
+    top = len(steering.at) - 1
+    first = latest(~steering.straight)[np.maximum(runs.first - 1, 0)] - _END_STEPS
+    last = earliest(~steering.straight)[np.minimum(runs.last + 1, top)] + _END_STEPS
+    flights = flights_of(runs, steering)
+    around = Runs(np.maximum(first, flights.first), np.minimum(last, flights.last))
+    bends = line.marks_nm[1:-1][line.turns_deg() > _PLAIN_TURN_DEG]
+    # Counted within the hold's body, since its last steps may be the start of flying on.
+    body = (steering.along[np.clip(end, runs.first, runs.last)] for end in (runs.first + 2, runs.last - 2))
+    return np.asarray(
+        (around.sum(steering.ignores_bend) > 0) & np.equal(*(np.searchsorted(bends, end) for end in body))
+    )
+
+
+def abeam_part(runs: Runs, abeam: Mask) -> Runs:
+    """A run with no such part is left whole."""
+    first, last = earliest(abeam)[runs.first], latest(abeam)[runs.last]
+    return Runs(np.where(first <= last, first, runs.first), np.where(first <= last, last, runs.last))
+
+
+def last_samples(runs: Runs) -> Runs:
+    return Runs(np.maximum(runs.first, runs.last - _TOUCHDOWN_SAMPLES + 1), runs.last)
+
+
