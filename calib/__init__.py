@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from calib.calibration.flight_offsets import flight_offsets
     from calib.checking.check import check
     from calib.checking.result import Check, LimitCheck
+    from calib.exporting import export
     from calib.groups.fit import fit_groups
     from calib.groups.result import Group, Groups
     from calib.heights.total_error import total_vertical_error
@@ -45,6 +46,7 @@ __all__ = [
     "check",
     "deviations",
     "evaluate",
+    "export",
     "fit",
     "fit_groups",
     "flight_offsets",
@@ -75,6 +77,7 @@ _HOMES = {
     "check": "calib.checking.check",
     "deviations": "calib.tracks.deviations",
     "evaluate": "calib.risk.evaluation",
+    "export": "calib.exporting",
     "fit": "calib.calibration.calibrate",
     "fit_groups": "calib.groups.fit",
     "flight_offsets": "calib.calibration.flight_offsets",
