@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from calib.calibration.flight_offsets import flight_offsets
     from calib.checking.check import check
     from calib.checking.result import Check, LimitCheck
+    from calib.comparing.compare import compare
+    from calib.comparing.result import Comparison
     from calib.exporting import export
     from calib.groups.fit import fit_groups
     from calib.groups.result import Group, Groups
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Calibration",
     "Check",
+    "Comparison",
     "Deviations",
     "Group",
     "Groups",
@@ -44,6 +47,7 @@ __all__ = [
     "ThresholdRow",
     "TrackDeviations",
     "check",
+    "compare",
     "deviations",
     "evaluate",
     "export",
@@ -63,6 +67,7 @@ __all__ = [
 _HOMES = {
     "Calibration": "calib.parameters.calibration",
     "Check": "calib.checking.result",
+    "Comparison": "calib.comparing.result",
     "Deviations": "calib.loaders.deviations",
     "Group": "calib.groups.result",
     "Groups": "calib.groups.result",
@@ -75,6 +80,7 @@ _HOMES = {
     "ThresholdRow": "calib.tails.result",
     "TrackDeviations": "calib.tracks.result",
     "check": "calib.checking.check",
+    "compare": "calib.comparing.compare",
     "deviations": "calib.tracks.deviations",
     "evaluate": "calib.risk.evaluation",
     "export": "calib.exporting",

@@ -1,0 +1,1 @@
+"""What changed between two calibrations, and whether the change exceeds their uncertainty."""
