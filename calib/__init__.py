@@ -24,6 +24,10 @@ if TYPE_CHECKING:
     from calib.quantity import Quantity
     from calib.risk.evaluation import evaluate
     from calib.simulation.flights import simulate
+    from calib.studies.result import StudyResults
+    from calib.studies.running import run
+    from calib.studies.verification import Verification
+    from calib.studies.verifying import verify
     from calib.tails.diagnostics import tail_diagnostics
     from calib.tails.overbound import overbound
     from calib.tails.result import TailDiagnostics, ThresholdRow
@@ -43,9 +47,11 @@ __all__ = [
     "NoSolutionError",
     "Notice",
     "Quantity",
+    "StudyResults",
     "TailDiagnostics",
     "ThresholdRow",
     "TrackDeviations",
+    "Verification",
     "check",
     "compare",
     "deviations",
@@ -58,9 +64,11 @@ __all__ = [
     "overbound",
     "read_deviations",
     "risk",
+    "run",
     "simulate",
     "tail_diagnostics",
     "total_vertical_error",
+    "verify",
 ]
 
 # Each is imported when it is first used, so that a risk command does not wait for pandas and lmfit.
@@ -76,9 +84,11 @@ _HOMES = {
     "NoSolutionError": "fitting.errors",
     "Notice": "calib.notice",
     "Quantity": "calib.quantity",
+    "StudyResults": "calib.studies.result",
     "TailDiagnostics": "calib.tails.result",
     "ThresholdRow": "calib.tails.result",
     "TrackDeviations": "calib.tracks.result",
+    "Verification": "calib.studies.verification",
     "check": "calib.checking.check",
     "compare": "calib.comparing.compare",
     "deviations": "calib.tracks.deviations",
@@ -90,9 +100,11 @@ _HOMES = {
     "load": "calib.parameters.calibration",
     "overbound": "calib.tails.overbound",
     "read_deviations": "calib.loaders.deviations",
+    "run": "calib.studies.running",
     "simulate": "calib.simulation.flights",
     "tail_diagnostics": "calib.tails.diagnostics",
     "total_vertical_error": "calib.heights.total_error",
+    "verify": "calib.studies.verifying",
 }
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from calib.cli import check, compare, demo, deviations, export, fit, height, models, tails, worst_case
+from calib.cli import check, compare, demo, deviations, export, fit, height, models, study, tails, worst_case
 from calib.cli.output import fail, show_progress
 
 _HELP = "Calibrate aircraft deviation models under RNP limits, and evaluate their collision risk."
@@ -45,6 +45,9 @@ def _app(command: str) -> typer.Typer:
     app = _group(_HELP)
     app.callback()(_options)
     app.command("demo")(demo.demo)
+    app.command("init")(study.init)
+    app.command("run")(study.run)
+    app.command("verify")(study.verify)
     app.command("deviations")(deviations.deviations)
     app.command("fit")(fit.fit)
     app.command("eval")(models.evaluate)

@@ -1,0 +1,1 @@
+"""A safety study: one file in, one folder of results out."""

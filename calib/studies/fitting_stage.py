@@ -1,0 +1,135 @@
+"""From a study's data to its parameter files, by the functions that the single commands call."""
+
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from calib import units
+from calib.calibration.calibrate import fit
+from calib.calibration.events import read_events
+from calib.calibration.settings import read_settings
+from calib.files.inputs import TRACK_SUFFIXES, expand
+from calib.groups.fit import fit_groups
+from calib.groups.result import Groups
+from calib.groups.saving import save_groups
+from calib.heights.fleet import fleet_of
+from calib.heights.total_error import total_vertical_error
+from calib.loaders.deviations import Deviations, read_deviations
+from calib.loaders.ledger_file import ledger_path
+from calib.parameters.calibration import Calibration
+from calib.parameters.records import Input
+from calib.studies.sections import MEASURING, READING
+from calib.studies.study import Study
+from calib.tracks.deviations import deviations
+from calib.tracks.result import TrackDeviations
+
+PARAMETERS = "parameters.json"
+BEFORE_ALTIMETRY = "parameters-without-altimetry.json"
+GROUPS = "groups"
+
+_OPEN_END = "open"
+_EVENT_KEYS = ("events", "event_threshold", "exposure", "event_sizes", "event_duration", "flight_duration")
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """`model` is the fit with any altimetry error added. `groups` holds such models too, and `group_fits` the fits."""
+
+    fit: Calibration
+    model: Calibration
+    group_fits: Groups | None
+    groups: Groups | None
+
+
+def data_files(study: Study) -> list[Path]:
+    given = study.source.options["files"]
+    with study.source.blamed():
+        return expand(given if isinstance(given, list) else [given], TRACK_SUFFIXES if study.has_tracks else ())[0]
+
+
+def ledger_files(study: Study) -> list[Path]:
+    return [path for path in map(ledger_path, data_files(study)) if path.is_file()]
+
+
+def height_files(study: Study) -> list[Path]:
+    if not study.height:
+        return []
+    with study.height.blamed():
+        fleet = fleet_of(study.height.options.get("altimetry"), study.height.options.get("fleet"))
+    return [*study.height.paths, *(group.path for group in fleet.groups if group.path)]
+
+
+def read_sample(study: Study) -> tuple[Deviations, TrackDeviations | None]:
+    given = study.source.options
+    with study.source.blamed():
+        if not study.has_tracks:
+            return read_deviations(given["files"], **study.source.without("files")), None
+        tracks = deviations(given["files"], **{name: given[name] for name in given if name in MEASURING})
+        return read_deviations(tracks, **{name: given[name] for name in given if name in READING}), tracks
+
+
+def fit_options(study: Study) -> dict[str, Any]:
+    """Values go on as text, as on the command line, so that a length without its unit is refused."""
+    options = dict(study.fit.options)
+    options["fix"] = {name: str(value) for name, value in options.get("fix", {}).items()}
+    options["bounds"] = {
+        name: tuple(None if end == _OPEN_END else str(end) for end in ends)
+        for name, ends in options.get("bounds", {}).items()
+    }
+    return options
+
+
+def check_fit_options(study: Study) -> None:
+    """Find the faults that need no data, since `fit` itself sees its options only after the tracks are measured."""
+    options = fit_options(study)
+    with study.fit.blamed():
+        for name in ("rnp", "resolution", "noise"):
+            if name in options:
+                units.length(options[name], name, "positive" if name == "rnp" else "not negative")
+        for end in filter(str.strip, options.get("truncation", "").split(":")):
+            units.length(end, "truncation", "any")
+        count, threshold, exposure, sizes, event, flight = map(options.get, _EVENT_KEYS)
+        reported = read_events(count, threshold, exposure, sizes, event, flight, "NM")
+        held = options.get("model", "auto"), options["fix"], options["bounds"]
+        read_settings(*held, "NM", compare=False, offsets=options.get("offsets"), has_events=bool(reported))
+
+
+def fit_study(study: Study, sample: Deviations) -> Fitted:
+    with study.fit.blamed():
+        groups = fit_groups(sample, **fit_options(study)) if "by" in study.source.options else None
+        whole = fit(sample, **fit_options(study))
+    if not study.height:
+        return Fitted(whole, whole, groups, groups)
+    altimetry = study.height.options
+    with study.height.blamed():
+        totals = groups and _with_each(groups, lambda one: total_vertical_error(one, **altimetry))
+        return Fitted(whole, total_vertical_error(whole, **altimetry), groups, totals)
+
+
+def _with_each(groups: Groups, change: Callable[[Calibration], Calibration]) -> Groups:
+    changed = {
+        name: replace(group, calibration=group.calibration and change(group.calibration))
+        for name, group in groups.groups.items()
+    }
+    return replace(groups, groups=changed)
+
+
+def parameter_files(fitted: Fitted) -> tuple[dict[str, bytes], dict[str, str]]:
+    """Return the files by their names in the output folder, and the name of each fitted group's file."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        fitted.model.save(folder / PARAMETERS)
+        if fitted.fit is not fitted.model:
+            fitted.fit.save(folder / BEFORE_ALTIMETRY)
+        paths = save_groups(fitted.groups, folder / GROUPS, ()) if fitted.groups else {}
+        files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in sorted(folder.rglob("*.json"))}
+    return files, {name: path.relative_to(folder).as_posix() for name, path in paths.items()}
+
+
+def recorded_inputs(model: Calibration) -> list[Input]:
+    """Return the files that a parameter file says it was made from, with those of its ledger."""
+    provenance, data = model._file.provenance, model._file.data
+    behind = data.ledger.inputs if data and data.ledger else []
+    return list(dict.fromkeys([*(provenance.inputs if provenance else ()), *behind]))

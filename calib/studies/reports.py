@@ -1,0 +1,72 @@
+"""The report of all the data, and one for each group."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from calib.checking.result import Verdict
+from calib.notice import Notice
+from calib.parameters.calibration import Calibration
+from calib.parameters.records import Input, WarningRecord
+from calib.plain_text import quoted
+from calib.progress import tracked
+from calib.reporting.findings import Findings
+from calib.reporting.render import report_files
+from calib.studies.outcome import WORST_FIRST, Outcome, verdict_of
+from calib.studies.study import Study
+from calib.tracks.result import TrackDeviations
+
+
+def reports_of(
+    study: Study,
+    whole: Outcome,
+    groups: Mapping[str, Outcome],
+    tracks: TrackDeviations | None,
+    inputs: tuple[Input, ...],
+) -> dict[str, bytes]:
+    def findings(outcome: Outcome, title: str) -> Findings:
+        assert outcome.model
+        return Findings(
+            title=title,
+            calibration=outcome.model,
+            description=study.description,
+            is_simulated=study.is_simulated,
+            checks=outcome.checks,
+            answers=outcome.answers,
+            assumptions=study.assumptions,
+            inputs=inputs,
+        )
+
+    formats = list(dict.fromkeys(study.output.options.get("figures", ["png"])))
+    labelled = {f"{study.source.options['by']} {quoted(name)}": group for name, group in groups.items()}
+    files = report_files(_with_groups(replace(findings(whole, study.title), tracks=tracks), labelled), formats)
+    for label, group in tracked(list(labelled.items()), "Writing reports"):
+        if group.file:
+            own = report_files(findings(group, f"{study.title}: {label}"), formats)
+            files |= {f"{group.file.removesuffix('.json')}/{name}": content for name, content in own.items()}
+    return files
+
+
+def _with_groups(whole: Findings, groups: Mapping[str, Outcome]) -> Findings:
+    """Pooling can hide a bad group, so the main report also shows each result that is worse in a group."""
+    checks, answers, notices = list(whole.checks), list(whole.answers), []
+    pooled = {(one.specification, one.samples is None): one.verdict for one in whole.checks}
+    for label, group in groups.items():
+        for check in group.checks:
+            if _is_worse(check.verdict, pooled[check.specification, check.samples is None]):
+                checks.append(replace(check, specification=f"{check.specification}, for {label}"))
+        for own, together in zip(group.answers, whole.answers, strict=True):
+            if _is_worse(verdict_of(own), verdict_of(together)):
+                answers.append(replace(own, name=f"{own.name}, for {label}"))
+        if group.not_fitted:
+            notices.append(Notice("group-not-fitted", f"{label}: {group.not_fitted}"))
+    if groups:
+        message = "The model pools all groups, and one group's risk can be higher. Each fitted group has its own report"
+        notices.append(Notice("groups-pooled", f"{message} in the folder groups."))
+    file = whole.calibration._file
+    warnings = [*file.warnings, *(WarningRecord(code=one.code, message=one.message) for one in notices)]
+    model = Calibration(file.model_copy(update={"warnings": warnings})) if notices else whole.calibration
+    return replace(whole, calibration=model, checks=tuple(checks), answers=tuple(answers))
+
+
+def _is_worse(one: Verdict | None, other: Verdict | None) -> bool:
+    return WORST_FIRST.index(one or "met") < WORST_FIRST.index(other or "met")

@@ -1,0 +1,149 @@
+"""Running a study: every fault that can be found early, then the work, then the files."""
+
+import hashlib
+import json
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from calib.exporting import SUFFIXES, export_bytes
+from calib.files.inputs import LEDGER_SUFFIX
+from calib.files.tables import table_bytes
+from calib.groups.splitting import split
+from calib.heights.total_error import total_vertical_error
+from calib.loaders.deviations import Deviations
+from calib.loaders.ledger_file import ledger_bytes
+from calib.parameters.calibration import Calibration, load
+from calib.parameters.records import Input
+from calib.progress import tracked
+from calib.studies import fitting_stage as stage
+from calib.studies.checks import check_of_data, check_of_model, is_of_data, try_check
+from calib.studies.folder import RESULTS, claimed, digest_of, publish, replaceable
+from calib.studies.outcome import Outcome
+from calib.studies.questions import answer, try_question, unanswered
+from calib.studies.reports import reports_of
+from calib.studies.result import REPORT, StudyResults
+from calib.studies.study import Study
+from calib.studies.study_file import read_study
+from fitting.errors import InvalidInputError
+
+_COPY, _TABLE, _EXPORT = "study.toml", "deviations.csv", "exports/deviation_model"
+# It takes the fit's place while the entries are tried out.
+_STAND_IN = "gauss:sigma=100ft"
+
+
+def run(study: str | os.PathLike[str], *, output: str | os.PathLike[str] | None = None) -> StudyResults:
+    """Run a study file, and write its parameter file, results and report to one folder.
+
+    output: the folder, in place of the one that the study names.
+
+    A run that raises leaves the earlier results as they were. An inverse that has no solution does not raise: it is
+    one of the results.
+    """
+    return run_study(read_study(Path(study)), None if output is None else Path(output))
+
+
+def run_study(study: Study, output: Path | None, needs_verdict: bool = False) -> StudyResults:
+    folder = output or study.folder
+    if not _try_entries(study) and needs_verdict:
+        raise InvalidInputError(f"--strict needs a verdict. Add a [[check]], or a [[risk]] with tls, to {study.path}.")
+    read = _files_read(study, folder)
+    further = [path for entry in (*study.checks, *study.questions) for path in entry.paths]
+    inputs = (
+        Input(name=study.path.name, sha256=hashlib.sha256(study.content).hexdigest()),
+        *dict.fromkeys(Input(name=path.name, sha256=digest_of(path)) for path in further),
+    )
+    read += further
+    is_in_place = os.path.exists(folder / _COPY) and study.path.samefile(folder / _COPY)
+    files = {} if is_in_place else {_COPY: study.content}
+    with claimed(folder):
+        replaceable(folder, [RESULTS, REPORT, stage.PARAMETERS, *files, *[_TABLE] * study.has_tracks], read)
+        results = _work(study, folder, inputs, files)
+        content = json.dumps(results.to_dict(), indent=2, allow_nan=False) + "\n"
+        publish(folder, files | {RESULTS: content.encode()}, read)
+    return results
+
+
+def _try_entries(study: Study) -> bool:
+    """Refuse what is wrong whatever the data are, and return whether the study will have a verdict."""
+    stage.check_fit_options(study)
+    stand_in = load(_STAND_IN)
+    if study.height:
+        with study.height.blamed():
+            stand_in = total_vertical_error(stand_in, **study.height.options)
+        _exports(study, stand_in)
+    for entry in study.checks:
+        try_check(study, entry, stand_in)
+    targets = [try_question(entry, stand_in) and "for" not in entry.options for entry in study.questions]
+    return bool(study.checks) or any(targets)
+
+
+def _files_read(study: Study, folder: Path) -> list[Path]:
+    data, given = stage.data_files(study), study.source.options["files"]
+    for name in given if isinstance(given, list) else [given]:
+        if not name.is_file() and name not in data:  # a folder or a pattern
+            root = next(one for one in (name, *name.parents) if os.path.isdir(one)).resolve()
+            if root == folder.resolve() or ("**" in str(name) and folder.resolve().is_relative_to(root)):
+                raise InvalidInputError(
+                    f"{study.source.place}: {name} would take the results in {folder} for data on the next run. "
+                    "Name another output folder, or the files themselves."
+                )
+    return [study.path, *data, *stage.ledger_files(study), *study.source.paths, *stage.height_files(study)]
+
+
+def _work(study: Study, folder: Path, inputs: tuple[Input, ...], files: dict[str, bytes]) -> StudyResults:
+    """Add every file but results.json to `files`."""
+    sample, tracks = stage.read_sample(study)
+    for entry in filter(is_of_data, study.checks):  # data that cannot be checked are refused before the fit
+        check_of_data(study, entry, sample, None)
+    fitted = stage.fit_study(study, sample)
+    saved, names = stage.parameter_files(fitted)
+    files |= saved | _exports(study, fitted.model)
+    whole, groups = _outcome(study, sample, fitted.fit, fitted.model, stage.PARAMETERS), {}
+    if fitted.groups and fitted.group_fits:
+        parts = split(sample)
+        for name in tracked(list(parts), "Assessing groups"):
+            fit, group = fitted.group_fits.groups[name].calibration, fitted.groups.groups[name]
+            if fit and group.calibration:
+                groups[name] = _outcome(study, parts[name], fit, group.calibration, names[name])
+                exports = _exports(study, group.calibration)
+                files |= {f"{names[name].removesuffix('.json')}/{one}": exports[one] for one in exports}
+            else:
+                groups[name] = _without_fit(study, parts[name], str(group.not_fitted), fitted.model)
+    if tracks:
+        files[_TABLE] = table_bytes(tracks.table, Path(_TABLE))
+        files[_TABLE + LEDGER_SUFFIX] = ledger_bytes(tracks._ledger, files[_TABLE])
+    files |= reports_of(study, whole, groups, tracks, inputs)
+    return StudyResults(
+        folder=folder,
+        calibration=fitted.model,
+        _study=study,
+        _whole=whole,
+        _groups=groups,
+        _inputs=tuple(dict.fromkeys([*inputs, *stage.recorded_inputs(fitted.model)])),
+        _digests={name: hashlib.sha256(files[name]).hexdigest() for name in sorted(files)},
+    )
+
+
+def _outcome(study: Study, sample: Deviations, fit: Calibration, model: Calibration, file: str) -> Outcome:
+    checks = tuple(
+        check_of_data(study, entry, sample, fit) if is_of_data(entry) else check_of_model(entry, model)
+        for entry in study.checks
+    )
+    answers = tuple(answer(entry, model) for entry in tracked(study.questions, "Computing risks"))
+    return Outcome(model=model, file=file, checks=checks, answers=answers)
+
+
+def _without_fit(study: Study, sample: Deviations, why: str, stand_in: Calibration) -> Outcome:
+    checks = tuple(check_of_data(study, entry, sample, None) for entry in filter(is_of_data, study.checks))
+    answers = tuple(
+        replace(unanswered(entry, stand_in), options={}, failure=f"The group has no fit. {why}")
+        for entry in study.questions
+    )
+    lacks_a_check = len(checks) < len(study.checks)
+    return Outcome(model=None, file=None, not_fitted=why, checks=checks, answers=answers, lacks_a_check=lacks_a_check)
+
+
+def _exports(study: Study, model: Calibration) -> dict[str, bytes]:
+    with study.output.blamed():
+        return {_EXPORT + SUFFIXES[to]: export_bytes(model, to) for to in study.output.options.get("exports", ())}

@@ -1,0 +1,71 @@
+"""Version 1 of the study file: its sections and their keys."""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import calib.risk
+from calib.calibration.calibrate import fit
+from calib.checking.check import check
+from calib.exporting import SUFFIXES
+from calib.heights.total_error import total_vertical_error
+from calib.loaders.deviations import read_deviations
+from calib.risk.metric import Metric
+from calib.studies.keys import Key, keys_of
+from calib.tracks.deviations import deviations
+
+FORMAT = "calib-study"
+VERSION = 1
+
+_one_of: Any = Literal  # for choices that a registry holds
+_list_of: Any = Sequence
+_FILES = {"files": Key(str | Sequence[str], is_needed=True, names="path")}
+_NAME = {"name": Key(str)}
+
+METRICS: dict[str, Metric[...]] = {
+    metric._name: metric for name in calib.risk.__all__ if isinstance(metric := getattr(calib.risk, name), Metric)
+}
+READING = keys_of(read_deviations, without=["data"])
+MEASURING = keys_of(deviations, without=["tracks"])
+
+TOP = {
+    "format": Key(str, is_needed=True),
+    "version": Key(int, is_needed=True),
+    "title": Key(str),
+    "description": Key(str),
+    "simulated": Key(bool),
+    "assumptions": Key(Sequence[str]),
+}
+TABLES = {
+    "data": _FILES | READING,
+    "tracks": _FILES | MEASURING | {name: READING[name] for name in ("column", "where", "by")},
+    "fit": keys_of(fit, without=["data", "route", *READING]),
+    "height": keys_of(total_vertical_error, without=["deviation_model"]),
+    "output": {
+        "folder": Key(str),
+        "figures": Key(Sequence[Literal["png", "svg", "pdf"]]),
+        "exports": Key(_list_of[_one_of[tuple(SUFFIXES)]]),
+    },
+}
+# The keys of every entry. A risk or a solve also has those of its metric.
+ENTRIES = {
+    "check": {"of": Key(Literal["data", "model"]), **keys_of(check, without=["subject", "model", *READING])},
+    "risk": {"metric": Key(_one_of[tuple(METRICS)], is_needed=True), **_NAME},
+    "solve": {
+        "for": Key(Literal["separation", "accuracy"], is_needed=True),
+        "metric": Key(_one_of[tuple(METRICS)], is_needed=True),
+        **_NAME,
+    },
+}
+
+
+def metric_keys(metric: Metric[...]) -> dict[str, Key]:
+    return keys_of(metric._pose)
+
+
+def home_of(key: str) -> str:
+    """Say where a key belongs that stands in the wrong section."""
+    if key in TOP:
+        return " It belongs at the top, before the first section."
+    homes = [f"[{name}]" for name, keys in TABLES.items() if key in keys]
+    homes += [f"[[{name}]]" for name, keys in ENTRIES.items() if key in keys]
+    return f" It belongs in {' or '.join(homes)}." if homes else ""

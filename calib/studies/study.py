@@ -1,0 +1,71 @@
+"""A study as it was read."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from calib.studies.keys import Key
+from fitting.errors import InvalidInputError, NoSolutionError
+
+# What stands for the study's own model, and for no model, wherever a key takes one
+OWN_MODEL, NO_MODEL = "fit", "none"
+
+_FLAG = re.compile(r"(?<![^\s(])--([a-z][a-z0-9-]*)(?: (\d[\w:]*(?:[.,]\d[\w:]*)*))?")
+
+
+@dataclass(frozen=True)
+class Section:
+    """A table or one entry of a list. Its paths lead from the working folder."""
+
+    place: str
+    options: dict[str, Any]
+    keys: Mapping[str, Key]
+
+    def without(self, *names: str) -> dict[str, Any]:
+        return {name: value for name, value in self.options.items() if name not in names}
+
+    @property
+    def paths(self) -> list[Path]:
+        values = [value if isinstance(value, list) else [value] for value in self.options.values()]
+        return [item for items in values for item in items if isinstance(item, Path)]
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Name this section in an error, and turn the command line's flags into its keys."""
+        try:
+            yield
+        except (InvalidInputError, NoSolutionError) as error:
+            raise type(error)(f"{self.place}: {_FLAG.sub(_as_key, str(error))}") from None
+
+
+def _as_key(flag: re.Match[str]) -> str:
+    key, value = flag[1].replace("-", "_"), flag[2]
+    if not value:
+        return key
+    return f"{key} = {value}" if re.fullmatch(r"[\d.]+", value) else f'{key} = "{value}"'
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    path: Path
+    content: bytes
+    title: str
+    description: str
+    is_simulated: bool
+    assumptions: tuple[str, ...]
+    # [data] or [tracks]
+    source: Section
+    has_tracks: bool
+    fit: Section
+    height: Section | None
+    checks: tuple[Section, ...]
+    # Each [[risk]], then each [[solve]]
+    questions: tuple[Section, ...]
+    output: Section
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent / str(self.output.options.get("folder", f"{self.path.stem}-results"))
