@@ -9,12 +9,15 @@ import pandas as pd
 
 from calib.calibration.counting import Counted
 from calib.calibration.rows import row_edges, row_points
+from calib.calibration.sketch import sketch_of
 from calib.loaders.deviations import Deviations
-from calib.parameters.schema import DataRecord, EventsRecord, Exceedance
+from calib.parameters.schema import DataRecord, EventsRecord, Exceedance, TailFlight
 from fitting.cells.cells import Cells
 from fitting.logspace import Floats
 
 _CLASS_MARKS = 8
+_TAIL_FLIGHTS = 10
+_FIRST_ROWS = 5000
 
 
 def describe(
@@ -53,7 +56,24 @@ def describe(
         events=events,
         notes=list(sample.notes) or None,
         ledger=sample.ledger,
+        sketch=sketch_of(cells, offsets),
+        tail_flights=_tail_flights(sample, distance),
     )
+
+
+def _tail_flights(sample: Deviations, distance: Floats) -> list[TailFlight] | None:
+    if sample.flights is None:
+        return None
+    rows = _FIRST_ROWS
+    while True:  # the furthest rows nearly always hold enough flights, which spares grouping them all
+        cut = max(len(distance) - rows, 0)
+        chosen = (distance >= np.partition(distance, cut)[cut]) & (distance > 0)
+        largest = pd.Series(distance[chosen]).groupby(sample.flights[chosen], sort=False).max()
+        if len(largest) >= _TAIL_FLIGHTS or not cut:
+            break
+        rows *= 30
+    ranked = sorted((-float(value), str(flight)) for flight, value in largest.items())
+    return [TailFlight(flight=flight, largest=-value) for value, flight in ranked[:_TAIL_FLIGHTS]]
 
 
 def reach(sample: Deviations, lines: Sequence[float] = (0.0,)) -> Floats:

@@ -4,7 +4,7 @@ import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from calib import units
 from calib.notice import Notice
@@ -16,6 +16,9 @@ from calib.parameters.summary import summary
 from fitting.distributions.mixture import Distribution
 from fitting.errors import InvalidInputError
 from fitting.families import FAMILIES, family_named
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, repr=False)
@@ -81,6 +84,35 @@ class Calibration:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the parameter file. If that fails, a file that was there is left as it was."""
         write_file(self._file, Path(path))
+
+    def plot_density(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the density on a log scale, with the data, the core and the tail."""
+        from calib.reporting.figures import density
+
+        return density.draw(self._file, ax)
+
+    def plot_exceedance(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the probability beyond each distance, with the data, the upper bound and any RNP limits."""
+        from calib.reporting.figures import exceedance
+
+        return exceedance.draw(self._file, ax)
+
+    def plot_qq(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the distances that the data reach against those that the model expects. It needs a fit to data."""
+        from calib.reporting.figures import qq
+
+        return qq.draw(self._file, ax)
+
+    def plot_constraint(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the free fit against the constrained one. It needs a fit that a constraint moved."""
+        from calib.reporting.figures import constraint
+
+        return constraint.draw(self._file, ax)
+
+    def _repr_html_(self) -> str:
+        from calib.reporting.notebook import notebook_html
+
+        return notebook_html(self)
 
     def __str__(self) -> str:
         return summary(self._file)

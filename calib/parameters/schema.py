@@ -1,6 +1,7 @@
 """Version 1 of the parameter file. The published JSON Schema is made from these classes."""
 
 import math
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, JsonValue, model_validator
@@ -17,11 +18,12 @@ FORMAT = "calib-parameters"
 VERSION = 1
 MOST_OFFSETS = 21  # every tenth of a mile up to 2 NM
 MOST_GROUPS = 200
+_MOST_SKETCHED = 1000
 
+Length = Annotated[float, Field(ge=-LONGEST, le=LONGEST)]
+Points = Annotated[float, Field(ge=0, le=1e19)]
 Share = Annotated[float, Field(ge=0, le=1)]
-Offsets = Annotated[
-    list[Annotated[float, Field(ge=-LONGEST, le=LONGEST)]], Field(min_length=1, max_length=MOST_OFFSETS)
-]
+Offsets = Annotated[list[Length], Field(min_length=1, max_length=MOST_OFFSETS)]
 Intervals = dict[str, Annotated[list[float | None], Field(min_length=2, max_length=2)]]
 
 
@@ -189,6 +191,41 @@ class EventsRecord(Record):
     """The exposure in event durations, so that count / trials is a share of time."""
 
 
+class Sketch(Record):
+    """Enough of the sample to draw it. No fit or risk uses it."""
+
+    edges: Annotated[list[Length], Field(max_length=_MOST_SKETCHED)]
+    """Of a coarse histogram, rising. For unsigned data they are distances."""
+    counts: Annotated[list[Points], Field(max_length=_MOST_SKETCHED)]
+    """The points between each pair of edges. Those of a class with an open end are in none."""
+    distances: Annotated[list[Annotated[Length, Field(gt=0)]], Field(max_length=_MOST_SKETCHED)]
+    """From zero, rising."""
+    at_least: list[Points]
+    """The points known to lie beyond each distance."""
+    at_most: list[Points]
+    """Those, and the points of cells that reach across it."""
+
+    @model_validator(mode="after")
+    def _lists_agree(self) -> Self:
+        if len(self.counts) != max(len(self.edges) - 1, 0):
+            raise ValueError("there must be one more edge than there are counts")
+        if not len(self.distances) == len(self.at_least) == len(self.at_most):
+            raise ValueError("distances, at_least and at_most must be of one length")
+        if any(a >= b for values in (self.edges, self.distances) for a, b in pairwise(values)):
+            raise ValueError("edges and distances must rise")
+        if any(least > most for least, most in zip(self.at_least, self.at_most, strict=True)):
+            raise ValueError("at_least cannot be above at_most")
+        return self
+
+
+class TailFlight(Record):
+    """One of the flights that strayed furthest."""
+
+    flight: str
+    largest: Positive
+    """The largest distance from zero that it is known to have reached."""
+
+
 class DataRecord(Record):
     """What was fitted."""
 
@@ -219,6 +256,9 @@ class DataRecord(Record):
     """What else was understood of the table."""
     ledger: Ledger | None = None
     """If the deviations were measured from tracks."""
+    sketch: Sketch | None = None
+    tail_flights: Annotated[list[TailFlight], Field(max_length=50)] | None = None
+    """Furthest first."""
 
 
 class Provenance(Record):

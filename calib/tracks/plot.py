@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.gridspec import GridSpec
 from matplotlib.lines import Line2D
 from pyproj import Proj
 
@@ -48,19 +49,34 @@ _JUMP: dict[str, Any] = {"color": "#D55E00", "marker": "x", "markersize": 3, "li
 
 
 def overview(result: "TrackDeviations") -> Figure:
-    lines, measured = result._rules.lines, result._measured
-    points = np.bincount(measured.line[measured.reason == Reason.KEPT] + 1, minlength=len(lines) + 1)[1:]
-    shown = sorted(index for index in np.argsort(-points, kind="stable")[:_MOST_PANELS] if points[index])
-    rows = math.ceil(len(shown) / 2)
+    rows = panel_rows(result)
     figure = Figure(figsize=(11, 7.5 + 2.1 * rows), layout="constrained")
     grid = figure.add_gridspec(1 + rows, 2, height_ratios=[7.5, *[2.1] * rows])
     draw_map(result, figure.add_subplot(grid[0, :]))
-    for place, index in enumerate(shown):
-        cell = grid[1 + place // 2, :] if len(shown) == 1 else grid[1 + place // 2, place % 2]
-        _draw_along(result, int(index), figure.add_subplot(cell))
-    if (hidden := np.count_nonzero(points) - len(shown)) > 0:
-        figure.supxlabel(f"The {len(shown)} busiest routes are shown; {hidden:,} more have kept points.", fontsize=9)
+    draw_panels(result, figure, grid)
     return figure
+
+
+def panel_rows(result: "TrackDeviations") -> int:
+    return math.ceil(min(len(_busiest(result)), _MOST_PANELS) / 2)
+
+
+def draw_panels(result: "TrackDeviations", figure: Figure, grid: GridSpec) -> None:
+    """Fill the last `panel_rows` rows of a grid of two columns."""
+    used, first = _busiest(result), grid.nrows - panel_rows(result)
+    shown = sorted(used[:_MOST_PANELS])
+    for place, index in enumerate(shown):
+        cell = grid[first, :] if len(shown) == 1 else grid[first + place // 2, place % 2]
+        _draw_along(result, index, figure.add_subplot(cell))
+    if hidden := len(used) - len(shown):
+        figure.supxlabel(f"The {len(shown)} busiest routes are shown; {hidden:,} more have kept points.", fontsize=9)
+
+
+def _busiest(result: "TrackDeviations") -> list[int]:
+    """Return the lines that have kept points, those with most first."""
+    measured = result._measured
+    points = np.bincount(measured.line[measured.reason == Reason.KEPT] + 1)[1:]
+    return [int(index) for index in np.argsort(-points, kind="stable") if points[index]]
 
 
 def draw_map(result: "TrackDeviations", ax: Axes) -> None:

@@ -1,0 +1,1 @@
+"""One figure a file. Each has `draw`, which makes it, and `caption`, which says what is on it."""

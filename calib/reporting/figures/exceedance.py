@@ -1,0 +1,108 @@
+"""The probability of lying beyond each distance, with its upper bound, the limits and the end of the data."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from calib.parameters.calibration import Calibration
+from calib.parameters.laws import law_of
+from calib.parameters.schema import EventsRecord, ParameterFile
+from calib.reporting.figures import observed
+from calib.reporting.figures.style import BAND, OTHERS, PURPLE, axes_or_new, drawable, finish, fit_style
+from calib.risk.uncertainty import has_bound
+from fitting.cells.events import Events
+from fitting.logspace import Floats
+
+TITLE = "Exceedance"
+_STEPS = 200
+
+
+def caption(file: ParameterFile) -> str:
+    data, differ = file.data, observed.how_data_differ(file)
+    band = (
+        "The band reaches from the fit up to its one-sided 95% upper bound, which is the highest of the file's "
+        "bounding models, with the location at either end of its interval. It holds at each distance alone, and only "
+        "if the family is right. No lower bound is drawn."
+    )
+    sentences = [
+        "The probability of lying further from zero than each distance, on either side.",
+        band if has_bound([Calibration(file)]) else "The model has no upper bound, so there is no band.",
+        data and data.largest and f"The data end at {data.largest:.4g} {file.unit}; hatching marks extrapolation.",
+        data and (data.censored or data.classes) and "A bar spans what is possible where a class crosses a distance.",
+        differ and f"Compare the data with the dash-dotted line, which is the fit {differ}.",
+        data and data.events and "The square is the reported events' share of time, with its exact 95% interval.",
+        _limits_apply(file) and "A curve meets an RNP limit if it passes through or under the triangle.",
+        file.constraints
+        and not _limits_apply(file)
+        and "The RNP limits are not drawn, since they apply before any offset or altimetry error is added.",
+    ]
+    return " ".join(str(sentence) for sentence in sentences if sentence)
+
+
+def draw(file: ParameterFile, ax: Axes | None = None) -> Axes:
+    ax, data, fits = axes_or_new(ax), file.data, observed.named_fits(file)
+    right = _reach(file)
+    x = np.linspace(0.0, right, _STEPS)
+    curves = {name: law_of(model).log_beyond(x) for name, model in fits.items()}
+    highest = np.max(list(curves.values()), axis=0)
+    for name, logs in curves.items():
+        ax.plot(x, drawable(logs), label=name, **fit_style(name))
+    if has_bound([Calibration(file)]):
+        bound = np.maximum(highest, _log_bound(file, x))
+        ax.fill_between(x, drawable(highest), drawable(bound), label="up to the 95%\nupper bound", **BAND)
+    floors = [max(float(drawable(highest[-1])), 1e-9), 1e-3]
+    if data:
+        if observed.how_data_differ(file):
+            law = observed.sampled_law(file.free_model or file.model)
+            seen = observed.view_of(data).log_beyond(law, x[1:], data.unsigned)
+            ax.plot(x[1:], drawable(seen), label="as the data\nwould show it", **OTHERS[0])
+        observed.draw_shares(ax, observed.shares_beyond(data))
+        floors.append(0.3 / data.samples)
+        if data.events:
+            floors.append(_draw_events(ax, data.events))
+    if file.constraints and _limits_apply(file):
+        observed.draw_limits(ax, file)
+        floors += [limit.probability for limit in file.constraints.limits]
+    if data and data.largest:
+        observed.mark_end_of_data(ax, data.largest, right)
+    ax.set(yscale="log", xlim=(0, right), ylim=(min(floors) / 10, 1.5))
+    return finish(ax, f"Distance from zero ({file.unit})", "Probability of lying beyond it")
+
+
+def _limits_apply(file: ParameterFile) -> bool:
+    return bool(file.constraints) and not (file.model.offsets or file.model.altimetry)
+
+
+def _reach(file: ParameterFile) -> float:
+    data = file.data
+    ends = [1.15 * limit.distance for limit in file.constraints.limits] if file.constraints else []
+    if data and data.events:
+        ends.append(1.2 * data.events.threshold)
+    if data and data.largest:
+        ends.append(1.6 * data.largest)
+    if not (data and data.largest) or file.model.altimetry:
+        law = law_of(file.free_model or file.model)
+        ends += [float(law.isf(1e-7)), -float(law.ppf(1e-7))]
+    return max(ends)
+
+
+def _log_bound(file: ParameterFile, x: Floats) -> Floats:
+    """Take the steps of a risk's bound: the worst bounding model at each distance, then either end of mu."""
+    models = [*observed.named_fits(file).values(), *(file.uncertainty.bounding_models if file.uncertainty else ())]
+    logs = np.array([law_of(model).log_beyond(x) for model in models])
+    ends = [end for own in (file.intervals, file.free_intervals or {}) for end in own.get("mu", ()) if end is not None]
+    bound, worst = logs.max(axis=0), logs.argmax(axis=0)
+    for index in np.unique(worst):
+        for end in (min(ends), max(ends)) if ends else ():
+            moved = models[index].model_copy(update={"parameters": {**models[index].parameters, "mu": end}})
+            bound = np.maximum(bound, law_of(moved).log_beyond(x))
+    return np.asarray(bound)
+
+
+def _draw_events(ax: Axes, record: EventsRecord) -> float:
+    """Return the lowest share that the axis must show."""
+    events = Events(record.count, record.threshold, record.trials)
+    low, seen, high = np.array([events.least(0.975), events.count, events.most(0.975)]) / events.trials
+    ax.vlines(record.threshold, low or high * 1e-12, high, color=PURPLE, linewidth=1.5, zorder=4)
+    label = "reported events" if seen else "no events reported:\ntheir upper limit"
+    ax.plot(record.threshold, seen or high, "s", color=PURPLE, markeredgecolor="black", label=label, zorder=5)
+    return float(low or high)

@@ -1,0 +1,88 @@
+"""Risk against separation, for each fit and each plausible family, with the target."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from calib import units
+from calib.reporting.figures import style
+from calib.reporting.figures.observed import mark_end_of_data
+from calib.reporting.figures.style import NotApplicableError, drawable
+from calib.reporting.findings import Answer
+from calib.risk.cases import cases_of
+from calib.risk.question import Question
+from calib.risk.result import Result
+from calib.risk.uncertainty import has_bound, rival_cases, upper_bound
+
+TITLE = "Risk against separation"
+_POINTS = 40
+# These take seconds a point. The choice is by name and not by the clock, so that a report never varies.
+_SLOW_METRICS, _FEW_POINTS = frozenset({"airways"}), 4
+_MOST_DECADES = 14
+
+
+def caption(answer: Answer) -> str:
+    if _is_slow(answer):
+        return (
+            f"This risk model is slow, so the fits are evaluated at {_FEW_POINTS} separations and joined by straight "
+            "lines. The tables give the upper bound and the other families."
+        )
+    return (
+        "The estimate at each separation, under each fit and each other family that the data cannot reject. Where "
+        "the model has an upper bound, a band reaches up to it (one-sided, 95%); it is that of the chosen family alone."
+    )
+
+
+def draw(answer: Answer, results: Sequence[Result], ax: Axes | None = None) -> Axes:
+    """`results` are risks of the same question at single separations, which are marked."""
+    question = answer.metric._pose(**answer.options)
+    if question.over_time or question.safe_separation or not question.has_separation:
+        raise NotApplicableError("This result is not a risk at a separation, so there is no curve to draw.")
+    marked = [result.figures["separation"].value for result in results]
+    largest = _largest_deviation(question)
+    if not (furthest := max(marked, default=0.0) or 3 * (largest or 0.0)):
+        raise NotApplicableError("There is no separation around which to draw the risk.")
+    ax, unit, is_slow = style.axes_or_new(ax), question.models[0].unit if question.models else "NM", _is_slow(answer)
+    at = np.linspace(0.2 * min(filter(None, marked), default=furthest), 1.5 * furthest, _POINTS)
+    if is_slow:
+        at = np.linspace(at[0], at[-1], _FEW_POINTS)
+    factor, cases = units.factor("NM", unit), cases_of(question.models)
+    x, fits = at * factor, {case.name: question.log_risk(case.laws, at) for case in reversed(cases)}
+    for name, logs in fits.items():
+        label = f"{name} fit" if name else "estimate"
+        ax.plot(x, drawable(logs), label=label, marker="." * is_slow, **style.fit_style(name))
+    highest = top = np.max(list(fits.values()), axis=0)
+    if not is_slow:
+        if has_bound(question.models):
+            top = upper_bound(question, cases, at).log_risk
+            ax.fill_between(x, drawable(highest), drawable(top), label="up to the 95%\nupper bound", **style.BAND)
+        for (name, case), line in zip(rival_cases(question, cases[-1]).items(), cycle(style.OTHERS)):
+            ax.plot(x, drawable(question.log_risk(case.laws, at)), label=f"if {name}", **line)
+    ceiling = float(drawable(top.max()))
+    floor = max(float(drawable(highest.min())), ceiling / 10**_MOST_DECADES)
+    if question.target:
+        ax.axhline(question.target, color="black", linewidth=1.2, label=f"target, {question.target:g}")
+        ceiling, floor = max(ceiling, question.target), min(max(floor, question.target / 1e5), question.target / 10)
+    if results:
+        heights = drawable([(result.upper_bound or result.result).log10 * np.log(10) for result in results])
+        label = "the bounds given" if results[0].upper_bound else "the risks given"
+        ax.plot(np.array(marked) * factor, heights, "D", color="black", markerfacecolor="white", label=label, zorder=5)
+        floor = min(floor, max(float(heights.min()), floor / 10**_MOST_DECADES))
+    if largest:
+        mark_end_of_data(ax, largest * factor, x[-1])
+    ax.set(yscale="log", xlim=(0, x[-1]), ylim=(floor / 3, ceiling * 3))
+    per = "" if question.unit == "1" else f" ({question.unit.replace('1/', 'per ', 1)})"
+    return style.finish(ax, f"Separation ({unit})", ("Risk" if per else "Probability") + per)
+
+
+def _is_slow(answer: Answer) -> bool:
+    models = answer.metric._pose(**answer.options).models
+    is_simple = all(model.family == "gauss" and not model._file.data for model in models)
+    return answer.metric._name in _SLOW_METRICS and not is_simple
+
+
+def _largest_deviation(question: Question) -> float | None:
+    files = [model._file for model in question.models[:2]]
+    return min((f.data.largest * units.factor(f.unit, "NM") for f in files if f.data and f.data.largest), default=None)

@@ -1,0 +1,83 @@
+"""Drawing every figure of a report, or finding why one does not apply."""
+
+import base64
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+from matplotlib import style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from calib.files.figures import figure_bytes
+from calib.reporting.figures import constraint, density, exceedance, qq, risk, tracks
+from calib.reporting.figures.style import NotApplicableError, new_figure
+from calib.reporting.findings import Findings
+from calib.reporting.outcomes import Outcome
+from fitting.errors import InvalidInputError, NoSolutionError
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure as a data address. If there is none, the caption says why."""
+
+    title: str
+    caption: str
+    address: str | None = None
+    files: dict[str, bytes] = field(default_factory=dict)
+
+
+def draw_all(findings: Findings, outcomes: Sequence[Outcome], formats: Sequence[str]) -> dict[str, Picture]:
+    """Return the pictures by file name. That of the n-th answer is risk-n."""
+    file, pictures = findings.calibration._file, {}
+
+    def add(name: str, title: str, caption: str, draw: Callable[[], Figure], embedded: str = "svg") -> None:
+        try:
+            figure = draw()
+        except (NotApplicableError, NoSolutionError) as reason:
+            pictures[name] = Picture(title, str(reason))
+            return
+        if findings.is_simulated:  # a figure travels without its report
+            figure.suptitle("Simulated data", x=0.99, ha="right", fontsize=9, fontweight="bold")
+        contents = {kind: figure_bytes(figure, kind) for kind in dict.fromkeys([embedded, *formats])}
+        media = "svg+xml" if embedded == "svg" else embedded
+        address = f"data:image/{media};base64,{base64.b64encode(contents[embedded]).decode()}"
+        pictures[name] = Picture(title, caption, address, {f"figures/{name}.{k}": contents[k] for k in formats})
+
+    with style.context("default"):  # the user's matplotlibrc must not change a report
+        for module in (density, exceedance, qq, constraint):
+            name = module.__name__.rpartition(".")[2]
+            add(name, module.TITLE, module.caption(file), partial(_on_new_figure, module.draw, file))
+        if findings.tracks or (file.data and file.data.ledger):
+            add("tracks", "Tracks and routes", tracks.MAP_CAPTION, partial(tracks.draw_map, findings.tracks), "png")
+        if findings.tracks:
+            along = partial(tracks.draw_along, findings.tracks)
+            add("along-route", "Along the routes", tracks.ALONG_CAPTION, along, "png")
+        for alike in _by_question(outcomes):
+            answer, results = alike[0].answer, [one.at_separation for one in alike if one.at_separation]
+            curve = partial(_on_new_figure, risk.draw, answer, results)
+            add(f"risk-{alike[0].number}", risk.TITLE, risk.caption(answer), curve)
+    return pictures
+
+
+def _on_new_figure(draw: Callable[..., Axes], *arguments: object) -> Figure:
+    figure = new_figure()
+    draw(*arguments, figure.add_subplot())
+    return figure
+
+
+def _by_question(outcomes: Sequence[Outcome]) -> list[list[Outcome]]:
+    """Answers that differ only in their separation share a curve."""
+    groups: list[tuple[object, list[Outcome]]] = []
+    for outcome in outcomes:
+        answer = outcome.answer
+        try:
+            answer.metric._pose(**answer.options)
+        except (InvalidInputError, NoSolutionError):  # the answer's failure says why
+            continue
+        key = answer.metric, {name: value for name, value in answer.options.items() if name != "separation"}
+        if group := next((group for known, group in groups if known == key), None):
+            group.append(outcome)
+        else:
+            groups.append((key, [outcome]))
+    return [group for _, group in groups]

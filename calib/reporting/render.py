@@ -1,0 +1,72 @@
+"""From findings to the bytes of a report."""
+
+import base64
+import hashlib
+from collections.abc import Sequence
+from importlib.resources import files
+
+from calib.plain_text import quoted
+from calib.reporting import data_tables, headlines, model_tables, risk_tables
+from calib.reporting.findings import Findings
+from calib.reporting.outcomes import outcomes_of
+from calib.reporting.pictures import draw_all
+from calib.reporting.provenance import provenance
+from calib.reporting.templating import environment
+from fitting.errors import InvalidInputError
+
+PAGE = "report.html"
+FIGURE_FORMATS = ("png", "svg", "pdf")
+
+
+def check_formats(figure_formats: Sequence[str]) -> None:
+    for kind in figure_formats:
+        if kind not in FIGURE_FORMATS:
+            raise InvalidInputError(f"The figure format is {quoted(kind)}; it must be png, svg or pdf.")
+
+
+def report_files(findings: Findings, figure_formats: Sequence[str] = ()) -> dict[str, bytes]:
+    """Return "report.html", and each figure as "figures/density.png" and the like. No name holds a user's text."""
+    check_formats(figure_formats)
+    file, outcomes = findings.calibration._file, outcomes_of(findings)
+    pictures, cautions = draw_all(findings, outcomes, figure_formats), headlines.cautions(findings, outcomes)
+    css = files("calib.reporting").joinpath("templates/report.css").read_text(encoding="utf-8")
+    answers = [
+        {
+            "number": one.number,
+            "headline": headlines.of_outcome(one),
+            "tables": risk_tables.in_detail(one),
+            "cautions": headlines.further_cautions(one.warnings, cautions),
+        }
+        for one in outcomes
+    ]
+    checks = [
+        {
+            "headline": headlines.of_check(check),
+            "table": model_tables.of_check(check, number),
+            "cautions": headlines.further_cautions(check.warnings, cautions),
+        }
+        for number, check in enumerate(findings.checks, start=1)
+    ]
+    tables = {
+        "data": data_tables.about_data(file),
+        "parameters": model_tables.parameters(file),
+        "exceedances": data_tables.exceedances(file),
+        "comparison": model_tables.comparison(file),
+        "limits": model_tables.limits(file),
+        "flights": data_tables.tail_flights(file),
+        "inputs": [table for one in outcomes for table in risk_tables.inputs(one)],
+        "provenance": provenance(findings),
+    }
+    page = environment().get_template(PAGE)
+    html = page.render(
+        findings=findings,
+        file=file,
+        answers=answers,
+        checks=checks,
+        cautions=cautions,
+        tables=tables,
+        pictures=pictures,
+        css=css,
+        css_digest=base64.b64encode(hashlib.sha256(css.encode()).digest()).decode(),
+    )
+    return {PAGE: html.encode(), **{name: content for one in pictures.values() for name, content in one.files.items()}}
