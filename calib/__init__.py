@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from calib.notice import Notice
     from calib.parameters.calibration import Calibration, load
     from calib.quantity import Quantity
+    from calib.reporting.of_model import report
     from calib.risk.evaluation import evaluate
     from calib.simulation.flights import simulate
     from calib.studies.result import StudyResults
@@ -63,6 +64,7 @@ __all__ = [
     "load",
     "overbound",
     "read_deviations",
+    "report",
     "risk",
     "run",
     "simulate",
@@ -101,6 +103,7 @@ _HOMES = {
     "overbound": "calib.tails.overbound",
     "read_deviations": "calib.loaders.deviations",
     "run": "calib.studies.running",
+    "report": "calib.reporting.of_model",
     "simulate": "calib.simulation.flights",
     "tail_diagnostics": "calib.tails.diagnostics",
     "total_vertical_error": "calib.heights.total_error",

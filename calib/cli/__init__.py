@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from calib.cli import check, compare, demo, deviations, export, fit, height, models, study, tails, worst_case
+from calib.cli import check, compare, demo, deviations, export, fit, height, models, report, study, tails, worst_case
 from calib.cli.output import fail, show_progress
 
 _HELP = "Calibrate aircraft deviation models under RNP limits, and evaluate their collision risk."
@@ -58,6 +58,7 @@ def _app(command: str) -> typer.Typer:
     app.command("worst-case")(worst_case.worst_case)
     app.command("compare")(compare.compare)
     app.command("export")(export.export)
+    app.command("report")(report.report)
     app.command("simulate")(models.simulate)
     app.command("schema")(models.schema)
     risk, solve = (

@@ -1,6 +1,7 @@
 """calib fit"""
 
 import inspect
+from itertools import combinations
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -57,25 +58,39 @@ def fit(
     seed: Annotated[int, Option(help="For the bootstrap and the test of fit.")] = 0,
     tracking: Tracking,
     output: ParameterFile = None,
+    report: Annotated[Path | None, Option(help="An HTML report to write, with any tracks. Not with --by.")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Fit a deviation model to samples, or to tracks with --route, under RNP limits."""
+    """Fit a deviation model to samples, or to tracks with --route, under RNP limits.
+
+    \b
+    Example:
+      calib fit datasets/simulated-route.csv --model gauss-de --rnp 1NM -o route.json --report report.html
+    """
     given = dict(locals())  # those named as in calib.fit go to it, and are checked there
-    from calib.files.writing import check_destination
+    from calib.files.writing import check_destination, drafts
     from calib.parameters.inline import assignments, ranges
 
     if flight_offsets and (by or not offsets):
         fail("--flight-offsets needs --offsets, and does not go with --by.", status=2)
-    if output and flight_offsets and output.resolve() == flight_offsets.resolve():
-        fail("-o and --flight-offsets name one file. Name two.", status=2)
-    for path in filter(None, [flight_offsets, None if by else output]):
+    if report and by:
+        fail("--report is for one model, and --by fits several. Save them with -o, then run calib report on each.", 2)
+    named = {"-o": output, "--flight-offsets": flight_offsets, "--report": report}
+    for (first, one), (second, other) in combinations(named.items(), 2):
+        if one and other and one.resolve() == other.resolve():
+            fail(f"{first} and {second} name one file. Name two.", status=2)
+    if report:
+        from calib.reporting.of_model import check_report_name
+
+        check_report_name(report)
+    for path in filter(None, [flight_offsets, report, None if by else output]):
         check_destination(path, inputs=[*data, *track_inputs(tracking)])
     options: dict[str, Any] = {name: given[name] for name in given.keys() & inspect.signature(calib.fit).parameters}
     options |= {"fix": assignments(fix or []), "bounds": ranges(bound or [])}
     del options["data"]
     skips = reading.get("skip_bad_rows", False)
-    source = calib.deviations(data, skip_bad_rows=skips, **tracking) if tracking else data
-    sample = calib.read_deviations(source, by=by, **reading)
+    tracks = calib.deviations(data, skip_bad_rows=skips, **tracking) if tracking else None
+    sample = calib.read_deviations(tracks or data, by=by, **reading)
     if by:
         from calib.groups.saving import save_groups
 
@@ -87,6 +102,13 @@ def fit(
         from calib.files.tables import write_table
 
         write_table(calib.flight_offsets(calibration, sample), flight_offsets)
-    if output:
-        calibration.save(output)
-    present(calibration, as_json, (output, flight_offsets))
+    # The report takes its place only with the parameter file, so that the two never describe different fits.
+    with drafts([report] if report else []) as files:
+        for file in files:
+            from calib.reporting.of_fit import page_of_fit
+
+            file.write(page_of_fit(calibration, sample, tracks))
+            file.flush()
+        if output:
+            calibration.save(output)
+    present(calibration, as_json, (output, flight_offsets, report))

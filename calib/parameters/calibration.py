@@ -18,6 +18,7 @@ from fitting.errors import InvalidInputError
 from fitting.families import FAMILIES, family_named
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
 
 
@@ -80,6 +81,18 @@ class Calibration:
     def to_dict(self) -> dict[str, Any]:
         """Return the content of the parameter file."""
         return as_json(self._file)
+
+    def to_scipy(self) -> Any:
+        """Return the model as a scipy.stats distribution, in `unit`. Where there is a `free` fit, convert both."""
+        from calib.exporting.scipy_law import as_scipy
+
+        return as_scipy(self)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return the parameters and their intervals as a table."""
+        from calib.exporting.frames import parameter_frame
+
+        return parameter_frame(self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the parameter file. If that fails, a file that was there is left as it was."""
