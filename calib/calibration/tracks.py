@@ -7,12 +7,16 @@ from calib.loaders.sample import Deviations
 from calib.notice import Notice
 
 _OF_HEIGHTS = {"nearest-level", "selected-level"}
-_OF_ROUTES = {"route-offset", "routes-inferred"}
+_OF_ROUTES = {"flights-left-out", "listed-twice", "route-offset", "routes-inferred"}
+# Each says that the largest deviations may be missing.
+HIDE_BLUNDERS = frozenset({"flights-left-out", *_OF_HEIGHTS})
 
 
 def about_tracks(sample: Deviations, has_events: bool = False) -> Iterator[Notice]:
-    """Reported events supply the wrong levels that the tracks cannot show."""
-    unrelated = _OF_ROUTES | (_OF_HEIGHTS if has_events else set()) if names.is_height(sample.column) else _OF_HEIGHTS
+    """Reported events supply the blunders that the tracks cannot show."""
+    unrelated = (_OF_ROUTES if names.is_height(sample.column) else _OF_HEIGHTS) | (
+        HIDE_BLUNDERS if has_events else set()
+    )
     for warning in sample.ledger.warnings if sample.ledger else ():
         if warning.code not in unrelated:
             yield Notice(warning.code, warning.message)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from calib import units
 from calib.calibration.calibrate import fit
-from calib.calibration.tracks import about_tracks
+from calib.calibration.tracks import HIDE_BLUNDERS, about_tracks
 from calib.checking.grouping import grouping
 from calib.checking.of_model import allowance, label, model_figures
 from calib.checking.result import Check, LimitCheck, Verdict
@@ -46,6 +46,8 @@ def check_data(
             fits = model_figures(calibration, requirement.limit)
             worst = max(fits.values(), key=lambda figure: figure.log10)
             result = replace(result, model=worst, fits=fits if len(fits) > 1 else {})
+        if result.verdict == "met" and any(notice.code in HIDE_BLUNDERS for notice in notices):
+            result = replace(result, verdict="not shown")
         limits.append(result)
     return Check(
         specification=specification.name,

@@ -25,6 +25,7 @@ BARS_TO_MET = frozenset(
         "box-core-is-worse",
         "families-not-compared",
         "family-rejected",
+        "flights-left-out",
         "histogram-flights-unknown",
         "interval-cut-by-bound",
         "nearest-level",

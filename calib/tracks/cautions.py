@@ -64,9 +64,16 @@ def about_ledger(ledger: Ledger, rules: Rules) -> Iterator[Notice]:
     if rules.ways and not rules.flight_table:
         yield Notice(
             "routes-inferred",
-            "Who was on a route was judged from the tracks. A blunder that never returns, or that follows the wrong "
-            f"route, looks like a clearance and is not in the sample: {counted(flights(Reason.LEAVING), 'flight')} "
-            f"left a route, and {flights(Reason.BESIDE):,} flew beside one. Give --flight-routes to keep such flights.",
+            "Who was on a route was judged from the tracks, and the joining of "
+            f"{counted(flights(Reason.JOINING), 'flight')} was left out. A blunder that never returns, that follows "
+            "the wrong route, or that never comes within the gate looks like a clearance, and is not in the sample.",
+        )
+    doubtful = {"left a route": Reason.LEAVING, "flew beside one": Reason.BESIDE, "cut a bend": Reason.SHORTCUT}
+    if counts := [f"{counted(flights(reason), 'flight')} {did}" for did, reason in doubtful.items() if flights(reason)]:
+        yield Notice(
+            "flights-left-out",
+            f"{', '.join(counts)}. The tracks cannot tell whether they were cleared to, so no verdict will be met. "
+            "Say who was on the route with --flight-routes, or add the reported blunders with --events.",
         )
     if 2 * flights(Reason.SHORTCUT) > max(ledger.flights_kept, _FEWEST_FLIGHTS):
         yield Notice(
@@ -83,19 +90,28 @@ def about_ledger(ledger: Ledger, rules: Rules) -> Iterator[Notice]:
         yield Notice(
             "nearest-level",
             f"{counted(nearest, 'height')} had no cleared or selected level, so the nearest flight level was used. An "
-            "aircraft that holds a wrong level then shows no deviation. Add reported height deviations with --events.",
+            "aircraft that holds a wrong level then shows no deviation, so no verdict will be met. Give the cleared "
+            "levels, or add the reported height deviations with --events.",
         )
     if selected := ledger.heights.get("from the selected level"):
         yield Notice(
             "selected-level",
             f"{counted(selected, 'height')} had no cleared level, so the level that the crew selected was used. A "
-            "wrongly selected level then shows no deviation. Add reported height deviations with --events.",
+            "wrongly selected level then shows no deviation, so no verdict will be met. Give the cleared levels, "
+            "or add the reported height deviations with --events.",
         )
 
 
 def about_flight_table(rules: Rules, flights: list[Flight]) -> Iterator[Notice]:
     if table := rules.flight_table:
         unseen = sorted(table.clearances.keys() - {key for flight in flights for key in table.keys_of(flight)})
+        whole = ([row for row in rows if row.is_whole] for rows in table.clearances.values())
+        if doubled := sum(len({row.way for row in rows}) > 1 for rows in whole):
+            yield Notice(
+                "listed-twice",
+                f"The flight table puts {counted(doubled, 'flight')} on several routes at once. Each point is measured "
+                "from the nearest, which hides a move from one to another. Add from and to, or start and end.",
+            )
         if unseen:
             message = f"The flight table lists {counted(len(unseen), 'flight')} with no track: {listed(unseen)}."
             yield Notice("listed-flight-unseen", message)

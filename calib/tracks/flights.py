@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from calib.tracks.points import Tracks
-from calib.tracks.runs import Indices, changes, earliest, latest
+from calib.tracks.runs import Indices, changes, earliest, latest, split_at
 from fitting.logspace import Floats
 
 _BLOCK = 100_000  # points that are worked together: few enough for the cache, so that the cost stays linear
@@ -23,6 +23,7 @@ class Block(NamedTuple):
     """Whole flights, one after another, each in order of time. `flight` indexes `flights`."""
 
     rows: Indices
+    aircraft: Indices  # -1 where it is not known
     flight: Indices
     flights: list[Flight]
 
@@ -53,9 +54,17 @@ def blocks_of_flights(tracks: Tracks, time: Floats, usable: Indices, gap_s: floa
             if (changes(sign) & ~changes(own)).any():
                 order = np.lexsort((sign, own))
                 rows, sign = rows[order], sign[order]
+                pieces = split_at(changes(_sightings(time[rows], gap_s, own, sign)))
+                order = pieces.where(np.lexsort((time[rows[pieces.first]], own[pieces.first]))).members()
+                rows, sign = rows[order], sign[order]
             flight = _sightings(time[rows], gap_s, own, sign)
             first = np.flatnonzero(changes(flight))
-            yield Block(rows, flight, _named(names[own[first]].tolist(), signs[sign[first]].tolist()))
+            yield Block(
+                rows,
+                np.where(names[own[first]] == "", -1, own[first])[flight],
+                flight,
+                _named(names[own[first]].tolist(), signs[sign[first]].tolist()),
+            )
 
 
 def _in_order(rows: Indices, aircraft: Indices, time: Floats) -> Indices:

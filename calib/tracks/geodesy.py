@@ -101,9 +101,13 @@ class Line:
         """Measure points from their nearest leg. Outside a bend, where no leg is abeam, measure from the waypoint."""
         leg = self.rough(points)[0] if leg is None else leg
         along, across = self._near(points, leg)
-        lengths = np.diff(self.marks_nm)[leg]
-        lowest, highest = np.where(leg > 0, 0, -np.inf), np.where(leg < len(self.azimuths) - 1, lengths, np.inf)
-        on_leg = np.clip(along, lowest, highest)
+        on_leg = self._within(leg, along)
+        if len(outside := np.flatnonzero(on_leg != along)):  # the rough choice may have missed by a few metres
+            other = leg[outside] + np.sign(along - on_leg)[outside].astype(np.intp)
+            there, aside = self._near(points[:, outside], other)
+            is_abeam = self._within(other, there) == there
+            at, leg = outside[is_abeam], leg.copy()
+            leg[at], along[at], on_leg[at], across[at] = (one[is_abeam] for one in (other, there, there, aside))
         outside = np.flatnonzero(on_leg != along)
         across[outside] = np.copysign(np.hypot(across[outside], (along - on_leg)[outside]), across[outside])
         return Places(leg, self.marks_nm[leg] + on_leg, across)
@@ -119,6 +123,11 @@ class Line:
             )
             places.along_nm[far] = self.marks_nm[leg] + along
         return places
+
+    def _within(self, leg: Indices, along: Floats) -> Floats:
+        """Keep a distance along a leg on that leg, except past the ends of the route."""
+        lengths = np.append(np.diff(self.marks_nm)[:-1], np.inf)
+        return np.clip(along, np.where(leg > 0, 0, -np.inf), lengths[leg])
 
     def _middles(self) -> Floats:
         ends = positions(*self.waypoints)
@@ -139,14 +148,12 @@ class Line:
     def _exact(self, latitude: Floats, longitude: Floats, leg: Indices, along: Floats) -> tuple[Floats, Floats]:
         """Move the foot along the leg until the geodesic to the point is square to it."""
         (start_lat, start_lon), azimuth = self.waypoints[:, leg], self.azimuths[leg]
-        lowest = np.where(leg > 0, 0, -np.inf)
-        highest = np.where(leg < len(self.azimuths) - 1, np.diff(self.marks_nm)[leg], np.inf)
         for _ in range(5):
             lon, lat, back = _GEOD.fwd(start_lon, start_lat, azimuth, along * _METRES)
             bearing, _, metres = _GEOD.inv(lon, lat, longitude, latitude)
             angle, arc = np.radians(bearing - back + 180), metres / _METRES / _MEAN_RADIUS_NM
             shift = _MEAN_RADIUS_NM * np.arctan2(np.sin(arc) * np.cos(angle), np.cos(arc))
-            along = np.clip(along + shift, lowest, highest)
+            along = self._within(leg, along + shift)
         return along, np.copysign(metres / _METRES, np.sin(angle))
 
 

@@ -78,7 +78,7 @@ def _measure_block(tracks: Tracks, time: Floats, block: Block, rules: Rules, out
     latitude, longitude = tracks.latitude[block.rows], tracks.longitude[block.rows]
     points = positions(latitude, longitude)
     on_ground = None if tracks.on_ground is None else tracks.on_ground[block.rows]
-    out.reason[:], stretch = screen(block.flight, time, points, on_ground, rules.fastest_kt)
+    out.reason[:], stretch = screen(block.aircraft, block.flight, time, points, on_ground, rules.fastest_kt)
     real = np.flatnonzero(out.reason == Reason.KEPT)
     if not len(real):
         return

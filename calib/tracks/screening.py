@@ -19,15 +19,19 @@ _STALE_LAGS = (1, 2, 3)  # receivers that take turns send an old position after 
 # A piece of track that agrees with itself for this long is no glitch, even if it cannot be joined to the rest.
 _TRUSTED_S, _TRUSTED_POINTS = 120.0, 10
 _LOOK_BACK = 60
+_LARGEST_STEP_NM = 20.0  # a lasting step beyond this is another aircraft, or a false position
+_LONGEST_SILENCE_S, _SLOWEST_NM_PER_S = 7200.0, 150 / 3600
 
 
 class Screened(NamedTuple):
     reason: NDArray[np.uint8]
-    # For the points that remain. A flight has several stretches only if an impossible jump is left in it.
+    # For the points that remain: one aircraft's unbroken motion, which is usually one flight.
     stretch: Indices
 
 
-def screen(flight: Indices, time: Floats, points: Floats, on_ground: Mask | None, fastest_kt: float) -> Screened:
+def screen(
+    aircraft: Indices, flight: Indices, time: Floats, points: Floats, on_ground: Mask | None, fastest_kt: float
+) -> Screened:
     """The points are those of whole flights, each in order of time."""
     reason = np.zeros(len(time), np.uint8)
     if on_ground is not None:
@@ -44,7 +48,7 @@ def screen(flight: Indices, time: Floats, points: Floats, on_ground: Mask | None
     spikes = _sideways_spikes(flight[left], time[left], points.take(left, axis=1), limit)
     reason[left[spikes]] = Reason.JUMP
     left = left[~spikes]
-    starts = _breaks(flight[left], time[left], points.take(left, axis=1), limit)
+    starts = _stretch_starts(aircraft[left], flight[left], time[left], points.take(left, axis=1), limit)
     return Screened(reason, np.cumsum(starts) - 1)
 
 
@@ -107,6 +111,15 @@ def _sideways_spikes(flight: Indices, time: Floats, points: Floats, limit: _Limi
     at = at[aside > np.minimum(reach[at - 1], reach[at])]
     spikes[at] = True
     return spikes
+
+
+def _stretch_starts(aircraft: Indices, flight: Indices, time: Floats, points: Floats, limit: _Limit) -> Mask:
+    """An excursion must not be lost because the position steps, the call sign changes, or some reports are missed."""
+    starts, seconds, distance = changes(flight), np.diff(time), norm(np.diff(points))
+    flies_on = (aircraft[1:] == aircraft[:-1]) & (aircraft[1:] >= 0) & (seconds > 0) & (seconds <= _LONGEST_SILENCE_S)
+    flies_on &= (seconds <= _TRUSTED_S) | (distance >= _SLOWEST_NM_PER_S * seconds)
+    starts[1:] = (starts[1:] & ~flies_on) | (distance > limit.reach(seconds) + _LARGEST_STEP_NM)
+    return starts
 
 
 def _breaks(flight: Indices, time: Floats, values: Floats, limit: _Limit) -> Mask:

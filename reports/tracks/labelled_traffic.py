@@ -20,15 +20,10 @@ SIGMA, ALPHA, TAIL_SCALE = 0.1, 0.04, 0.5  # gauss-de, in NM
 MIX = {"follower": 0.4, "joiner": 0.12, "leaver": 0.12, "shortcut": 0.06, "direct": 0.15, "crosser": 0.15}
 _SPEED_NM_PER_S = 450 / 3600
 _SENSOR_NM = 0.005
-_MEMORY_S = 150.0
 
 _SIZES = np.linspace(0, 15, 30_001)
 _BEYOND = (1 - ALPHA) * stats.norm.sf(_SIZES, scale=SIGMA) + ALPHA * stats.laplace.sf(_SIZES, scale=TAIL_SCALE)
 _SCORES = stats.norm.isf(_BEYOND)
-
-
-def beyond(distance_nm: float) -> float:
-    return float(2 * np.interp(distance_nm, _SIZES, _BEYOND))
 
 
 @dataclass(frozen=True)
@@ -77,6 +72,7 @@ def traffic(
     wander: Wander = "smooth",
     step_s: float = 10.0,
     margin_nm: float = 30.0,
+    memory_s: float = 150.0,
 ) -> pd.DataFrame:
     """Return shuffled reports. `on_route` and `true_nm` are the truth; tracks reach `margin_nm` past the route."""
     rng, parts = np.random.default_rng(seed), []
@@ -85,7 +81,7 @@ def traffic(
         marks = path.marks
         along = np.arange(rng.uniform(0, step_s), marks[-1] / _SPEED_NM_PER_S, step_s) * _SPEED_NM_PER_S
         # Every aircraft errs from its own plan, so a direct is no straighter than a follower.
-        error = _errors(len(along), wander, step_s, rng) + rng.normal(0, _SENSOR_NM, len(along))
+        error = _errors(len(along), wander, memory_s / step_s, rng) + rng.normal(0, _SENSOR_NM, len(along))
         lon, lat, _ = path.at(along, error)
         parts.append(
             {
@@ -141,9 +137,8 @@ def _plan(kind: str, route: Path, margin_nm: float, rng: np.random.Generator) ->
     return through(*corners), on_legs
 
 
-def _errors(size: int, wander: Wander, step_s: float, rng: np.random.Generator) -> Floats:
+def _errors(size: int, wander: Wander, memory: float, rng: np.random.Generator) -> Floats:
     """Each value has exactly the gauss-de law. The kinds differ in how a flight's values follow one another."""
-    memory = _MEMORY_S / step_s
     lead = int(6 * memory)
     shocks = rng.standard_normal(size + 2 * lead)
     if wander == "smooth":

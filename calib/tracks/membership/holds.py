@@ -9,7 +9,7 @@ from calib.tracks.geodesy import Line
 from calib.tracks.membership.ends import flights_of
 from calib.tracks.membership.samples import Samples
 from calib.tracks.membership.steering import STEEP, Steering
-from calib.tracks.runs import Mask, Runs, earliest, latest, runs_of
+from calib.tracks.runs import Mask, Runs, changes, earliest, latest, runs_of, split_at
 from fitting.logspace import Floats
 
 CLOSE = 0.1  # of the gate: a short hold must come this close
@@ -29,7 +29,7 @@ class Holds:
     is_long: Mask
     # What decides between parallel routes: the mean distance, or on a final the distance nearest the runway.
     offset_nm: Floats
-    # Long holds that never come within the gate.
+    # Where a flight runs along the route, but not closely enough to count. It may be a follower in error.
     beside: Runs
     abeam: Mask
 
@@ -52,10 +52,37 @@ def holds_of(line: Line, steering: Steering, samples: Samples, gate_nm: float) -
     is_hold &= (closest <= CLOSE * gate_nm) | ~_flies_on(runs, line, steering)
     is_within = closest <= np.where(is_long, gate_nm, CLOSE * gate_nm)
     beside = runs.where(is_hold & is_long & ~is_within & (runs.sum(abeam) >= 3))
-    held = runs.where(is_hold & is_within)
+    held, is_long = runs.where(is_hold & is_within), is_long[is_hold & is_within]
+    if not is_final:
+        held, is_long, shadows = _with_gates(held, is_long, steering, abeam, time, length, gate_nm)
+        beside = Runs(*map(np.append, beside, shadows))
     judged = last_samples(held) if is_final else held
     offset = judged.sum(distance * abeam) / np.maximum(judged.sum(abeam), 1)
-    return Holds(held, is_long[is_hold & is_within], offset, beside, abeam)
+    return Holds(held, is_long, offset, beside, abeam)
+
+
+def _with_gates(
+    held: Runs, is_long: Mask, steering: Steering, abeam: Mask, time: Floats, length_nm: float, gate_nm: float
+) -> tuple[Runs, Mask, Runs]:
+    """Add a hold of one sample where a flight enters or ends its time abeam on the line, whatever it does between.
+
+    Also return the flights that stay within the gate for most of the route, since they may only be wandering.
+    """
+    whole = split_at(changes(steering.stretch))
+    whole = whole.where(whole.sum(abeam) >= 3)
+    part = abeam_part(whole, abeam)
+    part = Runs(np.maximum(part.first - 1, whole.first), np.minimum(part.last + 1, whole.last))
+    distance, progress = np.abs(steering.across), steering.along[part.last] - steering.along[part.first]
+    enters, ends = ((distance[end] <= CLOSE * gate_nm) & ~steering.steep[end] & (progress > 0) for end in part)
+    is_through = enters & ends & (time[part.last] - time[part.first] >= _LONG_S)
+    is_through &= part.sum(steering.ignores_bend) == 0
+    added, added_long = np.append(part.first[enters], part.last[ends]), np.append(is_through[enters], is_through[ends])
+    is_new = ~held.mask(len(abeam))[added]
+    runs = Runs(*(np.append(end, added[is_new]) for end in held))
+    order = np.argsort(runs.first)
+    is_shadow = (part.reduce(np.maximum, distance) <= gate_nm) & (progress > length_nm / 2)
+    is_shadow &= np.abs(steering.across[part.last] - steering.across[part.first]) < _SLANT * progress
+    return runs.where(order), np.append(is_long, added_long[is_new])[order], part.where(is_shadow)
 
 
 def _is_own_line(runs: Runs, steering: Steering) -> Mask:
@@ -97,5 +124,3 @@ def abeam_part(runs: Runs, abeam: Mask) -> Runs:
 
 def last_samples(runs: Runs) -> Runs:
     return Runs(np.maximum(runs.first, runs.last - _TOUCHDOWN_SAMPLES + 1), runs.last)
-
-

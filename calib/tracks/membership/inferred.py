@@ -16,11 +16,11 @@ from calib.tracks.reasons import Reason
 from calib.tracks.runs import Indices, Mask, Runs, changes, split_at
 
 _WATCHED_GATES = 2.0  # flights that run parallel within this many gates are counted, so that the user hears of them
-_LEAST_WATCHED_NM = 0.6
+_LEAST_WATCHED_NM, _WATCHED_BY_FINAL_NM = 10.0, 0.6
 _HEADING_WITH, _HEADING_ALONG = 0.35, 0.05  # sines of the angle to the leg
 _SAMPLES_WITH, _SAMPLES_AGAINST = 2, 9
 _LEAST_DRIFT = 0.05  # of the gate: less is no evidence of another line
-_CONTEXT = max(WINDOWS) + 6
+_CONTEXT = max(WINDOWS)
 
 
 class Membership(NamedTuple):
@@ -67,7 +67,8 @@ def _steerings(way: Way, samples: Samples, reason: NDArray[np.uint8]) -> list[tu
     """Measure only the flights that head along the route near it. Put the reason for the others in `reason`."""
     line = way.lines[0]
     leg, distance = line.rough(samples.points)
-    near = np.flatnonzero(distance <= max(_WATCHED_GATES * way.gate_nm, _LEAST_WATCHED_NM) + way.slack_nm)
+    watched = max(_WATCHED_GATES * way.gate_nm, _WATCHED_BY_FINAL_NM if line.route.is_final else _LEAST_WATCHED_NM)
+    near = np.flatnonzero(distance <= watched + way.slack_nm)
     steps, own = samples.steps.take(near, axis=1), leg[near]
     sideways = np.abs(dot(steps, line.planes[0].T.take(own, axis=1))) / np.maximum(samples.step_nm[near], 1e-9)
     forward = dot(steps, (line.planes[1] + line.planes[2]).T.take(own, axis=1))

@@ -42,6 +42,10 @@ class Clearance(NamedTuple):
     start_s: float
     end_s: float
 
+    @property
+    def is_whole(self) -> bool:
+        return self.first is None and self.last is None and np.isinf([self.start_s, self.end_s]).all().item()
+
 
 @dataclass(frozen=True)
 class FlightTable:
@@ -137,8 +141,11 @@ def _on_clearance(way: Way, clearance: Clearance, time: Floats, points: Floats) 
     if line.route.is_final:
         samples = thinned(np.zeros(len(time), np.intp), time, points, None)
         return way.indices[0], infer([Way(way.lines, way.indices, np.inf)], samples).reason, distance
-    abeam = np.flatnonzero((places.along_nm >= 0) & (places.along_nm <= line.length_nm))
-    is_backwards = len(abeam) > 1 and places.along_nm[abeam[-1]] < places.along_nm[abeam[0]]
+    abeam = (places.along_nm >= 0) & (places.along_nm <= line.length_nm)
+    progress = np.diff(places.along_nm)[abeam[1:] & abeam[:-1]]
+    forwards, backwards = np.count_nonzero(progress > 0), np.count_nonzero(progress < 0)
+    # On a one-way route, a flight that turns back has still flown it.
+    is_backwards = backwards > forwards * (1 if len(way.lines) > 1 else 10)
     ends = (line.length_nm, 0.0) if is_backwards else (0.0, line.length_nm)
     marks = [end if at is None else line.marks_nm[at] for at, end in zip(clearance[1:3], ends, strict=True)]
     if is_backwards and len(way.lines) == 1:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calib.tracks.geodesy import Line, dot, pole
-from calib.tracks.membership.ends import flights_of, with_ends
+from calib.tracks.membership.ends import LEAST_CUT, flights_of, with_ends
 from calib.tracks.membership.holds import CLOSE, Holds, abeam_part, last_samples
 from calib.tracks.membership.samples import Samples
 from calib.tracks.membership.steering import Steering
@@ -17,7 +17,7 @@ from calib.tracks.runs import Mask, Runs, changes, earliest, latest, runs_of, sp
 from fitting.logspace import Floats
 
 _BACKWARDS_NM = 0.5  # a flight that rejoins further back than this makes a new passage, as after a go-around
-_DESCENT_FT = 100.0
+_DESCENT_FT, _GO_AROUND_FT, _CLIMB_STEPS = 100.0, 400.0, 9
 _AWAY_FROM_FINAL_NM = 1.0
 _SHORTCUT_BEND = 0.25
 _PASSING_STEPS = 30
@@ -37,7 +37,7 @@ def judge(
     starts = changes(steering.stretch[runs.first])
     starts[1:] |= steering.along[runs.first[1:]] < steering.along[runs.last[:-1]] - _BACKWARDS_NM
     gaps = Runs(runs.last[:-1], runs.first[1:])
-    is_shortcut = _cuts_bend(gaps, ~starts[1:], steering, samples)
+    is_shortcut = _cuts_bend(gaps, ~starts[1:], steering, samples, gate_nm)
     visits = split_at(starts)
     has_long_hold = np.repeat(visits.sum(is_long) > 0, visits.sizes)
     starts[1:] |= is_shortcut
@@ -45,11 +45,15 @@ def judge(
     passages = Runs(runs.first[chains.first], runs.last[chains.last])
     is_followed = has_long_hold[chains.first]
     if line.route.is_final:
-        is_followed &= _lands(passages, runs.where(chains.last), steering, samples, gate_nm)
+        descends, climbs_away = _heights(passages, steering, samples)
+        in_line = last_samples(runs.where(chains.last)).reduce(np.minimum, np.abs(steering.across)) <= gate_nm
+        # One that ends up beside the runway and does not climb away has landed on another.
+        is_followed, is_beside = is_followed & descends, ~in_line & ~climbs_away
+    else:
+        is_beside = _passes_by(passages, steering, holds.abeam, gate_nm)
+    passers = passages.where(is_followed & is_beside)
     away_nm = max(gate_nm, _AWAY_FROM_FINAL_NM) if line.route.is_final else gate_nm
-    passages = with_ends(passages.where(is_followed), steering, elsewhere, away_nm, gate_nm)
-    passes_by = _passes_by(passages, steering, holds.abeam, gate_nm) & (not line.route.is_final)
-    passers, passages = passages.where(passes_by), passages.where(~passes_by)
+    passages = with_ends(passages.where(is_followed & ~is_beside), steering, elsewhere, away_nm, gate_nm)
 
     flights = split_at(changes(steering.stretch))
     reason = np.full(size, Reason.NOT_FOLLOWING, np.uint8)
@@ -57,9 +61,9 @@ def judge(
         reason[parallel.members()] = Reason.BESIDE
     inside = passages.mask(size)
     is_follower = np.repeat(flights.sum(inside & holds.abeam) > 0, flights.sizes)
-    following = np.minimum(earliest(inside), size - 1)
-    is_before = inside[following] & (steering.stretch[following] == steering.stretch)
-    reason[is_follower] = np.where(is_before, Reason.JOINING, Reason.LEAVING)[is_follower]
+    preceding = np.maximum(latest(inside), 0)
+    has_left = inside[preceding] & (steering.stretch[preceding] == steering.stretch)
+    reason[is_follower] = np.where(has_left, Reason.LEAVING, Reason.JOINING)[is_follower]
     outside = runs_of(~inside, steering.stretch)
     reason[outside.where(outside.sum(gaps.where(is_shortcut).mask(size)) > 0).mask(size) & is_follower] = (
         Reason.SHORTCUT
@@ -69,18 +73,19 @@ def judge(
     return passages, reason
 
 
-def _lands(passages: Runs, last_holds: Runs, steering: Steering, samples: Samples, gate_nm: float) -> Mask:
-    """A flight is on a final if it descends and ends up in line with the runway, wherever it was before."""
-    lands: Mask = last_samples(last_holds).reduce(np.minimum, np.abs(steering.across)) <= gate_nm
-    if samples.height_ft is not None:
-        height = samples.height_ft[steering.at]
-        rising = np.append(np.nan, np.diff(height))
-        descent = -passages.sum(np.where(rising < 0, rising, 0.0))
-        lands &= (descent >= _DESCENT_FT) | (passages.sum(np.isfinite(rising)) < passages.sizes / 2)
-    return lands
+def _heights(passages: Runs, steering: Steering, samples: Samples) -> tuple[Mask, Mask]:
+    """Return whether each passage descends, as far as its heights tell, and whether it ends in a go-around."""
+    if samples.height_ft is None:
+        return np.ones(len(passages.first), dtype=bool), np.zeros(len(passages.first), dtype=bool)
+    height, steps = samples.height_ft[steering.at], Runs(passages.first, passages.last - 1)
+    rising = np.diff(height)
+    descends = -steps.sum(np.where(rising < 0, rising, 0.0)) >= _DESCENT_FT
+    descends |= steps.sum(np.isfinite(rising)) < steps.sizes / 2
+    after = Runs(passages.last, np.minimum(passages.last + _CLIMB_STEPS, flights_of(passages, steering).last))
+    return descends, after.reduce(np.fmax, height) - passages.reduce(np.fmin, height) >= _GO_AROUND_FT
 
 
-def _cuts_bend(gaps: Runs, is_gap: Mask, steering: Steering, samples: Samples) -> Mask:
+def _cuts_bend(gaps: Runs, is_gap: Mask, steering: Steering, samples: Samples, gate_nm: float) -> Mask:
     """Between two holds, an aircraft that flies straight while its deviation comes and goes has cut a bend."""
     cuts = is_gap & (gaps.sizes > 3)
     gaps = gaps.where(cuts)
@@ -93,7 +98,7 @@ def _cuts_bend(gaps: Runs, is_gap: Mask, steering: Steering, samples: Samples) -
     normal = pole(*(samples.points[:, steering.at[end]] for end in out))
     bend = np.abs(dot(normal.repeat(out.sizes, axis=1), samples.points[:, steering.at[out.members()]]))
     is_straight = out.packed().reduce(np.maximum, bend) < _SHORTCUT_BEND * peak
-    cuts[cuts] = is_straight & (out.sum(steering.ignores_bend) > 0)
+    cuts[cuts] = is_straight & (peak > LEAST_CUT * gate_nm) & (out.sum(steering.ignores_bend) > 0)
     return cuts
 
 
