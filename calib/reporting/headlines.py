@@ -2,10 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from calib import units
 from calib.checking.result import Check
 from calib.notice import Notice
 from calib.reporting.findings import Findings
@@ -48,6 +47,8 @@ class Caution:
     code: str
     message: str
     withholds_met: bool
+    # The result that it came with, if it is not the model's own.
+    about: str = ""
 
 
 def of_check(check: Check) -> Headline:
@@ -58,7 +59,7 @@ def of_check(check: Check) -> Headline:
         ("data", "not met"): f"The data break: {names}.",
         ("data", "not shown"): f"The data cannot show that aircraft meet: {names}. {_NOT_SAFE}",
         ("model", "met"): "The model meets every limit. That is a fact about the model, not about aircraft.",
-        ("model", "not met"): f"The model breaks: {names}.",
+        ("model", "not met"): f"The {'free fit' if len(check.models) > 1 else 'model'} breaks: {names}.",
         ("model", "not shown"): f"This model cannot show that aircraft meet the limits. {_NOT_SAFE}",
     }
     figures = [(limit.name, limit.verdict) for limit in check.limits]
@@ -80,8 +81,8 @@ def _of_risk(outcome: Outcome, result: Result) -> Headline:
     figures.append((f"Estimate{which}" if result.evidence else f"Result{which}", str(result.result)))
     if result.target:
         figures.append(("Target", str(result.target)))
-    if at := result.figures.get("separation"):
-        figures.append(("At a separation of", f"{at.value * units.factor('NM', outcome.unit):.6g} {outcome.unit}"))
+    if outcome.separation:
+        figures.append(("At a separation of", outcome.separation))
     return Headline(outcome.answer.name, result.verdict, _risk_in_words(result), figures)
 
 
@@ -101,7 +102,7 @@ def _risk_in_words(result: Result) -> str:
     elif result.evidence and not result.upper_bound:
         reason = "The estimate has no upper bound."
     else:
-        reason = "The number meets the target, but the warnings make it no proof."
+        reason = "The number is under the target, but the warnings say why it cannot be relied on."
     return f"{reason} {_NOT_SAFE}"
 
 
@@ -118,7 +119,10 @@ def _of_length(outcome: Outcome, result: Result) -> Headline:
     if bound and (bound.value == 0 if is_accuracy else math.isinf(bound.value)):
         return Headline(name, "not shown", f"No value brings the upper bound down to the target. {_NOT_SAFE}", figures)
     if there := outcome.at_separation:
-        return Headline(name, there.verdict, f"At {length}: {_lower_first(_risk_in_words(there))}", figures)
+        if there.verdict == "met" and outcome.separation != length:
+            figures.insert(0, ("For all families and sides", str(outcome.separation)))
+        words = f"At {outcome.separation}, {_lower_first(_risk_in_words(there))}"
+        return Headline(name, there.verdict, words, figures)
     is_barred = any(notice.code in _WITHHOLD_MET - {"families-disagree"} for notice in result.warnings)
     if is_beyond or is_barred or (not bound and result.verdict != "met"):
         return Headline(
@@ -136,24 +140,37 @@ def _lower_first(text: str) -> str:
 
 def cautions(findings: Findings, outcomes: Sequence[Outcome]) -> list[Caution]:
     """Return each warning once. Where results repeat one with other numbers, the first stands for them."""
-    notices = list(dict.fromkeys(findings.calibration.warnings))
-    sources = [*(one.warnings for one in outcomes), *(check.warnings for check in findings.checks)]
-    for source in [*sources, findings.tracks.warnings if findings.tracks else ()]:
-        codes = {notice.code for notice in notices}
-        notices += [notice for notice in dict.fromkeys(source) if notice.code not in codes]
-    return ranked(notices)
+    about = dict.fromkeys(findings.calibration.warnings, "")
+    sources = [
+        ("", findings.tracks.warnings if findings.tracks else ()),
+        *((one.answer.name, one.warnings) for one in outcomes),
+        *((check.specification, check.warnings) for check in findings.checks),
+    ]
+    for name, notices in sources:
+        known = {_unnumbered(notice) for notice in about}
+        codes = {notice.code for notice in about if about[notice]}
+        about |= {one: name for one in notices if one.code not in codes and _unnumbered(one) not in known}
+    return ranked(about, about)
+
+
+def _unnumbered(notice: Notice | Caution) -> str:
+    """A risk between two models numbers the warnings of each."""
+    return re.sub(r"^Model \d+: ", "", notice.message)
 
 
 def further_cautions(notices: Iterable[Notice], given: Iterable[Caution]) -> list[Caution]:
     """Return those that the first screen does not give in the same words."""
-    known = {one.message for one in given}
-    return ranked(one for one in notices if not known & {one.message, re.sub(r"^Model 1: ", "", one.message)})
+    known = {_unnumbered(one) for one in given}
+    return ranked(one for one in notices if _unnumbered(one) not in known)
 
 
-def ranked(notices: Iterable[Notice]) -> list[Caution]:
+def ranked(notices: Iterable[Notice], about: Mapping[Notice, str] | None = None) -> list[Caution]:
     def weight(notice: Notice) -> int:
         if notice.code in _WITHHOLD_MET:
             return -1
         return _SERIOUS.index(notice.code) if notice.code in _SERIOUS else len(_SERIOUS)
 
-    return [Caution(one.code, one.message, one.code in _WITHHOLD_MET) for one in sorted(notices, key=weight)]
+    return [
+        Caution(one.code, one.message, one.code in _WITHHOLD_MET, (about or {}).get(one, ""))
+        for one in sorted(notices, key=weight)
+    ]

@@ -124,7 +124,7 @@ def of_check(check: Check, number: int) -> Table:
     noun = check.independent_unit
     rows = [_columns(limit, noun) for limit in check.limits]
     head = list(dict.fromkeys(name for row in rows for name in row))
-    notes = [f"Applies to: {check.applies_to}"] if check.applies_to else []
+    notes = [f"Applies to: {check.applies_to.rstrip('.')}."] if check.applies_to else []
     if noun:
         notes.append(f"Lower and upper are one-sided {check.confidence:.0%} bounds; they alone decide the verdict.")
         notes += [

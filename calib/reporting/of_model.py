@@ -56,7 +56,7 @@ def write_report(
 ) -> tuple[Findings, list[Path]]:
     """Return what was reported, and the files."""
     calibration, folder = load(model), None if figures is None else Path(figures)
-    source = [Path(model)] if not isinstance(model, Calibration) and os.path.isfile(model) else []
+    source = [Path(model)] if not isinstance(model, Calibration) and _is_file(model) else []
     check_report_name(path)
     check_formats([figure_format])
     if not (folder and folder.resolve() == path.parent.resolve() and not os.path.exists(folder)):
@@ -77,6 +77,11 @@ def write_report(
         contents |= {folder / Path(name).name: content for name, content in files.items()}
     write_together(contents)
     return findings, list(contents)
+
+
+def _is_file(name: str | os.PathLike[str]) -> bool:
+    """Inline text can be too long for a name, and a pipe cannot be read twice."""
+    return os.path.exists(name) and Path(name).is_file()
 
 
 def check_report_name(path: Path) -> None:
@@ -125,7 +130,7 @@ def _overlap_answers(
     options: dict[str, Any] = {"model": calibration, "size": size, "tls": tls}
     answers = []
     if separation is not None:
-        asked = options | {"separation": separation}
+        asked: dict[str, Any] = options | {"separation": separation}
         result = risk.overlap(**asked)
         answers.append(Answer(name=result.title, task="risk", metric=risk.overlap, options=asked, result=result))
     if tls is not None:

@@ -1,6 +1,7 @@
 """The tables about a risk: its figures, and the inputs that it assumes."""
 
 import math
+import re
 from dataclasses import replace
 
 from calib.plain_text import counted
@@ -15,7 +16,7 @@ def in_detail(outcome: Outcome) -> list[Table]:
         return []
     tables = [facts(f"answer-{outcome.number}", result.title, _rows(outcome, result))]
     if outcome.is_length and (there := outcome.at_separation):
-        caption = f"The risk at {outcome.written(result.upper_bound or result.result)}"
+        caption = f"The risk at {outcome.separation}"
         as_risk = Outcome(outcome.number, replace(outcome.answer, result=there), outcome.unit, there)
         tables.append(facts(f"answer-{outcome.number}-risk", caption, _rows(as_risk, there)))
     return tables
@@ -49,5 +50,5 @@ def _rows(outcome: Outcome, result: Result) -> list[list[str]]:
 def inputs(outcome: Outcome) -> list[Table]:
     if not (result := outcome.answer.result):
         return []
-    rows = [[name, str(value)] for name, value in result.inputs.items()]
+    rows = [[name, re.sub(r",(?=\w+=)", ", ", str(value))] for name, value in result.inputs.items()]
     return [facts(f"inputs-{outcome.number}", f"Inputs to: {shortened(outcome.answer.name)}", rows)]

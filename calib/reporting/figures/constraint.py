@@ -14,9 +14,9 @@ TITLE = "Free against constrained fit"
 
 def caption(file: ParameterFile) -> str:
     return (
-        "The limits moved the fit. Shading is the probability that they take away, and each number is the free fit's "
-        "probability over the constrained fit's at a limit. The constrained fit meets the limits because it was made "
-        "to, not because the aircraft do."
+        "The limits moved the fit. Shading is the probability that they take away, and each number at the top is the "
+        "free fit's probability over the constrained fit's at a limit. The constrained fit meets the limits because it "
+        "was made to, not because the aircraft do."
     ) + " The data are left out, since they do not measure quite what the limits apply to." * _is_indirect(file)
 
 
@@ -37,12 +37,9 @@ def draw(file: ParameterFile, ax: Axes | None = None) -> Axes:
     bottom = min(limit.probability for limit in limits) / 100
     for limit in limits:
         logs = [float(law.log_beyond(limit.distance)) for law in laws.values()]
-        heights = np.maximum(drawable(logs), bottom)
-        ax.vlines(limit.distance, *heights, color="black", linewidth=0.8)
+        ax.axvline(limit.distance, color="black", linewidth=0.6, linestyle=":")
         ratio = "\N{MULTIPLICATION SIGN}" + digits((logs[0] - logs[1]) / np.log(10), 3)
-        middle = (limit.distance, float(np.sqrt(heights.prod())))
-        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
-        ax.annotate(ratio, middle, (7, 0), textcoords="offset points", va="center", fontsize=9, bbox=box, zorder=6)
+        ax.annotate(ratio, (limit.distance, 1), (4, -3), textcoords="offset points", va="top", fontsize=9)
     if file.data and file.data.largest and not file.model.offsets:
         observed.mark_end_of_data(ax, file.data.largest, right)
     ax.set(yscale="log", xlim=(0, right), ylim=(bottom, 1.5))

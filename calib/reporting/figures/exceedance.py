@@ -14,6 +14,7 @@ from fitting.logspace import Floats
 
 TITLE = "Exceedance"
 _STEPS = 200
+_ROOM = 4
 
 
 def caption(file: ParameterFile) -> str:
@@ -40,8 +41,8 @@ def caption(file: ParameterFile) -> str:
 
 def draw(file: ParameterFile, ax: Axes | None = None) -> Axes:
     ax, data, fits = axes_or_new(ax), file.data, observed.named_fits(file)
-    right = _reach(file)
-    x = np.linspace(0.0, right, _STEPS)
+    x, scale = _distances(file)
+    left, right = x[0], x[-1]
     curves = {name: law_of(model).log_beyond(x) for name, model in fits.items()}
     highest = np.max(list(curves.values()), axis=0)
     for name, logs in curves.items():
@@ -64,8 +65,23 @@ def draw(file: ParameterFile, ax: Axes | None = None) -> Axes:
         floors += [limit.probability for limit in file.constraints.limits]
     if data and data.largest:
         observed.mark_end_of_data(ax, data.largest, right)
-    ax.set(yscale="log", xlim=(0, right), ylim=(min(floors) / 10, 1.5))
+    ax.set(xscale=scale, yscale="log", xlim=(left, right), ylim=(min(floors) / 10, 1.5))
     return finish(ax, f"Distance from zero ({file.unit})", "Probability of lying beyond it")
+
+
+def _distances(file: ParameterFile) -> tuple[Floats, str]:
+    """Return where to evaluate the curves, and the scale of the axis."""
+    data, right = file.data, _reach(file)
+    seen = observed.shares_beyond(data).distance if data else np.empty(0)
+    if data and data.largest and right > _ROOM * data.largest:  # far limits would squeeze the data against the axis
+        return np.geomspace(data.largest / 30, right, _STEPS), "log"
+    left = 0.0
+    if data and data.largest and not (file.constraints or data.events or file.model.altimetry):
+        mu = abs(file.model.parameters.get("mu", 0.0))
+        if 0 < (spread := data.largest - mu) < mu / 2:  # and so would a large bias
+            left, right = mu - spread, mu + 1.6 * spread
+    # An offset or a cut can make a curve fall within one even step.
+    return np.union1d(np.linspace(left, right, _STEPS), seen[(seen > left) & (seen < right)]), "linear"
 
 
 def _limits_apply(file: ParameterFile) -> bool:

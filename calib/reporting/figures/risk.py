@@ -7,10 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from calib import units
+from calib.quantity import digits
 from calib.reporting.figures import style
 from calib.reporting.figures.observed import mark_end_of_data
 from calib.reporting.figures.style import NotApplicableError, drawable
 from calib.reporting.findings import Answer
+from calib.reporting.outcomes import is_slow
 from calib.risk.cases import cases_of
 from calib.risk.question import Question
 from calib.risk.result import Result
@@ -18,13 +20,12 @@ from calib.risk.uncertainty import has_bound, rival_cases, upper_bound
 
 TITLE = "Risk against separation"
 _POINTS = 40
-# These take seconds a point. The choice is by name and not by the clock, so that a report never varies.
-_SLOW_METRICS, _FEW_POINTS = frozenset({"airways"}), 4
+_FEW_POINTS = 4
 _MOST_DECADES = 14
 
 
 def caption(answer: Answer) -> str:
-    if _is_slow(answer):
+    if is_slow(answer):
         return (
             f"This risk model is slow, so the fits are evaluated at {_FEW_POINTS} separations and joined by straight "
             "lines. The tables give the upper bound and the other families."
@@ -42,19 +43,23 @@ def draw(answer: Answer, results: Sequence[Result], ax: Axes | None = None) -> A
         raise NotApplicableError("This result is not a risk at a separation, so there is no curve to draw.")
     marked = [result.figures["separation"].value for result in results]
     largest = _largest_deviation(question)
-    if not (furthest := max(marked, default=0.0) or 3 * (largest or 0.0)):
+    if not (furthest := max(marked, default=0.0) or _other_length(answer) or 3 * (largest or 0.0)):
         raise NotApplicableError("There is no separation around which to draw the risk.")
-    ax, unit, is_slow = style.axes_or_new(ax), question.models[0].unit if question.models else "NM", _is_slow(answer)
+    ax, unit, slow = style.axes_or_new(ax), question.models[0].unit if question.models else "NM", is_slow(answer)
     at = np.linspace(0.2 * min(filter(None, marked), default=furthest), 1.5 * furthest, _POINTS)
-    if is_slow:
+    if slow:
         at = np.linspace(at[0], at[-1], _FEW_POINTS)
+    else:  # the risk peaks where two offsets line up, and even steps would pass over that
+        lines = [line * units.factor(model.unit, "NM") for model in question.models[:2] for line in model.offsets]
+        peaks = np.abs(np.ravel([np.subtract.outer(lines, lines), np.add.outer(lines, lines)])).round(9)
+        at = np.union1d(at, [point for point in (*marked, *peaks) if at[0] < point < at[-1]])
     factor, cases = units.factor("NM", unit), cases_of(question.models)
     x, fits = at * factor, {case.name: question.log_risk(case.laws, at) for case in reversed(cases)}
     for name, logs in fits.items():
         label = f"{name} fit" if name else "estimate"
-        ax.plot(x, drawable(logs), label=label, marker="." * is_slow, **style.fit_style(name))
+        ax.plot(x, drawable(logs), label=label, marker="." * slow, **style.fit_style(name))
     highest = top = np.max(list(fits.values()), axis=0)
-    if not is_slow:
+    if not slow:
         if has_bound(question.models):
             top = upper_bound(question, cases, at).log_risk
             ax.fill_between(x, drawable(highest), drawable(top), label="up to the 95%\nupper bound", **style.BAND)
@@ -63,11 +68,11 @@ def draw(answer: Answer, results: Sequence[Result], ax: Axes | None = None) -> A
     ceiling = float(drawable(top.max()))
     floor = max(float(drawable(highest.min())), ceiling / 10**_MOST_DECADES)
     if question.target:
-        ax.axhline(question.target, color="black", linewidth=1.2, label=f"target, {question.target:g}")
+        ax.axhline(question.target, color="black", linewidth=1.2, label=f"target, {digits(np.log10(question.target))}")
         ceiling, floor = max(ceiling, question.target), min(max(floor, question.target / 1e5), question.target / 10)
     if results:
         heights = drawable([(result.upper_bound or result.result).log10 * np.log(10) for result in results])
-        label = "the bounds given" if results[0].upper_bound else "the risks given"
+        label = "bound in the tables" if results[0].upper_bound else "risk in the tables"
         ax.plot(np.array(marked) * factor, heights, "D", color="black", markerfacecolor="white", label=label, zorder=5)
         floor = min(floor, max(float(heights.min()), floor / 10**_MOST_DECADES))
     if largest:
@@ -77,10 +82,10 @@ def draw(answer: Answer, results: Sequence[Result], ax: Axes | None = None) -> A
     return style.finish(ax, f"Separation ({unit})", ("Risk" if per else "Probability") + per)
 
 
-def _is_slow(answer: Answer) -> bool:
-    models = answer.metric._pose(**answer.options).models
-    is_simple = all(model.family == "gauss" and not model._file.data for model in models)
-    return answer.metric._name in _SLOW_METRICS and not is_simple
+def _other_length(answer: Answer) -> float:
+    """Return the separation of a result that is not marked, or 0."""
+    at = answer.result and answer.result.figures.get("separation", answer.result.result)
+    return at.value if at and at.unit == "NM" else 0.0
 
 
 def _largest_deviation(question: Question) -> float | None:
