@@ -77,7 +77,8 @@ def _parameters(old: Calibration, new: Calibration) -> Iterator[Change]:
             yield _change(name, "parameter", unit, first, second)
         else:  # one name, such as sigma, means another thing in another family
             reason = "different families" if name in old.parameters | new.parameters else "different offsets"
-            yield Change(name, "parameter", unit, first and first.figure, second and second.figure, None, None, reason)
+            was, now = (one.figure if one else None for one in (first, second))
+            yield Change(name, "parameter", unit, was, now, None, None, reason)
 
 
 def _change(name: str, kind: Literal["quantity", "parameter"], unit: str, old: Estimate, new: Estimate) -> Change:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 
-import numpy as np
 from scipy import optimize
 
 from calib import units
@@ -14,7 +13,7 @@ from calib.parameters.laws import law_of, member_law, rescaled
 from calib.parameters.schema import Model
 from calib.quantity import Quantity
 from calib.risk.uncertainty import has_bound
-from fitting.distributions.mixture import Distribution
+from fitting.distributions.mixture import Distribution, weighted_components
 
 _OUTSIDE = 0.05
 # The logarithm of a quantity, of a model in NM.
@@ -26,7 +25,8 @@ def rms(fit: Calibration) -> Estimate:
 
 
 def distance_95(fit: Calibration) -> Estimate:
-    return _estimate(fit, lambda model: math.log(_distance_95(law_of(model))))
+    # Many flights reach this far, even where few are behind the tail.
+    return _estimate(fit, lambda model: math.log(_distance_95(law_of(model))), is_of_tail=False)
 
 
 def exceedance(fit: Calibration, distance: float, *, from_offset: bool) -> Estimate:
@@ -39,25 +39,31 @@ def exceedance(fit: Calibration, distance: float, *, from_offset: bool) -> Estim
 
 
 def _distance_95(law: Distribution) -> float:
-    # Less than half the share lies beyond this on each side.
-    far = max(abs(float(law.isf(_OUTSIDE / 4))), abs(float(law.ppf(_OUTSIDE / 4))))
-    return float(
-        optimize.brentq(lambda x: float(np.exp(law.log_beyond(x))) - _OUTSIDE, 0, far, xtol=1e-300, maxiter=999)
-    )
+    def excess(log_distance: float) -> float:
+        return math.exp(law.log_beyond(math.exp(log_distance))) - _OUTSIDE
+
+    low = high = math.log(min(abs(part.mu) + part.scale_above for _, part in weighted_components(law)))
+    while excess(low) <= 0:
+        low -= 1
+    while excess(high) > 0:
+        high += 1
+    return math.exp(optimize.brentq(excess, low, high))
 
 
-def _estimate(fit: Calibration, measure: _Measure, scaled: Callable[[float], float] = float) -> Estimate:
+def _estimate(
+    fit: Calibration, measure: _Measure, scaled: Callable[[float], float] = float, *, is_of_tail: bool = True
+) -> Estimate:
     """The file bounds a quantity only from above, so the margin below is that one's mirror image."""
     model = rescaled(fit._file.model, units.factor(fit.unit, "NM"))
     log_value = measure(model)
-    value = Quantity._from_log(log_value)
+    value, obstacle = Quantity._from_log(log_value), bound_obstacle(fit, is_of_tail=is_of_tail)
     if not has_bound([fit]):
-        return Estimate(Figure(value.value, log10=value.log10), obstacle=bound_obstacle(fit))
+        return Estimate(Figure(value.value, log10=value.log10), obstacle=obstacle)
     log_upper = _log_upper(fit, model, measure)
     upper = Quantity._from_log(log_upper)
     error = (scaled(log_upper) - scaled(log_value)) / ONE_SIDED
     figure = Figure(value.value, None, upper.value, value.log10, upper.log10)
-    return Estimate(figure, scaled(log_value), error, error, bound_obstacle(fit))
+    return Estimate(figure, scaled(log_value), error, error, obstacle)
 
 
 def _log_upper(fit: Calibration, model: Model, measure: _Measure) -> float:

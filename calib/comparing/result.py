@@ -141,7 +141,7 @@ def _short(text: str) -> str:
 
 
 def _as_json(change: Change) -> dict[str, Any]:
-    content = asdict(change) | {"verdict": change.verdict, "direction": change.direction}
+    content: dict[str, Any] = asdict(change) | {"verdict": change.verdict, "direction": change.direction}
     for side in ("old", "new"):
         if figure := content[side]:
             finite = {key: x if x is not None and math.isfinite(x) else None for key, x in figure.items()}

@@ -8,7 +8,8 @@ _NO_INTERVALS = "no intervals"
 _FEWEST_UNITS = 50
 _SPOIL_EVERY_INTERVAL = ("histogram-flights-unknown", "interval-cut-by-bound")
 # Intervals by flight still describe a wrong family's parameters, but its tail is then not the traffic's.
-_SPOIL_THE_BOUND = ("bound-not-trusted", "family-rejected", "tail-underfit")
+_WRONG_FAMILY = ("family-rejected", "tail-underfit")
+_THIN_TAIL = ("bound-not-trusted",)
 
 
 def parameter_obstacle(fit: Calibration, name: str) -> str | None:
@@ -19,11 +20,12 @@ def parameter_obstacle(fit: Calibration, name: str) -> str | None:
     if fit.intervals[name] == (None, None) or (name == "alpha" and fit.intervals[name] == (0, 1)):
         return "not identified"
     is_of_tail = name in ("alpha", "xi") or name.startswith("tail_")
-    return _warned(fit, ("bound-not-trusted",)) if is_of_tail else None
+    return _warned(fit, _THIN_TAIL) if is_of_tail else None
 
 
-def bound_obstacle(fit: Calibration) -> str | None:
-    return _common_obstacle(fit) or (_warned(fit, _SPOIL_THE_BOUND) if has_bound([fit]) else "no upper bound")
+def bound_obstacle(fit: Calibration, *, is_of_tail: bool) -> str | None:
+    codes = _WRONG_FAMILY + (_THIN_TAIL if is_of_tail else ())
+    return _common_obstacle(fit) or (_warned(fit, codes) if has_bound([fit]) else "no upper bound")
 
 
 def _common_obstacle(fit: Calibration) -> str | None:

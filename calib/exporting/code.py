@@ -82,7 +82,18 @@ def _numbers(values: tuple[float, ...]) -> str:
 def _check_function_name(name: str, code: str) -> None:
     """A file that is named after a function which its code calls would call itself."""
     statements = re.sub(r"%.*", "", code)
-    called = {*re.findall(r"(?<![.\w])(\w+)\(", statements), "pi", "eps", "true", "nargin", "native2unicode", "uint8"}
+    called = {
+        *re.findall(r"(?<![.\w])(\w+)\(", statements),
+        "exported",
+        "pi",
+        "eps",
+        "Inf",
+        "NaN",
+        "true",
+        "nargin",
+        "native2unicode",
+        "uint8",
+    }
     if not _MATLAB_NAME.fullmatch(name):
         cause = "it must be a letter and then at most 62 letters, digits or underscores"
     elif _MATLAB_KEYWORDS.fullmatch(name) or name in called:

@@ -1,5 +1,8 @@
 """A calibration as a frozen scipy.stats distribution."""
 
+# scipy reads shape parameters from the methods' signatures, so they cannot take its stubs' *args.
+# mypy: disable-error-code="override"
+
 import warnings
 from typing import Any
 
