@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 PARIS := datasets/downloads/paris-tracks.json.gz
 
-.PHONY: demo paris test lint install
+.PHONY: demo paris studies test lint install
 
 demo: $(INSTALLED)
 	$(BIN)/calib demo
@@ -11,6 +11,10 @@ demo: $(INSTALLED)
 # Real ADS-B tracks to a parameter file.
 paris: $(PARIS)
 	$(BIN)/calib fit $(PARIS) --route datasets/paris-finals.csv --rnp 0.3NM -o datasets/downloads/paris.json
+
+# The studies in reports/studies, each to its report, and the page of their results.
+studies: $(PARIS) $(INSTALLED)
+	$(BIN)/python reports/studies/run_studies.py
 
 $(PARIS): | $(INSTALLED)
 	$(BIN)/python datasets/get_real_samples.py

@@ -1,7 +1,7 @@
 """calib demo"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -10,6 +10,7 @@ from calib.cli.output import AsJson, show, show_json, warn
 
 _TRUTH = "ged-de:k=1.6,sigma=0.15NM,alpha=0.03,tail_scale=0.4NM"
 _FLIGHTS = 600
+_SIZE, _SEPARATION, _TARGET = "0.03NM", "4NM", 1e-6
 
 
 def demo(
@@ -17,10 +18,17 @@ def demo(
     seed: Annotated[int, Option(help="The seed of the simulation.")] = 0,
     as_json: AsJson = False,
 ) -> None:
-    """Fit simulated flights under RNP 1 and print the risk."""
+    """Fit simulated flights under RNP 1 and write a report of their risk.
+
+    \b
+    Example:
+      calib demo -o calib-demo
+    """
     from calib.cli.results import as_text
     from calib.files.tables import write_table
-    from calib.files.writing import make_folder
+    from calib.files.writing import make_folder, write_atomically
+    from calib.reporting.findings import Answer, Findings
+    from calib.reporting.render import report_files
 
     def step(text: str) -> None:
         if not as_json:
@@ -38,11 +46,32 @@ def demo(
     calibration.save(file)
     step(str(calibration))
 
-    step(f"$ calib risk overlap {file} --separation 4NM --size 0.03NM")
-    risk = calib.risk.overlap(file, separation="4NM", size="0.03NM")
+    overlap = calib.risk.overlap
+    question: dict[str, Any] = {"model": calibration, "size": _SIZE, "tls": _TARGET}
+    step(f"$ calib risk overlap {file} --separation {_SEPARATION} --size {_SIZE} --tls {_TARGET:g}")
+    risk = overlap(**question, separation=_SEPARATION)
     step(as_text(risk))
-    truth = calib.risk.overlap(_TRUTH, separation="4NM", size="0.03NM")
+    truth = overlap(_TRUTH, separation=_SEPARATION, size=_SIZE)
     step(f"The model that made these flights has an overlap probability of {truth.result}.")
-    if as_json:
-        show_json({"simulated": True, "file": str(file), "truth": truth.result.to_dict(), **risk.to_dict()})
+
+    at, smallest = question | {"separation": _SEPARATION}, overlap.solve_separation(**question)
+    findings = Findings(
+        title="Demo: simulated flights on an RNP 1 route",
+        calibration=calibration,
+        description=f"{_FLIGHTS} simulated flights, drawn from {_TRUTH}.",
+        is_simulated=True,
+        checks=(calib.check(table, rnp="1NM", model=calibration),),
+        answers=(
+            Answer(name=f"Overlap at {_SEPARATION}", task="risk", metric=overlap, options=at, result=risk),
+            Answer(name="Smallest separation", task="separation", metric=overlap, options=question, result=smallest),
+        ),
+        assumptions=(f"The target of {_TARGET:g} for the overlap probability is an example, not a standard.",),
+    )
+    report = output / "report.html"
+    write_atomically(report, report_files(findings)[report.name])
     warn(risk.warnings)
+    if as_json:
+        paths = {"file": str(file), "report": str(report)}
+        show_json({"simulated": True, **paths, "truth": truth.result.to_dict(), **risk.to_dict()})
+    else:
+        show(f"Wrote {report}. Open it in a browser. For a study of your own, start with calib init.")

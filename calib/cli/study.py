@@ -28,7 +28,7 @@ def run(
 
     results = run_study(read_study(study), output, needs_verdict=strict)
     present(results, as_json, results.report)
-    if strict:
+    if strict and results.verdict:
         insist_on_met([results.verdict])
 
 

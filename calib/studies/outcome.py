@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from calib.checking.result import Check, Verdict
 from calib.notice import Notice
 from calib.parameters.calibration import Calibration
-from calib.reporting.findings import Answer
+from calib.reporting import outcomes
+from calib.reporting.findings import Answer, Findings
+from calib.reporting.headlines import Headline, of_outcome
 
 WORST_FIRST: tuple[Verdict, ...] = ("not met", "not shown", "met")
 
@@ -17,11 +20,11 @@ def worst(verdicts: Iterable[Verdict | None]) -> Verdict | None:
     return next((verdict for verdict in WORST_FIRST if verdict in found), None)
 
 
-def verdict_of(answer: Answer) -> Verdict | None:
-    """A length that was solved for claims nothing, so it has no verdict. A missing answer shows nothing."""
-    if answer.result is None:
-        return "not shown"
-    return answer.result.verdict if answer.task == "risk" else None
+def verdict_of(headline: Headline) -> Verdict | None:
+    """A missing answer shows nothing."""
+    if headline.verdict is None:
+        return None
+    return next((one for one in WORST_FIRST if one == headline.verdict), "not shown")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,30 +38,46 @@ class Outcome:
     answers: tuple[Answer, ...]
     lacks_a_check: bool = False
 
+    @cached_property
+    def _judged(self) -> list[outcomes.Outcome]:
+        """Each answer as the report judges it, so that the two cannot disagree."""
+        if self.model is None:
+            return []
+        return outcomes.outcomes_of(Findings(title="", calibration=self.model, answers=self.answers))
+
+    @cached_property
+    def headlines(self) -> list[Headline]:
+        if self.model is None:
+            return [Headline(one.name, "not shown", str(one.failure)) for one in self.answers]
+        return list(map(of_outcome, self._judged))
+
     @property
     def verdict(self) -> Verdict | None:
-        verdicts = [*(check.verdict for check in self.checks), *map(verdict_of, self.answers)]
+        verdicts = [*(check.verdict for check in self.checks), *map(verdict_of, self.headlines)]
         return worst([*verdicts, "not shown" if self.lacks_a_check else None])
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
         notices = list(self.model.warnings if self.model else [Notice("group-not-fitted", str(self.not_fitted))])
         notices += [notice for check in self.checks for notice in check.warnings]
-        for one in self.answers if self.model else ():
-            notices += one.result.warnings if one.result else [Notice("no-solution", f"{one.name}: {one.failure}")]
+        notices += [notice for one in self._judged for notice in one.warnings]
+        failed = [one.answer for one in self._judged if one.answer.result is None]
+        notices += [Notice("no-solution", f"{one.name}: {one.failure}") for one in failed]
         return tuple(dict.fromkeys(notices))
 
     def to_dict(self) -> dict[str, Any]:
+        answers = [(one.task, _as_dict(one, line)) for one, line in zip(self.answers, self.headlines, strict=True)]
         return {
             "verdict": self.verdict,
             "parameter_file": self.file,
             **({"not_fitted": self.not_fitted} if self.not_fitted else {}),
             "checks": [{"of": "model" if one.samples is None else "data", **one.to_dict()} for one in self.checks],
-            "risks": [_as_dict(one) for one in self.answers if one.task == "risk"],
-            "solutions": [{"for": one.task, **_as_dict(one)} for one in self.answers if one.task != "risk"],
+            "risks": [content for task, content in answers if task == "risk"],
+            "solutions": [{"for": task, **content} for task, content in answers if task != "risk"],
         }
 
 
-def _as_dict(answer: Answer) -> dict[str, Any]:
+def _as_dict(answer: Answer, headline: Headline) -> dict[str, Any]:
     failed = {"metric": answer.metric._name, "result": None, "verdict": "not shown", "failure": answer.failure}
-    return {"name": answer.name, **(answer.result.to_dict() if answer.result else failed)}
+    conclusion = {"verdict": verdict_of(headline), "words": headline.words}
+    return {"name": answer.name, "conclusion": conclusion, **(answer.result.to_dict() if answer.result else failed)}

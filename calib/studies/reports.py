@@ -38,7 +38,7 @@ def reports_of(
 
     formats = list(dict.fromkeys(study.output.options.get("figures", ["png"])))
     labelled = {f"{study.source.options['by']} {quoted(name)}": group for name, group in groups.items()}
-    files = report_files(_with_groups(replace(findings(whole, study.title), tracks=tracks), labelled), formats)
+    files = report_files(_with_groups(replace(findings(whole, study.title), tracks=tracks), whole, labelled), formats)
     for label, group in tracked(list(labelled.items()), "Writing reports"):
         if group.file:
             own = report_files(findings(group, f"{study.title}: {label}"), formats)
@@ -46,16 +46,16 @@ def reports_of(
     return files
 
 
-def _with_groups(whole: Findings, groups: Mapping[str, Outcome]) -> Findings:
+def _with_groups(whole: Findings, pooled: Outcome, groups: Mapping[str, Outcome]) -> Findings:
     """Pooling can hide a bad group, so the main report also shows each result that is worse in a group."""
     checks, answers, notices = list(whole.checks), list(whole.answers), []
-    pooled = {(one.specification, one.samples is None): one.verdict for one in whole.checks}
+    verdicts = {(one.specification, one.samples is None): one.verdict for one in whole.checks}
     for label, group in groups.items():
         for check in group.checks:
-            if _is_worse(check.verdict, pooled[check.specification, check.samples is None]):
+            if _is_worse(check.verdict, verdicts[check.specification, check.samples is None]):
                 checks.append(replace(check, specification=f"{check.specification}, for {label}"))
-        for own, together in zip(group.answers, whole.answers, strict=True):
-            if _is_worse(verdict_of(own), verdict_of(together)):
+        for own, alone, together in zip(group.answers, group.headlines, pooled.headlines, strict=True):
+            if _is_worse(verdict_of(alone), verdict_of(together)):
                 answers.append(replace(own, name=f"{own.name}, for {label}"))
         if group.not_fitted:
             notices.append(Notice("group-not-fitted", f"{label}: {group.not_fitted}"))

@@ -40,7 +40,7 @@ class StudyResults:
 
     @property
     def verdict(self) -> Verdict | None:
-        """The least favourable of all checks and risks, in every group. None if nothing has a limit or a target."""
+        """The least favourable of the verdicts in the reports, or None if they give none."""
         return worst(one.verdict for one in (self._whole, *self._groups.values()))
 
     @property

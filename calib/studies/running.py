@@ -6,7 +6,7 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from calib.exporting import SUFFIXES, export_bytes
+from calib.exporting import DEFAULT_NAME, SUFFIXES, export_bytes
 from calib.files.inputs import LEDGER_SUFFIX
 from calib.files.tables import table_bytes
 from calib.groups.splitting import split
@@ -27,7 +27,7 @@ from calib.studies.study import Study
 from calib.studies.study_file import read_study
 from fitting.errors import InvalidInputError
 
-_COPY, _TABLE, _EXPORT = "study.toml", "deviations.csv", "exports/deviation_model"
+_COPY, _TABLE, _EXPORT = "study.toml", "deviations.csv", f"exports/{DEFAULT_NAME}"
 # It takes the fit's place while the entries are tried out.
 _STAND_IN = "gauss:sigma=100ft"
 
@@ -65,7 +65,7 @@ def run_study(study: Study, output: Path | None, needs_verdict: bool = False) ->
 
 
 def _try_entries(study: Study) -> bool:
-    """Refuse what is wrong whatever the data are, and return whether the study will have a verdict."""
+    """Refuse what is wrong whatever the data are, and return whether anything has a limit or a target."""
     stage.check_fit_options(study)
     stand_in = load(_STAND_IN)
     if study.height:
@@ -74,7 +74,7 @@ def _try_entries(study: Study) -> bool:
         _exports(study, stand_in)
     for entry in study.checks:
         try_check(study, entry, stand_in)
-    targets = [try_question(entry, stand_in) and "for" not in entry.options for entry in study.questions]
+    targets = [try_question(entry, stand_in) for entry in study.questions]
     return bool(study.checks) or any(targets)
 
 
@@ -134,11 +134,11 @@ def _outcome(study: Study, sample: Deviations, fit: Calibration, model: Calibrat
     return Outcome(model=model, file=file, checks=checks, answers=answers)
 
 
-def _without_fit(study: Study, sample: Deviations, why: str, stand_in: Calibration) -> Outcome:
+def _without_fit(study: Study, sample: Deviations, why: str, pooled: Calibration) -> Outcome:
+    """Its answers have no result, and take the pooled model only so that the report adds no curve for them."""
     checks = tuple(check_of_data(study, entry, sample, None) for entry in filter(is_of_data, study.checks))
     answers = tuple(
-        replace(unanswered(entry, stand_in), options={}, failure=f"The group has no fit. {why}")
-        for entry in study.questions
+        replace(unanswered(entry, pooled), failure=f"The group has no fit. {why}") for entry in study.questions
     )
     lacks_a_check = len(checks) < len(study.checks)
     return Outcome(model=None, file=None, not_fitted=why, checks=checks, answers=answers, lacks_a_check=lacks_a_check)

@@ -13,8 +13,8 @@ from calib.loaders.deviations import read_deviations
 from calib.simulation.flights import simulate
 from fitting.errors import InvalidInputError
 
-_TRUTH = "gauss-de:sigma=0.2NM,alpha=0.05,tail_scale=0.3NM"
-_FLIGHTS, _POINTS = 500, 12
+_TRUTH = "gauss-de:sigma=0.1NM,alpha=0.15,tail_scale=0.17NM"
+_FLIGHTS, _POINTS = 1000, 6
 
 
 def write_starter(path: Path, data: Sequence[str], routes: Sequence[str], reading: Mapping[str, Any]) -> list[Path]:

@@ -55,13 +55,15 @@ def test_eval_prints_a_probability_that_a_double_cannot_hold():
     assert "2.161e-545" in run("eval", "gauss:sigma=1NM", "--at", "50NM").out
 
 
-def test_the_demo_says_that_it_is_simulated_and_writes_a_parameter_file(tmp_path, monkeypatch):
+def test_the_demo_says_that_it_is_simulated_and_ends_in_a_report(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     outcome = run("demo")
     assert outcome.status == 0
     assert "simulated, not real" in outcome.out
     assert "Overlap probability" in outcome.out
     assert calib.load(tmp_path / "calib-demo" / "simulated-route.json").family == "ged-de"
+    assert "report.html" in outcome.out.splitlines()[-1]
+    assert "simulated flights" in (tmp_path / "calib-demo" / "report.html").read_text(encoding="utf-8")
 
 
 def test_progress_shows_on_a_terminal_only(tmp_path, monkeypatch):
