@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from calib.files.figures import figure_bytes
 from calib.reporting.figures import constraint, density, exceedance, qq, risk, tracks
-from calib.reporting.figures.style import NotApplicableError, new_figure
+from calib.reporting.figures.style import new_figure
 from calib.reporting.findings import Findings
 from calib.reporting.outcomes import Outcome
 from fitting.errors import InvalidInputError, NoSolutionError
@@ -34,7 +34,7 @@ def draw_all(findings: Findings, outcomes: Sequence[Outcome], formats: Sequence[
     def add(name: str, title: str, caption: str, draw: Callable[[], Figure], embedded: str = "svg") -> None:
         try:
             figure = draw()
-        except (NotApplicableError, NoSolutionError) as reason:
+        except (InvalidInputError, NoSolutionError) as reason:  # also a risk that cannot be swept that far
             pictures[name] = Picture(title, str(reason))
             return
         if findings.is_simulated:  # a figure travels without its report

@@ -39,7 +39,7 @@ def caption(answer: Answer) -> str:
 def draw(answer: Answer, results: Sequence[Result], ax: Axes | None = None) -> Axes:
     """`results` are risks of the same question at single separations, which are marked."""
     question = answer.metric._pose(**answer.options)
-    if question.over_time or question.safe_separation or not question.has_separation:
+    if question.over_time or not question.has_separation:
         raise NotApplicableError("This result is not a risk at a separation, so there is no curve to draw.")
     marked = [result.figures["separation"].value for result in results]
     largest = _largest_deviation(question)
