@@ -128,10 +128,9 @@ def _of_length(outcome: Outcome, result: Result) -> Headline:
         return Headline(
             name, "not shown", f"The warnings or other families make {length} no proof. {_NOT_SAFE}", figures
         )
-    subject = "upper bound" if bound else "model"
-    return Headline(
-        name, None, f"The {subject} meets the target {'up to' if is_accuracy else 'from'} {length}.", figures
-    )
+    subject = "chosen family's upper bound" if bound else "model"
+    reach = f"for an error scale (sigma) of at most {length}" if is_accuracy else f"from {length}"
+    return Headline(name, None, f"The {subject} meets the target {reach}.", figures)
 
 
 def _lower_first(text: str) -> str:
