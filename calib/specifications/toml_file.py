@@ -36,6 +36,8 @@ def toml_keys(content: bytes, path: Path) -> dict[str, Any]:
 def _remedy(cause: str, lines: list[str]) -> str:
     number = cause.partition("(at line ")[2].partition(",")[0]
     line = "".join(lines[int(number) - 1 : int(number)] if number.isdecimal() else lines[-1:])
+    if "\\" in line and not line.isascii():  # in some code pages a backslash is half of a character
+        return " Save the file as UTF-8, and in a path write / in place of \\."
     if set(line) & set("\u201c\u201d\u201e\u2018\u2019"):
         return ' Use straight quotation marks, as in "text".'
     if "\\" in line:

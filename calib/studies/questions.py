@@ -40,6 +40,8 @@ def try_question(entry: Section, stand_in: Calibration) -> bool:
         question = asked.metric._pose(**asked.options)
         if asked.task != "risk" and question.target is None:
             raise InvalidInputError("Solving needs a target. Add it, as in tls = 1e-9.")
+        if asked.task != "risk" and not (question.has_separation or question.safe_separation):
+            raise InvalidInputError("Solving needs a model, not a given overlap probability.")
         if asked.task == "separation" and question.separation is not None:
             raise InvalidInputError("The separation is what is solved for. Leave it out.")
         finds_own = asked.task == "risk" and question.separation is None and question.safe_separation
