@@ -16,9 +16,9 @@ from calib.risk.evidence import BARS_TO_MET
 from calib.risk.result import Result
 from fitting.errors import NoSolutionError
 
-# Of the risk at the estimate's own solution, which lies on the target by construction.
-_ABOUT_THE_ESTIMATE = ("families-disagree", "extrapolation")
 _EASED_BY_DISTANCE = frozenset({"families-disagree", "other-family-not-met", "other-side-not-met"})
+# A solution carries these for the estimate's own separation, which is not the one that the report gives.
+_ABOUT_THE_ESTIMATE = _EASED_BY_DISTANCE | {"extrapolation", "side-matters", "unseen-tail"}
 _STEPS = 1 + np.geomspace(0.002, 1.0, 24)
 
 
