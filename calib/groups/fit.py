@@ -1,6 +1,7 @@
 """Fitting each group of a sample."""
 
 import inspect
+from functools import partial
 from typing import Any
 
 from calib.calibration.calibrate import fit, sample_of
@@ -12,6 +13,7 @@ from calib.groups.splitting import split
 from calib.loaders.deviations import Data, Deviations, read_deviations
 from calib.parameters.calibration import Calibration
 from calib.plain_text import counted
+from calib.workers import mapped, using
 from fitting import InvalidInputError, NoSolutionError
 
 _FEWEST_POINTS, _FEWEST_FLIGHTS = 100, 10
@@ -22,30 +24,28 @@ def fit_groups(data: "Deviations | Data", *, by: str | None = None, **options: A
 
     A group of under 100 points or 10 flights is marked and not fitted. It raises only if no group can be fitted.
     """
+    scheduler = options.pop("scheduler", None)
     reading = {name: options.pop(name) for name in inspect.signature(read_deviations).parameters if name in options}
     if whole := [name for name in ("events", "flights") if options.get(name) is not None]:
         raise InvalidInputError(f"--{whole[0]} is a figure for all groups together. Fit each alone, with --where.")
     sample = sample_of(data, by=by, **reading)
-    parts, errors = split(sample), list[Exception]()
+    parts = split(sample)
     if not options.get("offsets"):  # decided once, so that a biased group is not taken for unsigned
         options["unsigned"] = is_folded(sample, options.get("unsigned"))
     tests = p_values(parts)
 
-    def attempt(part: Deviations, points: int, flights: int | None) -> tuple[Calibration | None, str | None]:
-        if points < _FEWEST_POINTS or (flights is not None and flights < _FEWEST_FLIGHTS):
-            size = counted(points, "point") + ("" if flights is None else f" of {counted(flights, 'flight')}")
-            return None, f"{TOO_SMALL}: {size}, where {_FEWEST_POINTS} of {_FEWEST_FLIGHTS} are needed."
-        try:
-            return fit(part, **options), None
-        except (InvalidInputError, NoSolutionError) as error:
-            errors.append(error)
-            return None, str(error)
+    sizes = {name: (_points(part), flights_among(part, slice(None))) for name, part in parts.items()}
+    large = [name for name in parts if not _too_small(*sizes[name])]
+    with using(scheduler):
+        attempts = mapped(partial(_attempt, options), [parts[name] for name in large], "Fitting groups")
+        fits = dict(zip(large, attempts, strict=True))
+    errors = [one for one in fits.values() if isinstance(one, Exception)]
 
     groups = {}
     for name, part in parts.items():
-        points = len(part.values) if part.counts is None else round(part.counts.sum())
-        flights = flights_among(part, slice(None))
-        calibration, why = attempt(part, points, flights)
+        points, flights = sizes[name]
+        outcome = fits[name] if name in fits else _too_small(points, flights)
+        calibration, why = (outcome, None) if isinstance(outcome, Calibration) else (None, str(outcome))
         groups[name] = Group(
             samples=points,
             flights=flights,
@@ -59,3 +59,21 @@ def fit_groups(data: "Deviations | Data", *, by: str | None = None, **options: A
         none = f"Each of the {len(groups):,} groups has under {_FEWEST_POINTS} points or {_FEWEST_FLIGHTS} flights."
         raise errors[0] if errors else InvalidInputError(f"{none} Choose another column, or fit them together.")
     return Groups(column=str(sample.group_column), unit=sample.unit, groups=groups)
+
+
+def _points(part: Deviations) -> int:
+    return len(part.values) if part.counts is None else round(part.counts.sum())
+
+
+def _too_small(points: int, flights: int | None) -> str | None:
+    if points >= _FEWEST_POINTS and (flights is None or flights >= _FEWEST_FLIGHTS):
+        return None
+    size = counted(points, "point") + ("" if flights is None else f" of {counted(flights, 'flight')}")
+    return f"{TOO_SMALL}: {size}, where {_FEWEST_POINTS} of {_FEWEST_FLIGHTS} are needed."
+
+
+def _attempt(options: dict[str, Any], part: Deviations) -> Calibration | InvalidInputError | NoSolutionError:
+    try:
+        return fit(part, **options)
+    except (InvalidInputError, NoSolutionError) as error:
+        return error
