@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from calib.studies.running import run
     from calib.studies.verification import Verification
     from calib.studies.verifying import verify
+    from calib.summaries.summarize import summarize
+    from calib.summaries.summary import Summary
     from calib.tails.diagnostics import tail_diagnostics
     from calib.tails.overbound import overbound
     from calib.tails.result import TailDiagnostics, ThresholdRow
@@ -49,6 +51,7 @@ __all__ = [
     "Notice",
     "Quantity",
     "StudyResults",
+    "Summary",
     "TailDiagnostics",
     "ThresholdRow",
     "TrackDeviations",
@@ -68,6 +71,7 @@ __all__ = [
     "risk",
     "run",
     "simulate",
+    "summarize",
     "tail_diagnostics",
     "total_vertical_error",
     "verify",
@@ -87,6 +91,7 @@ _HOMES = {
     "Notice": "calib.notice",
     "Quantity": "calib.quantity",
     "StudyResults": "calib.studies.result",
+    "Summary": "calib.summaries.summary",
     "TailDiagnostics": "calib.tails.result",
     "ThresholdRow": "calib.tails.result",
     "TrackDeviations": "calib.tracks.result",
@@ -105,6 +110,7 @@ _HOMES = {
     "run": "calib.studies.running",
     "report": "calib.reporting.of_model",
     "simulate": "calib.simulation.flights",
+    "summarize": "calib.summaries.summarize",
     "tail_diagnostics": "calib.tails.diagnostics",
     "total_vertical_error": "calib.heights.total_error",
     "verify": "calib.studies.verifying",

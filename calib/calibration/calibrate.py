@@ -10,6 +10,7 @@ from calib.calibration.choice import rank, under_limits
 from calib.calibration.counting import Binning, count_sample
 from calib.calibration.events import about_events, read_events
 from calib.calibration.evidence import describe
+from calib.calibration.of_summary import count_summary, with_true_counts
 from calib.calibration.record import parameter_file
 from calib.calibration.rows import is_folded
 from calib.calibration.sensor import about_sensor, read_view
@@ -22,6 +23,9 @@ from calib.parameters.calibration import Calibration
 from calib.parameters.provenance import versions
 from calib.plain_text import quoted
 from calib.specifications.rnp import BEYOND, WITHIN, Rnp
+from calib.summaries.stand_in import Summarized
+from calib.summaries.summarize import AnyData, loaded
+from calib.workers import using
 from fitting import InvalidInputError
 from fitting.estimation.estimate import estimate
 
@@ -34,7 +38,7 @@ _REPLICATES = range(100, 100_001)
 
 
 def fit(
-    data: "Deviations | Data",
+    data: AnyData,
     *,
     model: str = "auto",
     route: "RouteData | None" = None,
@@ -69,10 +73,13 @@ def fit(
     replicates: int = 1000,
     compare: bool = True,
     seed: int = 0,
+    stream: bool | None = None,
+    skip_bad_files: bool = False,
+    scheduler: str | None = None,
 ) -> Calibration:
     """Fit a family to deviations by maximum likelihood, under RNP limits if `rnp` is given.
 
-    data: a sample from `read_deviations`, or anything that it reads, with `column` to `skip_bad_rows`.
+    data: a sample from `read_deviations`, or anything that it reads, with `column` to `skip_bad_rows`; or summaries.
     model: a family, or "auto" for the best of the seven standard ones.
     route: says that the data are tracks on these routes. For more options, fit what `calib.deviations` returns.
     flights: how many a histogram comes from.
@@ -89,16 +96,31 @@ def fit(
     intervals: True or "profile"; "bootstrap", with `replicates`; False or "none" for point estimates alone.
     compare: with intervals, also fit the standard families, so that risk results show their spread.
     seed: for the bootstrap and the test of fit.
+    stream: read files in pieces, in bounded memory. If None, that is done from 50 MB.
+    skip_bad_files: leave out a file that cannot be read, and list it, instead of stopping.
+    scheduler: "local", or the address of a Dask scheduler, for the files and the bootstrap.
 
     Raises `InvalidInputError` for bad input, and `NoSolutionError` rather than return an unconverged fit.
     """
+    if scheduler is not None:
+        given: dict[str, Any] = {**locals(), "scheduler": None}
+        with using(scheduler):
+            return fit(**given)
     request = _request(intervals, replicates, seed)
-    reading = {"sheet": sheet, "where": where, "weight": weight, "count": count, "decimal": decimal}
+    reading: dict[str, Any] = {"sheet": sheet, "where": where, "weight": weight, "count": count, "decimal": decimal}
     if route is not None:
         from calib.tracks.deviations import deviations
 
-        data = deviations(cast("TrackData", data), route=route, skip_bad_rows=skip_bad_rows)
-    sample = sample_of(data, column=column, unit=unit, flight=flight, skip_bad_rows=skip_bad_rows, **reading)
+        how: dict[str, Any] = {"skip_bad_rows": skip_bad_rows, "skip_bad_files": skip_bad_files, "stream": stream}
+        data = deviations(
+            cast("TrackData", data),
+            route=route,
+            **{name: how[name] for name in how if how[name] is not None and (how[name] or name == "stream")},
+        )
+        skip_bad_files = False
+    reading |= {"column": column, "unit": unit, "flight": flight, "skip_bad_rows": skip_bad_rows}
+    sample = sample_of(data, **reading) if isinstance(data, Deviations) else data
+    sample = loaded(sample, stream, skip_bad_files, **({} if isinstance(sample, Deviations) else reading))
     reported = read_events(events, event_threshold, exposure, event_sizes, event_duration, flight_duration, sample.unit)
     if intervals == "bootstrap" and (reported or flights):
         raise InvalidInputError("Events and a histogram's flights cannot be resampled. Use --intervals profile.")
@@ -118,15 +140,13 @@ def fit(
     step = None if resolution is None else units.length(resolution, "resolution", "not negative", sample.unit)
     folded = bool(unsigned or sample.unsigned) if settings.offsets else is_folded(sample, unsigned)
     centre = settings.fixed_under(limits).get("mu")
-    counted = count_sample(
-        sample,
-        Binning(step, folded, centre, [offset + (centre or 0.0) for offset in settings.offsets]),
-        view := read_view(sample, truncation, noise, folded),
-        reported.events if reported else None,
-        by_unit=bool(request) or len(settings.families) > 1,
-        flights=flights,
-        seed=seed,
-    )
+    binning = Binning(step, folded, centre, [offset + (centre or 0.0) for offset in settings.offsets])
+    view, seen = read_view(sample, truncation, noise, folded), reported.events if reported else None
+    if isinstance(sample, Summarized):
+        counted = count_summary(sample, binning, view, seen, flights)
+    else:
+        by_unit = bool(request) or len(settings.families) > 1
+        counted = count_sample(sample, binning, view, seen, by_unit=by_unit, flights=flights, seed=seed)
     cells, counts, groups = counted.cells, counted.tally, counted.units
     ranking = rank(cells, settings, counts, seed)
     best = ranking.eligible[0].fit
@@ -140,6 +160,8 @@ def fit(
     constraints = specification.record(constraint, best.active, best.cost) if specification else None
     distances = [limit.distance for limit in constraints.limits] if constraints else []
     record = describe(sample, counted, distances, settings.offsets, reported.record if reported else None)
+    if isinstance(sample, Summarized):
+        record = with_true_counts(record, sample, settings.offsets)
     free = best.free or best
     measured = None
     if view.noise:
@@ -169,6 +191,7 @@ def fit(
             "intervals": request.method if request else "none",
             "replicates": request.replicates if request and request.method == "bootstrap" else None,
             "compare": bool(compare),
+            **({"stream": True} if isinstance(sample, Summarized) else {}),
         },
         seed=int(seed),
         method="maximum likelihood on cells, by lmfit (SLSQP) from several starts",

@@ -41,6 +41,10 @@ def require_points(sample: Deviations) -> None:
     kinds = {"a histogram": sample.counts, "censored values": sample.lower, "weights": sample.weights}
     if kind := next((name for name, field in kinds.items() if field is not None), None):
         raise InvalidInputError(f"This command needs plain points, not {kind}. calib fit takes these data.")
+    refuse_corridor(sample)
+
+
+def refuse_corridor(sample: Deviations) -> None:
     if sample.corridor:
         raise InvalidInputError(
             f"These deviations were cut off at {sample.corridor:g} {sample.unit}, so their tail looks lighter than it "

@@ -4,7 +4,7 @@ import os
 
 from calib.checking.of_model import check_model
 from calib.checking.result import Check
-from calib.loaders.sample_or_model import Subject, refuse_for_model, sample_or_model
+from calib.loaders.sample_or_model import Streaming, Subject, refuse_for_model, sample_or_model
 from calib.parameters.calibration import Calibration, ModelSource
 from calib.specifications.rnp import BEYOND, WITHIN
 from calib.specifications.spec_file import read_specification
@@ -24,19 +24,24 @@ def check(
     unit: str | None = None,
     flight: str | None = None,
     resolution: str | None = None,
+    stream: bool | None = None,
+    skip_bad_files: bool = False,
+    scheduler: str | None = None,
 ) -> Check:
     """Test deviations or a model against RNP limits, a named specification or a specification file.
 
-    subject: a sample, anything that `read_deviations` reads with `column`, `unit` and `flight`, or a model.
+    subject: a sample, anything that `read_deviations` reads with `column`, `unit` and `flight`, summaries, or a model.
     model: what stands beside the data's figures: a model, a family to fit, or "none". If None, the best
         standard family is fitted. It never changes a verdict.
     resolution: the rounding step, such as "25ft". It is detected if None; "0" says that there is none.
+    stream, skip_bad_files, scheduler: for large files, as in `fit`.
 
     >>> [limit.verdict for limit in check("laplace:sigma=0.3NM", rnp="1NM").limits]
     ['met', 'not met']
     """
     specification = _specification(rnp, spec, rnp_within, rnp_beyond)
-    loaded = sample_or_model(subject, column=column, unit=unit, flight=flight)
+    streaming = Streaming(stream, skip_bad_files, scheduler)
+    loaded = sample_or_model(subject, streaming, column=column, unit=unit, flight=flight)
     if isinstance(loaded, Calibration):
         refuse_for_model(model=model, resolution=resolution)
         return check_model(loaded, specification)

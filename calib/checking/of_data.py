@@ -2,13 +2,10 @@
 
 from dataclasses import replace
 
-import numpy as np
-from numpy.typing import NDArray
-
 from calib import units
 from calib.calibration.calibrate import fit
 from calib.calibration.tracks import HIDE_BLUNDERS, about_tracks
-from calib.checking.grouping import grouping
+from calib.checking.grouping import grouping_in_nm
 from calib.checking.of_model import allowance, label, model_figures
 from calib.checking.result import Check, LimitCheck, Verdict
 from calib.loaders.deviations import Deviations
@@ -17,10 +14,11 @@ from calib.parameters.calibration import Calibration, ModelSource, load
 from calib.quantity import Quantity
 from calib.risk.cases import described
 from calib.specifications.specification import Requirement, Specification
-from fitting.bounds.grouped import GroupedSample
+from fitting.bounds.grouped import Mask, Points
 from fitting.errors import InvalidInputError, NoSolutionError
 from fitting.families import FAMILIES
 from fitting.limits import Band, Beyond, Moment
+from fitting.logspace import Floats
 
 _ERROR = 0.05
 # A moment is bounded as if no deviation could pass this many times the largest seen, or the limit if that is more.
@@ -31,8 +29,8 @@ _ON_EDGE = 1 + 1e-12  # a value on a limit stays there after a change of unit
 def check_data(
     sample: Deviations, specification: Specification, model: ModelSource | None, resolution: str | None
 ) -> Check:
-    grouped, to_nm = grouping(sample, resolution), units.factor(sample.unit, "NM")
-    points = replace(grouped.points, values=sample.values * to_nm, step=grouped.points.step * to_nm)
+    grouped = grouping_in_nm(sample, resolution)
+    points = grouped.points
     calibration, about_model = _model_beside(sample, model, resolution)
     limits, notices = [], [*grouped.notices, *about_tracks(sample), *about_model]
     for requirement in specification.requirements:
@@ -53,8 +51,8 @@ def check_data(
         specification=specification.name,
         applies_to=specification.applies_to,
         limits=tuple(limits),
-        samples=len(sample.values),
-        units=len(points.sizes),
+        samples=points.size,
+        units=points.unit_count,
         independent_unit=grouped.noun,
         confidence=1 - _ERROR,
         models=described([calibration]) if calibration else {},
@@ -62,22 +60,26 @@ def check_data(
     )
 
 
-def _check_share(points: GroupedSample, requirement: Requirement, measure: Beyond | Band) -> LimitCheck:
-    distance = np.abs(points.values)
-
-    def inside(margin: float) -> NDArray[np.bool_]:
+def _check_share(points: Points, requirement: Requirement, measure: Beyond | Band) -> LimitCheck:
+    def inside(outer: Floats, inner: Floats) -> Mask:
         if isinstance(measure, Beyond):
-            return distance + margin > measure.distance * _ON_EDGE
-        return (distance + margin >= measure.lower / _ON_EDGE) & (distance - margin <= measure.upper * _ON_EDGE)
+            return outer > measure.distance * _ON_EDGE
+        return (outer >= measure.lower / _ON_EDGE) & (inner <= measure.upper * _ON_EDGE)
 
-    # A rounded value near an edge counts against the verdict, whichever that is.
-    recorded, possibly, surely = inside(0.0), *(points.tally(inside(side * points.step / 2)) for side in (1, -1))
-    result = _judged(requirement, float(recorded.mean()), surely.lower(_ERROR), possibly.upper(_ERROR))
+    # A value that may lie on either side of an edge counts against the verdict, whichever that is.
+    nearest, distance, furthest = points.distances()
+    least, most, recorded = nearest - points.step / 2, furthest + points.step / 2, inside(distance, distance)
+    possibly, surely, count = (
+        points.tally(inside(most, least)),
+        points.tally(inside(least, most)),
+        points.count(recorded),
+    )
+    result = _judged(requirement, count / points.size, surely.lower(_ERROR), possibly.upper(_ERROR))
     more = possibly.clean_units_needed(requirement.limit.value, _ERROR) if result.verdict == "not shown" else None
-    return replace(result, points=int(recorded.sum()), units=points.units_among(recorded), more_units=more)
+    return replace(result, points=count, units=points.units_among(recorded), more_units=more)
 
 
-def _check_moment(points: GroupedSample, requirement: Requirement, moment: Moment) -> tuple[LimitCheck, list[Notice]]:
+def _check_moment(points: Points, requirement: Requirement, moment: Moment) -> tuple[LimitCheck, list[Notice]]:
     ceiling = _CEILING * max(points.largest + points.step / 2, requirement.limit.value)
     result = _judged(requirement, points.moment(moment), *points.moment_bounds(moment, ceiling, _ERROR))
     message = (

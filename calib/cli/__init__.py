@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from calib.cli import check, compare, demo, deviations, export, fit, height, models, report, study, tails, worst_case
+from calib.cli import check, compare, demo, deviations, export, fit, height, models, report, study, summarize, tails, worst_case
 from calib.cli.output import fail, show_progress
 
 _HELP = "Calibrate aircraft deviation models under RNP limits, and evaluate their collision risk."
@@ -50,6 +50,7 @@ def _app(command: str) -> typer.Typer:
     app.command("verify")(study.verify)
     app.command("deviations")(deviations.deviations)
     app.command("fit")(fit.fit)
+    app.command("summarize")(summarize.summarize)
     app.command("eval")(models.evaluate)
     app.command("check")(check.check)
     app.command("height")(height.height)

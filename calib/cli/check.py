@@ -10,6 +10,9 @@ from calib.cli.options import (
     DataOrModel,
     Reading,
     Resolution,
+    Scheduler,
+    SkipBadFiles,
+    Stream,
     Within,
     reads_data,
 )
@@ -30,17 +33,20 @@ def check(
     reading: Reading,
     by: Annotated[str | None, Option(help="Check each group of a column, such as type.")] = None,
     resolution: Resolution = None,
+    stream: Stream = None,
+    skip_bad_files: SkipBadFiles = False,
+    scheduler: Scheduler = None,
     strict: Strict = False,
     as_json: AsJson = False,
 ) -> None:
     """Test data or a model against a specification."""
-    from calib.loaders.sample_or_model import sample_or_model
+    from calib.loaders.sample_or_model import Streaming, sample_or_model
 
     def checked(loaded: Any) -> "calib.Check":
         shares: dict[str, Any] = {"rnp_within": rnp_within, "rnp_beyond": rnp_beyond}
         return calib.check(loaded, rnp=rnp, spec=spec, model=model, resolution=resolution, **shares)
 
-    loaded: Any = sample_or_model(subject, by=by, **reading)
+    loaded: Any = sample_or_model(subject, Streaming(stream, skip_bad_files, scheduler), by=by, **reading)
     if by:
         from calib.groups.checks import GroupChecks
         from calib.groups.splitting import split

@@ -14,6 +14,9 @@ from calib.cli.options import (
     ParameterFile,
     Reading,
     Resolution,
+    Scheduler,
+    SkipBadFiles,
+    Stream,
     Tracking,
     Within,
     reads_data,
@@ -57,6 +60,9 @@ def fit(
     compare: Annotated[bool, Option(help="Fit the standard families too, for the spread of risk.")] = True,
     seed: Annotated[int, Option(help="For the bootstrap and the test of fit.")] = 0,
     tracking: Tracking,
+    stream: Stream = None,
+    skip_bad_files: SkipBadFiles = False,
+    scheduler: Scheduler = None,
     output: ParameterFile = None,
     report: Annotated[Path | None, Option(help="An HTML report to write, with any tracks. Not with --by.")] = None,
     as_json: AsJson = False,
@@ -70,6 +76,8 @@ def fit(
     given = dict(locals())  # those named as in calib.fit go to it, and are checked there
     from calib.files.writing import check_destination, drafts
     from calib.parameters.inline import assignments, ranges
+    from calib.summaries.summarize import loaded
+    from calib.workers import using
 
     if flight_offsets and (by or not offsets):
         fail("--flight-offsets needs --offsets, and does not go with --by.", status=2)
@@ -87,17 +95,22 @@ def fit(
         check_destination(path, inputs=[*data, *track_inputs(tracking)])
     options: dict[str, Any] = {name: given[name] for name in given.keys() & inspect.signature(calib.fit).parameters}
     options |= {"fix": assignments(fix or []), "bounds": ranges(bound or [])}
-    del options["data"]
-    skips = reading.get("skip_bad_rows", False)
-    tracks = calib.deviations(data, skip_bad_rows=skips, **tracking) if tracking else None
-    sample = calib.read_deviations(tracks or data, by=by, **reading)
-    if by:
-        from calib.groups.saving import save_groups
+    for name in ("data", "stream", "skip_bad_files", "scheduler"):
+        del options[name]
+    if flight_offsets and (stream or skip_bad_files):
+        fail("--flight-offsets needs the rows themselves, so it cannot be streamed.", status=2)
+    with using(scheduler):
+        skips = {"skip_bad_rows": reading.get("skip_bad_rows", False), "skip_bad_files": skip_bad_files}
+        tracks = calib.deviations(data, stream=stream, **skips, **tracking) if tracking else None
+        whole = False if flight_offsets else stream
+        sample = loaded(tracks or data, whole, skip_bad_files and not tracks, by=by, **reading)
+        if by:
+            from calib.groups.saving import save_groups
 
-        groups = calib.fit_groups(sample, **options)
-        present(groups, as_json, save_groups(groups, output, data).values() if output else None)
-        return
-    calibration = calib.fit(sample, **options)
+            groups = calib.fit_groups(sample, **options)
+            present(groups, as_json, save_groups(groups, output, data).values() if output else None)
+            return
+        calibration = calib.fit(sample, **options)
     if flight_offsets:
         from calib.files.tables import write_table
 

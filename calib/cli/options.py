@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-Data = Annotated[list[str], Argument(help="Tables of deviations: files, folders, patterns, or - for standard input.")]
+Data = Annotated[list[str], Argument(help="Tables or summaries: files, folders, patterns, or - for standard input.")]
 DataOrModel = Annotated[
     list[str], Argument(metavar="DATA...|MODEL", help="Tables of deviations, or one parameter file or inline model.")
 ]
@@ -17,6 +17,9 @@ Within = Annotated[float, Option(help="The share that must lie within R.")]
 Beyond = Annotated[float, Option(help="The share that may lie beyond 2R.")]
 ParameterFile = Annotated[Path | None, Option("-o", "--output", help="The parameter file to write.")]
 SkipBadRows = Annotated[bool, Option("--skip-bad-rows", help="Count bad rows instead of stopping.")]
+SkipBadFiles = Annotated[bool, Option("--skip-bad-files", help="List files that cannot be read instead of stopping.")]
+Stream = Annotated[bool | None, Option("--stream/--no-stream", help="Read in pieces. Large files are, if not given.")]
+Scheduler = Annotated[str | None, Option(help="Run on a Dask cluster: local, or a scheduler's address.")]
 
 # Keywords for `read_deviations`, and for `deviations`.
 Reading = dict[str, Any]

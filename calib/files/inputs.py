@@ -10,10 +10,11 @@ from fitting.errors import InvalidInputError
 
 STANDARD_INPUT = "-"
 LEDGER_SUFFIX = ".ledger.json"
+SUMMARY_HEADER = "calib-summary.json"
 
 _TABLE_SUFFIXES = {
     *(".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".json", ".jsonl", ".ndjson", ".parquet", ".pq"),
-    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".gz", ".zip"),
+    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".gz", ".zip", ".summary"),
 }
 # What a folder or an archive of tracks is searched for besides
 TRACK_SUFFIXES = (".kml", ".kmz", ".gpx", ".pcap", ".pcapng", ".ast", ".raw", ".bin")
@@ -74,6 +75,11 @@ def is_parameter_file(path: Path) -> bool:
             return bool(_JSON_OBJECT.match(start)) and holds_parameters(start + file.read(_LARGEST_PARAMETER_FILE))
     except OSError:  # the reader will say why
         return False
+
+
+def holds_summary(start: bytes) -> bool:
+    """A summary is a zip archive that begins with its header."""
+    return start.startswith(b"PK\x03\x04") and start[30:].startswith(SUMMARY_HEADER.encode())
 
 
 def holds_parameters(content: bytes) -> bool:

@@ -11,9 +11,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from calib import units
 from calib.files.archives import unpacked
-from calib.files.inputs import STANDARD_INPUT, expand
+from calib.files.inputs import STANDARD_INPUT, expand, holds_summary
 from calib.files.reading import read_bytes, read_standard_input
 from calib.loaders import names
 from calib.loaders.formats import read_table
@@ -21,10 +20,9 @@ from calib.loaders.formats.memory import read_array, read_frame
 from calib.loaders.interpretation import interpret
 from calib.loaders.joining import joined
 from calib.loaders.ledger_file import with_ledgers
-from calib.loaders.request import Decimal, Request, condition
+from calib.loaders.request import Decimal, Request, request_of
 from calib.loaders.sample import Deviations, select
 from calib.loaders.selection import NothingSelectedError
-from calib.plain_text import quoted
 from fitting.errors import InvalidInputError
 
 if TYPE_CHECKING:
@@ -64,20 +62,11 @@ def read_deviations(
     Empty cells are skipped and counted. Any other cell that cannot be read is an error, unless
     `skip_bad_rows` is set.
     """
-    if decimal not in (None, "point", "comma"):
-        raise InvalidInputError(f"decimal is {quoted(decimal)}; it must be point or comma.")
     named = {"column": column, "flight": flight, "sheet": sheet, "weight": weight, "count": count, "by": by}
-    texts: dict[str, Any] = {option: str(name) for option, name in named.items() if name is not None}
-    request = Request(
-        **texts,
-        unit=None if unit is None else units.length_unit(unit),
-        decimal=decimal,
-        skip_bad_rows=skip_bad_rows,
-        where=tuple(map(condition, [where] if isinstance(where, str) else where or ())),
-    )
+    request = request_of(unit=unit, decimal=decimal, skip_bad_rows=skip_bad_rows, where=where, **named)
     items: Sequence[Any] = data if isinstance(data, list | tuple) else [data]
     if items and all(isinstance(item, str | os.PathLike) for item in items):
-        return _read_files(items, request)
+        return read_files(items, request)
     if sheet is not None:
         raise InvalidInputError(_NO_WORKBOOK)
     measuring = sys.modules.get("calib.tracks.result")
@@ -89,7 +78,7 @@ def read_deviations(
     return interpret(read_array(data) if frame is None else read_frame(frame), request)
 
 
-def _read_files(given: Sequence[FileName], request: Request) -> Deviations:
+def read_files(given: Sequence[FileName], request: Request) -> Deviations:
     paths, left_out = expand(given)
     parts: list[tuple[str, Deviations]] = []
     sources: list[tuple[str, str]] = []
@@ -99,6 +88,8 @@ def _read_files(given: Sequence[FileName], request: Request) -> Deviations:
         is_piped = str(path) == STANDARD_INPUT
         saved = read_standard_input(_LIMIT_MB) if is_piped else read_bytes(path, _LIMIT_MB)
         name = "standard input" if is_piped else str(path)
+        if holds_summary(saved):
+            raise InvalidInputError(f"{name} is a summary, which only fit, check and summarize take, without --by.")
         sources.append((Path(name).name, hashlib.sha256(saved).hexdigest()))
         for source, content in unpacked(saved, name, _LIMIT_MB, left_out):
             table = read_table(content, source, request)

@@ -1,5 +1,7 @@
 """From a table of any format to a sample or a histogram."""
 
+from collections import Counter
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,7 +14,7 @@ from calib.loaders.request import Request
 from calib.loaders.roles import find_roles
 from calib.loaders.sample import Deviations, Lengths, select
 from calib.loaders.screen import Screen
-from calib.loaders.selection import apply_conditions, labels_of
+from calib.loaders.selection import NoRowsError, apply_conditions, labels_of
 from calib.loaders.table import Column, Labels, Table
 from calib.loaders.totals import skip_totals
 from calib.plain_text import counted
@@ -73,7 +75,9 @@ def interpret(table: Table, request: Request) -> Deviations:
 def _insist_on_rows(table: Table, screen: Screen) -> None:
     if not screen.kept.any():
         why = ", ".join(f"{count:,} {reason}" for reason, count in screen.skipped.items())
-        raise InvalidInputError(f"{table.source} has no rows of data{f' (skipped: {why})' if why else ''}.")
+        error = NoRowsError(f"{table.source} has no rows of data{f' (skipped: {why})' if why else ''}.")
+        error.skipped = Counter(screen.skipped)
+        raise error
 
 
 def _groups(table: Table, by: str | None, screen: Screen) -> tuple[str | None, NDArray[np.object_] | None]:

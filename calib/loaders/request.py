@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from calib.plain_text import quoted
-from calib.units import LengthUnit
+from calib.units import LengthUnit, length_unit
 from fitting.errors import InvalidInputError
 
 Decimal = Literal["point", "comma"]
@@ -42,6 +42,26 @@ class Request:
     @property
     def says_sample(self) -> bool:
         return self.count is not None and self.count.lower() == "none"
+
+
+def request_of(
+    *,
+    unit: str | None = None,
+    decimal: Decimal | None = None,
+    skip_bad_rows: bool = False,
+    where: str | Sequence[str] | None = None,
+    **columns: str | int | None,
+) -> Request:
+    if decimal not in (None, "point", "comma"):
+        raise InvalidInputError(f"decimal is {quoted(decimal)}; it must be point or comma.")
+    texts: dict[str, Any] = {option: str(name) for option, name in columns.items() if name is not None}
+    return Request(
+        **texts,
+        unit=None if unit is None else length_unit(unit),
+        decimal=decimal,
+        skip_bad_rows=skip_bad_rows,
+        where=tuple(map(condition, [where] if isinstance(where, str) else where or ())),
+    )
 
 
 def condition(text: str) -> Condition:

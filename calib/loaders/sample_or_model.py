@@ -3,7 +3,7 @@
 import os
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, cast
 
 from calib.files.inputs import is_parameter_file
 from calib.parameters.calibration import Calibration, load
@@ -12,24 +12,37 @@ from fitting.families import FAMILIES
 
 if TYPE_CHECKING:
     from calib.loaders.deviations import Data, Deviations
+    from calib.summaries.summarize import AnyData
 
-Subject: TypeAlias = "Deviations | Calibration | Data"
+Subject: TypeAlias = "Calibration | AnyData"
 
 
-def sample_or_model(subject: Subject, **reading: Any) -> "Deviations | Calibration":
-    """Load a model, or read a sample with the options of `read_deviations`."""
+class Streaming(NamedTuple):
+    stream: bool | None
+    skip_bad_files: bool
+    scheduler: str | None
+
+
+def sample_or_model(subject: Subject, streaming: Streaming | None = None, **reading: Any) -> "Deviations | Calibration":
+    """Load a model, or read a sample with the options of `read_deviations`. `streaming` admits summaries."""
     items: list[Any] = list(subject) if isinstance(subject, list | tuple) else [subject]
     if any(map(_is_model, items)):
         if len(items) > 1:
             raise InvalidInputError("Give data files or one model, not both and not several models.")
-        refuse_for_model(**reading)
+        refuse_for_model(**reading, **(streaming._asdict() if streaming else {}))
         return load(items[0])
 
     from calib.loaders.deviations import Deviations, read_deviations  # a model need not wait for pyarrow
 
+    if streaming and not isinstance(subject, Calibration | Deviations):
+        from calib.summaries.summarize import loaded
+        from calib.workers import using
+
+        with using(streaming.scheduler):
+            return loaded(subject, streaming.stream, streaming.skip_bad_files, **reading)
     if not isinstance(subject, Deviations):
         assert not isinstance(subject, Calibration)
-        return read_deviations(subject, **reading)
+        return read_deviations(cast("Data", subject), **reading)
     if given := _given(reading):
         raise InvalidInputError(f"The sample is read already. Give {given[0]} to read_deviations.")
     return subject

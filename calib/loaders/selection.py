@@ -22,10 +22,14 @@ _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _WITH_DECIMALS = re.compile(r"-?[0-9]+\.[0-9]*")
 
 
-class NothingSelectedError(InvalidInputError):
-    """No row of a table meets a condition, which is a fault only if no other table has one that does."""
+class NoRowsError(InvalidInputError):
+    """Every row of a table was skipped."""
 
     skipped: Counter[str]
+
+
+class NothingSelectedError(NoRowsError):
+    """No row of a table meets a condition, which is a fault only if no other table has one that does."""
 
 
 def labels_of(table: Table, name: str, kept: Mask) -> tuple[str, Labels]:

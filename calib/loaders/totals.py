@@ -22,12 +22,12 @@ _STATISTIC = (
     r"|moyenne|mittelwert|durchschnitt|promedio"
 )
 _SHORT = r"sum|avg|min|max|rms|r\.m\.s|std|sd|all|p9[059]"  # these are also codes of airlines
-_LABEL = rf"(?i)^(({_TOTAL}|{_STATISTIC}|{_SHORT})([ :.(=].*)?|.+ (total|average|mean))$"
+LABEL = rf"(?i)^(({_TOTAL}|{_STATISTIC}|{_SHORT})([ :.(=].*)?|.+ (total|average|mean))$"
 _FEWEST_SUMMED = 3
 
 
 def is_summary_label(text: str) -> bool:
-    return bool(re.match(_LABEL, text))
+    return bool(re.match(LABEL, text))
 
 
 def skip_totals(table: Table, flight: Column | None, summed: Floats, screen: Screen) -> None:
@@ -49,8 +49,8 @@ def skip_totals(table: Table, flight: Column | None, summed: Floats, screen: Scr
 
 def _labelled_rows(column: Column) -> np.typing.NDArray[np.intp]:
     if column.table.is_laid_out:
-        return np.flatnonzero(as_mask(pc.match_substring_regex(pc.utf8_trim_whitespace(column.cells), _LABEL)))
-    found = as_mask(pc.match_substring_regex(column.labels.texts, _LABEL))
+        return np.flatnonzero(as_mask(pc.match_substring_regex(pc.utf8_trim_whitespace(column.cells), LABEL)))
+    found = as_mask(pc.match_substring_regex(column.labels.texts, LABEL))
     return np.flatnonzero(found[column.labels.codes] if found.any() else [])
 
 

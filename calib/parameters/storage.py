@@ -37,7 +37,11 @@ def read_file(path: Path) -> ParameterFile:
 
 def read_record(path: Path, kind: type[Saved], tag: str, noun: str, newest: int = 1) -> Saved:
     """Read a JSON file that names its format and version."""
-    content = _parsed(decoded(read_bytes(path, _LIMIT_MB), str(path)), path, noun)
+    return parsed_record(read_bytes(path, _LIMIT_MB), path, kind, tag, noun, newest)
+
+
+def parsed_record(saved: bytes, path: Path, kind: type[Saved], tag: str, noun: str, newest: int = 1) -> Saved:
+    content = _parsed(decoded(saved, str(path)), path, noun)
     if not isinstance(content, dict) or content.get("format") != tag:
         raise InvalidInputError(f'{path} is not a {noun}: it has no "format": "{tag}".')
     version = content.get("version")

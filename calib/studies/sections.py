@@ -38,7 +38,7 @@ TOP = {
 TABLES = {
     "data": _FILES | READING,
     "tracks": _FILES | MEASURING | {name: READING[name] for name in ("column", "where", "by")},
-    "fit": keys_of(fit, without=["data", "route", *READING]),
+    "fit": keys_of(fit, without=["data", "route", "stream", "skip_bad_files", *READING]),
     "height": keys_of(total_vertical_error, without=["deviation_model"]),
     "output": {
         "folder": Key(str),
@@ -48,7 +48,10 @@ TABLES = {
 }
 # The keys of every entry. A risk or a solve also has those of its metric.
 ENTRIES = {
-    "check": {"of": Key(Literal["data", "model"]), **keys_of(check, without=["subject", "model", *READING])},
+    "check": {
+        "of": Key(Literal["data", "model"]),
+        **keys_of(check, without=["subject", "model", "stream", "skip_bad_files", "scheduler", *READING]),
+    },
     "risk": {"metric": Key(_one_of[tuple(METRICS)], is_needed=True), **_NAME},
     "solve": {
         "for": Key(Literal["separation", "accuracy"], is_needed=True),

@@ -95,12 +95,13 @@ def random_tally(cells: Cells, groups: int, seed: int) -> Tally:
     return Tally(cells, sparse.csr_array(rows[rows.any(axis=1)].astype(float)), assumed_groups=groups)
 
 
-def with_events(sample: Tally, events: Events) -> Tally:
+def with_events(sample: Tally, events: Events, sizes: Floats | None = None) -> Tally:
     """Join events to a sample, in which each group then weighs as much as one trial.
 
     At their full weight, the sample's correlated points would outvote the events, and make the tail too light.
+    `sizes` are those of the groups, if the rows are pools of them.
     """
-    sizes = sample.counts.sum(axis=1)
+    sizes = sample.counts.sum(axis=1) if sizes is None else sizes
     weight = 1 / sample.hidden_inflation if sample.assumed_groups else float(sizes.sum() / (sizes @ sizes))
     # Their error is Poisson's, which the likelihood has. Even rows keep them from counting as one outlying group.
     rows = np.tile(events.cells[2] / _EVENT_ROWS, (_EVENT_ROWS, 1))
