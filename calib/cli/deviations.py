@@ -17,13 +17,24 @@ def deviations(
     *,
     tracking: Tracking,
     skip_bad_rows: SkipBadRows = False,
+    skip_bad_files: Annotated[
+        bool, Option("--skip-bad-files", help="List unreadable files instead of stopping.")
+    ] = False,
+    stream: Annotated[
+        bool | None, Option("--stream/--no-stream", help="Read in pieces. Above 250 MB, if not given.")
+    ] = None,
+    scheduler: Annotated[str | None, Option(help="Run on a Dask cluster: local, or a scheduler's address.")] = None,
     dropped: Annotated[Path | None, Option(help="A table to write the dropped points to, with reasons.")] = None,
     plot: Annotated[Path | None, Option(help="A figure to draw the tracks in: .png, .svg or .pdf.")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Measure deviations from radar or ADS-B tracks."""
+    """Measure deviations from radar or ADS-B tracks.
+
+    \b
+    Example:
+      calib deviations datasets/simulated-tracks.csv.gz --route datasets/simulated-airway.csv -o deviations.csv
+    """
     from calib.files.figures import check_figure_name, save_figure
-    from calib.files.tables import write_table
     from calib.files.writing import check_destination
     from calib.loaders.ledger_file import ledger_path
 
@@ -34,11 +45,18 @@ def deviations(
         check_destination(path, inputs=[*tracks, *track_inputs(tracking)])
     if plot:
         check_figure_name(plot)
-    result = calib.deviations(tracks, skip_bad_rows=skip_bad_rows, **tracking)
+    result = calib.deviations(
+        tracks,
+        skip_bad_rows=skip_bad_rows,
+        skip_bad_files=skip_bad_files,
+        stream=stream,
+        scheduler=scheduler,
+        **tracking,
+    )
     if output:
         result.save(output)
     if dropped:
-        write_table(result.dropped, dropped)
+        result._save_dropped(dropped)
     if plot:
         save_figure(result.plot(), plot)
     present(result, as_json, written)

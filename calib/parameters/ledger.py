@@ -1,5 +1,6 @@
 """What became of every track point. It is saved beside a deviation table, and in the parameter file."""
 
+import json
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal, Self, TypeVar
@@ -58,6 +59,11 @@ class LedgerFile(Record):
     version: Literal[1]
     table_sha256: str
     ledger: Ledger
+
+
+def ledger_file_bytes(ledger: Ledger, table_sha256: str) -> bytes:
+    file = LedgerFile(format="calib-ledger", version=1, table_sha256=table_sha256, ledger=ledger)
+    return (json.dumps(file.model_dump(mode="json", exclude_none=True), indent=2) + "\n").encode()
 
 
 def merged(ledgers: Sequence[Ledger]) -> Ledger:

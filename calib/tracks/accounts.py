@@ -1,17 +1,20 @@
 """Counting measured points into a ledger."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from calib.parameters.ledger import Ledger, RouteRecord
+from calib.parameters.ledger import Ledger, RouteRecord, merged
 from calib.tracks.levels import SOURCES
 from calib.tracks.measure import Measured, Rules
 from calib.tracks.reasons import WORDS, Reason
-from calib.tracks.runs import changes, split_at
+from calib.tracks.runs import Indices, changes, split_at
 from fitting.logspace import Floats
+
+_NO_LEVEL = "not level or not known"
+_HEIGHTS = (*(f"from the {name}" for name in SOURCES), _NO_LEVEL, "spikes")
 
 
 class Traffic(NamedTuple):
@@ -23,17 +26,50 @@ class Traffic(NamedTuple):
 
 
 def traffic_by_line(measured: Measured, lines: int) -> list[Traffic]:
+    return [traffic_of(measured, at) for at in kept_by_line(measured, lines)]
+
+
+def kept_by_line(measured: Measured, lines: int) -> list[Indices]:
     kept = np.flatnonzero(measured.reason == Reason.KEPT)
     line = measured.line[kept].astype(np.min_scalar_type(-lines - 1))
     kept = kept[np.argsort(line, kind="stable")]
     bounds = np.searchsorted(measured.line[kept], np.arange(lines + 1))
-    found = []
-    for at in np.split(kept, bounds)[1:-1]:
-        across, flights = measured.xtk_nm[at], split_at(changes(measured.flight[at]))
-        found.append(
-            Traffic(len(at), float(np.median(across)) if len(at) else None, flights.sum(across) / flights.sizes)
+    return np.split(kept, bounds)[1:-1]
+
+
+def traffic_of(measured: Measured, at: Indices) -> Traffic:
+    across, flights = measured.xtk_nm[at], split_at(changes(measured.flight[at]))
+    return Traffic(len(at), float(np.median(across)) if len(at) else None, flights.sum(across) / flights.sizes)
+
+
+def summed(ledgers: Sequence[Ledger], unread: Mapping[str, int], by_line: list[Traffic], rules: Rules) -> Ledger:
+    """Add up the ledgers of parts that share no flight, into the one that `ledger_of` would give for the whole."""
+    total = merged(ledgers)
+    heights = Counter(total.heights)
+    heights[_NO_LEVEL] += sum(one.kept for one in ledgers if not one.heights) if heights else 0
+    lines = [index for index, line in enumerate(rules.lines) if not line.route.is_bystander]
+    routes = [
+        route.model_copy(
+            update={
+                "flights": sum(one.routes[at].flights for one in ledgers),
+                "points": by_line[index].points,
+                "median_xtk_nm": by_line[index].median_nm,
+            }
         )
-    return found
+        for at, (index, route) in enumerate(zip(lines, ledgers[0].routes, strict=True))
+    ]
+    update = {
+        "points": total.points + sum(unread.values()),
+        "dropped": dict(Counter(unread) + Counter(_in_order(total.dropped, WORDS.values()))),
+        "flights_by_reason": _in_order(total.flights_by_reason, WORDS.values()),
+        "heights": _in_order(heights, _HEIGHTS),
+        "routes": routes,
+    }
+    return total.model_copy(update=update)
+
+
+def _in_order(counts: Mapping[str, int], names: Iterable[str]) -> dict[str, int]:
+    return {name: counts[name] for name in names if counts.get(name)}
 
 
 def ledger_of(
@@ -47,8 +83,7 @@ def ledger_of(
     kept = measured.reason == Reason.KEPT
     sources = np.bincount(measured.level_source[kept] + 1, minlength=len(SOURCES) + 1)
     spikes = int(np.count_nonzero(measured.is_height_spike & kept))
-    heights = {f"from the {name}": int(count) for name, count in zip(SOURCES, sources[1:], strict=True)}
-    heights |= {"not level or not known": int(sources[0]) - spikes, "spikes": spikes}
+    heights = dict(zip(_HEIGHTS, [*sources[1:].tolist(), int(sources[0]) - spikes, spikes], strict=True))
     return Ledger(
         points=len(measured.row) + sum(unread.values()),
         kept=int(points[Reason.KEPT]),

@@ -5,17 +5,17 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from calib import units
-from calib.parameters.records import Input, WarningRecord
-from calib.tracks import cautions
 from calib.tracks.accounts import ledger_of, traffic_by_line
+from calib.tracks.context import with_context
 from calib.tracks.measure import Rules, measure
 from calib.tracks.membership.listed import read_flight_table
 from calib.tracks.network import ways_of
 from calib.tracks.points import Tracks
-from calib.tracks.readers.reading import TrackData, read_tracks
+from calib.tracks.readers.reading import TrackData, inputs_of, read_inputs, request_of
 from calib.tracks.result import TrackDeviations
 from calib.tracks.routes.reading import RouteData, read_routes
 from calib.tracks.routes.route import Routes
+from calib.tracks.streaming import is_large
 from fitting.errors import InvalidInputError
 
 if TYPE_CHECKING:
@@ -25,7 +25,8 @@ _NEED_A_ROUTE = (
     *("route", "route_name", "airway", "runway", "final_length", "two_way"),
     *("flight_routes", "gate", "corridor", "turn_margin"),
 )
-_FILES = ("tracks", "route", "flight_routes")
+# Files are recorded as inputs, and how the work was shared out does not bear on the result.
+_NOT_RECORDED = ("tracks", "route", "flight_routes", "stream", "scheduler")
 
 
 def deviations(
@@ -48,6 +49,9 @@ def deviations(
     radar_site: str | Sequence[str] | None = None,
     edition: str | Sequence[str] | None = None,
     skip_bad_rows: bool = False,
+    skip_bad_files: bool = False,
+    stream: bool | None = None,
+    scheduler: str | None = None,
 ) -> TrackDeviations:
     """Measure how flights deviate from their routes, and account for every point that is left out.
 
@@ -62,6 +66,9 @@ def deviations(
     gap: a longer silence starts a new flight.
     max_speed: a faster step is a jump.
     columns, radar_site, edition, skip_bad_rows: for track files whose content does not tell all.
+    skip_bad_files: leave out a file that cannot be read, whole, and list it in the ledger.
+    stream: read in pieces, in bounded memory. If not given, inputs above 250 MB of text are.
+    scheduler: stream on a Dask cluster: "local", or a scheduler's address.
     """
     given = {name: value for name, value in locals().items() if value is not None and value is not False}
     if level_flight and (clash := [name for name in _NEED_A_ROUTE if name in given]):
@@ -70,6 +77,8 @@ def deviations(
         raise InvalidInputError("Name a file of routes with --route, or pass --level-flight for heights alone.")
     if gate and flight_routes is not None:
         raise InvalidInputError("--gate has no use with --flight-routes, which says who is on a route. Leave it out.")
+    if scheduler is not None and stream is False:
+        raise InvalidInputError("--scheduler reads the tracks in pieces. Leave out it or --no-stream.")
     routes = Routes(routes=())
     if route is not None:
         choice: dict[str, Any] = {k: given[k] for k in ("airway", "runway", "final_length") if k in given}
@@ -83,31 +92,22 @@ def deviations(
         turn_margin_nm=_length(turn_margin, "turn-margin"),
         corridor_nm=_length(corridor, "corridor"),
     )
-    reports = read_tracks(tracks, columns=columns, radar_site=radar_site, edition=edition, skip_bad_rows=skip_bad_rows)
-    options = {name: _as_json(value) for name, value in given.items() if name not in _FILES}
-    return measured_deviations(reports, routes, rules, options | ({} if two_way is None else {"two_way": two_way}))
+    request, inputs = request_of(columns, radar_site, edition, skip_bad_rows), inputs_of(tracks)
+    options = {name: _as_json(value) for name, value in given.items() if name not in _NOT_RECORDED}
+    options |= {} if two_way is None else {"two_way": two_way}
+    if stream or scheduler is not None or (stream is None and is_large(inputs.paths)):
+        from calib.tracks.streaming.run import streamed_deviations
+
+        return streamed_deviations(inputs, request, skip_bad_files, scheduler, routes, rules, options)
+    return measured_deviations(read_inputs(inputs, request, skip_bad_files), routes, rules, options)
 
 
 def measured_deviations(tracks: Tracks, routes: Routes, rules: Rules, options: dict[str, Any]) -> TrackDeviations:
     measured, flights = measure(tracks, rules)
     by_line = traffic_by_line(measured, len(rules.lines))
     ledger = ledger_of(measured, len(flights), tracks.unread, rules, by_line)
-    if not ledger.kept:
-        raise InvalidInputError(cautions.why_nothing_is_kept(ledger, rules, tracks, flights))
-    notices = [
-        *tracks.warnings,
-        *cautions.about_routes(rules, by_line, tracks),
-        *cautions.about_flight_table(rules, flights),
-        *cautions.about_ledger(ledger, rules),
-    ]
-    sources = [*tracks.sources, *routes.sources, *(rules.flight_table.sources if rules.flight_table else ())]
-    context = {
-        "notes": [*tracks.notes, *routes.notes],
-        "warnings": [WarningRecord(code=notice.code, message=notice.message) for notice in notices],
-        "inputs": [Input(name=name, sha256=digest) for name, digest in sources],
-        "options": options,
-    }
-    return TrackDeviations(tracks, measured, flights, rules, ledger.model_copy(update=context))
+    ledger = with_context(ledger, tracks, flights, by_line, routes, rules, options)
+    return TrackDeviations(tracks, measured, flights, rules, ledger)
 
 
 def _length(text: str | None, name: str) -> float | None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from calib.files.tables import table_bytes
+from calib.files.tables import table_bytes, write_table
 from calib.files.writing import write_together
 from calib.loaders.ledger_file import ledger_bytes, ledger_path
 from calib.notice import Notice
@@ -54,6 +54,13 @@ class TrackDeviations:
         """Write the table as CSV, .csv.gz or .parquet, and its ledger beside it with .ledger.json added to the name."""
         table = table_bytes(self.table, Path(path))
         write_together({Path(path): table, ledger_path(Path(path)): ledger_bytes(self._ledger, table)})
+
+    def _save_dropped(self, path: Path) -> None:
+        write_table(self.dropped, path)
+
+    def _files(self) -> list[Path] | None:
+        """The Parquet files that hold the kept points of a streamed run. They last as long as this object."""
+        return None
 
     def plot(self) -> "Figure":
         """Draw the routes with the kept and dropped tracks, and the deviation along each route."""

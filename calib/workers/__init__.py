@@ -53,8 +53,11 @@ def mapped(
     if pool := _cluster.get():
         yield from _in_order(pool, function, items, label)
     elif threads and len(items) > 1:
-        with ThreadPoolExecutor(count := cores()) as executor:
+        executor = ThreadPoolExecutor(count := cores())
+        try:
             yield from _in_order(Pool(executor, count + 1), function, items, label)
+        finally:
+            executor.shutdown(wait=False)  # after an error or an interrupt, the caller must clean up without delay
     else:
         yield from map(function, tracked(items, label))
 

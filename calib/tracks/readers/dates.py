@@ -1,7 +1,8 @@
 """Dates as people write them, with the order of day and month taken from the whole column."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -23,17 +24,53 @@ _NAME_THEN_DAY = re.compile(r"(?P<month>[a-z]{3,})[-./ ]+(?P<day>\d\d?)(?:st|nd|
 _DAY_ZERO = date(1970, 1, 1).toordinal()
 
 
-def days_since_1970(texts: Sequence[str], order: str | None, column: Column, notes: list[str]) -> Floats:
+@dataclass
+class DateOrder:
+    """The order of day and month in a column that is read in pieces. Until all are seen, it is a trial."""
+
+    title: str
+    name: str
+    seen: dict[str, None] = field(default_factory=dict)
+    tried: set[bool] = field(default_factory=set)
+
+    def trial(self, texts: Sequence[str]) -> bool:
+        new = dict.fromkeys(filter(_YEAR_LAST.fullmatch, texts))
+        self.seen |= new
+        day_first, month_first = _evidence(_matches(self.seen))
+        if day_first and month_first:
+            self.is_day_first([])
+        if new:
+            self.tried.add(not month_first)
+        return not month_first
+
+    def is_day_first(self, notes: list[str]) -> bool:
+        return _is_day_first(list(self.seen), self, notes)
+
+
+def days_since_1970(
+    texts: Sequence[str], order: str | None, column: Column, notes: list[str], so_far: DateOrder | None = None
+) -> Floats:
     """Read distinct dates in lower case, with NaN for what is none. `order` is "dmy", "mdy" or not stated."""
     texts = [_WEEKDAY.sub("", text) for text in texts]
-    day_first = order == "dmy" if order in ("dmy", "mdy") else _is_day_first(texts, column, notes)
+    if order in ("dmy", "mdy"):
+        day_first = order == "dmy"
+    else:
+        day_first = so_far.trial(texts) if so_far else _is_day_first(texts, column, notes)
     return np.array([_day(text, day_first) for text in texts], dtype=float)
 
 
-def _is_day_first(texts: Sequence[str], column: Column, notes: list[str]) -> bool:
-    found = [match for text in texts if (match := _YEAR_LAST.fullmatch(text))]
-    day_first = any(match[2] == "." or int(match[1]) > 12 for match in found)
-    month_first = any(int(match[3]) > 12 for match in found)
+def _matches(texts: Iterable[str]) -> list[re.Match[str]]:
+    return [match for text in texts if (match := _YEAR_LAST.fullmatch(text))]
+
+
+def _evidence(found: Sequence[re.Match[str]]) -> tuple[bool, bool]:
+    """Tell whether some date must have the day first, and whether some must have the month first."""
+    return any(match[2] == "." or int(match[1]) > 12 for match in found), any(int(match[3]) > 12 for match in found)
+
+
+def _is_day_first(texts: Sequence[str], column: Column | DateOrder, notes: list[str]) -> bool:
+    found = _matches(texts)
+    day_first, month_first = _evidence(found)
     if day_first != month_first or all(int(match[1]) == int(match[3]) for match in found):
         return day_first
     remedy = f'Add the order to the column in --columns, as in "{column.name}:dmy" or "{column.name}:mdy"'

@@ -3,18 +3,22 @@
 import hashlib
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
 from calib.files.archives import unpacked
 from calib.files.inputs import STANDARD_INPUT, TRACK_SUFFIXES, expand
 from calib.files.reading import read_bytes, read_standard_input
 from calib.loaders import names
 from calib.loaders.formats.memory import read_frame
+from calib.notice import Notice
+from calib.plain_text import counted
+from calib.progress import tracked
 from calib.tracks.points import Tracks
 from calib.tracks.readers import options
+from calib.tracks.readers.asterix.radars import check_one_radar
 from calib.tracks.readers.cut_short import as_cut_short
 from calib.tracks.readers.formats import read_content
 from calib.tracks.readers.joining import Named, joined
@@ -56,56 +60,141 @@ def read_tracks(
 
     The reports are neither sorted nor screened. A cell that cannot be read is an error, unless `skip_bad_rows` is set.
     """
+    return read_inputs(inputs_of(data), request_of(columns, radar_site, edition, skip_bad_rows))
+
+
+class Inputs(NamedTuple):
+    paths: list[Path]
+    frames: list[Any]
+    # The names of what folders and patterns hold besides.
+    left_out: list[str]
+
+
+class Reading(NamedTuple):
+    """What one file gave."""
+
+    digest: str
+    parts: list[Named]
+    left_out: list[str]
+
+
+def request_of(
+    columns: options.Columns,
+    radar_site: str | Sequence[str] | None,
+    edition: str | Sequence[str] | None,
+    skip_bad_rows: bool,
+) -> TrackRequest:
     only_site, site_by_radar = options.sites(radar_site)
-    request = TrackRequest(
+    return TrackRequest(
         columns=options.column_mapping(columns),
         radar_site=only_site,
         radar_sites=site_by_radar,
         editions=options.editions(edition),
         skip_bad_rows=skip_bad_rows,
     )
+
+
+def inputs_of(data: TrackData) -> Inputs:
     items: Sequence[Any] = data if isinstance(data, list | tuple) else [data]
     if not items:
         raise InvalidInputError("No tracks were given. Name a file, a folder or a DataFrame.")
     paths, left_out = expand([item for item in items if isinstance(item, str | os.PathLike)], TRACK_SUFFIXES)
-    parts: list[Named] = []
-    seen: dict[str, str] = {}
-    for path in paths:
-        parts += _read_file(path, request, seen, left_out)
-    frames = [item for item in items if not isinstance(item, str | os.PathLike)]
+    return Inputs(paths, [item for item in items if not isinstance(item, str | os.PathLike)], left_out)
+
+
+def read_inputs(inputs: Inputs, request: TrackRequest, skip_bad_files: bool = False) -> Tracks:
+    gathered = Gathered(inputs.left_out, skip_bad_files)
+    for path in tracked(inputs.paths, "Reading tracks"):
+        radars: dict[tuple[int, int], str] = {}
+        try:
+            reading = read_file(path, name_of(path), replace(request, radar_at_site=radars))
+        except InvalidInputError as error:
+            gathered.refuse(path, str(error))
+        else:
+            gathered.add(path, reading, radars)
+    gathered.parts += read_frames(inputs.frames, request)
+    return gathered.tracks()
+
+
+class Gathered:
+    """The inputs that have been read, and those that were left out."""
+
+    def __init__(self, left_out: Sequence[str], skip_bad_files: bool) -> None:
+        self.parts: list[Named] = []
+        self._left_out, self._skip_bad_files = list(left_out), skip_bad_files
+        self._names_by_digest: dict[str, str] = {}
+        self._radars: dict[tuple[int, int], str] = {}
+        self._skipped: list[tuple[str, str]] = []
+
+    def add(self, path: Path, reading: Reading, radars: Mapping[tuple[int, int], str]) -> bool:
+        """Return whether the file counts, which a copy of another does not."""
+        if original := self._names_by_digest.get(reading.digest):
+            self._left_out.append(f"{path.name} (a copy of {original})")
+            return False
+        self._radars |= {radar: source for radar, source in radars.items() if radar not in self._radars}
+        check_one_radar(self._radars)
+        self._names_by_digest[reading.digest] = Path(name_of(path)).name
+        self._left_out += reading.left_out
+        self.parts += reading.parts
+        return True
+
+    def refuse(self, path: Path, why: str) -> None:
+        if not self._skip_bad_files:
+            raise InvalidInputError(why) from None
+        # A ledger holds no absolute paths.
+        self._skipped.append((path.name, why.replace(str(path.absolute()), path.name).replace(str(path), path.name)))
+
+    def tracks(self) -> Tracks:
+        if not self.parts:
+            raise InvalidInputError(f"No file could be read. {self._skipped[0][1]}")
+        tracks = joined(self.parts)
+        if not len(tracks):
+            counts = ", ".join(f"{count:,} {reason}" for reason, count in tracks.unread.items())
+            inputs = len(self.parts)
+            subject = f"{self.parts[0][0]} holds no" if inputs == 1 else f"None of the {inputs:,} inputs holds a"
+            unread = f" (not read: {counts})" if counts else ""
+            raise InvalidInputError(f"{subject} position report{unread}. Check that it is the right file.")
+        return replace(
+            tracks,
+            sources=tuple((name, digest) for digest, name in self._names_by_digest.items()),
+            notes=(
+                *tracks.notes,
+                *([f"not read: {names.listed(self._left_out)}"] if self._left_out else []),
+                *(
+                    f"skipped whole: {why}" if name in why else f"skipped whole: {name}: {why}"
+                    for name, why in self._skipped
+                ),
+            ),
+            warnings=(*tracks.warnings, *self._about_skipped()),
+        )
+
+    def _about_skipped(self) -> Iterator[Notice]:
+        if skipped := [name for name, _ in self._skipped]:
+            yield Notice(
+                "files-skipped",
+                f"{counted(len(skipped), 'file')} of tracks could not be read, and no row of theirs is used: "
+                f"{names.listed(skipped)}. Any large deviation in them is missing. The ledger says why.",
+            )
+
+
+def name_of(path: Path) -> str:
+    return "standard input" if str(path) == STANDARD_INPUT else str(path)
+
+
+def read_file(path: Path, name: str, request: TrackRequest) -> Reading:
+    saved = read_standard_input(_LIMIT_MB) if str(path) == STANDARD_INPUT else read_bytes(path, _LIMIT_MB)
+    reading = Reading(hashlib.sha256(saved).hexdigest(), [], [])
+    cut_short: list[str] = []
+    for source, content in unpacked(saved, name, _LIMIT_MB, reading.left_out, TRACK_SUFFIXES, cut_short):
+        tracks = read_content(content, source, request)
+        reading.parts.append((Path(source).name, as_cut_short(tracks, source) if source in cut_short else tracks))
+    return reading
+
+
+def read_frames(frames: Sequence[Any], request: TrackRequest) -> Iterator[Named]:
     for number, item in enumerate(frames, start=1):
         name = f"Table {number}" if len(frames) > 1 else "The table"
-        parts.append((name, _read_frame(item, name, request)))
-    tracks = joined(parts)
-    if not len(tracks):
-        counts = ", ".join(f"{count:,} {reason}" for reason, count in tracks.unread.items())
-        subject = f"{parts[0][0]} holds no" if len(parts) == 1 else f"None of the {len(parts):,} inputs holds a"
-        raise InvalidInputError(
-            f"{subject} position report{f' (not read: {counts})' if counts else ''}. Check that it is the right file."
-        )
-    return replace(
-        tracks,
-        sources=tuple((Path(name).name, digest) for digest, name in seen.items()),
-        notes=(*tracks.notes, *([f"not read: {names.listed(left_out)}"] if left_out else [])),
-    )
-
-
-def _read_file(path: Path, request: TrackRequest, seen: dict[str, str], left_out: list[str]) -> list[Named]:
-    """`seen` takes the file's name under its SHA-256, and `left_out` the names of what is not read."""
-    is_piped = str(path) == STANDARD_INPUT
-    saved = read_standard_input(_LIMIT_MB) if is_piped else read_bytes(path, _LIMIT_MB)
-    name = "standard input" if is_piped else str(path)
-    digest = hashlib.sha256(saved).hexdigest()
-    if digest in seen:
-        left_out.append(f"{path.name} (a copy of {Path(seen[digest]).name})")
-        return []
-    seen[digest] = name
-    parts = []
-    cut_short: list[str] = []
-    for source, content in unpacked(saved, name, _LIMIT_MB, left_out, TRACK_SUFFIXES, cut_short):
-        tracks = read_content(content, source, request)
-        parts.append((Path(source).name, as_cut_short(tracks, source) if source in cut_short else tracks))
-    return parts
+        yield name, _read_frame(item, name, request)
 
 
 def _read_frame(item: Any, name: str, request: TrackRequest) -> Tracks:

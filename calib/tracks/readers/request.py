@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from calib.tracks.readers.conventions import Conventions
+
 
 class RadarSite(NamedTuple):
     latitude: float
@@ -23,3 +25,5 @@ class TrackRequest:
     # From an ASTERIX category to its edition, such as {21: "2.1"}.
     editions: Mapping[int, str] = field(default_factory=dict)
     skip_bad_rows: bool = False
+    # Only for a file that is read in pieces.
+    conventions: Conventions | None = None

@@ -37,13 +37,15 @@ def tracks_from_table(
     is_cut = has_open_end and _ends_in_doubt(table, roles)
     if is_cut:
         screen.skip(np.arange(rows) == rows - 1, CUT_SHORT)
-    screen.skip(_totals(table, roles["time"].column), "totals")
+    conventions = request.conventions
+    if not conventions or conventions.is_last_piece:
+        screen.skip(_totals(table, roles["time"].column), "totals")
 
     labels = {role: cells.labels(roles[role].column) for role in ("aircraft", "callsign") if role in roles}
     aircraft = labels.get("aircraft") or labels.get("callsign") or cells.one_label(PurePath(table.source).name, rows)
     latitude, longitude, decimal = read_positions(roles, screen)
     notes = list(table.notes)
-    times, position_time_s = _times(roles, TimeReader(screen, decimal, aircraft.codes), notes)
+    times, position_time_s = _times(roles, TimeReader(screen, decimal, aircraft.codes, conventions), notes)
     on_ground = cells.flags(roles["ground"].column, screen) if "ground" in roles else None
     heights: dict[str, Floats] = {}
     for role in filter(roles.__contains__, HEIGHT_ROLES):
@@ -61,7 +63,9 @@ def tracks_from_table(
         return None if values is None or np.isnan(values[kept]).all() else values[kept]
 
     time_s = times.seconds[kept]
-    if not times.has_date:
+    if not times.has_date and conventions:
+        time_s = conventions.clock.past_midnight(time_s, Labels(aircraft.texts, aircraft.codes[kept]))
+    elif not times.has_date:
         time_s = past_midnight(time_s, aircraft.codes[kept])
     position_time_s = optional(position_time_s)
     if position_time_s is not None and not times.has_date:

@@ -13,6 +13,7 @@ from calib.loaders.screen import Screen
 from calib.loaders.table import Column, as_mask
 from calib.tracks.readers import cells
 from calib.tracks.readers.column_names import time_unit
+from calib.tracks.readers.conventions import Conventions
 from calib.tracks.readers.dates import days_since_1970
 from calib.tracks.readers.midnight import DAY_S
 from fitting.errors import InvalidInputError
@@ -46,8 +47,10 @@ class Times(NamedTuple):
 class TimeReader:
     """Reads the time columns of one table."""
 
-    def __init__(self, screen: Screen, decimal: Decimal, aircraft: NDArray[np.intp]) -> None:
-        self._screen, self._decimal, self._aircraft = screen, decimal, aircraft
+    def __init__(
+        self, screen: Screen, decimal: Decimal, aircraft: NDArray[np.intp], conventions: Conventions | None = None
+    ) -> None:
+        self._screen, self._decimal, self._aircraft, self._conventions = screen, decimal, aircraft, conventions
 
     def times(self, column: Column, form: str | None, notes: list[str]) -> Times:
         given = column.number_cells
@@ -76,11 +79,15 @@ class TimeReader:
         encoded = text.dictionary_encode(null_encoding="encode")
         # A workbook or a DataFrame gives a date the time 00:00:00.
         dates = pc.replace_substring_regex(encoded.dictionary, r"[t ]00:00(:00(\.0+)?)?(z|\+00:?00)?$", "")
-        days = days_since_1970(dates.fill_null("").to_pylist(), order, column, notes)
+        days = self._days(dates.fill_null("").to_pylist(), order, column, notes)
         serial = as_floats(pc.if_else(pc.match_substring_regex(dates, r"^[3-6]\d{4}$"), dates, None))
         days = np.where(np.isnan(days), serial - _SPREADSHEET_1970, days)[np.asarray(encoded.indices)]
         self._screen.refuse(cells.unreadable(text, days), column, "is not a date such as 2024-03-31")
         return np.asarray(days * DAY_S)
+
+    def _days(self, texts: list[str], order: str | None, column: Column, notes: list[str]) -> Floats:
+        so_far = self._conventions.date_order(column) if self._conventions else None
+        return days_since_1970(texts, order, column, notes, so_far)
 
     def _counted(self, values: Floats, column: Column, form: str | None) -> Times:
         self._screen.refuse(np.abs(values) > 1e30, column, _NOT_A_TIME)
@@ -89,11 +96,16 @@ class TimeReader:
         if not len(known):
             return Times(values, True, "empty")
         typical = float(np.median(known[:: len(known) // 1000 + 1]))
+        if self._conventions:
+            typical = self._conventions.typical_times.setdefault(column.index, typical)
+            form = self._conventions.time_forms.get(column.index, form)
         if form not in _NUMBER_FORMS:
             if 1.979e13 < typical < 2.1e13:  # 20240331140509
                 digits = pa.array(values, from_pandas=True).cast(pa.int64(), safe=False).cast(pa.string())
                 return self._written(digits, column, None, [])
             form = _epoch_unit(typical) or time_unit(column.name) or self._days_or_refuse(values, typical, column)
+        if self._conventions:
+            self._conventions.time_forms[column.index] = form
         if form == "hhmmss":
             hours, minutes, seconds = values // 10_000, values // 100 % 100, values % 100
             self._screen.refuse((values < 0) | (hours > 24) | (minutes > 59) | (seconds >= 61), column, "is not hhmmss")
@@ -133,7 +145,7 @@ class TimeReader:
         has_date = bool(2 * is_dated.sum() >= np.isfinite(seconds).sum())
         if has_date:
             dates = parts["date"].fill_null("").dictionary_encode()
-            days = days_since_1970(dates.dictionary.to_pylist(), order, column, notes)
+            days = self._days(dates.dictionary.to_pylist(), order, column, notes)
             seconds += DAY_S * days[np.asarray(dates.indices)][rows]
         self._screen.refuse(cells.unreadable(text, seconds), column, _NOT_A_TIME)
         self._screen.refuse(is_dated & (not has_date), column, "has a date, and the other times have none")

@@ -28,6 +28,13 @@ def stated_sites(service_messages: Iterable[Fields]) -> dict[Sensor, RadarSite]:
     }
 
 
+def check_one_radar(at_site: Mapping[Sensor, str]) -> None:
+    """Each radar that was placed at the one --radar-site is given with its file."""
+    if len(at_site) > 1:
+        both = " and ".join(f"{name} is from radar {label(one)}" for one, name in at_site.items())
+        raise InvalidInputError(f"{both}, so one --radar-site cannot serve both. {_OWN_SITES}")
+
+
 def choose_sites(
     plots: Counter[Sensor], stated: Mapping[Sensor, RadarSite], source: str, request: TrackRequest
 ) -> dict[Sensor, RadarSite]:
@@ -37,9 +44,7 @@ def choose_sites(
     if request.radar_site and len(plots) == 1:
         (radar,) = plots
         request.radar_at_site.setdefault(radar, source)
-        if len(request.radar_at_site) > 1:
-            both = " and ".join(f"{name} is from radar {label(one)}" for one, name in request.radar_at_site.items())
-            raise InvalidInputError(f"{both}, so one --radar-site cannot serve both. {_OWN_SITES}")
+        check_one_radar(request.radar_at_site)
         return {radar: request.radar_site}
     radars = ", ".join(f"{label(radar)} ({counted(count, 'plot')})" for radar, count in plots.most_common(_MOST_LISTED))
     hints = "".join(

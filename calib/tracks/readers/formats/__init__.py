@@ -17,6 +17,10 @@ _FORMATS = (
 )
 
 
+def is_delimited(start: bytes) -> bool:
+    return not any(recognises(start) for recognises, _ in _FORMATS)
+
+
 def read_content(content: bytes, source: str, request: TrackRequest) -> Tracks:
     read = next((read for recognises, read in _FORMATS if recognises(content)), delimited.read_delimited_tracks)
     return read(content, source, request)

@@ -3,6 +3,8 @@
 import io
 import re
 from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
 from itertools import islice
 
 import pyarrow as pa
@@ -21,6 +23,7 @@ from calib.tracks.readers.cut_short import as_cut_short
 from calib.tracks.readers.formats.stored_tables import table_request
 from calib.tracks.readers.request import TrackRequest
 from calib.tracks.readers.table_tracks import tracks_from_table
+from calib.units import LengthUnit
 from fitting.errors import InvalidInputError
 
 # How a comment or a rule can begin
@@ -28,20 +31,58 @@ _NOT_DATA = r"^\s*([#/%]|[-=_+: ]{3})"
 
 
 def read_delimited_tracks(content: bytes, source: str, request: TrackRequest) -> Tracks:
-    content = _as_utf8(content, source)
-    asked = table_request(request)
-    head = content[: 2 * LONGEST_LINE].decode(errors="ignore")
-    if head.lstrip().startswith("<") and not head.lstrip().startswith("<NA>"):
-        raise InvalidInputError(f"{source} is HTML or XML, but not KML or GPX. Save the positions as CSV.")
-    delimiter, header = find_layout(head, source, asked)
-    whole_lines, _, last_line = content[-LONGEST_LINE:].rpartition(b"\n")
-    has_open_end = bool(whole_lines and last_line.strip())
-    is_cut = has_open_end and _lacks_fields(last_line.decode(), head, delimiter, header, source)
-    if is_cut:
-        content = content[: -len(last_line)]
-    table = _regular_table(content, head, delimiter, header, source, asked) or read_delimited(content, source, asked)
-    tracks = tracks_from_table(table, request, has_open_end=has_open_end and not is_cut)
-    return as_cut_short(tracks, source, lost_records=1) if is_cut else tracks
+    return DelimitedReader(source, request).read(content)
+
+
+class DelimitedReader:
+    """Reads a file whole, or in pieces that end at line ends. The first piece gives the layout of all."""
+
+    def __init__(self, source: str, request: TrackRequest) -> None:
+        self._source, self._request, self._asked = source, request, table_request(request)
+        self._head, self._delimiter = "", ""
+        self._header: Row | None = None
+        self._names: list[str] = []
+        self._units: Mapping[int, LengthUnit] = {}
+        self._lines_read = 0
+
+    def read(self, content: bytes) -> Tracks:
+        content = _as_utf8(content, self._source)
+        try:
+            tracks = self._tracks(content)
+        except InvalidInputError as error:  # each reader below counts lines from the start of what it is given
+            line = re.compile(rf"(?<=^{re.escape(self._source)}, line )[0-9]+")
+            raise InvalidInputError(line.sub(lambda at: str(int(at[0]) + self._lines_read), str(error))) from None
+        self._lines_read += content.count(b"\n")
+        return tracks
+
+    def _tracks(self, content: bytes) -> Tracks:
+        source = self._source
+        if not self._names:
+            self._head = head = content[: 2 * LONGEST_LINE].decode(errors="ignore")
+            if head.lstrip().startswith("<") and not head.lstrip().startswith("<NA>"):
+                raise InvalidInputError(f"{source} is HTML or XML, but not KML or GPX. Save the positions as CSV.")
+            self._delimiter, self._header = find_layout(head, source, self._asked)
+        whole_lines, _, last_line = content[-LONGEST_LINE:].rpartition(b"\n")
+        has_open_end = bool(whole_lines and last_line.strip())
+        is_cut = has_open_end and _lacks_fields(last_line.decode(), self._head, self._delimiter, self._header, source)
+        if is_cut:
+            content = content[: -len(last_line)]
+        table = self._later_table(content) if self._names else self._first_table(content)
+        tracks = tracks_from_table(table, self._request, has_open_end=has_open_end and not is_cut)
+        return as_cut_short(tracks, source, lost_records=1) if is_cut else tracks
+
+    def _first_table(self, content: bytes) -> Table:
+        table = _regular_table(content, self._head, self._delimiter, self._header, self._source, self._asked)
+        table = table or read_delimited(content, self._source, self._asked)
+        self._names, self._units = list(table.header), table.units
+        return table
+
+    def _later_table(self, content: bytes) -> Table:
+        header = (0, self._names)
+        table = _regular_table(content, "", self._delimiter, header, self._source, self._asked) or to_table(
+            rows(content.decode(), self._delimiter, self._source), header, self._source, self._asked
+        )
+        return replace(table, units=self._units)
 
 
 def _as_utf8(content: bytes, source: str) -> bytes:

@@ -1,0 +1,15 @@
+"""Tracks that are larger than memory: read in pieces, regrouped by aircraft on disk, and measured part by part."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+_LARGE_BYTES = 250_000_000
+_PACKED, _PACKING = (".gz", ".zip", ".kmz", ".parquet", ".pq"), 5
+
+
+def is_large(paths: Iterable[Path]) -> bool:
+    files = [path for path in paths if os.path.exists(path)]
+    return (
+        sum(path.stat().st_size * (_PACKING if path.suffix.lower() in _PACKED else 1) for path in files) > _LARGE_BYTES
+    )
