@@ -111,11 +111,9 @@ def fit(
     if route is not None:
         from calib.tracks.deviations import deviations
 
-        how: dict[str, Any] = {"skip_bad_rows": skip_bad_rows, "skip_bad_files": skip_bad_files, "stream": stream}
+        tracks = cast("TrackData", data)
         data = deviations(
-            cast("TrackData", data),
-            route=route,
-            **{name: how[name] for name in how if how[name] is not None and (how[name] or name == "stream")},
+            tracks, route=route, stream=stream, skip_bad_rows=skip_bad_rows, skip_bad_files=skip_bad_files
         )
         skip_bad_files = False
     reading |= {"column": column, "unit": unit, "flight": flight, "skip_bad_rows": skip_bad_rows}

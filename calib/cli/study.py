@@ -7,13 +7,14 @@ from typing import Annotated
 from typer import Argument, Option
 
 import calib
-from calib.cli.options import Reading, reads_data
+from calib.cli.options import Reading, Scheduler, reads_data
 from calib.cli.output import AsJson, Strict, insist_on_met, present, show, show_json
 
 
 def run(
     study: Annotated[Path, Argument(help="A study file, such as calib init writes.")],
     output: Annotated[Path | None, Option("-o", "--output", help="The folder, in place of the study's.")] = None,
+    scheduler: Scheduler = None,
     strict: Strict = False,
     as_json: AsJson = False,
 ) -> None:
@@ -21,12 +22,16 @@ def run(
 
     \b
     Example:
-      calib run reports/studies/oceanic.toml -o oceanic-results
+      calib init my-study.toml
+      calib run my-study.toml
     """
     from calib.studies.running import run_study
     from calib.studies.study_file import read_study
+    from calib.workers import using
 
-    results = run_study(read_study(study), output, needs_verdict=strict)
+    read = read_study(study)
+    with using(scheduler):
+        results = run_study(read, output, needs_verdict=strict)
     present(results, as_json, results.report)
     if strict and results.verdict:
         insist_on_met([results.verdict])
@@ -68,7 +73,7 @@ def verify(
 
     \b
     Example:
-      calib fit datasets/simulated-route.csv --model gauss-de -o route.json
+      calib fit datasets/simulated-route.csv --model gauss-de --rnp 1NM -o route.json
       calib verify route.json datasets/simulated-route.csv
     """
     result = calib.verify(file, inputs or (), study=study, refit=refit)

@@ -2,7 +2,9 @@
 
 import codecs
 import io
+import re
 import sys
+from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
@@ -15,6 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_HIGH_WORD = re.compile(rb"(?:[\x80-\xff][\x40-\x7e]?)+")  # the second byte of a character may be plain
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "cp949", "gbk", "big5"]
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)}
 
 
@@ -74,9 +78,23 @@ def _from_code_page(content: bytes) -> str:
     if len(text) - len(text.encode("ascii", errors="ignore")) >= 2 * strays:  # UTF-8, with a few rows pasted in
         return text.translate(_STRAY_BYTES)
     try:
-        return content.decode("cp1252")  # by far the commonest, and detectors mistake it in short text
+        # cp1252 is by far the commonest, and detectors mistake it in short text.
+        return content.decode(_other_script(content) or "cp1252")
     except UnicodeDecodeError:
         from charset_normalizer import from_bytes
 
         found = from_bytes(content).best()
         return str(found) if found else content.decode("latin-1")
+
+
+def _other_script(content: bytes) -> str | None:
+    """Western accents come singly among plain letters. Whole words of high bytes are another script."""
+    words = dict.fromkeys(word[0] for word in islice(_HIGH_WORD.finditer(content), 2000))
+    high = [len(run) for word in words for run in re.findall(rb"[\x80-\xff]+", word)]
+    if 2 * sum(size for size in high if size > 2) <= sum(high):
+        return None
+    from charset_normalizer import from_bytes
+
+    text = b" ".join(words)
+    found = from_bytes(b" ".join([text] * (200 // len(text) + 1)), cp_isolation=_OTHER_SCRIPTS).best()
+    return found.encoding if found else None

@@ -16,12 +16,13 @@ from calib.groups.result import Groups
 from calib.groups.saving import save_groups
 from calib.heights.fleet import fleet_of
 from calib.heights.total_error import total_vertical_error
-from calib.loaders.deviations import Deviations, read_deviations
+from calib.loaders.deviations import Deviations
 from calib.loaders.ledger_file import ledger_path
 from calib.parameters.calibration import Calibration
 from calib.parameters.records import Input
 from calib.studies.sections import MEASURING, READING
 from calib.studies.study import Study
+from calib.summaries.summarize import loaded
 from calib.tracks.deviations import deviations
 from calib.tracks.result import TrackDeviations
 
@@ -63,11 +64,12 @@ def height_files(study: Study) -> list[Path]:
 
 def read_sample(study: Study) -> tuple[Deviations, TrackDeviations | None]:
     given = study.source.options
+    reading, stream = {name: given[name] for name in given if name in READING}, given.get("stream")
     with study.source.blamed():
         if not study.has_tracks:
-            return read_deviations(given["files"], **study.source.without("files")), None
+            return loaded(given["files"], stream, given.get("skip_bad_files", False), **reading), None
         tracks = deviations(given["files"], **{name: given[name] for name in given if name in MEASURING})
-        return read_deviations(tracks, **{name: given[name] for name in given if name in READING}), tracks
+        return loaded(tracks, stream, False, **reading), tracks
 
 
 def fit_options(study: Study) -> dict[str, Any]:

@@ -102,7 +102,7 @@ def _listed(folder: Path) -> dict[str, str | None]:
 def _is_plain_file(folder: Path, name: str) -> bool:
     """A name in results.json may have been edited to lead out of the folder."""
     path = folder.resolve() / name
-    return os.path.isfile(path) and path.resolve() == path and path.is_relative_to(folder.resolve())  # noqa: PTH113
+    return os.path.isfile(path) and path.resolve() == path and path.is_relative_to(folder.resolve())
 
 
 def publish(folder: Path, files: Mapping[str, bytes], inputs: Collection[Path]) -> None:

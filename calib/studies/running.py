@@ -25,6 +25,7 @@ from calib.studies.reports import reports_of
 from calib.studies.result import REPORT, StudyResults
 from calib.studies.study import Study
 from calib.studies.study_file import read_study
+from calib.workers import using
 from fitting.errors import InvalidInputError
 
 _COPY, _TABLE, _EXPORT = "study.toml", "deviations.csv", f"exports/{DEFAULT_NAME}"
@@ -32,15 +33,20 @@ _COPY, _TABLE, _EXPORT = "study.toml", "deviations.csv", f"exports/{DEFAULT_NAME
 _STAND_IN = "gauss:sigma=100ft"
 
 
-def run(study: str | os.PathLike[str], *, output: str | os.PathLike[str] | None = None) -> StudyResults:
+def run(
+    study: str | os.PathLike[str], *, output: str | os.PathLike[str] | None = None, scheduler: str | None = None
+) -> StudyResults:
     """Run a study file, and write its parameter file, results and report to one folder.
 
     output: the folder, in place of the one that the study names.
+    scheduler: "local", or the address of a Dask scheduler. It changes no result, so it is not part of the study.
 
     A run that raises leaves the earlier results as they were. An inverse that has no solution does not raise: it is
     one of the results.
     """
-    return run_study(read_study(Path(study)), None if output is None else Path(output))
+    read = read_study(Path(study))
+    with using(scheduler):
+        return run_study(read, None if output is None else Path(output))
 
 
 def run_study(study: Study, output: Path | None, needs_verdict: bool = False) -> StudyResults:

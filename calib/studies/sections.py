@@ -25,7 +25,8 @@ METRICS: dict[str, Metric[...]] = {
     metric._name: metric for name in calib.risk.__all__ if isinstance(metric := getattr(calib.risk, name), Metric)
 }
 READING = keys_of(read_deviations, without=["data"])
-MEASURING = keys_of(deviations, without=["tracks"])
+MEASURING = keys_of(deviations, without=["tracks", "scheduler"])
+_STREAMING = {name: key for name, key in keys_of(fit).items() if name in ("stream", "skip_bad_files")}
 
 TOP = {
     "format": Key(str, is_needed=True),
@@ -36,9 +37,9 @@ TOP = {
     "assumptions": Key(Sequence[str]),
 }
 TABLES = {
-    "data": _FILES | READING,
+    "data": _FILES | READING | _STREAMING,
     "tracks": _FILES | MEASURING | {name: READING[name] for name in ("column", "where", "by")},
-    "fit": keys_of(fit, without=["data", "route", "stream", "skip_bad_files", *READING]),
+    "fit": keys_of(fit, without=["data", "route", "scheduler", *_STREAMING, *READING]),
     "height": keys_of(total_vertical_error, without=["deviation_model"]),
     "output": {
         "folder": Key(str),
@@ -50,7 +51,7 @@ TABLES = {
 ENTRIES = {
     "check": {
         "of": Key(Literal["data", "model"]),
-        **keys_of(check, without=["subject", "model", "stream", "skip_bad_files", "scheduler", *READING]),
+        **keys_of(check, without=["subject", "model", "scheduler", *_STREAMING, *READING]),
     },
     "risk": {"metric": Key(_one_of[tuple(METRICS)], is_needed=True), **_NAME},
     "solve": {

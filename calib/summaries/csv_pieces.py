@@ -19,7 +19,7 @@ from calib.loaders.request import Request
 from calib.summaries.pieces import HEAD_BYTES, Layout, Rows, agree, damage_reported, direct_rows, head_of, ordinary_rows
 from fitting.errors import InvalidInputError
 
-PIECE_BYTES, RANGE_BYTES = 4 << 20, 128 << 20
+PIECE_BYTES, RANGE_BYTES = 4 << 20, 64 << 20
 _CLOSING_BYTES = 4096  # where totals would be
 
 

@@ -16,7 +16,7 @@ from calib.loaders.selection import NoRowsError
 from calib.loaders.table import Table
 from calib.summaries.pieces import HEAD_BYTES, Layout, Rows, agree, damage_reported, direct_rows, head_of, ordinary_rows
 
-PIECE_ROWS, RANGE_ROWS = 1 << 18, 1 << 23
+PIECE_ROWS, RANGE_ROWS = 1 << 18, 1 << 22
 _HEAD_ROWS = 4096
 
 

@@ -116,7 +116,7 @@ def _tracks(data: Any) -> Any:
 
 def _track_files(data: Any) -> list[Path] | None:
     tracks = _tracks(data)
-    return tracks._files() if tracks and hasattr(tracks, "_files") else None
+    return tracks._files() if tracks else None
 
 
 def _of_sample(sample: Deviations) -> Summary:

@@ -25,6 +25,7 @@ from fitting.errors import InvalidInputError
 from fitting.uncertainty.blocks import blocks_of
 
 _LARGEST_READ_WHOLE = 128 << 20
+_MOST_NAMES = 100_000
 _SHORTEST_BLOCK = 100
 _CORRELATION_ROWS = 100_000
 
@@ -135,8 +136,10 @@ def share_of(pieces: Iterable[Rows], name: str, unit: units.LengthUnit, head: De
         distinct = rows.names.dictionary_encode()
         keys = keys_of(distinct.dictionary)
         digester.add(values, rows.starts, keys[distinct.indices.to_numpy()])
-        at_ends = np.flatnonzero(np.isin(keys, digester.ends.keys))
+        at_ends = np.flatnonzero(np.isin(keys, digester.newest_end_keys))
         names |= zip(keys[at_ends].tolist(), distinct.dictionary.take(pa.array(at_ends)).to_pylist(), strict=True)
+        if len(names) > _MOST_NAMES:  # values that keep rising would otherwise keep every name
+            names = {key: names[key] for key in np.unique(digester.end_keys).tolist()}
     digest = digester.digest()
     if digest is None:
         return Share(None, None, skipped, 0)

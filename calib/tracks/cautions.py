@@ -68,7 +68,7 @@ def about_ledger(ledger: Ledger, rules: Rules) -> Iterator[Notice]:
             f"{counted(flights(Reason.JOINING), 'flight')} was left out. A blunder that never returns, that follows "
             "the wrong route, or that never comes within the gate looks like a clearance, and is not in the sample.",
         )
-    doubtful = {"left a route": Reason.LEAVING, "flew beside one": Reason.BESIDE, "cut a bend": Reason.SHORTCUT}
+    doubtful = {"left a route": Reason.LEAVING, "flew beside a route": Reason.BESIDE, "cut a bend": Reason.SHORTCUT}
     if counts := [f"{counted(flights(reason), 'flight')} {did}" for did, reason in doubtful.items() if flights(reason)]:
         yield Notice(
             "flights-left-out",

@@ -49,10 +49,11 @@ def atoms_of(digest: Digest) -> Atoms:
         first, last = map(int, grid.columns_of(ends.values[END_POINTS - 1 : END_POINTS + 1], digest.floor))
     columns = grid.columns_of(ends.values, digest.floor)
     below, above = (Ends(ends.values[out], ends.keys[out]) for out in (columns < first, columns > last))
-    middle = sparse.csr_array(digest.counts[:, first : last + 1].astype(float))
-    by_pool = sparse.csr_array(sparse.hstack([_singly(below), middle, _singly(above)], format="csr"))
+    by_pool = sparse.csr_array(
+        sparse.hstack([_singly(below), digest.counts[:, first : last + 1], _singly(above)], format="csr")
+    )
     count, used = (
-        np.asarray(by_pool.sum(axis=0), dtype=float),
+        np.asarray(np.ones(POOLS) @ by_pool),
         edges[first : last + 2] if last >= first else np.empty(0),
     )
     if round(count.sum()) != digest.size or not np.isfinite(used).all():
@@ -66,4 +67,7 @@ def atoms_of(digest: Digest) -> Atoms:
 
 def _singly(points: Ends) -> sparse.csr_array:
     size = len(points.values)
-    return sparse.csr_array((np.ones(size), (pools_of(points.keys), np.arange(size))), shape=(POOLS, size))
+    return sparse.csr_array(
+        (np.ones(size, np.int32), (pools_of(points.keys).astype(np.int32), np.arange(size, dtype=np.int32))),
+        shape=(POOLS, size),
+    )

@@ -20,6 +20,7 @@ from fitting.logspace import Floats
 from fitting.uncertainty.tally import Tally
 
 _MOST_IN_A_COLUMN = 0.3
+_FEW_POOLS = 20
 
 
 def bin_digest(
@@ -65,11 +66,12 @@ def bin_digest(
     )
     count = np.bincount(cell, atoms.count, len(edges) - 1 + len(ties)).astype(float)
     ends = (np.r_[edges[:-1], [tie.lower for tie in ties]], np.r_[edges[1:], [tie.upper for tie in ties]])
-    place = (np.arange(len(cell)), (np.cumsum(count > 0) - 1)[cell])
+    place = (np.arange(len(cell), dtype=np.int32), (np.cumsum(count > 0, dtype=np.int32) - 1)[cell])
     by_pool = atoms.by_pool @ sparse.csr_array((np.ones(len(cell)), place))
     pools = np.flatnonzero(np.diff(by_pool.indptr))
     ties = [replace(tie, count=round(count[len(edges) - 1 + number])) for number, tie in enumerate(ties)]
-    return Tally(Cells(*ends, count, folded, step), sparse.csr_array(by_pool[pools])), ties, pools
+    groups = digest.unit_count if len(pools) > _FEW_POOLS else None  # of a few, two in one pool are as one
+    return Tally(Cells(*ends, count, folded, step), sparse.csr_array(by_pool[pools]), pooled_groups=groups), ties, pools
 
 
 def _outline(lower: Floats, upper: Floats, count: Floats, spread: Floats, centres: Sequence[float]) -> Outline:

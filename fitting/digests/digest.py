@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from fitting.digests import grid
+from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
 Keys = NDArray[np.uint64]
 
-POOLS = 2048
+POOLS = 1024
 END_POINTS = 10_000  # at each end
 MOST_THINNED = 65_536
 MOST_UNITS = 1 << 20
@@ -58,7 +59,7 @@ class Digest:
 
     @property
     def size(self) -> int:
-        return int(self.counts.data.sum())
+        return int(self.counts.data.sum(dtype=np.int64))
 
     @property
     def unit_count(self) -> int:
@@ -67,21 +68,21 @@ class Digest:
     def __add__(self, other: "Digest") -> "Digest":
         floor, stride = max(self.floor, other.floor), max(self.stride, other.stride)
         thinned = np.concatenate([one.thinned[:: stride // one.stride] for one in (self, other)])
+        kind = np.int32 if self.size + other.size < 2**31 else np.int64  # the counts are most of the memory
         return Digest(
             floor,
-            sparse.csr_array(self._counts_on(floor) + other._counts_on(floor)),
+            sparse.csr_array(self._counts_on(floor, kind) + other._counts_on(floor, kind)),
             _outermost([self.ends, other.ends]),
             _gathered([self.units, other.units]),
             *_thinned(thinned, stride),
         )
 
-    def _counts_on(self, floor: int) -> sparse.csr_array:
+    def _counts_on(self, floor: int, kind: type = np.int64) -> sparse.csr_array:
+        data, columns, bounds = self.counts.data, self.counts.indices, self.counts.indptr
         if floor == self.floor:
-            return self.counts
-        columns = grid.columns_of(grid.middles(self.floor), floor).astype(np.int32)[self.counts.indices]
-        counts = sparse.csr_array(
-            (self.counts.data.copy(), columns, self.counts.indptr.copy()), shape=self.counts.shape
-        )
+            return sparse.csr_array((data.astype(kind, copy=False), columns, bounds), shape=self.counts.shape)
+        columns = grid.columns_of(grid.middles(self.floor), floor).astype(np.int32)[columns]
+        counts = sparse.csr_array((data.astype(kind), columns, bounds.copy()), shape=self.counts.shape)
         counts.sum_duplicates()
         return counts
 
@@ -91,12 +92,14 @@ def pools_of(keys: Keys) -> NDArray[np.intp]:
 
 
 class Digester:
-    """Takes finite values piece by piece, up to 2 ** 32 of them."""
+    """Takes finite values piece by piece, up to 2 ** 31 of them."""
 
     def __init__(self) -> None:
         self._floor: int | None = None
-        self._counts = np.zeros(POOLS * grid.COLUMNS, np.uint32)
-        self.ends = Ends(np.empty(0), np.empty(0, np.uint64))
+        self._counts = np.zeros(POOLS * grid.COLUMNS, np.int32)
+        self._ends = Ends(np.empty(0), np.empty(0, np.uint64))
+        # Of the points of the last piece that may be among the ends, so that a caller can keep their units' names.
+        self.newest_end_keys = self._ends.keys
         self._units: list[UnitTable] = []
         self._thinned, self._stride, self._size = np.empty(0), 1, 0
 
@@ -105,24 +108,31 @@ class Digester:
         if self._floor is None or (self._floor == grid.FLOORS[0] and values.any()):  # zeros fit any grid
             self._floor = grid.floor_for(values)
         sizes = np.diff(starts, append=len(values))
+        if self._size + len(values) >= 2**31:
+            raise InvalidInputError("A gzipped file or a row group has over two billion rows. Split it.")
         rows = np.repeat((pools_of(keys) * grid.COLUMNS).astype(np.int32), sizes)
         for first in range(0, len(values), _BLOCK):
             place = rows[first : first + _BLOCK] + grid.columns_of(values[first : first + _BLOCK], self._floor)
-            np.add.at(self._counts, place, np.uint32(1))
+            np.add.at(self._counts, place, np.int32(1))
         highest, lowest = np.maximum.reduceat(values, starts), np.minimum.reduceat(values, starts)
         self._units.append(UnitTable(keys, sizes, np.maximum(highest, -lowest).astype(np.float32)))
         if sum(len(one.keys) for one in self._units[1:]) > _UNITS_BEFORE_SORTING:
             self._units = [_gathered(self._units)]
         at = self._candidates(values)
-        self.ends = _outermost([self.ends, Ends(values[at], keys[np.searchsorted(starts, at, side="right") - 1])])
+        self.newest_end_keys = keys[np.searchsorted(starts, at, side="right") - 1]
+        self._ends = _outermost([self._ends, Ends(values[at], self.newest_end_keys)])
         more = values[-self._size % self._stride :: self._stride]
         self._thinned, self._stride = _thinned(np.concatenate([self._thinned, more]), self._stride)
         self._size += len(values)
 
+    @property
+    def end_keys(self) -> Keys:
+        return self._ends.keys
+
     def _candidates(self, values: Floats) -> NDArray[np.intp]:
         """Points that only equal the innermost of the ends need not displace it."""
-        if len(self.ends.values) == 2 * END_POINTS:
-            low, high = self.ends.values[END_POINTS - 1 : END_POINTS + 1]
+        if len(self._ends.values) == 2 * END_POINTS:
+            low, high = self._ends.values[END_POINTS - 1 : END_POINTS + 1]
             at = np.flatnonzero((values < low) | (values > high))
         else:
             at = np.arange(len(values))
@@ -134,11 +144,12 @@ class Digester:
     def digest(self) -> Digest | None:
         if self._floor is None:
             return None
-        at = np.flatnonzero(self._counts != 0)
-        bounds = np.searchsorted(at, np.arange(POOLS + 1) * grid.COLUMNS).astype(np.int32)
-        parts = (self._counts[at].astype(np.int64), (at % grid.COLUMNS).astype(np.int32), bounds)
-        counts = sparse.csr_array(parts, shape=(POOLS, grid.COLUMNS))
-        return Digest(self._floor, counts, self.ends, _gathered(self._units), self._thinned, self._stride)
+        rows = self._counts.reshape(POOLS, grid.COLUMNS)
+        columns = [np.flatnonzero(row != 0).astype(np.int32) for row in rows]
+        data = np.concatenate([row[at] for row, at in zip(rows, columns, strict=True)])
+        bounds = np.cumsum([0, *map(len, columns)], dtype=np.int32)
+        counts = sparse.csr_array((data, np.concatenate(columns), bounds), shape=rows.shape)
+        return Digest(self._floor, counts, self._ends, _gathered(self._units), self._thinned, self._stride)
 
 
 def _outermost(parts: list[Ends]) -> Ends:

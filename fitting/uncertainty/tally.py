@@ -29,6 +29,8 @@ class Tally:
     assumed_groups: int | None = None
     # With events, the sample alone and at its full weight.
     sample: "Tally | None" = None
+    # Where each row is a pool of groups, how many groups there are.
+    pooled_groups: int | None = None
 
     @property
     def sample_rows(self) -> int:
@@ -36,7 +38,7 @@ class Tally:
 
     @property
     def groups(self) -> int:
-        return self.assumed_groups or self.sample_rows
+        return self.assumed_groups or self.pooled_groups or self.sample_rows
 
     @cached_property
     def pooled(self) -> sparse.csr_array:
@@ -107,7 +109,7 @@ def with_events(sample: Tally, events: Events, sizes: Floats | None = None) -> T
     rows = np.tile(events.cells[2] / _EVENT_ROWS, (_EVENT_ROWS, 1))
     cells = replace(sample.cells, count=sample.cells.count * weight, _events=events)
     counts = sparse.csr_array(sparse.block_diag([sample.counts * weight, sparse.csr_array(rows)]))
-    return Tally(cells, counts, sample.assumed_groups, sample)
+    return Tally(cells, counts, sample.assumed_groups, sample, sample.pooled_groups)
 
 
 def _cell_of(tie: Tie, cells: Cells) -> int:

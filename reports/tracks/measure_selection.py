@@ -19,14 +19,17 @@ SCENARIOS: dict[str, dict[str, Any]] = {
     "A report every minute": {"step_s": 60.0},
     "One leg of 40 NM, and errors that last 10 minutes": {"route": route_of([60], 40.0), "memory_s": 600.0},
 }
+MODEL = f"gauss-de:sigma={SIGMA}NM,alpha={ALPHA},tail_scale={TAIL_SCALE}NM"
 TRUTH = {"alpha": ALPHA, "tail_scale": TAIL_SCALE}
 
 
-def sides(data: Any) -> tuple[bool, bool]:
-    """Return whether both intervals hold the truth, and whether one lies wholly under it."""
-    intervals = calib.fit(data, model="gauss-de", compare=False).intervals
-    low = any((intervals[name][1] or np.inf) < value for name, value in TRUTH.items())
-    return not low and all((intervals[name][0] or 0) <= value for name, value in TRUTH.items()), low
+def judged(data: Any) -> tuple[bool, bool]:
+    """Return whether both intervals hold the truth, and whether the upper bound holds the true risk."""
+    fitted = calib.fit(data, model="gauss-de", compare=False)
+    ends = fitted.intervals
+    risk, true = (calib.risk.overlap(model, separation="5NM", size="0.03NM") for model in (fitted, MODEL))
+    holds = all((ends[name][0] or 0) <= value <= (ends[name][1] or np.inf) for name, value in TRUTH.items())
+    return holds, (risk.upper or np.inf) >= true.value
 
 
 def survey(seed: int, options: dict[str, Any]) -> dict[str, float]:
@@ -38,16 +41,16 @@ def survey(seed: int, options: dict[str, Any]) -> dict[str, float]:
     true, kept = points[points["on_route"]], points[points["kept"]]
     tail = true[true["true_nm"].abs() > true["true_nm"].abs().quantile(0.99)]
     counts = {"tail": len(tail), "tail kept": tail["kept"].sum(), "kept": len(kept), "off": (~kept["on_route"]).sum()}
-    covers, low = sides(result)
-    ideal = sides(pd.DataFrame({"flight": true["flight"], "xtk_nm": true["true_nm"]}))[0]
-    return counts | {"covers": covers, "low": low, "ideal": ideal}
+    covers, bounds = judged(result)
+    ideal = judged(pd.DataFrame({"flight": true["flight"], "xtk_nm": true["true_nm"]}))[0]
+    return counts | {"covers": covers, "bounds": bounds, "ideal": ideal}
 
 
 def row(name: str, options: dict[str, Any]) -> str:
     each = pd.DataFrame(survey(FIRST_SEED + number, options) for number in range(SURVEYS))
     total, worst = each.sum(), (each["tail kept"] / each["tail"]).min()
     cells = [f"{total['tail kept'] / total['tail']:.2%}", f"{worst:.1%}", f"{total['off'] / total['kept']:.2%}"]
-    line = f"| {name} | {' | '.join([*cells, *(f'{total[key]:.0f}' for key in ('covers', 'low', 'ideal'))])} |"
+    line = f"| {name} | {' | '.join([*cells, *(f'{total[key]:.0f}' for key in ('covers', 'bounds', 'ideal'))])} |"
     print(line, flush=True)
     return line
 
@@ -106,21 +109,22 @@ def main() -> None:
 The targets: keep 99% of the true on-route points beyond their 99th percentile, keep under 1% of points that are off
 the route, and recover the true tail within its interval. Each row pools {SURVEYS} surveys of {FLIGHTS:,} flights.
 
-| Scenario | Tail kept | In the worst survey | Kept points off the route | Truth in both intervals | An interval too \
-low | In both, with the true labels |
+| Scenario | Tail kept | In the worst survey | Kept points off the route | Truth in both intervals | Risk under its \
+bound | In both, with the true labels |
 |---|--:|--:|--:|--:|--:|--:|
 {rows}
 
 The last three columns count surveys. The intervals are those of `alpha` and `tail_scale`; two 95% intervals both hold
-in about 18 of 20. A miss that is not too low is too high: off-route points that are kept make the tail look heavier.
+in about 18 of 20. The risk is the overlap probability at 5 NM.
 
-An error that changes slowly beside the time spent on the route looks like a direct flight, as in the last row. Such
-flights are counted as `flight beside the route`, and no verdict is then met.
+Two rows miss a target. With a report every minute, jumps of up to 17 NM are within `--max-speed` and turns are seen
+late, so off-route points make the tail look heavier than it is. In the last row an error changes slowly beside the
+time spent on the route, and looks like a direct flight. **Half of the tail is then lost.** Those flights are counted as
+`flight beside the route`, so no verdict is met. A flight table keeps them.
 
 The route has five legs of 50 NM and three bends. The traffic is {mix}.
 Joiners and leavers meet the route at 5 to 60°, directs at 2 to 15°, and shortcuts skip a bend. Every aircraft errs
-from its own plan by `gauss-de:sigma={SIGMA}NM,alpha={ALPHA},tail_scale={TAIL_SCALE}NM`, with a memory of 150 s. \
-Reports come every 10 s,
+from its own plan by `{MODEL}`, with a memory of 150 s. Reports come every 10 s,
 shuffled; 0.5% jump by 10 to 300 NM, 2% are stale and 0.5% come twice. The rules were tuned on other seeds of this
 simulator and on the real tracks below, so other traffic may do worse.
 

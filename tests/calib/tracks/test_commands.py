@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -170,3 +171,11 @@ def test_swiss_directs_are_left_out():
     ).table
     assert kept["flight"].nunique() == pytest.approx(74, abs=10)
     assert kept.groupby("flight", observed=True)["xtk_nm"].median().abs().max() < 0.5
+
+
+def test_a_version_1_deviation_table_opens_with_its_ledger():
+    """It is of six simulated flights of 8 points each. One lies outside the corridor."""
+    stored = Path(__file__).parents[2] / "fixtures/deviations-v1.csv"
+    data = run("fit", stored, *QUICK, "--json").json["data"]
+    assert (data["samples"], data["flights"], data["truncation"], data["ledger"]["points"]) == (35, 5, [-1, 1], 48)
+    assert calib.read_deviations(stored, column="height_dev_ft").values.max() == 100
