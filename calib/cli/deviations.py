@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import calib
-from calib.cli.options import SkipBadRows, Tracking, reads_tracks, track_inputs
+from calib.cli.options import Scheduler, SkipBadFiles, SkipBadRows, Stream, Tracking, reads_tracks, track_inputs
 from calib.cli.output import AsJson, fail, present
 
 
@@ -17,13 +17,9 @@ def deviations(
     *,
     tracking: Tracking,
     skip_bad_rows: SkipBadRows = False,
-    skip_bad_files: Annotated[
-        bool, Option("--skip-bad-files", help="List unreadable files instead of stopping.")
-    ] = False,
-    stream: Annotated[
-        bool | None, Option("--stream/--no-stream", help="Read in pieces. Above 250 MB, if not given.")
-    ] = None,
-    scheduler: Annotated[str | None, Option(help="Run on a Dask cluster: local, or a scheduler's address.")] = None,
+    skip_bad_files: SkipBadFiles = False,
+    stream: Stream = None,
+    scheduler: Scheduler = None,
     dropped: Annotated[Path | None, Option(help="A table to write the dropped points to, with reasons.")] = None,
     plot: Annotated[Path | None, Option(help="A figure to draw the tracks in: .png, .svg or .pdf.")] = None,
     as_json: AsJson = False,

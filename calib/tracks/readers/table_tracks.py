@@ -30,7 +30,14 @@ def tracks_from_table(
     table: Table, request: TrackRequest, layout: Layout | None = None, *, has_open_end: bool = False
 ) -> Tracks:
     """Read a table, or one piece of a large one. With `has_open_end`, no line end follows its last cell."""
-    layout = layout or layout_of(table.header)
+    try:
+        return _tracks(table, request, layout or layout_of(table.header), has_open_end)
+    finally:
+        # A table and its columns refer to each other, so their cells would stay in memory until Python next collects.
+        vars(table).pop("columns", None)
+
+
+def _tracks(table: Table, request: TrackRequest, layout: Layout, has_open_end: bool) -> Tracks:
     roles = find_roles(table, request.columns, layout)
     rows = len(roles["time"].column.cells)
     screen = Screen(rows, table.skipped, request.skip_bad_rows)
