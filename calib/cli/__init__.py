@@ -11,6 +11,7 @@ from calib.cli import check, compare, demo, deviations, export, fit, height, mod
 from calib.cli.output import fail, show_progress
 
 _HELP = "Calibrate aircraft deviation models under RNP limits, and evaluate their collision risk."
+_OVERLAP = "overlap laplace:sigma=1NM --size 0.03NM --tls 1e-6"
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -21,7 +22,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
             stream.reconfigure(errors="backslashreplace")
     show_progress()
     try:
-        _app(arguments[0] if arguments else "")(args=list(arguments), prog_name="calib")
+        app = _app(arguments[0] if arguments else "")
+        _keep_named(app, arguments)
+        app(args=list(arguments), prog_name="calib")
     except (ValueError, RuntimeError) as error:
         from fitting.errors import InvalidInputError, NoSolutionError
 
@@ -30,9 +33,20 @@ def main(arguments: Sequence[str] | None = None) -> None:
         fail(str(error), status=2 if isinstance(error, InvalidInputError) else 1)
 
 
-def _group(text: str) -> typer.Typer:
+def _keep_named(app: typer.Typer, words: Sequence[str]) -> None:
+    """Drop the commands that were not asked for. To prepare their options takes longer than a risk does."""
+    commands = [one for one in app.registered_commands if one.name in words[:1]]
+    groups = [one for one in app.registered_groups if one.name in words[:1]]
+    if commands or groups:
+        app.registered_commands, app.registered_groups = commands, groups
+    for group in groups:
+        if group.typer_instance:
+            _keep_named(group.typer_instance, words[1:])
+
+
+def _group(text: str, example: str) -> typer.Typer:
     return typer.Typer(
-        help=text,
+        help=f"{text}\n\n\b\nExample:\n  calib {example}",
         no_args_is_help=True,
         add_completion=False,
         rich_markup_mode=None,
@@ -42,7 +56,7 @@ def _group(text: str) -> typer.Typer:
 
 
 def _app(command: str) -> typer.Typer:
-    app = _group(_HELP)
+    app = _group(_HELP, "demo -o calib-demo")
     app.callback()(_options)
     app.command("demo")(demo.demo)
     app.command("init")(study.init)
@@ -63,11 +77,13 @@ def _app(command: str) -> typer.Typer:
     app.command("simulate")(models.simulate)
     app.command("schema")(models.schema)
     risk, solve = (
-        _group("The risk at a separation."),
-        _group("The separation or accuracy that meets a target."),
+        _group("The risk at a separation.", f"risk {_OVERLAP} --separation 8NM"),
+        _group("The separation or accuracy that meets a target.", f"solve separation {_OVERLAP}"),
     )
-    separation = _group("The smallest separation beyond which the target stays met.")
-    accuracy = _group("The largest error scale up to which the target stays met.")
+    separation = _group("The smallest separation beyond which the target stays met.", f"solve separation {_OVERLAP}")
+    accuracy = _group(
+        "The largest error scale up to which the target stays met.", f"solve accuracy {_OVERLAP} --separation 8NM"
+    )
     if command in ("risk", "solve"):
         from calib.cli.metrics import add_metrics
 

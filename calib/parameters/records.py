@@ -11,7 +11,12 @@ Positive = Annotated[float, Field(gt=0)]
 class Record(BaseModel):
     # An unknown key is refused: a misspelt "free_model" would otherwise hide the larger risk.
     model_config = ConfigDict(
-        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, use_attribute_docstrings=True
+        extra="forbid",
+        frozen=True,
+        strict=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        defer_build=True,  # a short command then builds only the validators that it uses
     )
 
 
