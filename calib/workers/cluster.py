@@ -14,7 +14,7 @@ from fitting.errors import InvalidInputError
 
 LOCAL = "local"
 
-_CONNECT_S = 4.0
+_CONNECT_S, _CLOSE_S = 4.0, 1.0
 _LOOPBACK = "127.0.0.1"
 # The host is required: Dask would take an empty one for whichever interface reaches the internet.
 _ADDRESS = re.compile(r"(?:(?:tcp|tls)://)?(?:[A-Za-z0-9_][A-Za-z0-9_.-]*|\[[0-9A-Fa-f:.]+\]):([0-9]{1,5})")
@@ -99,8 +99,18 @@ def _local_cluster() -> Iterator[str]:
 def _client(address: str) -> Iterator[Any]:
     from distributed import Client
 
+    class PromptClient(Client):
+        """Dask's own timeout leaves out the handshake, so it would wait for ever at a port that says nothing."""
+
+        def start(self, **options: Any) -> None:
+            try:
+                super().start(callback_timeout=2 * _CONNECT_S, **options)  # type: ignore[no-untyped-call]
+            except BaseException:
+                _close(self)
+                raise
+
     try:
-        client = Client(address, timeout=_CONNECT_S, set_as_default=False)  # type: ignore[no-untyped-call]
+        client = PromptClient(address, timeout=_CONNECT_S, set_as_default=False)  # type: ignore[no-untyped-call]
     except Exception:  # whatever else listens at that port can fail Dask's handshake in any way
         raise InvalidInputError(
             f"No Dask scheduler answers at {address}. Check the address, that `dask scheduler` runs there, and any "
@@ -109,5 +119,9 @@ def _client(address: str) -> Iterator[Any]:
     try:
         yield client
     finally:
-        with suppress(OSError):  # a scheduler that is lost cannot be told
-            client.close(timeout=_CONNECT_S)  # type: ignore[no-untyped-call]
+        _close(client)
+
+
+def _close(client: Any) -> None:
+    with suppress(OSError):  # a scheduler that is lost cannot be told
+        client.close(timeout=_CLOSE_S)

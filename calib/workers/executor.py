@@ -18,7 +18,7 @@ from fitting.errors import InvalidInputError
 _LOOK_S = 1.0
 _FIRST_WORKER_S = 4.0
 # Long enough for a nanny to restart a worker, and for a busy scheduler to answer.
-_PATIENCE_S = 15.0
+_WORKER_RETURNS_S, _ANSWER_S = 15.0, 15.0
 
 
 class ClusterExecutor(Executor):
@@ -51,7 +51,7 @@ class ClusterExecutor(Executor):
         fetch = asyncio.run_coroutine_threadsafe(fetched(), self._loop)
         try:
             while not wait([fetch], timeout=_LOOK_S).done:
-                self._threads(_PATIENCE_S)
+                self._threads(_WORKER_RETURNS_S)
             version, result = fetch.result()
         except KilledWorker:
             raise InvalidInputError(
@@ -73,7 +73,7 @@ class ClusterExecutor(Executor):
             if self._client.status != "running":
                 raise self._lost()
             try:
-                threads = self._client.sync(self._client.scheduler.ncores, callback_timeout=_PATIENCE_S)
+                threads = self._client.sync(self._client.scheduler.ncores, callback_timeout=_ANSWER_S)
             except (OSError, CancelledError, RuntimeError, AttributeError):  # the last two: closed meanwhile
                 raise self._lost() from None
             if threads:
