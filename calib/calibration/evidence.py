@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from calib.calibration.counting import Counted
-from calib.calibration.rows import row_edges, row_points
+from calib.calibration.extremes import count_beyond, outermost
+from calib.calibration.rows import is_bare_column, row_edges, row_points
 from calib.calibration.sketch import sketch_of
 from calib.loaders.deviations import Deviations
 from calib.parameters.schema import DataRecord, EventsRecord, Exceedance, TailFlight
@@ -18,6 +19,7 @@ from fitting.logspace import Floats
 _CLASS_MARKS = 8
 _TAIL_FLIGHTS = 10
 _FIRST_ROWS = 5000
+_PAST = 1 + 1e-12  # a value on the limit stays there after a change of unit
 
 
 def describe(
@@ -28,10 +30,13 @@ def describe(
     events: EventsRecord | None,
 ) -> DataRecord:
     """Count the points and flights beyond each limit, and beyond distances that span the tail."""
-    cells, distance = counted.sample_cells, reach(sample)
+    cells, is_bare = counted.sample_cells, is_bare_column(sample)
+    distance = np.abs(outermost(sample.values)) if is_bare else reach(sample)
     largest, is_histogram = float(distance.max()), sample.counts is not None
     marks = _class_marks(distance) if is_histogram else _marks(cells, largest)
     apart = [m for m in marks if all(not math.isclose(m, limit, rel_tol=0.1) for limit in limit_distances)]
+    marked = sorted({*apart, *limit_distances})
+    rows = _of_bare_column(sample, marked) if is_bare else [_exceedance(sample, distance, mark) for mark in marked]
     from_offset = reach(sample, offsets) if offsets and limit_distances else None
     stated = counted.units.count if is_histogram and counted.units and counted.units.noun == "flight" else None
     kept = [float(f"{end:.5g}") if math.isfinite(end) else None for end in (cells._view.lowest, cells._view.highest)]
@@ -44,7 +49,7 @@ def describe(
         resolution=None if is_histogram else cells.resolution,
         unsigned=cells.folded,
         largest=max([largest, *([events.threshold, *events.sizes] if events and events.count else ())]) or None,
-        exceedances=[_exceedance(sample, distance, mark) for mark in sorted({*apart, *limit_distances})],
+        exceedances=rows,
         exceedances_from_offset=None
         if from_offset is None
         else [_exceedance(sample, from_offset, mark) for mark in limit_distances],
@@ -88,8 +93,13 @@ def flights_among(sample: Deviations, chosen: np.typing.NDArray[np.bool_] | slic
     return None if sample.flights is None else len(pd.unique(sample.flights[chosen]))
 
 
+def _of_bare_column(sample: Deviations, marks: list[float]) -> list[Exceedance]:
+    counts = count_beyond(sample.values, np.array(marks) * _PAST).tolist()
+    return [Exceedance(distance=mark, points=n, flights=None) for mark, n in zip(marks, counts, strict=True)]
+
+
 def _exceedance(sample: Deviations, distance: Floats, mark: float) -> Exceedance:
-    beyond = distance > mark * (1 + 1e-12)  # a value on the limit stays there after a change of unit
+    beyond = distance > mark * _PAST
     unplaced = None
     if sample.lower is not None:  # but a class that starts on it lies beyond
         beyond |= (sample.lower != sample.upper) & (distance > mark * (1 - 1e-9))

@@ -28,6 +28,11 @@ def row_points(sample: Deviations) -> Floats | None:
     return sample.counts
 
 
+def is_bare_column(sample: Deviations) -> bool:
+    """Say whether the rows are plain points with no flights, so that only their values matter."""
+    return all(field is None for field in (sample.flights, sample.lower, sample.counts, sample.weights))
+
+
 def is_folded(sample: Deviations, unsigned: bool | None) -> bool:
     if (said := sample.unsigned if unsigned is None else unsigned) is not None:
         return bool(said)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from calib.calibration.independence import Units
 from calib.calibration.settings import Settings
@@ -10,6 +11,7 @@ from calib.notice import Notice
 from calib.parameters import schema
 from calib.plain_text import counted
 from calib.progress import tracked
+from calib.workers import mapped
 from fitting import Fit, Limit
 from fitting.estimation.estimate import prepare
 from fitting.uncertainty.bounds import FEWEST_GROUPS, Bounds, Method, bounds_of
@@ -55,7 +57,7 @@ def assess(
         return Surface(replace(search, limits=held), fit.parameters, tally)
 
     def bounded(surface: Surface) -> Bounds:
-        return bounds_of(surface, request.method, request.replicates, request.seed, lambda r: tracked(r, "Resampling"))
+        return bounds_of(surface, request.method, request.replicates, request.seed, partial(mapped, label="Resampling"))
 
     # A limit that the fit does not touch is left out: it would narrow the intervals on no evidence.
     free_fit = best.free or best

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitting.cells.cells import Cells
-from fitting.cells.lookup import cell_numbers
+from fitting.cells.lookup import cell_counts
 from fitting.cells.outline import Outline, quick_outline
 from fitting.cells.rounding import detect_step, distinct_values
 from fitting.cells.ties import Tie, widened_ties
@@ -47,7 +47,7 @@ def bin_sample(
     if not (resolution or modes) and (outline := quick_outline(sample, centre)):
         _check(outline.exact, resolution, centre)
         edges = _closed(_fine_edges(outline, centre, folded, None, ()), folded)
-        count = np.bincount(cell_numbers(sample, edges), minlength=len(edges))[1:]
+        count = cell_counts(sample, edges)[1:-1]
         return Cells(edges[:-1], edges[1:], count.astype(float), folded), []
 
     ordered = np.sort(sample)

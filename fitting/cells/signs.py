@@ -5,10 +5,12 @@ from scipy import special
 
 from fitting.logspace import Floats
 
+_FIRST_LOOK = 10_000  # nearly always enough to see both signs
+
 
 def looks_unsigned(values: Floats) -> bool:
     """Say whether the values are of one sign and crowd towards zero, as |x| does and a biased x does not."""
-    if values.min() < 0 < values.max():
+    if any(part.min() < 0 < part.max() for part in (values[:_FIRST_LOOK], values)):
         return False
     distance = np.abs(values)
     median = np.median(distance)

@@ -39,6 +39,13 @@ class Problem:
     upper: Floats
     slacks: Callable[[Floats], Floats]
     equality: NDArray[np.bool_]
+    # The slopes of `log_probabilities` in closed form. Where it is None or gives NaN, differences are taken.
+    exact_scores: Callable[[Floats], Floats] | None = None
+
+    def scores(self, point: Floats, rough: bool = False) -> Floats:
+        if self.exact_scores and np.isfinite(found := self.exact_scores(point)).all():
+            return found
+        return jacobian(self.log_probabilities, point, rough)
 
     def height(self, point: Floats) -> float:
         return float(self.count @ self.log_probabilities(point))
@@ -103,7 +110,7 @@ def jacobian(function: Callable[[Floats], Floats], point: Floats, rough: bool = 
 
 def _gradient_and_basis(problem: Problem, point: Floats, rough: bool = False) -> tuple[Floats, Floats]:
     """Return the gradient, and steps (as columns) of one standard error that are uncorrelated."""
-    scores = jacobian(problem.log_probabilities, point, rough)
+    scores = problem.scores(point, rough)
     _, spread, directions = np.linalg.svd(np.linalg.qr(scores * np.sqrt(problem.count)[:, None], mode="r"))
     spread = np.pad(spread, (0, len(point) - len(spread)))
     # The 1 caps the step along a direction that the data do not determine.
@@ -136,8 +143,7 @@ def _round(problem: Problem, origin: Floats, reach: float, rough: bool) -> tuple
         return float(problem.count @ (at_origin - problem.log_probabilities(point_at(_vector(parameters)))))
 
     def gradient(parameters: lmfit.Parameters) -> Floats:
-        scores = jacobian(problem.log_probabilities, point_at(_vector(parameters)), rough)
-        return -(problem.count @ scores) @ basis
+        return -(problem.count @ problem.scores(point_at(_vector(parameters)), rough)) @ basis
 
     @lru_cache(maxsize=1)
     def aim_slopes(step: tuple[float, ...]) -> Floats:

@@ -5,10 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fitting.errors import InfeasibleError, NoSolutionError
+from fitting.estimation.ascent import Ends, Region, ascend
 from fitting.estimation.climb import Problem, Summit, climb
 from fitting.estimation.likelihood import CellLikelihood
+from fitting.estimation.scores import Scores, has_scores
 from fitting.estimation.space import Range, SearchSpace
 from fitting.families.family import Family, Values
 from fitting.limits import Limit, slack
@@ -19,6 +22,8 @@ _CONTENDER_GAP = 5.0  # a rough climb this far below the best in log-likelihood 
 # Cells over which `mu` is scanned. A standard error spans about two, and a hole's ripples are the deeper.
 _CUSP_CELLS, _HOLE_CELLS = 16, 120
 _RIPPLE_DEPTH = 10.0  # what the other parameters may win back once they adapt to a new `mu`
+_ROUGH_GAIN = 1e-2
+_PLAIN_ERROR = 0.5  # in a coordinate. A maximum that is vaguer than this often has neighbours.
 
 
 @dataclass(frozen=True)
@@ -75,7 +80,9 @@ class Search:
         space = self.space()
         problem = self.problem(space)
         points = np.unique([space.point(start) for start in starts], axis=0)
-        if len(points) > 1:
+        if (agreed := self._agreed_start(space, points)) is not None:
+            points = agreed[None]
+        elif len(points) > 1:
             points = np.array(_contenders([climb(problem, point, rough=True) for point in points]))
         summits = [summit for point in points if (summit := climb(problem, point))]
         if not summits:
@@ -94,6 +101,38 @@ class Search:
         if self._is_ordered(space) and self._order_slack(values) < 1e-4:
             at_bound.append("tail_scale" if "tail_scale" not in self.fixed else "sigma")
         return Optimum(values, self.likelihood(self.family.build(values)), tuple(dict.fromkeys(at_bound)))
+
+    def _agreed_start(self, space: SearchSpace, starts: Floats) -> Floats | None:
+        """Return a point near the highest maximum, if scoring steps from all the starts leave no doubt where it is."""
+        ends = self.ascents(space, self.likelihood.count, starts, _ROUGH_GAIN)
+        if ends is None or not ends.arrived.all():
+            return None
+        best = int(ends.heights.argmax())
+        with_best = np.abs(ends.points - ends.points[best]).max(axis=1) < 0.1
+        is_alone = np.all(with_best | (ends.heights < ends.heights[best] - _CONTENDER_GAP))
+        is_agreed = is_alone and np.count_nonzero(with_best) >= min(len(starts), 2)
+        return ends.points[best] if is_agreed and self.are_plain(space, ends)[best] else None
+
+    def are_plain(self, space: SearchSpace, ends: Ends) -> NDArray[np.bool_]:
+        """Say which ends are sharp, smooth maxima away from every bound. Any method that nears one ends on it."""
+        is_smooth = "mu" in self.fixed or space.columns(ends.points).get("k", np.ones((1, 1)))[:, 0] >= 1
+        return np.asarray(ends.arrived & ends.inside & (ends.errors.max(axis=1) < _PLAIN_ERROR) & is_smooth)
+
+    def ascents(self, space: SearchSpace, counts: Floats, starts: Floats, tolerance: float) -> Ends | None:
+        """Take scoring steps from all the starts at once, or return None if only lmfit can climb this likelihood."""
+        if self.limits or not has_scores(self.likelihood, space):
+            return None
+        axes, ends = np.eye(len(space.free)), np.r_[space.lower, -space.upper]
+        normals, offsets = np.vstack([axes, -axes])[np.isfinite(ends)], ends[np.isfinite(ends)]
+        if self._is_ordered(space):  # for a family with terms, the order of core and tail is linear
+            order = np.array([(p.name == "tail_scale") - (p.name == "sigma") for p in space.free], dtype=float)
+            slacks = self._order_slack(space.values(starts[0])) + (starts - starts[0]) @ order
+            normals, offsets = np.vstack([normals, order]), np.r_[offsets, starts[0] @ order - slacks[0]]
+            starts = starts + np.outer(np.maximum(-slacks, 0.0), order) / (order @ order)
+        region = Region(normals, offsets)
+        if region.room(starts).min() < -1e-9:
+            return None
+        return ascend(Scores(self.likelihood, space), counts, starts, region, tolerance)
 
     def _higher_neighbour(self, space: SearchSpace, problem: Problem, summit: Summit) -> list[Summit]:
         """Return a higher maximum at a nearby `mu`, if one is found.
@@ -169,6 +208,7 @@ class Search:
             model = self.family.unshifted.build(values)
             return np.array([slack(limit, model) for limit in self.limits] + order)
 
+        scores = Scores(self.likelihood, space) if has_scores(self.likelihood, space) else None
         return Problem(
             self.likelihood.count,
             lambda point: self.likelihood.log_probabilities(self.family.build(space.values(point))),
@@ -176,6 +216,7 @@ class Search:
             space.upper,
             slacks,
             np.array([limit.relation == "==" for limit in self.limits] + [False] * ordered, dtype=bool),
+            scores.at if scores else None,
         )
 
 

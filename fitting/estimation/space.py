@@ -28,7 +28,7 @@ class SearchSpace:
         self.family = family
         self.fixed = {name: float(value) for name, value in fixed.items() if name in family.names}
         self.free = [parameter for parameter in family.parameters if parameter.name not in fixed]
-        self._centre, self._spread = centre, spread
+        self._centre, self.spread = centre, spread
         self._ranges = [
             _range(parameter, default_ranges[parameter.name], bounds.get(parameter.name, (None, None)))
             for parameter in self.free
@@ -44,6 +44,19 @@ class SearchSpace:
     def values(self, point: Floats) -> dict[str, float]:
         """Return all the family's values at a point, which may lie a little outside the box."""
         return self.fixed | {p.name: self._value(p, float(c)) for p, c in zip(self.free, point, strict=True)}
+
+    def columns(self, points: Floats) -> dict[str, Floats]:
+        """Return `values` for each row of points, as one column for each parameter."""
+        found = {name: np.full((len(points), 1), value) for name, value in self.fixed.items()}
+        for parameter, column in zip(self.free, points.T[:, :, None], strict=True):
+            if parameter.kind == "location":
+                found[parameter.name] = self._centre + self.spread * column
+            elif parameter.kind == "weight":
+                found[parameter.name] = special.expit(column)
+            else:
+                unit = self.spread if parameter.kind == "scale" else 1.0
+                found[parameter.name] = np.exp(column) * unit + parameter.pole
+        return found
 
     def final_values(self, point: Floats) -> dict[str, float]:
         """Return the values in the family's order, and within their bounds to the last digit."""
@@ -61,17 +74,17 @@ class SearchSpace:
 
     def _coordinate(self, parameter: Parameter, value: float) -> float:
         if parameter.kind == "location":
-            return (value - self._centre) / self._spread
+            return (value - self._centre) / self.spread
         if parameter.kind == "weight":
             return float(special.logit(value))
-        return math.log(value / self._spread if parameter.kind == "scale" else value - parameter.pole)
+        return math.log(value / self.spread if parameter.kind == "scale" else value - parameter.pole)
 
     def _value(self, parameter: Parameter, coordinate: float) -> float:
         if parameter.kind == "location":
-            return self._centre + self._spread * coordinate
+            return self._centre + self.spread * coordinate
         if parameter.kind == "weight":
             return float(special.expit(coordinate))
-        return math.exp(coordinate) * (self._spread if parameter.kind == "scale" else 1.0) + parameter.pole
+        return math.exp(coordinate) * (self.spread if parameter.kind == "scale" else 1.0) + parameter.pole
 
 
 def check_bounds(parameter: Parameter, bounds: Range) -> None:

@@ -17,6 +17,7 @@ from fitting.families.family import (
     MU,
     Family,
     Parameter,
+    Term,
     Values,
     decay_parameter,
     power_parameter,
@@ -38,7 +39,8 @@ def _tail(name: str, shape_parameters: tuple[Parameter, ...], k: float = 1.0) ->
         scale = spread.mean if k == 1 else spread.rms
         return [{**{p.name: held[p.name] for p in shape_parameters}, "tail_scale": scale}]
 
-    return Family(name, (MU, *shape_parameters, scale_parameter("tail_scale")), build, starts)
+    terms = () if shape_parameters else (Term(k, "tail_scale", scale_is_rms=False),)
+    return Family(name, (MU, *shape_parameters, scale_parameter("tail_scale")), build, starts, terms=terms)
 
 
 def _tail_shares(total: float) -> list[float]:
@@ -64,7 +66,8 @@ def core_and_tail(name: str, core: Family, tail: Family, special_case: tuple[Fam
         return found
 
     parameters = (*core.parameters, ALPHA, *tail.parameters[1:])
-    return Family(name, parameters, build, starts, special_case, core, tail)
+    terms = core.terms + tail.terms if core.terms and tail.terms else ()
+    return Family(name, parameters, build, starts, special_case, core, tail, terms=terms)
 
 
 _DE_TAIL = _tail("de", ())

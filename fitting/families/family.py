@@ -59,6 +59,15 @@ def power_parameter(name: str) -> Parameter:
     return Parameter(name, "shape", allowed=(-0.95, 100.0), searched=(-0.9, 20.0), pole=-1.0)
 
 
+@dataclass(frozen=True)
+class Term:
+    """A symmetric generalized error component about `mu`: its k or that parameter's name, and its scale's name."""
+
+    k: float | str
+    scale: str
+    scale_is_rms: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Family:
     """A parametric family. `build` trusts its values; `distribution` checks them first."""
@@ -81,6 +90,8 @@ class Family:
     # For a family whose members are copies of another's, shifted by each of these.
     offsets: tuple[float, ...] = ()
     copied: "Family | None" = None
+    # What `build` makes, if that is one term, or a core and a tail. It is optional, and only makes fits faster.
+    terms: tuple[Term, ...] = ()
 
     @property
     def unshifted(self) -> "Family":

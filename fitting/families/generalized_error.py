@@ -5,7 +5,7 @@ import math
 from fitting.distributions.component import Component
 from fitting.distributions.mixture import Distribution, single
 from fitting.distributions.power_exponential import PowerExponential
-from fitting.families.family import MU, Family, decay_parameter, power_parameter, scale_parameter
+from fitting.families.family import MU, Family, Term, decay_parameter, power_parameter, scale_parameter
 
 _SIGMA = scale_parameter("sigma")
 _K = decay_parameter("k")
@@ -22,6 +22,7 @@ GAUSS = Family(
     (MU, _SIGMA),
     build=lambda v: _with_rms(v["mu"], v["sigma"], v["sigma"], k=2.0),
     starts=lambda spread: [{"sigma": spread.rms}],
+    terms=(Term(2.0, "sigma", scale_is_rms=True),),
 )
 
 LAPLACE = Family(
@@ -29,6 +30,7 @@ LAPLACE = Family(
     (MU, _SIGMA),
     build=lambda v: _with_rms(v["mu"], v["sigma"], v["sigma"], k=1.0),
     starts=lambda spread: [{"sigma": math.sqrt(2) * spread.mean}],
+    terms=(Term(1.0, "sigma", scale_is_rms=True),),
 )
 
 GED = Family(
@@ -36,6 +38,7 @@ GED = Family(
     (MU, _K, _SIGMA),
     build=lambda v: _with_rms(v["mu"], v["sigma"], v["sigma"], v["k"]),
     starts=lambda spread: [{"k": spread.k, "sigma": spread.rms}],
+    terms=(Term("k", "sigma", scale_is_rms=True),),
 )
 
 GAMMA_GED = Family(

@@ -58,4 +58,5 @@ def on_offsets(family: Family, offsets: tuple[float, ...]) -> Family:
         symmetric=False,
         offsets=offsets,
         copied=family,
+        terms=(),
     )

@@ -14,7 +14,7 @@ from fitting.families.offsets import SPLIT, share_name, shares_of
 from fitting.logspace import Floats
 from fitting.uncertainty.profile import Quantity, farthest
 from fitting.uncertainty.quantities import concentration, gradient_of, humps, insides, share_odds, tail_weights
-from fitting.uncertainty.resampling import Bootstrap, Progress
+from fitting.uncertainty.resampling import Bootstrap, Mapper
 from fitting.uncertainty.surface import Surface
 from fitting.uncertainty.unseen import WIDEST_TAIL, tails_beside_events, tails_of_each_width, unseen_tails
 
@@ -46,7 +46,7 @@ def bounds_of(
     method: Method = "profile",
     replicates: int = 0,
     seed: int = 0,
-    progress: Progress = iter,
+    mapper: Mapper = map,
     *,
     intervals: bool = True,
 ) -> Bounds:
@@ -54,7 +54,7 @@ def bounds_of(
     names = [parameter.name for parameter in surface.space.free]
     if surface.tally.groups < FEWEST_GROUPS or not names:
         return Bounds({name: (None, None) for name in names if not name.startswith(SPLIT)}, [], (), 0, 0)
-    bootstrap = Bootstrap(surface, replicates, seed, progress) if method == "bootstrap" else None
+    bootstrap = Bootstrap(surface, replicates, seed, mapper) if method == "bootstrap" else None
     found: list[Floats | None] = []
 
     def push(quantity: Quantity, level: float, skew_share: float, least_inflation: float = 0.0) -> Floats | None:

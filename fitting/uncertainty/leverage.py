@@ -39,7 +39,8 @@ def without_each(surface: Surface) -> dict[int, dict[str, float]]:
         direction = np.linalg.solve(surface.information, gradient_of(quantity, surface))
         merits.append(np.abs(counts @ (surface.scores @ direction)))
     chosen = sorted({int(group) for merit in merits for group in np.argsort(-merit, kind="stable")[:_GROUPS_TRIED]})
-    fits = {group: refit(surface, surface.problem.count - counts[[group]].toarray()[0]) for group in chosen}
+    problem = surface.problem
+    fits = {group: refit(problem, surface.point, problem.count - counts[[group]].toarray()[0]) for group in chosen}
     return {group: surface.values(point) for group, point in fits.items() if point is not None}
 
 

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
-from fitting.distributions.mixture import weighted_components
+from fitting.distributions.mixture import Distribution, weighted_components
 from fitting.estimation.climb import jacobian
 from fitting.families.offsets import shares_of
 from fitting.logspace import Floats
@@ -18,26 +19,33 @@ def gradient_of(quantity: Quantity, surface: Surface) -> Floats:
     return gradient if gradient.any() else np.ones(len(gradient))  # it depends on fixed parameters alone
 
 
+def _centred(surface: Surface, point: Floats) -> Distribution:
+    return surface.search.family.unshifted.build({**surface.space.values(point), "mu": 0.0})
+
+
 def _about_centre(surface: Surface, measure: Callable[..., float]) -> Quantity:
-    return lambda point: measure(surface.search.family.unshifted.build({**surface.space.values(point), "mu": 0.0}))
+    return lambda point: measure(_centred(surface, point))
 
 
 def tail_weights(surface: Surface, probabilities: tuple[float, ...]) -> list[Quantity]:
     """Return quantities that rise with the tail at each probability's distance from the centre, on each side."""
     law = surface.search.family.unshifted.build({**surface.values(surface.point), "mu": 0.0})
 
-    def weight(distance: float, mirrored: bool) -> Quantity:
-        # The second logarithm makes it nearly linear in the logarithm of a scale.
-        return _about_centre(
-            surface, lambda d: -math.log(-max((d.mirrored() if mirrored else d).logsf(distance), -1e300))
-        )
+    def of_side(side: Distribution, mirrored: bool) -> list[Quantity]:
+        distances = np.maximum(side.isf(np.array(probabilities)), 0.0)
 
-    sides = [(law, False)] if surface.search.family.unshifted.symmetric else [(law, False), (law.mirrored(), True)]
-    return [
-        weight(max(float(distance), 0.0), mirrored)
-        for side, mirrored in sides
-        for distance in side.isf(np.array(probabilities))
-    ]
+        @cache  # each quantity is asked for at every bootstrap replicate, and all cost no more than one
+        def log_tails(point: tuple[float, ...]) -> Floats:
+            moved = _centred(surface, np.array(point))
+            return (moved.mirrored() if mirrored else moved).logsf(distances)
+
+        def weight(rung: int) -> Quantity:
+            # The second logarithm makes it nearly linear in the logarithm of a scale.
+            return lambda point: -math.log(-max(log_tails(tuple(point.tolist()))[rung], -1e300))
+
+        return [weight(rung) for rung in range(len(distances))]
+
+    return of_side(law, False) + ([] if surface.search.family.unshifted.symmetric else of_side(law.mirrored(), True))
 
 
 def concentration(surface: Surface) -> Quantity:

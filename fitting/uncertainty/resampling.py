@@ -1,40 +1,88 @@
 """Refits with the groups reweighted: the bootstrap, and leaving one group out."""
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
-from fitting.estimation.climb import climb
+from fitting.cells.cells import Cells
+from fitting.estimation.climb import Problem, climb
+from fitting.estimation.estimate import prepare
+from fitting.estimation.space import Range
+from fitting.families.family import Values
+from fitting.limits import Limit
 from fitting.logspace import Floats
 from fitting.uncertainty.influence import Influence
 from fitting.uncertainty.profile import Quantity
 from fitting.uncertainty.surface import Surface
 
-# Wraps a long loop, so that a caller can show how far it has come.
-Progress = Callable[[range], Iterable[int]]
+Refits = list[Floats | None]
+# Like the built-in `map`. A caller may show progress with it, or spread the batches over a cluster.
+Mapper = Callable[[Callable[["Batch"], Refits], Sequence["Batch"]], Iterable[Refits]]
+
+_BATCH = 50
+_DRAWN_AT_ONCE = 5000  # bounds the memory that the replicates' counts take
+_LEFT_TO_GAIN = 1e-6  # in log-likelihood, a tenth of what `climb` accepts
+_NEAR = 1.0  # in a coordinate. A replicate that goes further may have passed another maximum.
 
 
-def refit(surface: Surface, count: Floats) -> Floats | None:
+@dataclass(frozen=True)
+class Batch:
+    """Counts to refit, a row each, and what another process needs to make the search again."""
+
+    counts: Floats
+    start: Floats
+    cells: Cells
+    family: str
+    offsets: tuple[float, ...]
+    fixed: Values
+    bounds: Mapping[str, Range]
+    limits: Sequence[Limit]
+
+
+def refit(problem: Problem, start: Floats, count: Floats) -> Floats | None:
     """Return the maximum for other counts that is nearest to the fit, or None if it does not converge."""
-    if np.count_nonzero(count) <= len(surface.point):
+    if np.count_nonzero(count) <= len(start):
         return None
-    summit = climb(replace(surface.problem, count=count), surface.point)
+    summit = climb(replace(problem, count=count), start)
     return summit.point if summit and summit.converged else None
+
+
+def refit_batch(batch: Batch) -> Refits:
+    """Refit by scoring steps, all rows at once. Each row that they leave in any doubt is climbed by lmfit."""
+    search = replace(prepare(batch.cells, batch.family, batch.fixed, batch.bounds, batch.offsets), limits=batch.limits)
+    space = search.space()
+    settled: dict[int, Floats] = {}
+    if ends := search.ascents(space, batch.counts, np.tile(batch.start, (len(batch.counts), 1)), _LEFT_TO_GAIN):
+        is_near = np.abs(ends.points - batch.start).max(axis=1) < _NEAR
+        has_cells = np.count_nonzero(batch.counts, axis=1) > len(batch.start)
+        rows = np.flatnonzero(search.are_plain(space, ends) & is_near & has_cells)
+        settled = {int(row): ends.points[row] for row in rows}
+    problem = search.problem(space)
+    return [settled[i] if i in settled else refit(problem, batch.start, row) for i, row in enumerate(batch.counts)]
+
+
+def draw_batches(surface: Surface, replicates: int, rng: np.random.Generator) -> list[Batch]:
+    """Draw whole groups with replacement. All chance is spent here, so it does not matter where a batch runs."""
+    search, pooled = surface.search, surface.tally.pooled
+    groups, family = pooled.shape[0], search.family
+    held = (family.name, family.offsets, search.fixed, search.bounds, search.limits)
+    sizes = (min(_BATCH, replicates - first) for first in range(0, replicates, _BATCH))
+    draws = (rng.multinomial(groups, np.full(groups, 1 / groups), size) for size in sizes)
+    return [Batch(np.ascontiguousarray(times @ pooled), surface.point, surface.tally.cells, *held) for times in draws]
 
 
 class Bootstrap:
     """Fits to samples of whole groups, drawn with replacement."""
 
-    def __init__(self, surface: Surface, replicates: int, seed: int, progress: Progress) -> None:
-        rng, pooled = np.random.default_rng(seed), surface.tally.pooled
-        groups = pooled.shape[0]
-        draws = (rng.multinomial(groups, np.full(groups, 1 / groups)) for _ in progress(range(replicates)))
-        fits = [refit(surface, times @ pooled) for times in draws]
-        self._surface = surface
-        self._points = [point for point in fits if point is not None]
+    def __init__(self, surface: Surface, replicates: int, seed: int, mapper: Mapper = map) -> None:
+        rng = np.random.default_rng(seed)
+        self._surface, self._points = surface, list[Floats]()
+        for first in range(0, replicates, _DRAWN_AT_ONCE):
+            batches = draw_batches(surface, min(_DRAWN_AT_ONCE, replicates - first), rng)
+            self._points += [point for fits in mapper(refit_batch, batches) for point in fits if point is not None]
         self.failures = replicates - len(self._points)
 
     def farthest(self, quantity: Quantity, influence: Influence, level: float) -> Floats | None:

@@ -5,7 +5,8 @@ import pytest
 
 from fitting import InvalidInputError, cells_from_sample
 from fitting.cells.binning import bin_sample
-from fitting.cells.lookup import cell_numbers
+from fitting.cells.lookup import cell_counts, cell_numbers
+from fitting.cells.outline import quick_outline
 
 SIZE = 500_000
 
@@ -20,7 +21,19 @@ def test_lookup_agrees_with_a_search(sample, shift, scale):
     values = shift + scale * sample[:100_000]
     edges = np.r_[-np.inf, np.unique(values[:700]), np.inf]
     values = np.r_[values, np.nextafter(edges[1:-1], -np.inf), 1e300, -1e300, 0.0, -0.0]
-    assert np.array_equal(cell_numbers(values, edges), np.searchsorted(edges, values, side="right"))
+    searched = np.searchsorted(edges, values, side="right")
+    assert np.array_equal(cell_numbers(values, edges), searched)
+    assert np.array_equal(cell_counts(values, edges), np.bincount(searched, minlength=len(edges) + 1))
+
+
+@pytest.mark.parametrize("centre", [None, 0.0, 2.0])
+def test_an_outline_holds_the_median_its_neighbours_and_the_ends(sample, centre):
+    outline, ordered = quick_outline(sample, centre), np.sort(sample)
+    assert outline.median == ordered[SIZE // 2]
+    assert np.all(np.diff(outline.exact) > 0)
+    assert np.isin(
+        np.r_[ordered[:300], ordered[SIZE // 2 - 1500 : SIZE // 2 + 1500], ordered[-300:]], outline.exact
+    ).all()
 
 
 @pytest.mark.parametrize("options", [{}, {"centre": 2.0}, {"folded": True}], ids=str)

@@ -100,8 +100,10 @@ def test_with_a_flight_or_two_nothing_is_bounded(count):
 def test_failed_replicates_are_counted_and_open_the_interval(flights, monkeypatch):
     from fitting.uncertainty import resampling
 
-    refit, calls = resampling.refit, iter(range(1000))
-    monkeypatch.setattr(resampling, "refit", lambda *given: refit(*given) if next(calls) % 10 else None)
+    refit_batch, calls = resampling.refit_batch, iter(range(1000))
+    monkeypatch.setattr(
+        resampling, "refit_batch", lambda batch: [fit if next(calls) % 10 else None for fit in refit_batch(batch)]
+    )
     calibration = fit(flights, "gauss", intervals="bootstrap", replicates=100)
     assert calibration.to_dict()["uncertainty"]["failures"] == 10
     assert calibration.intervals["sigma"] == (None, None)

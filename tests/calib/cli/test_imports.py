@@ -1,0 +1,45 @@
+"""Short commands stay quick by leaving slow libraries alone."""
+
+import subprocess
+import sys
+
+import pytest
+
+import calib
+
+MODEL = "ged-de:k=1.6,sigma=0.2NM,alpha=0.05,tail_scale=0.6NM"
+SLOW = {
+    *("pandas", "matplotlib", "jinja2", "pyarrow", "lmfit", "statsmodels", "pyproj", "dask", "distributed"),
+    *("scipy.stats", "scipy.optimize", "scipy.integrate", "scipy.interpolate", "scipy.sparse"),
+}
+_RUN = """
+import atexit, sys
+from calib.cli import main
+atexit.register(lambda: print(*sys.modules))
+main()
+"""
+
+
+def imported_by(*arguments):
+    done = subprocess.run([sys.executable, "-c", _RUN, *arguments], capture_output=True, text=True, check=True)
+    modules = set(done.stdout.splitlines()[-1].split())
+    assert "calib.cli" in modules
+    return modules
+
+
+@pytest.fixture(scope="module")
+def file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("fit") / "fit.json"
+    calib.fit(calib.simulate(MODEL, flights=200, points=20), model="ged-de", compare=False).save(path)
+    return str(path)
+
+
+def test_help_imports_no_numerical_library():
+    assert not imported_by("--help") & {*SLOW, "numpy", "scipy", "pydantic"}
+
+
+@pytest.mark.parametrize("inline", [True, False])
+def test_eval_and_overlap_import_no_slow_library(file, inline):
+    model = MODEL if inline else file
+    assert not imported_by("eval", model, "--at", "2NM") & SLOW
+    assert not imported_by("risk", "overlap", model, "--separation", "8NM", "--size", "0.03NM") & SLOW

@@ -1,0 +1,118 @@
+"""Scoring steps are a shortcut. They must end where lmfit's climb, on the likelihood itself, ends."""
+
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import fitting
+from fitting import Beyond, Limit
+from fitting.cells.binning import bin_sample
+from fitting.cells.view import PLAIN, View
+from fitting.estimation import search as search_module
+from fitting.estimation.estimate import estimate, prepare
+from fitting.estimation.scores import Scores
+from fitting.families import FAMILIES
+from fitting.uncertainty import resampling
+from fitting.uncertainty.resampling import Bootstrap, draw_batches, refit, refit_batch
+from fitting.uncertainty.surface import Surface
+from fitting.uncertainty.tally import tally
+
+TRUTH = {"mu": 0.05, "k": 1.6, "sigma": 0.2, "alpha": 0.08, "tail_scale": 0.6}
+WITH_TERMS = [name for name, family in FAMILIES.items() if family.terms]
+CUT = View(-1.5, 2.0)
+
+
+def survey(flights=300, seed=0, view=PLAIN, folded=False, step=None, **changes):
+    """Each flight has ten points, close to a value of its own."""
+    own = fitting.distribution("ged-de", **TRUTH | changes).rvs(flights, seed)
+    values = own.repeat(10) + np.random.default_rng(seed).laplace(0, 0.01, 10 * flights)
+    values = np.round(values / step) * step if step else values
+    kept = (view.lowest < values) & (values < view.highest)
+    cells, ties = bin_sample(values[kept], step, None, folded)
+    flight = np.unique(np.arange(flights).repeat(10)[kept], return_inverse=True)[1]
+    return tally(values[kept], flight, replace(cells, _view=view), ties)
+
+
+@pytest.mark.parametrize("kind", [{}, {"folded": True}, {"view": CUT}, {"step": 0.25}], ids=str)
+@pytest.mark.parametrize("family", WITH_TERMS)
+def test_scores_are_the_slopes_of_the_likelihood(family, kind):
+    search = prepare(survey(**kind).cells, family, None, None)
+    space = search.space()
+    exact = search.problem(space).log_probabilities
+    points = space.point(TRUTH if search.family.tail else TRUTH | {"sigma": 1.0}) + np.random.default_rng(1).uniform(
+        -0.5, 0.5, (4, len(space.free))
+    )
+    for point, log_p, slopes in zip(points, *Scores(search.likelihood, space)(points), strict=True):
+        np.testing.assert_allclose(log_p, exact(point), rtol=0, atol=2e-6)
+        differences = [(exact(point + step) - exact(point - step)) / 2e-6 for step in 1e-6 * np.eye(len(point))]
+        np.testing.assert_allclose(slopes, differences, rtol=1e-4, atol=1e-4)
+
+
+def test_near_underflow_the_likelihood_itself_is_used():
+    values = np.r_[np.random.default_rng(0).normal(size=5000), 1000.0]
+    search = prepare(fitting.cells_from_sample(values), "gauss", {"mu": 0.0}, None)
+    space = search.space()
+    point = space.point({"sigma": 1.0})
+    assert np.isnan(Scores(search.likelihood, space)(point[None])[0]).all()
+    assert search.problem(space).scores(point)[-1] == pytest.approx(1000.0**2, rel=1e-3)
+    assert estimate(search).parameters["sigma"] == pytest.approx(np.sqrt(np.mean(values**2)), rel=1e-4)
+
+
+@pytest.mark.parametrize("changes", [{}, {"alpha": 0.0}, {"k": 0.7}, {"alpha": 0.005, "tail_scale": 3.0}], ids=str)
+@pytest.mark.parametrize("family", ["gauss-gauss", "ged-de"])
+def test_a_fit_is_as_high_as_without_the_shortcut(family, changes, monkeypatch):
+    cells = survey(**changes).cells
+    quick = fitting.fit(cells, family)
+    monkeypatch.setattr(search_module, "has_scores", lambda *_: False)
+    assert quick.log_likelihood == pytest.approx(fitting.fit(cells, family).log_likelihood, abs=1e-3)
+
+
+def surface_of(counts, limits=(), fix=None):
+    search = prepare(counts.cells, "ged-de", fix, None)
+    fit = estimate(search, limits)
+    assert len(fit.active) == len(limits)
+    return Surface(replace(search, limits=limits), fit.parameters, counts)
+
+
+CASES = {
+    "plain": lambda: surface_of(survey(2000, tail_scale=1.5)),
+    "vague tail": lambda: surface_of(survey(1000)),
+    "thin tail": lambda: surface_of(survey(seed=2, alpha=0.01, tail_scale=1.5)),
+    "no tail": lambda: surface_of(survey(alpha=0.0)),
+    "truncated": lambda: surface_of(survey(1000, view=CUT)),
+    "unsigned": lambda: surface_of(survey(1000, folded=True)),
+    "fixed": lambda: surface_of(survey(1000), fix={"k": 1.6}),
+    "active limit": lambda: surface_of(survey(), [Limit(Beyond(2.0), "<=", 1e-4)]),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_replicates_in_a_batch_are_those_refitted_one_by_one(case):
+    surface = CASES[case]()
+    (batch,) = draw_batches(surface, 4 if surface.search.limits else 10, np.random.default_rng(0))
+    for count, point in zip(batch.counts, refit_batch(pickle.loads(pickle.dumps(batch))), strict=True):
+        problem = replace(surface.problem, count=count, exact_scores=None)
+        alone = refit(problem, surface.point, count)
+        assert problem.is_feasible(point)
+        assert problem.height(point) == pytest.approx(problem.height(alone), abs=1e-3)
+        if case not in ("no tail", "thin tail"):  # where a tail can vanish, its width is anything
+            assert point == pytest.approx(alone, abs=2e-3)
+
+
+def test_plain_replicates_need_no_climb(monkeypatch):
+    (batch,) = draw_batches(CASES["plain"](), 50, np.random.default_rng(0))
+    monkeypatch.setattr(resampling, "refit", lambda *_: None)
+    assert sum(point is not None for point in refit_batch(batch)) >= 45
+
+
+def test_replicates_do_not_depend_on_where_or_when_a_batch_runs():
+    def backwards_by_pickle(function, batches):
+        tasks = [pickle.loads(pickle.dumps((function, batch))) for batch in batches]
+        return reversed([run(batch) for run, batch in reversed(tasks)])
+
+    surface = CASES["plain"]()
+    here, there = (Bootstrap(surface, 120, 7, mapper) for mapper in (map, backwards_by_pickle))
+    assert len(here._points) == 120
+    assert np.array_equal(here._points, there._points)
