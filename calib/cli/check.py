@@ -39,7 +39,12 @@ def check(
     strict: Strict = False,
     as_json: AsJson = False,
 ) -> None:
-    """Test data or a model against a specification."""
+    """Test data or a model against a specification.
+
+    \b
+    Example:
+      calib check datasets/simulated-route.csv --rnp 1NM --model gauss-de
+    """
     from calib.loaders.sample_or_model import Streaming, sample_or_model
 
     def checked(loaded: Any) -> "calib.Check":

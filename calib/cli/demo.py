@@ -18,7 +18,7 @@ def demo(
     seed: Annotated[int, Option(help="The seed of the simulation.")] = 0,
     as_json: AsJson = False,
 ) -> None:
-    """Fit simulated flights under RNP 1 and write a report of their risk.
+    """Fit simulated flights under RNP 1, and report their risk.
 
     \b
     Example:

@@ -67,7 +67,7 @@ def fit(
     report: Annotated[Path | None, Option(help="An HTML report to write, with any tracks. Not with --by.")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Fit a deviation model to samples, or to tracks with --route, under RNP limits.
+    """Fit a deviation model, under RNP limits. It takes samples, or tracks with --route.
 
     \b
     Example:

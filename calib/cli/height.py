@@ -18,7 +18,12 @@ def height(
     output: ParameterFile = None,
     as_json: AsJson = False,
 ) -> None:
-    """Add altimetry error to height deviations: total vertical error and Pz."""
+    """Add altimetry error to a model of height deviations. This gives the total vertical error, and Pz.
+
+    \b
+    Example:
+      calib height laplace:sigma=25ft --altimetry gauss:sigma=45ft -o tve.json
+    """
     from calib.files.writing import check_destination
     from calib.heights.fleet import fleet_of
     from calib.heights.report import height_report

@@ -1,6 +1,7 @@
 """calib risk and calib solve. The options of each command are the arguments of its risk model."""
 
 import inspect
+import re
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any, Literal, get_args, get_origin
 
@@ -19,6 +20,10 @@ from fitting.errors import InvalidInputError
 Task = Literal["risk", "separation", "accuracy"]
 
 _AsCsv = Annotated[bool, typer.Option("--csv", help="Print a CSV table.")]
+_SOLVED = {
+    "separation": "\n\nThis command gives the smallest separation beyond which the target stays met.",
+    "accuracy": "\n\nThis command scales both aircraft's errors, and gives the largest sigma that meets the target.",
+}
 
 
 def add_metrics(risk: typer.Typer, separation: typer.Typer, accuracy: typer.Typer) -> None:
@@ -26,7 +31,15 @@ def add_metrics(risk: typer.Typer, separation: typer.Typer, accuracy: typer.Type
     for name in calib.risk.__all__:
         if isinstance(metric := getattr(calib.risk, name), Metric):
             for task, group in groups.items():
-                group.command(metric._name, help=metric.__doc__)(_command(metric, task))
+                group.command(metric._name, help=_help(metric, task))(_command(metric, task))
+
+
+def _help(metric: Metric[...], task: Task) -> str:
+    """A risk model's docstring ends with an example for each task. Keep the one for this task."""
+    about, _, examples = inspect.cleandoc(metric.__doc__ or "").partition("\n\nExamples:\n")
+    start = "calib risk " if task == "risk" else f"calib solve {task} "
+    own = [one for one in re.split(r"(?<!\\)\n", examples) if one.lstrip().startswith(start)]
+    return "\n".join([about + _SOLVED.get(task, ""), *["\n\b\nExample:"] * bool(own), *own])
 
 
 def _command(metric: Metric[...], task: Task) -> Callable[..., None]:

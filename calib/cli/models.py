@@ -15,7 +15,12 @@ Model = Annotated[str, Argument(help="A parameter file, or inline text such as g
 def evaluate(
     model: Model, at: Annotated[str, Option(help="The distance, such as 2NM.")], as_json: AsJson = False
 ) -> None:
-    """The probability beyond a distance, and the density there."""
+    """The probability beyond a distance, and the density there.
+
+    \b
+    Example:
+      calib eval ged-de:k=1.4,sigma=0.3NM,alpha=0.01,tail_scale=1.2NM --at 2NM
+    """
     from calib.cli.results import report
 
     report(calib.evaluate(model, at=at), as_json)
@@ -31,7 +36,12 @@ def simulate(
     seed: Annotated[int, Option(help="The same seed gives the same table.")] = 0,
     as_json: AsJson = False,
 ) -> None:
-    """Write simulated flights with correlated points."""
+    """Write simulated flights with correlated points.
+
+    \b
+    Example:
+      calib simulate gauss:sigma=0.2NM --flights 200 -o flights.csv
+    """
     from calib.files.tables import write_table
     from calib.files.writing import check_destination
 
@@ -51,7 +61,12 @@ def simulate(
 
 
 def schema(as_json: AsJson = True) -> None:
-    """Print the JSON Schema of the parameter file."""
+    """Print the JSON Schema of the parameter file.
+
+    \b
+    Example:
+      calib schema
+    """
     from calib.parameters.schema import json_schema
 
     show_json(json_schema())

@@ -26,7 +26,12 @@ def tail(
     resolution: Resolution = None,
     as_json: AsJson = False,
 ) -> None:
-    """Diagnostics for the threshold of a Pareto tail."""
+    """Diagnostics for the threshold of a Pareto tail.
+
+    \b
+    Example:
+      calib tail datasets/simulated-route.csv --threshold 0.5NM --threshold 0.8NM
+    """
     from calib.loaders.sample_or_model import sample_or_model
 
     sample: Any = sample_or_model(data, **reading)  # a model is refused in the next call
@@ -46,7 +51,12 @@ def overbound(
     output: ParameterFile = None,
     as_json: AsJson = False,
 ) -> None:
-    """The narrowest Gaussian or Laplace above a tail."""
+    """The narrowest Gaussian or Laplace above a tail.
+
+    \b
+    Example:
+      calib overbound datasets/simulated-route.csv --family laplace --range 0.5NM:1.5NM -o bound.json
+    """
     from calib.files.writing import check_destination
     from calib.loaders.sample_or_model import sample_or_model
 

@@ -21,7 +21,12 @@ def worst_case(
     strict: Strict = False,
     as_json: AsJson = False,
 ) -> None:
-    """The largest overlap that RNP allows, with no data."""
+    """The largest overlap that RNP allows, with no data.
+
+    \b
+    Example:
+      calib worst-case --rnp 1NM --separation 4NM --size 0.0321NM --fix k=10
+    """
     from calib.cli.results import report
     from calib.files.writing import check_destination
     from calib.parameters.inline import assignments

@@ -68,7 +68,16 @@ def airways(
     measure: Annotated[str, "The figure that is the result: paper (eq. 3) or entry-rate."] = "paper",
     tls: TargetPerHour = TARGET_PER_HOUR,
 ) -> Question:
-    """Collisions per flight hour on parallel airways, with the rate of entries into overlap."""
+    r"""Collisions per flight hour on parallel airways. The rate of entries into overlap is given too.
+
+    Examples:
+      calib risk airways --rnp 4NM --separation 12NM \
+          --length-k 300NM --length-l 280NM --speed-k 480kt --speed-l 480kt --flow 6
+      calib solve separation airways --rnp 4NM \
+          --length-k 300NM --length-l 280NM --speed-k 480kt --speed-l 480kt --flow 6
+      calib solve accuracy airways --rnp 4NM --separation 20NM \
+          --length-k 300NM --length-l 280NM --speed-k 480kt --speed-l 480kt --flow 6
+    """
     rnp = "4NM" if rnp is None and model is None else rnp
     shown = {name: value for name, value in locals().items() if name not in ("model", "other", "separation", "tls")}
     if measure not in _FIGURE_OF:

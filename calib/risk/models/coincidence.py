@@ -54,7 +54,13 @@ def coincidence(
     with_size: Annotated[Sequence[str], "The aircraft's size on each further axis."] = (),
     combine: Annotated[str, "product of overlap probabilities, or paper-split for roots of the target."] = "product",
 ) -> Question:
-    """Cumulative probability of coincidence per NM, with up to three separations."""
+    """Cumulative probability of coincidence per NM. It takes up to three separations.
+
+    Examples:
+      calib risk coincidence ged:k=0.5,sigma=0.5NM --separation 50NM
+      calib solve separation coincidence ged:k=0.5,sigma=0.5NM
+      calib solve accuracy coincidence ged:k=0.5,sigma=0.5NM --separation 50NM
+    """
     if combine not in ("product", "paper-split"):
         raise InvalidInputError(f"combine is {quoted(combine)}; it must be product or paper-split.")
     split = combine == "paper-split"

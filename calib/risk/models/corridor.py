@@ -51,7 +51,13 @@ def corridor(
     distance: Annotated[str | None, "A flight's distance, for the risk over the flight."] = None,
     duration: Annotated[str | None, "A flight's duration, in place of its distance."] = None,
 ) -> Question:
-    """Peak, marginal and volume metrics of a corridor, against three forms of the target."""
+    """Peak, marginal and volume metrics of a corridor. Each has its own form of the target.
+
+    Examples:
+      calib risk corridor gauss:sigma=90ft --separation 1000ft
+      calib solve separation corridor gauss:sigma=90ft
+      calib solve accuracy corridor gauss:sigma=90ft --separation 1000ft
+    """
     if measure not in _METRICS:
         raise InvalidInputError(f"measure is {quoted(measure)}; it must be marginal, peak or volume.")
     if distance is not None and duration is not None:

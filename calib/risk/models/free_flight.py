@@ -51,7 +51,16 @@ def free_flight(
     times: Annotated[str | None, "Give the probability at these times, such as 0min:20min:1min."] = None,
     tls: Annotated[float, "The target for the collision probability."] = 5e-9,
 ) -> Question:
-    """Minimum safe distance, and collision probability, of two aircraft in free flight."""
+    r"""Minimum safe distance of two aircraft in free flight. It also gives their collision probability.
+
+    Examples:
+      calib risk free-flight --rnp 4NM \
+          --rcp 10s --rsp 10s --speed 480kt --headings 60,120 --start-distance 160NM --size 0.0417NM
+      calib solve separation free-flight --rnp 4NM \
+          --rcp 10s --rsp 10s --speed 480kt --headings 60,120 --start-distance 160NM --size 0.0417NM
+      calib solve accuracy free-flight --rnp 4NM --separation 20NM \
+          --rcp 10s --rsp 10s --speed 480kt --headings 60,120 --start-distance 160NM --size 0.0417NM
+    """
     shown = {name: value for name, value in locals().items() if name not in ("model", "other", "separation", "tls")}
     if separation is not None and times is not None:
         raise InvalidInputError("Give one of --separation and --times.")

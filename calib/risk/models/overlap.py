@@ -17,7 +17,13 @@ def overlap(
     size: Annotated[str, "The aircraft's size on this axis: wingspan or height."],
     tls: Annotated[float | None, "A target for the probability."] = None,
 ) -> Question:
-    """Probability that two aircraft overlap on one axis: P(|separation + X1 - X2| <= size)."""
+    """Probability that two aircraft overlap on one axis. It is P(|separation + X1 - X2| <= size).
+
+    Examples:
+      calib risk overlap laplace:sigma=1NM --separation 8NM --size 0.03NM
+      calib solve separation overlap laplace:sigma=1NM --size 0.03NM --tls 1e-6
+      calib solve accuracy overlap laplace:sigma=1NM --separation 8NM --size 0.03NM --tls 1e-6
+    """
     size_nm = units.length(size, "size")
     return Question(
         title="Overlap probability",

@@ -28,8 +28,8 @@ from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
 OptionalModel = Annotated[ModelSource | None, "The model on the separated axis: a parameter file or inline text."]
-Occupancy = Annotated[float | None, "Mean number of aircraft within the window, flying this way."]
-Passings = Annotated[float | None, "Passings per flight hour by aircraft flying this way."]
+Occupancy = Annotated[float | None, "Mean number of aircraft within the window, in the named direction."]
+Passings = Annotated[float | None, "Passings per flight hour in the named direction."]
 Window = Annotated[str | None, "Sx: half the length of the window in which occupancy was counted."]
 Size = Annotated[str, "Of a typical aircraft."]
 GroundSpeed = Annotated[str, "V. Aircraft in opposite directions pass at twice this."]
@@ -124,7 +124,16 @@ def reich_lateral(
     vertical_speed: VerticalSpeed = "1.5kt",
     tls: TargetPerHour = TARGET_PER_HOUR,
 ) -> Question:
-    """Reich's accidents per flight hour from loss of lateral separation."""
+    r"""Reich's risk from loss of lateral separation. It is in accidents per flight hour.
+
+    Examples:
+      calib risk reich-lateral laplace:sigma=0.6NM --separation 8NM \
+          --pz0 0.55 --same-passings 0.02 --opposite-passings 0.3
+      calib solve separation reich-lateral laplace:sigma=0.6NM \
+          --pz0 0.55 --same-passings 0.02 --opposite-passings 0.3
+      calib solve accuracy reich-lateral laplace:sigma=0.6NM --separation 8NM \
+          --pz0 0.55 --same-passings 0.02 --opposite-passings 0.3
+    """
     return _pose("lateral", _traffic(locals()), (model, other, separation, py), (vertical_model, pz0), tls)
 
 
@@ -151,7 +160,16 @@ def reich_vertical(
     vertical_speed: VerticalSpeed = "1.5kt",
     tls: Annotated[float, "Target per flight hour. The default is that of RVSM's technical risk."] = 2.5e-9,
 ) -> Question:
-    """Reich's accidents per flight hour from loss of vertical separation."""
+    r"""Reich's risk from loss of vertical separation. It is in accidents per flight hour.
+
+    Examples:
+      calib risk reich-vertical laplace:sigma=60ft --separation 1000ft \
+          --py0 0.5 --same-passings 0.02 --opposite-passings 0.3
+      calib solve separation reich-vertical laplace:sigma=60ft \
+          --py0 0.5 --same-passings 0.02 --opposite-passings 0.3
+      calib solve accuracy reich-vertical laplace:sigma=60ft --separation 1000ft \
+          --py0 0.5 --same-passings 0.02 --opposite-passings 0.3
+    """
     return _pose("vertical", _traffic(locals()), (model, other, separation, pz), (lateral_model, py0), tls)
 
 
