@@ -7,7 +7,21 @@ from typing import Annotated
 
 import typer
 
-from calib.cli import check, compare, demo, deviations, export, fit, height, models, report, study, summarize, tails, worst_case
+from calib.cli import (
+    check,
+    compare,
+    demo,
+    deviations,
+    export,
+    fit,
+    height,
+    models,
+    report,
+    study,
+    summarize,
+    tails,
+    worst_case,
+)
 from calib.cli.output import fail, show_progress
 
 _HELP = "Calibrate aircraft deviation models under RNP limits, and evaluate their collision risk."
