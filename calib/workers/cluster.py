@@ -69,9 +69,13 @@ def _quiet() -> Iterator[None]:
 
 @contextmanager
 def _local_cluster() -> Iterator[str]:
+    import dask.config
     from distributed import LocalCluster
 
-    with tempfile.TemporaryDirectory(prefix="calib-cluster-", ignore_cleanup_errors=True) as folder:
+    with (
+        tempfile.TemporaryDirectory(prefix="calib-cluster-", ignore_cleanup_errors=True) as folder,
+        dask.config.set({"temporary-directory": folder}),
+    ):
         try:
             cluster = LocalCluster(  # type: ignore[no-untyped-call]
                 n_workers=cores(),
@@ -81,7 +85,7 @@ def _local_cluster() -> Iterator[str]:
                 dashboard_address=f"{_LOOPBACK}:0",
                 scheduler_kwargs={"dashboard": False},
                 memory_limit=0,  # a worker that nears a limit pauses, and may never resume
-                local_directory=folder,
+                preload=["calib.workers.preload"],
                 silence_logs=logging.CRITICAL + 1,
             )
         except (OSError, RuntimeError) as error:

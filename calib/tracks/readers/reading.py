@@ -171,7 +171,7 @@ class Gathered:
     def _about_skipped(self) -> Iterator[Notice]:
         if skipped := [name for name, _ in self._skipped]:
             yield Notice(
-                "files-skipped",
+                "bad-files-skipped",
                 f"{counted(len(skipped), 'file')} of tracks could not be read, and no row of theirs is used: "
                 f"{names.listed(skipped)}. Any large deviation in them is missing. The ledger says why.",
             )

@@ -98,6 +98,7 @@ SAVED = {
     "title and total": lambda text: f"Radar export\n\n{text}Total,,,\n".encode(),
     "joined files": lambda text: text.replace("F11,", "# next\nflight,time,latitude,longitude\nF11,", 3).encode(),
     "lines in cells": lambda text: text.replace("\n", ',"a\nb"\n').replace('"a\nb"', "remark", 1).encode(),
+    "markdown": lambda text: f"```csv\n{text}```\n".encode(),
     "cut short": lambda text: text[:-30].encode(),
     "cut gzip": lambda text: gzip.compress(text.encode())[:-400],
 }
@@ -208,7 +209,7 @@ def test_a_corrupt_file_stops_the_run_by_name_or_is_skipped_whole(reports, name,
         assert ledger["points"] == len(reports)
         assert [one["name"] for one in ledger["inputs"]] == ["good.csv", "route.csv"]
         assert ledger["notes"][1].startswith(f"skipped whole: {name}")
-        assert ledger["warnings"][0]["code"] == "files-skipped"
+        assert ledger["warnings"][0]["code"] == "bad-files-skipped"
         assert str(tmp_path) not in json.dumps(ledger)
     assert "No file could be read" in run("deviations", name, *ROUTE, "--stream", "--skip-bad-files").err
 

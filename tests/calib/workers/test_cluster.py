@@ -3,6 +3,7 @@
 import importlib
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -46,6 +47,7 @@ class Cluster:
 
     def _start(self, program, *arguments):
         settings = {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "1", "DASK_TEMPORARY_DIRECTORY": str(self.folder)}
+        settings["OPENBLAS_NUM_THREADS"] = "1"  # as a nanny would set it
         command = [sys.executable, "-m", f"distributed.cli.dask_{program}", *LOOPBACK, *arguments]
         return subprocess.Popen(command, cwd=self.folder, env=os.environ | settings, stderr=subprocess.DEVNULL)
 
@@ -146,6 +148,8 @@ def test_a_local_cluster_listens_on_loopback_only_says_nothing_and_is_shut_down(
         with using("local"):
             workers.update(map(psutil.Process, mapped(lambda _: os.getpid(), range(20), "")))
             ports.update(listening([own, *(set(own.children(recursive=True)) - others)]) - before)
+            for worker in workers:
+                worker.send_signal(signal.SIGINT)  # as Ctrl-C does
             list(mapped(int, ["x"], ""))
 
     own, workers, ports = psutil.Process(), set(), set()
@@ -196,7 +200,7 @@ def test_replicates_and_group_fits_give_the_same_numbers(cluster, sample, monkey
     assert calib.fit(sample, scheduler=cluster.address, **options).to_dict() == calib.fit(sample, **options).to_dict()
     assert sent
     sent.clear()
-    options = {"by": "fleet", "model": "ged", "compare": False}
+    options = {"by": "fleet", "model": "laplace", "compare": False}
     there = calib.fit_groups(sample, scheduler=cluster.address, **options)
     assert there.to_dict() == calib.fit_groups(sample, **options).to_dict()
     assert len(sent) == 3

@@ -47,6 +47,8 @@ class DelimitedReader:
 
     def read(self, content: bytes) -> Tracks:
         content = _as_utf8(content, self._source)
+        if b"```" in content:  # Markdown's fences, which lie in different pieces
+            content = re.sub(rb"(?m)^```\w*$", b"", content)
         try:
             tracks = self._tracks(content)
         except InvalidInputError as error:  # each reader below counts lines from the start of what it is given
