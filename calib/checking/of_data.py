@@ -21,6 +21,7 @@ from fitting.limits import Band, Beyond, Moment
 from fitting.logspace import Floats
 
 _ERROR = 0.05
+_BARS_TO_MET = HIDE_BLUNDERS | {"streamed-without-flights"}
 # A moment is bounded as if no deviation could pass this many times the largest seen, or the limit if that is more.
 _CEILING = 2.0
 _ON_EDGE = 1 + 1e-12  # a value on a limit stays there after a change of unit
@@ -44,7 +45,7 @@ def check_data(
             fits = model_figures(calibration, requirement.limit)
             worst = max(fits.values(), key=lambda figure: figure.log10)
             result = replace(result, model=worst, fits=fits if len(fits) > 1 else {})
-        if result.verdict == "met" and any(notice.code in HIDE_BLUNDERS for notice in notices):
+        if result.verdict == "met" and any(notice.code in _BARS_TO_MET for notice in notices):
             result = replace(result, verdict="not shown")
         limits.append(result)
     return Check(

@@ -33,6 +33,7 @@ BARS_TO_MET = frozenset(
         "overbound-range",
         "scaled-from-fit",
         "selected-level",
+        "streamed-without-flights",
         "tail-underfit",
         "truncated-data",
     }

@@ -1,5 +1,6 @@
 """The checks and answers for one sample: all the data, or one group."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -51,6 +52,11 @@ class Outcome:
             return [Headline(one.name, "not shown", str(one.failure)) for one in self.answers]
         return list(map(of_outcome, self._judged))
 
+    @cached_property
+    def safe_lengths(self) -> list[float | None]:
+        """For each answer that is a length, the one that the report gives, in NM."""
+        return [_safe_length(one) for one in self._judged] or [None] * len(self.answers)
+
     @property
     def verdict(self) -> Verdict | None:
         verdicts = [*(check.verdict for check in self.checks), *map(verdict_of, self.headlines)]
@@ -66,7 +72,8 @@ class Outcome:
         return tuple(dict.fromkeys(notices))
 
     def to_dict(self) -> dict[str, Any]:
-        answers = [(one.task, _as_dict(one, line)) for one, line in zip(self.answers, self.headlines, strict=True)]
+        each = zip(self.answers, self.headlines, self.safe_lengths, strict=True)
+        answers = [(one.task, _as_dict(one, line, length)) for one, line, length in each]
         return {
             "verdict": self.verdict,
             "parameter_file": self.file,
@@ -77,7 +84,17 @@ class Outcome:
         }
 
 
-def _as_dict(answer: Answer, headline: Headline) -> dict[str, Any]:
+def _safe_length(outcome: outcomes.Outcome) -> float | None:
+    result = outcome.answer.result
+    if not (result and outcome.is_length):
+        return None
+    there = outcome.at_separation
+    return (there.figures["separation"] if there else result.upper_bound or result.result).value
+
+
+def _as_dict(answer: Answer, headline: Headline, length_nm: float | None) -> dict[str, Any]:
     failed = {"metric": answer.metric._name, "result": None, "verdict": "not shown", "failure": answer.failure}
-    conclusion = {"verdict": verdict_of(headline), "words": headline.words}
+    conclusion: dict[str, Any] = {"verdict": verdict_of(headline), "words": headline.words}
+    if length_nm is not None and math.isfinite(length_nm):
+        conclusion["length_nm"] = length_nm
     return {"name": answer.name, "conclusion": conclusion, **(answer.result.to_dict() if answer.result else failed)}

@@ -49,13 +49,20 @@ def reports_of(
 def _with_groups(whole: Findings, pooled: Outcome, groups: Mapping[str, Outcome]) -> Findings:
     """Pooling can hide a bad group, so the main report also shows each result that is worse in a group."""
     checks, answers, notices = list(whole.checks), list(whole.answers), []
-    verdicts = {(one.specification, one.samples is None): one.verdict for one in whole.checks}
     for label, group in groups.items():
-        for check in group.checks:
-            if _is_worse(check.verdict, verdicts[check.specification, check.samples is None]):
+        # A group with no fit has only the checks of its data.
+        alike = [one for one in whole.checks if group.model or one.samples is not None]
+        for check, together in zip(group.checks, alike, strict=True):
+            if _is_worse(check.verdict, together.verdict):
                 checks.append(replace(check, specification=f"{check.specification}, for {label}"))
-        for own, alone, together in zip(group.answers, group.headlines, pooled.headlines, strict=True):
-            if _is_worse(verdict_of(alone), verdict_of(together)):
+        for at, own in enumerate(group.answers):
+            alone, shared = group.safe_lengths[at], pooled.safe_lengths[at]
+            needs_more = (
+                alone is not None
+                and shared is not None
+                and (alone < shared if own.task == "accuracy" else alone > shared)
+            )
+            if needs_more or _is_worse(verdict_of(group.headlines[at]), verdict_of(pooled.headlines[at])):
                 answers.append(replace(own, name=f"{own.name}, for {label}"))
         if group.not_fitted:
             notices.append(Notice("group-not-fitted", f"{label}: {group.not_fitted}"))

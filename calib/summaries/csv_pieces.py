@@ -30,6 +30,7 @@ class CsvLayout(Layout):
     prefix: bytes
     width: int
     delimiter: str
+    # Empty until the file has shown one: among whole numbers, a later 1.250 may mean 1250.
     decimal_mark: str = "."
 
     @staticmethod
@@ -57,7 +58,7 @@ class CsvLayout(Layout):
             width=len(table.header),
             delimiter=find_layout(decoded(start, str(path)).replace("\r\n", "\n"), str(path), request)[0],
         )
-        for mark in ".," * (not request.where):
+        for mark in () if request.where else (".",) if layout.delimiter == "," else ("", ".", ","):
             trial = replace(layout, direct=[str(index) for index in used], decimal_mark=mark)
             if agree(trial._read_directly(start[len(prefix) :]), head):
                 return trial
@@ -93,13 +94,18 @@ class CsvLayout(Layout):
                 ),
                 pyarrow.csv.ParseOptions(delimiter="\x1f" if is_one else self.delimiter),
                 pyarrow.csv.ConvertOptions(
-                    column_types=dict(zip(self.direct, (pa.float64(), pa.string()), strict=False)),
+                    column_types=dict(
+                        zip(self.direct, (pa.float64() if self.decimal_mark else pa.int64(), pa.string()), strict=False)
+                    ),
                     include_columns=self.direct,
                     null_values=[""],
-                    decimal_point=self.decimal_mark,
+                    decimal_point=self.decimal_mark or ".",
                 ),
             )
         except (pa.ArrowException, ValueError):
+            return None
+        # After a stray quotation mark, Arrow takes the rest of the piece for one cell.
+        if b'"' in piece and table.num_rows != piece.count(b"\n") + (not piece.endswith(b"\n")):
             return None
         return direct_rows(
             [column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table.columns]

@@ -86,8 +86,8 @@ def about_reading(about: About) -> list[Notice]:
         notices.append(Notice("bad-files-skipped", message))
     if not about.flight_column:
         message = (
-            "There is no flight column, so blocks of 100 rows or more, as long as their correlation asks, stand in for "
-            "flights. If the rows are shuffled, the result is far too certain. If there is one, name it with --flight."
+            "There is no flight column, so blocks of rows stand in for flights. A stream cannot show how far their "
+            "correlation reaches, so no verdict will be met. Name the flights with --flight, or pass --no-stream."
         )
-        notices.append(Notice("blocks-for-flights", message))
+        notices.append(Notice("streamed-without-flights", message))
     return notices

@@ -12,9 +12,9 @@ from fitting.cells.binning import _closed, _fine_edges, _grid_origin, bin_sample
 from fitting.cells.cells import Cells
 from fitting.cells.outline import Outline
 from fitting.cells.rounding import distinct_values
-from fitting.cells.ties import Tie
+from fitting.cells.ties import Tie, widened_ties
 from fitting.digests.atoms import Atoms
-from fitting.digests.digest import Digest
+from fitting.digests.digest import MOST_THINNED, Digest
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 from fitting.uncertainty.tally import Tally
@@ -41,14 +41,20 @@ def bin_digest(
             fullest = values[on_tie[np.argmax(atoms.count[on_tie] * is_wide)]]
             tie_of[values == fullest] = number
     plain = tie_of < 0
-    if not step and (atoms.count * (plain & (lower < upper))).max() > _MOST_IN_A_COLUMN * digest.size:
+    if (atoms.count * (plain & (upper - lower > (step or 0)))).max() > _MOST_IN_A_COLUMN * digest.size:
         raise InvalidInputError(
             "The values crowd within 1% of their distance from zero, which is finer than a summary resolves. "
             "Take the bias out first, or fit the tables with --no-stream."
         )
-    spread = guide[~np.isin(guide, [tie.value for tie in ties])]
     centres = [*modes, *([] if centre is None else [centre])]
-    outline = _outline(lower[plain], upper[plain], atoms.count[plain], spread, centres)
+    outline = _outline(lower[plain], upper[plain], atoms.count[plain], centres)
+    if ties:  # their widths should not vary with the thinning
+        share = np.bincount(tie_of[~plain], atoms.count[~plain], len(ties)) * len(outline.spread) / outline.size
+        even = np.sort(np.r_[outline.spread, np.repeat([tie.value for tie in ties], np.rint(share).astype(np.intp))])
+        again = {
+            tie.value: tie for tie in widened_ties(even, *distinct_values(even), centre, 0.0 if folded else -np.inf)
+        }
+        ties = [again.get(tie.value, tie) for tie in ties]
     grid_edges = np.unique(np.abs(atoms.edges)) if folded else atoms.edges
     edges = _fine_edges(outline, centre, folded, step, modes)
     if step:
@@ -74,7 +80,7 @@ def bin_digest(
     return Tally(Cells(*ends, count, folded, step), sparse.csr_array(by_pool[pools]), pooled_groups=groups), ties, pools
 
 
-def _outline(lower: Floats, upper: Floats, count: Floats, spread: Floats, centres: Sequence[float]) -> Outline:
+def _outline(lower: Floats, upper: Floats, count: Floats, centres: Sequence[float]) -> Outline:
     """Stand evenly spaced points in for those near each centre and at the ends."""
     order = np.argsort(lower + upper, kind="stable")
     lower, upper, count = lower[order], upper[order], count[order]
@@ -91,6 +97,7 @@ def _outline(lower: Floats, upper: Floats, count: Floats, spread: Floats, centre
     )
     ranks = np.array([0, size // 2, size, *at_centres]).astype(np.intp)[:, None] + np.arange(-reach, reach + 1)
     exact = np.sort(ranked(np.unique(np.clip(ranks, 0, size - 1))))
+    spread = np.sort(ranked(np.linspace(0, size - 1, min(size, MOST_THINNED)).round().astype(np.intp)))
     return Outline(size, float(ranked(np.array([size // 2]))[0]), exact, spread)
 
 

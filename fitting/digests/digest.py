@@ -53,7 +53,7 @@ class Digest:
     counts: sparse.csr_array
     ends: Ends
     units: UnitTable
-    # Every `stride`-th point. It guides the choice of cells, and never enters a count.
+    # One point in `stride`. It guides the choice of cells, and never enters a count.
     thinned: Floats
     stride: int
 
@@ -65,9 +65,16 @@ class Digest:
     def unit_count(self) -> int:
         return round(len(self.units.keys) / self.units.share)
 
+    @property
+    def _is_exact(self) -> bool:
+        return self.size == len(self.ends.values)
+
     def __add__(self, other: "Digest") -> "Digest":
-        floor, stride = max(self.floor, other.floor), max(self.stride, other.stride)
-        thinned = np.concatenate([one.thinned[:: stride // one.stride] for one in (self, other)])
+        # A small part's points are all known, so its own grid, which may be a poor one, need not be kept.
+        floors = [one.floor for one in (self, other) if not one._is_exact]
+        floor = max(floors) if floors else grid.floor_for(np.append(self.ends.values, other.ends.values))
+        stride = max(self.stride, other.stride)
+        thinned = np.concatenate([_one_in(stride // one.stride, one.thinned) for one in (self, other)])
         kind = np.int32 if self.size + other.size < 2**31 else np.int64  # the counts are most of the memory
         return Digest(
             floor,
@@ -79,6 +86,9 @@ class Digest:
 
     def _counts_on(self, floor: int, kind: type = np.int64) -> sparse.csr_array:
         data, columns, bounds = self.counts.data, self.counts.indices, self.counts.indptr
+        if self._is_exact:
+            place = pools_of(self.ends.keys).astype(np.int32), grid.columns_of(self.ends.values, floor).astype(np.int32)
+            return sparse.csr_array((np.ones(self.size, kind), place), shape=self.counts.shape)
         if floor == self.floor:
             return sparse.csr_array((data.astype(kind, copy=False), columns, bounds), shape=self.counts.shape)
         columns = grid.columns_of(grid.middles(self.floor), floor).astype(np.int32)[columns]
@@ -121,7 +131,7 @@ class Digester:
         at = self._candidates(values)
         self.newest_end_keys = keys[np.searchsorted(starts, at, side="right") - 1]
         self._ends = _outermost([self._ends, Ends(values[at], self.newest_end_keys)])
-        more = values[-self._size % self._stride :: self._stride]
+        more = _one_in(self._stride, values)
         self._thinned, self._stride = _thinned(np.concatenate([self._thinned, more]), self._stride)
         self._size += len(values)
 
@@ -172,4 +182,11 @@ def _gathered(parts: list[UnitTable]) -> UnitTable:
 
 def _thinned(values: Floats, stride: int) -> tuple[Floats, int]:
     step = 1 << (max(len(values) - 1, 0) // MOST_THINNED).bit_length()
-    return values[::step].copy(), stride * step
+    return _one_in(step, values), stride * step
+
+
+def _one_in(step: int, values: Floats) -> Floats:
+    """Take a point from a random place in each run of `step`, since rows may have a rhythm of their own."""
+    at = np.arange(0, len(values), step)
+    at += np.random.default_rng([len(values), step]).integers(0, step, len(at))
+    return values.take(at[at < len(values)])

@@ -21,7 +21,7 @@ _DROPPED_BITS = 52 - _BITS
 
 def floor_for(values: Floats) -> int:
     """Four doublings under the typical size: the finest columns then hold under a thousandth of the points."""
-    sizes = np.abs(values[:: len(values) // 10_000 + 1])
+    sizes = np.abs(values[:: len(values) // 10_000 | 1])
     sizes = sizes[sizes > 0] if sizes.any() else np.abs(values[values != 0])
     return int(np.clip(np.floor(np.log2(np.median(sizes))) - 4, FLOORS[0], FLOORS[-1])) if len(sizes) else FLOORS[0]
 

@@ -13,6 +13,7 @@ from fitting.digests.digest import END_POINTS, MOST_UNITS, POOLS, Digest
 from fitting.logspace import Floats
 
 _ON_EDGE = 1 + 1e-12
+_OUTLYING = 5.0  # standard deviations
 _MANY_UNITS = 8 * POOLS
 
 
@@ -70,10 +71,18 @@ class DigestedSample(Points):
             return None
         return ends.keys[np.isin(ends.values, self.atoms.lower[chosen])]
 
+    @cached_property
+    def _largest_unit(self) -> float:
+        """A huge unit that the table has let go, such as the rows with no name, still shows as an outlying pool."""
+        units, pools = self.digest.units, self.atoms.pool_totals(np.ones(len(self.atoms.count)))
+        chance = _OUTLYING * math.sqrt(np.sum(units.sizes.astype(float) ** 2) / units.share / POOLS)
+        excess = float(pools.max() - np.median(pools))
+        return max(float(units.sizes.max()), excess + chance if units.share < 1 and excess > chance else 0.0)
+
     def _by_unit(self, totals: Floats, is_count: bool) -> Tally:
         """`totals` are those of the units that have any."""
         units = self.digest.units
-        largest = max(float(units.sizes.max()), totals.max(initial=0))
+        largest = max(self._largest_unit, totals.max(initial=0))
         # An estimated number of units is taken four standard errors low.
         count = len(units.keys) if units.share == 1 else math.floor(self.unit_count * (1 - 4 / math.sqrt(MOST_UNITS)))
         levels, repeats = np.unique(totals / largest, return_counts=True)
@@ -98,7 +107,7 @@ class DigestedSample(Points):
     def _tally_of(self, values: Floats) -> Tally:
         """Few units are about as good as their pools. For many, suppose the worst: the total lies in the fewest."""
         if self.unit_count > _MANY_UNITS:
-            full, rest = divmod(float(values @ self.atoms.count), float(self.digest.units.sizes.max()))
+            full, rest = divmod(float(values @ self.atoms.count), self._largest_unit)
             some = self._by_unit(np.array([rest]), is_count=False)
             full = min(full, some.repeats[0])
             levels, repeats = np.r_[some.levels, 1.0], np.r_[some.repeats[0] - full, some.repeats[1:], full]

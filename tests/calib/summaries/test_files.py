@@ -248,3 +248,19 @@ def test_a_version_1_summary_opens_and_merges():
     found, whole = (calib.fit(data, model="laplace", intervals=False) for data in (stored, same))
     assert found.parameters["sigma"] == pytest.approx(whole.parameters["sigma"], rel=1e-3)
     assert calib.summarize([stored, calib.summarize(same[:150])]).to_dict()["flights"] == 300
+
+
+def test_a_stray_quotation_mark_loses_no_row_silently():
+    text = [f"{line},note" for line in lines()]
+    text[9000] = text[9000].replace("note", '"oops')
+    Path("a.csv").write_text("\n".join(text))
+    outcome = run("summarize", "a.csv")
+    assert (outcome.status, "line 9001: a quotation mark is not closed" in outcome.err) == (2, True)
+
+
+def test_a_point_after_whole_numbers_is_not_taken_for_a_decimal_mark():
+    text = ["flight;xtk_m", *(f"F{row // 40};{row % 90 - 45}" for row in range(30_000))]
+    text[20_000] = "G;1.250"
+    Path("a.csv").write_text("\n".join(text))
+    assert "--decimal" in run("summarize", "a.csv").err
+    assert calib.summarize("a.csv", decimal="comma").to_dict()["largest"] == 1250

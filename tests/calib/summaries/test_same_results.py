@@ -6,6 +6,7 @@ import pytest
 
 import calib
 from calib.summaries import csv_pieces, parquet_pieces
+from fitting.digests import digest
 
 MODEL = "ged-de:k=1.5,sigma=0.2NM,alpha=0.04,tail_scale=0.6NM"
 
@@ -79,6 +80,7 @@ KINDS = {
     "unsigned": (lambda x, rng: x.abs(), {}),
     "biased": (lambda x, rng: x + 1.5, {}),
     "tied": (lambda x, rng: x.where(rng.random(len(x)) > 0.05, 0.0), {}),
+    "tied in a rhythm": (lambda x, rng: x.where(x.index % 4 > 0, 0.0), {}),
     "offsets": (lambda x, rng: x + rng.choice([0, 1, 2], 3000).repeat(50), {"offsets": "0NM,1NM,2NM"}),
     "truncated": (lambda x, rng: x.where(x.abs() < 1.2), {"truncation": "1.2NM"}),
     "noisy": (lambda x, rng: x, {"noise": "0.1NM"}),
@@ -141,3 +143,24 @@ def test_past_the_table_of_flights_their_number_is_estimated_and_the_bound_still
     result = calib.check(calib.summarize(frame), rnp="1NM", model="none")
     assert result.units == pytest.approx(flights, rel=0.004)
     assert 2.99 / flights <= result.limits[1].upper.value <= 3.1 / flights  # the rule of three
+
+
+def test_a_huge_flight_is_remembered_past_the_table_of_flights(monkeypatch):
+    monkeypatch.setattr(digest, "MOST_UNITS", 1 << 12)
+    names = np.r_[np.arange(400_000), np.full(400_000, -1)]
+    frame = pd.DataFrame({"flight": names, "xtk_nm": np.random.default_rng(0).normal(0, 0.1, len(names))})
+    assert calib.check(calib.summarize(frame), rnp="1NM", model="none").limits[0].verdict == "not shown"
+
+
+def test_without_flights_a_stream_shows_nothing_met():
+    values = np.random.default_rng(0).normal(0, 0.1, 100_000)
+    verdicts = [
+        calib.check(values, unit="NM", rnp="1NM", model="none", stream=how).limits[0].verdict for how in (False, True)
+    ]
+    assert verdicts == ["met", "not shown"]
+
+
+def test_a_small_wild_part_does_not_coarsen_the_rest(sample):
+    wild = calib.summarize(pd.DataFrame({"flight": ["wild"], "xtk_nm": [5000.0]}))
+    alone = calib.summarize(sample)
+    assert calib.summarize([wild, alone])._counts.digest.floor == alone._counts.digest.floor
