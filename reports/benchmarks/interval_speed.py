@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from fit_speed import machine
+from measuring import machine
 
 import calib
 

@@ -10,7 +10,7 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from fit_speed import Floats, machine
+from measuring import Floats, machine
 from scipy.integrate import quad
 from scipy.special import gammaincc
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from fit_speed import machine
+from measuring import machine
 from pyproj import Geod
 
 import calib
