@@ -17,7 +17,10 @@ def summary(check: Check) -> str:
     rows = [_columns(limit, noun) for limit in check.limits]
     parts = ["\n".join(head), table([list(rows[0]), *(list(row.values()) for row in rows)], text_columns=2)]
     if noun:
-        notes = [f"lower and upper are one-sided {check.confidence:.0%} bounds, and they alone decide the verdict."]
+        notes = [
+            f"lower and upper are one-sided {check.confidence:.0%} bounds. They decide the verdict, not the model."
+        ]
+        notes += withheld(check)
         notes += [
             f"To show {limit.name} takes at least {counted(limit.more_units, f'more {noun}')}, with no point there."
             for limit in check.limits
@@ -25,6 +28,14 @@ def summary(check: Check) -> str:
         ]
         parts.append("\n".join(notes))
     return "\n\n".join([*parts, f"Verdict: {check.verdict}"])
+
+
+def withheld(check: Check) -> list[str]:
+    return [
+        f"The bound on {one.name} is under its limit, but a warning withholds met: the data may lack their worst."
+        for one in check.limits
+        if one.verdict == "not shown" and one.upper and one.upper.value <= one.limit.value
+    ]
 
 
 def _columns(limit: LimitCheck, noun: str | None) -> dict[str, str]:

@@ -66,6 +66,10 @@ def is_table_name(path: PurePath, more_suffixes: Collection[str] = ()) -> bool:
     return path.suffix.lower() in {*_TABLE_SUFFIXES, *more_suffixes} and not _ASIDE.match(path.name)
 
 
+def says_simulated(name: str) -> bool:
+    return bool(re.search(r"(?<![a-z])(?<!no[nt].)simulated", name.lower()))
+
+
 def is_parameter_file(path: Path) -> bool:
     try:
         if not path.is_file():  # a pipe can be read only once

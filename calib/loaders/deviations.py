@@ -72,7 +72,9 @@ def read_deviations(
     measuring = sys.modules.get("calib.tracks.result")
     if measuring and isinstance(data, measuring.TrackDeviations):
         sources = tuple((one.name, one.sha256) for one in data._ledger.inputs)
-        return replace(interpret(read_frame(data.table), request), ledger=data._ledger, sources=sources)
+        return replace(
+            interpret(read_frame(data.table), request), ledger=data._ledger, lacks_ledger=False, sources=sources
+        )
     pandas = sys.modules.get("pandas")  # whoever holds a DataFrame has imported it
     frame: Any = data if pandas and isinstance(data, pandas.DataFrame | pandas.Series) else None
     return interpret(read_array(data) if frame is None else read_frame(frame), request)

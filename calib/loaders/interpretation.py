@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from calib.loaders.histogram import checked_counts, read_classes, read_counts
 from calib.loaders.kind import is_histogram
-from calib.loaders.ledger_file import corridor_of
+from calib.loaders.ledger_file import corridor_of, is_from_tracks
 from calib.loaders.lengths import find_unit, refuse_unreadable, starts_at_zero, with_signs
 from calib.loaders.measures import LARGEST, Measures, read_measures
 from calib.loaders.request import Request
@@ -67,6 +67,7 @@ def interpret(table: Table, request: Request) -> Deviations:
         group_column=group_column,
         unsigned=lengths.unsigned,
         notes=tuple(dict.fromkeys([*table.notes, *screen.notes])),
+        lacks_ledger=is_from_tracks(table),
         corridor=corridor_of(table, roles.deviation, lengths.unit, request),
     )
     return sample if screen.kept.all() else select(sample, screen.kept)

@@ -40,6 +40,7 @@ def joined(parts: list[tuple[str, Deviations]]) -> Deviations:
     return replace(
         first,
         **rows,
+        lacks_ledger=any(sample.lacks_ledger for sample in samples),
         corridor=one_corridor([s.corridor and s.corridor * units.factor(s.unit, "NM") for s in samples], first),
         flight_column=next((sample.flight_column for sample in samples if sample.flight_column), None),
         skipped=dict(sum((Counter(sample.skipped) for sample in samples), Counter())),

@@ -51,7 +51,14 @@ def with_ledgers(sample: Deviations, tables: Sequence[tuple[Path, str]]) -> Devi
         sample = replace(
             sample, corridor=one_corridor([*(one.corridor_nm for one in ledgers), *[None] * missing], sample)
         )
-    return replace(sample, ledger=merged(ledgers), notes=(*sample.notes, *notes))
+    return replace(
+        sample, ledger=merged(ledgers), lacks_ledger=sample.lacks_ledger and missing > 0, notes=(*sample.notes, *notes)
+    )
+
+
+def is_from_tracks(table: Table) -> bool:
+    """Know a table by columns that only `calib deviations` writes."""
+    return {"along_nm", "to_go_nm", "leg"} <= set(table.header) or {"level_ft", "level_from"} <= set(table.header)
 
 
 def corridor_of(table: Table, deviation: Column, unit: units.LengthUnit, request: Request) -> float | None:

@@ -3,7 +3,7 @@
 import math
 
 from calib.checking.result import Check
-from calib.checking.summary import _columns
+from calib.checking.summary import _columns, withheld
 from calib.heights.summary import _LABELS, _cells, _inline, moments_of, parts_of
 from calib.parameters.data_summary import in_digits
 from calib.parameters.laws import member_law
@@ -126,7 +126,10 @@ def of_check(check: Check, number: int) -> Table:
     head = list(dict.fromkeys(name for row in rows for name in row))
     notes = [f"Applies to: {check.applies_to.rstrip('.')}."] if check.applies_to else []
     if noun:
-        notes.append(f"Lower and upper are one-sided {check.confidence:.0%} bounds; they alone decide the verdict.")
+        notes.append(
+            f"Lower and upper are one-sided {check.confidence:.0%} bounds. They decide the verdict, not the model."
+        )
+        notes += withheld(check)
         notes += [
             f"To show {limit.name} takes at least {counted(limit.more_units, f'more {noun}')}, with no point there."
             for limit in check.limits

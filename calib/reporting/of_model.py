@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
@@ -10,6 +9,7 @@ from typing import Any, Literal
 from calib import risk
 from calib.checking.check import check
 from calib.checking.result import Check
+from calib.files.inputs import says_simulated
 from calib.files.writing import check_destination, make_folder, write_together
 from calib.parameters.calibration import Calibration, ModelSource, load
 from calib.parameters.records import Input
@@ -92,8 +92,7 @@ def check_report_name(path: Path) -> None:
 
 def is_named_simulated(calibration: Calibration, inputs: tuple[Input, ...] = ()) -> bool:
     provenance = calibration._file.provenance
-    names = (one.name for one in (*inputs, *(provenance.inputs if provenance else ())))
-    return any(re.search(r"(?<![a-z])(?<!no[nt].)simulated", name.lower()) for name in names)
+    return any(says_simulated(one.name) for one in (*inputs, *(provenance.inputs if provenance else ())))
 
 
 def own_rnp_check(calibration: Calibration) -> tuple[Check, ...]:

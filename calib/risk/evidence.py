@@ -28,6 +28,7 @@ BARS_TO_MET = frozenset(
         "flights-left-out",
         "histogram-flights-unknown",
         "interval-cut-by-bound",
+        "ledger-missing",
         "nearest-level",
         "no-altimetry-error",
         "overbound-range",

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from calib.files.inputs import says_simulated
 from calib.files.reading import read_bytes
 from calib.specifications.spec_file import _NAMED
 from calib.specifications.toml_file import LIMIT_MB, toml_keys, validated
@@ -33,14 +34,16 @@ def read_study(path: Path) -> Study:
             raise InvalidInputError(f'{path}, "{name}": this is a section. Write [{name}] on a line above its keys.')
         return _section(given, sections.TABLES[name], f"{path}, [{name}]", path.parent)
 
+    source = table("tracks" if "tracks" in top else "data")
+    files = source.options["files"] if isinstance(source.options["files"], list) else [source.options["files"]]
     return Study(
         path=path,
         content=content,
         title=top.get("title", "").strip() or path.stem,
         description=top.get("description", "").strip(),
-        is_simulated=top.get("simulated", False),
+        is_simulated=top.get("simulated", any(says_simulated(file.name) for file in files)),
         assumptions=tuple(top.get("assumptions", ())),
-        source=table("tracks" if "tracks" in top else "data"),
+        source=source,
         has_tracks="tracks" in top,
         fit=table("fit"),
         height=table("height") if "height" in top else None,

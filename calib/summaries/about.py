@@ -36,6 +36,7 @@ class About(Record):
     corridor: Positive | None = None
     notes: list[str] = []
     ledger: Ledger | None = None
+    lacks_ledger: bool = False
     origins: list[Origin] = []
     bad_files: dict[str, str] = {}
     """Files that were skipped whole, each with its fault."""
@@ -103,6 +104,7 @@ def combined(abouts: list[About]) -> About:
             "unsigned": next((one.unsigned for one in abouts if one.unsigned is not None), None),
             "notes": notes[:_MOST_NOTES] + [f"{len(notes) - _MOST_NOTES:,} more notes"] * (len(notes) > _MOST_NOTES),
             "ledger": merged(ledgers) if ledgers else None,
+            "lacks_ledger": any(one.lacks_ledger for one in abouts),
             "origins": [origin for one in abouts for origin in one.origins],
             "bad_files": {name: fault for one in abouts for name, fault in one.bad_files.items()},
         }

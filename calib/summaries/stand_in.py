@@ -48,6 +48,7 @@ def stand_in(summary: Summary) -> Summarized:
         notes=tuple(notes),
         corridor=about.corridor,
         ledger=about.ledger,
+        lacks_ledger=about.lacks_ledger,
         digest=digest,
         atoms=atoms_of(digest),
         keys=np.append(ends.keys, np.zeros(len(middle), np.uint64)),

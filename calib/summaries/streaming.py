@@ -143,7 +143,14 @@ def _of_file(
         skipped += layout.skipped_before
         beside = with_ledgers(replace(layout.head, notes=tuple(about.notes)), [(path, digest)])
         corridor = beside.corridor and beside.corridor * units.factor(beside.unit, about.unit)
-        about = about.model_copy(update={"ledger": beside.ledger, "notes": list(beside.notes), "corridor": corridor})
+        about = about.model_copy(
+            update={
+                "ledger": beside.ledger,
+                "lacks_ledger": beside.lacks_ledger,
+                "notes": list(beside.notes),
+                "corridor": corridor,
+            }
+        )
     origin = Origin(name=path.name, sha256=digest, fingerprint=fingerprint(checksum))
     return Summary(
         about.model_copy(update={"skipped": dict(skipped), "origins": [origin]}), counts, ((path.name, digest),)

@@ -135,5 +135,7 @@ def _of_tracks(summary: Summary, data: Any) -> Summary:
         return summary
     origins = [Origin(name=name, sha256=digest) for name, digest in tracks._tracks.sources]
     marks = [Origin(name="the tracks", fingerprint=one.fingerprint) for one in summary._about.origins[: not origins]]
-    about = summary._about.model_copy(update={"ledger": tracks._ledger, "origins": origins + marks})
+    about = summary._about.model_copy(
+        update={"ledger": tracks._ledger, "lacks_ledger": False, "origins": origins + marks}
+    )
     return replace(summary, _about=about, _sources=tuple((one.name, one.sha256) for one in tracks._ledger.inputs))

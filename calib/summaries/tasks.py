@@ -112,6 +112,7 @@ def about_of(sample: Deviations, name: str) -> About:
         corridor=sample.corridor,
         notes=list(sample.notes),
         ledger=sample.ledger,
+        lacks_ledger=sample.lacks_ledger,
     )
 
 

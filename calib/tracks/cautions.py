@@ -62,10 +62,11 @@ def about_ledger(ledger: Ledger, rules: Rules) -> Iterator[Notice]:
         return ledger.flights_by_reason.get(WORDS[reason], 0)
 
     if rules.ways and not rules.flight_table:
+        joined = flights(Reason.JOINING)
+        joins = f", and the joining of {counted(joined, 'flight')} was left out" if joined else ""
         yield Notice(
             "routes-inferred",
-            "Who was on a route was judged from the tracks, and the joining of "
-            f"{counted(flights(Reason.JOINING), 'flight')} was left out. A blunder that never returns, that follows "
+            f"Who was on a route was judged from the tracks{joins}. A blunder that never returns, that follows "
             "the wrong route, or that never comes within the gate looks like a clearance, and is not in the sample.",
         )
     doubtful = {"left a route": Reason.LEAVING, "flew beside a route": Reason.BESIDE, "cut a bend": Reason.SHORTCUT}

@@ -40,16 +40,20 @@ def bin_digest(
             is_wide = lower[on_tie] < upper[on_tie]
             fullest = values[on_tie[np.argmax(atoms.count[on_tie] * is_wide)]]
             tie_of[values == fullest] = number
-    plain = tie_of < 0
-    if (atoms.count * (plain & (upper - lower > (step or 0)))).max() > _MOST_IN_A_COLUMN * digest.size:
+    # A tie's column also holds about as many other points as the emptier column beside it.
+    beside = np.minimum(np.minimum(np.roll(atoms.count, 1), np.roll(atoms.count, -1)), atoms.count) * (lower < upper)
+    untied = np.where(tie_of < 0, atoms.count, beside)
+    plain, tied = untied > 0, np.flatnonzero(tie_of >= 0)
+    in_ties = np.bincount(tie_of[tied], (atoms.count - untied)[tied], len(ties))
+    if (untied * (upper - lower > (step or 0))).max() > _MOST_IN_A_COLUMN * digest.size:
         raise InvalidInputError(
             "The values crowd within 1% of their distance from zero, which is finer than a summary resolves. "
             "Take the bias out first, or fit the tables with --no-stream."
         )
     centres = [*modes, *([] if centre is None else [centre])]
-    outline = _outline(lower[plain], upper[plain], atoms.count[plain], centres)
+    outline = _outline(lower[plain], upper[plain], untied[plain], centres)
     if ties:  # their widths should not vary with the thinning
-        share = np.bincount(tie_of[~plain], atoms.count[~plain], len(ties)) * len(outline.spread) / outline.size
+        share = in_ties * len(outline.spread) / outline.size
         even = np.sort(np.r_[outline.spread, np.repeat([tie.value for tie in ties], np.rint(share).astype(np.intp))])
         again = {
             tie.value: tie for tie in widened_ties(even, *distinct_values(even), centre, 0.0 if folded else -np.inf)
@@ -67,15 +71,16 @@ def bin_digest(
     else:
         edges = _snapped(edges, grid_edges)
     edges = _closed(np.unique(edges), folded)
-    cell = np.where(
-        plain, np.searchsorted(edges, np.maximum(values, edges[0]), side="right") - 1, len(edges) - 1 + tie_of
-    )
-    count = np.bincount(cell, atoms.count, len(edges) - 1 + len(ties)).astype(float)
+    cell = np.searchsorted(edges, np.maximum(values, edges[0]), side="right") - 1
+    count = np.r_[np.bincount(cell, untied, len(edges) - 1), in_ties]
     ends = (np.r_[edges[:-1], [tie.lower for tie in ties]], np.r_[edges[1:], [tie.upper for tie in ties]])
-    place = (np.arange(len(cell), dtype=np.int32), (np.cumsum(count > 0, dtype=np.int32) - 1)[cell])
-    by_pool = atoms.by_pool @ sparse.csr_array((np.ones(len(cell)), place))
+    kept, cell = untied / atoms.count, np.r_[cell, len(edges) - 1 + tie_of[tied]]
+    place = np.r_[np.arange(len(kept)), tied].astype(np.int32), cell.astype(np.int32)
+    into_cells = sparse.csr_array((np.r_[kept, 1 - kept[tied]], place), shape=(len(kept), len(count)))
+    into_cells.eliminate_zeros()
+    by_pool = atoms.by_pool @ into_cells[:, np.flatnonzero(count)]
     pools = np.flatnonzero(np.diff(by_pool.indptr))
-    ties = [replace(tie, count=round(count[len(edges) - 1 + number])) for number, tie in enumerate(ties)]
+    ties = [replace(tie, count=round(points)) for tie, points in zip(ties, in_ties.tolist(), strict=True)]
     groups = digest.unit_count if len(pools) > _FEW_POOLS else None  # of a few, two in one pool are as one
     return Tally(Cells(*ends, count, folded, step), sparse.csr_array(by_pool[pools]), pooled_groups=groups), ties, pools
 

@@ -78,6 +78,16 @@ def test_no_limit_is_met_when_flights_that_left_are_missing():
     assert "flights-left-out" in {warning.code for warning in checks[1].warnings}
 
 
+@pytest.mark.parametrize("stream", [False, True])
+def test_a_table_without_its_ledger_shows_nothing_met(tmp_path, stream):
+    reports = together(*(follower(f"F{n}", step_s=20) for n in range(100)))
+    calib.deviations(reports, route=STRAIGHT.table()).save(table := tmp_path / "out.csv")
+    assert calib.check(table, rnp="1NM", model="none", stream=stream).limits[0].verdict == "met"
+    (tmp_path / "out.csv.ledger.json").unlink()
+    bare = calib.check(table, rnp="1NM", model="none", stream=stream)
+    assert (bare.limits[0].verdict, "a warning withholds met" in str(bare)) == ("not shown", True)
+
+
 @pytest.mark.parametrize(("shift_nm", "warns"), [(0, False), (0.3, True)])
 def test_a_shifted_route_is_noticed_in_both_directions(shift_nm, warns):
     offsets = shift_nm + np.random.default_rng(1).normal(0, 0.05, 20)
