@@ -3,7 +3,6 @@
 import json
 import re
 import runpy
-from pathlib import Path
 
 import pytest
 from docs.manual import PAGES, ROOT, all_commands
@@ -12,7 +11,7 @@ import calib
 from calib.risk.evidence import BARS_TO_MET
 from fitting.families import FAMILIES
 
-FIXTURES = Path(__file__).with_name("fixtures")
+FIXTURES = ROOT / "tests" / "fixtures"
 
 
 def names_in(*pages):
@@ -71,7 +70,7 @@ def test_results_keep_the_keys_of_version_1(clone):
         inner = value.items() if isinstance(value, dict) else ()
         return {path, *(key for name, item in inner for key in keys(item, (*path, name)))}
 
-    calib.run(ROOT / "tests" / "fixtures" / "study-v1.toml", output="results")
+    calib.run(FIXTURES / "study-v1.toml", output="results")
     old, new = (
         json.loads(path.read_bytes()) for path in (FIXTURES / "results-v1.json", clone / "results/results.json")
     )
