@@ -1,6 +1,7 @@
 """Real Dask schedulers and workers, all on loopback and started here."""
 
 import importlib
+import itertools
 import json
 import os
 import signal
@@ -9,7 +10,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -105,38 +106,35 @@ def tracks(monkeypatch):
 
 @contextmanager
 def one_worker_ended(cluster, module, name):
-    """The victim does one task's work, then hangs until it is killed. The other worker waits for that to begin."""
-    victim, marker = cluster.workers[0], Path("victim-has-work").absolute()
-    victim_id = victim.pid
+    """The first worker to finish a third call hangs before it answers, so the run cannot end until it is killed."""
+    marker = Path("victim").absolute()
 
     def set_trap():
-        original = getattr(importlib.import_module(module), name)
+        original, calls = getattr(importlib.import_module(module), name), itertools.count(1)
 
         def trapped(*arguments):
             result = original(*arguments)
-            if os.getpid() == victim_id:
-                marker.touch()
-                time.sleep(600)
-            while not marker.exists():
-                time.sleep(0.02)
-            setattr(sys.modules[module], name, original)
+            if next(calls) == 3:
+                setattr(sys.modules[module], name, original)
+                with suppress(FileExistsError), marker.open("x") as file:
+                    print(os.getpid(), file=file, flush=True)
+                    time.sleep(600)
             return result
 
         setattr(sys.modules[module], name, trapped)
 
     def kill():
-        try:
-            until(marker.exists)
-        finally:
-            victim.kill()
-            marker.touch()
+        until(lambda: marker.exists() and marker.read_text().endswith("\n"))
+        (victim,) = (worker for worker in cluster.workers if worker.pid == int(marker.read_text()))
+        victim.kill()
+        victim.wait()
 
     cluster.client.run(set_trap)
     with ThreadPoolExecutor(1) as thread:
         killing = thread.submit(kill)
         yield
         killing.result()
-    assert victim.wait() != 0
+    assert sum(worker.poll() is None for worker in cluster.workers) == 1
 
 
 def test_a_local_cluster_listens_on_loopback_only_says_nothing_and_is_shut_down(capfd):
