@@ -1,6 +1,7 @@
 """The `calib` command. Each command imports what it needs when it runs, so that none waits for another's."""
 
 import io
+import signal
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -30,7 +31,9 @@ _OVERLAP = "overlap laplace:sigma=1NM --size 0.03NM --tls 1e-6"
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit: 0 done, 1 no fit or solution, 2 bad input, 3 a verdict not met under --strict."""
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts and scratch files are removed
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a label must not crash a terminal that cannot show it
             stream.reconfigure(errors="backslashreplace")

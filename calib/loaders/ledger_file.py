@@ -1,7 +1,6 @@
 """The ledger that lies beside a deviation table, and the corridor that is written in the table itself."""
 
 import hashlib
-import json
 import os
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,7 +15,7 @@ from calib.loaders.measures import read_measures
 from calib.loaders.request import Request
 from calib.loaders.sample import Deviations
 from calib.loaders.table import Column, Table
-from calib.parameters.ledger import Ledger, LedgerFile, merged
+from calib.parameters.ledger import Ledger, LedgerFile, ledger_file_bytes, merged
 from calib.parameters.storage import read_record
 from calib.plain_text import counted
 from fitting.errors import InvalidInputError
@@ -29,8 +28,7 @@ def ledger_path(table: Path) -> Path:
 
 
 def ledger_bytes(ledger: Ledger, table: bytes) -> bytes:
-    file = LedgerFile(format="calib-ledger", version=1, table_sha256=hashlib.sha256(table).hexdigest(), ledger=ledger)
-    return (json.dumps(file.model_dump(mode="json", exclude_none=True), indent=2) + "\n").encode()
+    return ledger_file_bytes(ledger, hashlib.sha256(table).hexdigest())
 
 
 def with_ledgers(sample: Deviations, tables: Sequence[tuple[Path, str]]) -> Deviations:

@@ -51,6 +51,10 @@ class Table:
     def columns(self) -> list["Column"]:
         return [Column(self, index) for index in range(len(self.header))]
 
+    def release(self) -> None:
+        """The columns refer back to the table, so their cells would otherwise wait for the garbage collector."""
+        vars(self).pop("columns", None)
+
 
 @dataclass(frozen=True)
 class Labels:

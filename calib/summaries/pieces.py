@@ -76,6 +76,8 @@ def ordinary_rows(table: Table, request: Request) -> Rows:
         return rows_of(interpret(table, request))
     except NoRowsError as error:
         return Rows(np.empty(0), None, None, error.skipped)
+    finally:
+        table.release()
 
 
 def direct_rows(columns: list[pa.Array]) -> Rows | None:

@@ -9,7 +9,7 @@ from calib.reporting.figures.style import NotApplicableError, new_figure
 if TYPE_CHECKING:
     from calib.tracks.result import TrackDeviations
 
-MAP_CAPTION = "The routes, the points that were kept, and those that the ledger lists as dropped."
+MAP_CAPTION = "The routes, the kept points, and the dropped ones. Of very many flights, only a sample is drawn."
 ALONG_CAPTION = "The deviation along each route. Kept points are blue; those joining, leaving or cut are orange."
 
 

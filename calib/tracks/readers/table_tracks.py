@@ -33,8 +33,7 @@ def tracks_from_table(
     try:
         return _tracks(table, request, layout or layout_of(table.header), has_open_end)
     finally:
-        # A table and its columns refer to each other, so their cells would stay in memory until Python next collects.
-        vars(table).pop("columns", None)
+        table.release()
 
 
 def _tracks(table: Table, request: TrackRequest, layout: Layout, has_open_end: bool) -> Tracks:
