@@ -9,7 +9,6 @@ from scipy import special
 
 from calib.calibration.choice import Ranking
 from calib.calibration.evidence import flights_among, reach
-from calib.calibration.extremes import outermost
 from calib.calibration.independence import Units
 from calib.calibration.rows import is_bare_column, row_edges
 from calib.loaders.deviations import Deviations
@@ -109,7 +108,7 @@ def about_sample(
     sample: Deviations, data: DataRecord, ties: list[Tie], lines: Sequence[float], has_intervals: bool
 ) -> Iterator[Notice]:
     if is_bare_column(sample) and len(lines) == 1:  # then only its ends are looked at
-        sample = replace(sample, values=outermost(sample.values))
+        sample = replace(sample, values=sample._outermost)
     unit, distance = sample.unit, reach(sample, lines)
     if bad := sample.skipped.get("bad"):
         yield Notice("bad-rows-skipped", f"{counted(bad, 'bad row')} left out. A large deviation may be in one.")

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from calib.calibration.counting import Counted
-from calib.calibration.extremes import count_beyond, outermost
 from calib.calibration.rows import is_bare_column, row_edges, row_points
 from calib.calibration.sketch import sketch_of
 from calib.loaders.deviations import Deviations
+from calib.loaders.extremes import count_beyond
 from calib.parameters.schema import DataRecord, EventsRecord, Exceedance, TailFlight
 from fitting.cells.cells import Cells
 from fitting.logspace import Floats
@@ -31,7 +31,7 @@ def describe(
 ) -> DataRecord:
     """Count the points and flights beyond each limit, and beyond distances that span the tail."""
     cells, is_bare = counted.sample_cells, is_bare_column(sample)
-    distance = np.abs(outermost(sample.values)) if is_bare else reach(sample)
+    distance = np.abs(sample._outermost) if is_bare else reach(sample)
     largest, is_histogram = float(distance.max()), sample.counts is not None
     marks = _class_marks(distance) if is_histogram else _marks(cells, largest)
     apart = [m for m in marks if all(not math.isclose(m, limit, rel_tol=0.1) for limit in limit_distances)]

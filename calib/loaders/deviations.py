@@ -7,8 +7,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from calib.files.archives import unpacked
@@ -20,10 +21,12 @@ from calib.loaders.formats.memory import read_array, read_frame
 from calib.loaders.interpretation import interpret
 from calib.loaders.joining import joined
 from calib.loaders.ledger_file import with_ledgers
+from calib.loaders.measures import LARGEST
 from calib.loaders.request import Decimal, Request, request_of
 from calib.loaders.sample import Deviations, select
 from calib.loaders.selection import NothingSelectedError
 from fitting.errors import InvalidInputError
+from fitting.logspace import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,6 +39,7 @@ FileName: TypeAlias = str | os.PathLike[str]
 Data: TypeAlias = "FileName | Sequence[FileName] | pd.DataFrame | TrackDeviations | ArrayLike"
 
 _LIMIT_MB = 1000
+_WORTH_BORROWING = 100_000
 _NO_WORKBOOK = "--sheet applies to a workbook, and this is not one. Leave it out."
 
 
@@ -78,6 +82,18 @@ def read_deviations(
     pandas = sys.modules.get("pandas")  # whoever holds a DataFrame has imported it
     frame: Any = data if pandas and isinstance(data, pandas.DataFrame | pandas.Series) else None
     return interpret(read_array(data) if frame is None else read_frame(frame), request)
+
+
+def borrowed(data: Data, **reading: Any) -> Deviations:
+    """As `read_deviations`, for a caller that keeps no sample: a long array with no fault in it is then not copied."""
+    is_plain = type(data) is np.ndarray and data.dtype == np.float64 and data.ndim == 1 and data.flags.c_contiguous
+    if is_plain and not any(value for name, value in reading.items() if name != "unit"):
+        values = cast("Floats", data)
+        if len(values) > _WORTH_BORROWING and np.isfinite(values[0]):
+            sample = replace(read_deviations(values[:1], **reading), values=values)
+            if np.abs(sample._outermost).max() <= LARGEST:
+                return sample
+    return read_deviations(data, **reading)
 
 
 def read_files(given: Sequence[FileName], request: Request) -> Deviations:

@@ -1,11 +1,13 @@
 """A sample of deviations, as every later stage takes it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from calib.loaders.extremes import outermost
 from calib.parameters.ledger import Ledger
 from calib.units import LengthUnit
 from fitting.logspace import Floats
@@ -49,6 +51,10 @@ class Deviations:
     corridor: float | None = None
     ledger: Ledger | None = None
     lacks_ledger: bool = False
+
+    @cached_property
+    def _outermost(self) -> Floats:
+        return outermost(self.values)
 
 
 class Lengths(NamedTuple):

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias, cast
 
 from calib.files.inputs import STANDARD_INPUT, expand
 from calib.loaders import names
-from calib.loaders.deviations import Data, Deviations, read_deviations
+from calib.loaders.deviations import Data, Deviations, borrowed, read_deviations
 from calib.loaders.request import request_of
 from calib.summaries.about import Origin
 from calib.summaries.stand_in import Summarized, stand_in
@@ -67,7 +67,7 @@ def loaded(data: AnyData, stream: bool | None, skip_bad_files: bool, **reading: 
         except NotStreamableError:
             if must:
                 raise
-    return data if isinstance(data, Deviations) else read_deviations(cast("Data", data), **reading)
+    return data if isinstance(data, Deviations) else borrowed(cast("Data", data), **reading)
 
 
 def summary_of(data: AnyData, skip_bad_files: bool, **reading: Any) -> Summary:

@@ -24,7 +24,7 @@ SAME_OPTIMUM = 0.1  # in log-likelihood. A move of one standard error costs 0.5.
 _GENNORM = "`scipy.stats.gennorm.fit`"
 # What `calib.fit` calls, by the name that it has there.
 _STAGES = {
-    "loaded": "Copy the array, and check every value",
+    "loaded": "Check every value",
     "count_sample": "Find the median and the largest points, choose the cells, and count into them",
     "rank": "Climb from every start, fit the core alone, and finish with lmfit",
     "describe": "Count the exceedances for the parameter file",
@@ -102,7 +102,7 @@ def ged_de_binned() -> Measured:
     return Measured(
         found.rows,
         f"The peer has {peers.BINS} equal bins, and `numpy.histogram` takes {counting:.3f} s of its time. "
-        f"{found.details}\n\nThe peer reads the sample to find its range and to count. Ours also copies and checks it, "
+        f"{found.details}\n\nThe peer reads the sample to find its range and to count. Ours also checks it, "
         "finds its exact median and largest points, and counts its exceedances. Only the climbs take the same time at "
         f"any sample size.\n\n{profile}",
     )

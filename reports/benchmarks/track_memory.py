@@ -95,8 +95,6 @@ Each row is one run of the whole command, from one file of tracks to the table a
 20 legs. Memory is the peak resident size. The tracks are [simulated](../tracks/README.md), with a report every 10 s and
 the flights interleaved as in a feed. The script needs Linux and 8 GB of temporary space.
 
-Where the seconds exceed the CPU seconds, other programs shared the cores.
-
 At these rates, 1e10 points would take {hours[0]} CPU hours as Parquet and {hours[1]} as CSV. That is an extrapolation.
 It leaves out the further pass that sorts the intermediate files of more than 256 files or pieces, which is about
 30 million points of such CSV or 50 million of Parquet.

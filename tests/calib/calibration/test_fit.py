@@ -154,3 +154,18 @@ def test_auto_does_not_choose_a_rejected_family_over_one_that_fits_better(rng):
 def test_a_threshold_past_the_data_is_refused(rng):
     with pytest.raises(calib.InvalidInputError, match="too little for a tail"):
         fit(rng.normal(size=500), model="ged-gpd", fix={"threshold": 9})
+
+
+@pytest.mark.parametrize("odd", [0.5, 40.0, np.nan, np.inf])
+def test_a_long_array_is_fitted_in_place_as_its_copy_would_be(odd):
+    values = np.random.default_rng(0).laplace(size=150_001)
+    values[77_777] = odd
+    values.flags.writeable = False
+    if odd == np.inf:
+        with pytest.raises(calib.InvalidInputError, match="row 77778"):
+            calib.fit(values, unit="NM", model="laplace", intervals=False)
+        return
+    samples = (values, calib.read_deviations(values, unit="NM"))
+    ours, copied = (calib.fit(data, unit="NM", model="laplace", intervals=False).to_dict() for data in samples)
+    assert ours == copied
+    assert ours["data"]["largest"] == np.nanmax(np.abs(values))

@@ -11,11 +11,15 @@ _FEW = 0.02  # below this share, picking values out costs less than comparing th
 
 
 def outermost(values: Floats) -> Floats:
-    """Return some of the values, in their order. The two highest and the two lowest are among them."""
+    """Return some of the values, in their order. The two highest and the two lowest are among them, or a NaN is."""
     starts = np.arange(0, len(values), _RUN)
     if len(starts) <= 4:
         return values
-    ends = [np.minimum.reduceat(values, starts), -np.maximum.reduceat(values, starts)]
+    pairs = []
+    for block in in_blocks(values):
+        own = np.arange(0, len(block), _RUN)
+        pairs.append((np.minimum.reduceat(block, own), -np.maximum.reduceat(block, own)))
+    ends = np.nan_to_num(np.concatenate(pairs, axis=1), nan=-np.inf)
     runs = np.argsort(ends, axis=1, kind="stable")[:, :2]
     return np.concatenate([values[start : start + _RUN] for start in starts[np.unique(runs)]])
 
