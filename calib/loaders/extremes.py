@@ -19,7 +19,7 @@ def outermost(values: Floats) -> Floats:
     for block in in_blocks(values):
         own = np.arange(0, len(block), _RUN)
         pairs.append((np.minimum.reduceat(block, own), -np.maximum.reduceat(block, own)))
-    ends = np.nan_to_num(np.concatenate(pairs, axis=1), nan=-np.inf)
+    ends: Floats = np.nan_to_num(np.concatenate(pairs, axis=1), nan=-np.inf)
     runs = np.argsort(ends, axis=1, kind="stable")[:, :2]
     return np.concatenate([values[start : start + _RUN] for start in starts[np.unique(runs)]])
 
