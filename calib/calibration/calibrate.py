@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, cast
 
 from calib import units
 from calib.calibration import cautions
-from calib.calibration.choice import rank, under_limits
+from calib.calibration.choice import better_power_tail, rank, under_limits
 from calib.calibration.counting import Binning, count_sample
 from calib.calibration.events import about_events, read_events
 from calib.calibration.evidence import describe
@@ -147,6 +147,7 @@ def fit(
         counted = count_sample(sample, binning, view, seen, by_unit=by_unit, flights=flights, seed=seed)
     cells, counts, groups = counted.cells, counted.tally, counted.units
     ranking = rank(cells, settings, counts, seed)
+    power_tail = better_power_tail(cells, ranking, settings, counts, seed)
     best = ranking.eligible[0].fit
     if specification and limits:
         best = under_limits(cells, ranking, settings, specification, limits)
@@ -168,10 +169,10 @@ def fit(
     lines = [free.parameters["mu"] + offset for offset in settings.offsets or [0.0]]
     notices = [
         *(cautions.about_limits(best, constraints, record, sample.unit) if constraints else ()),
-        *cautions.about_families(ranking, skipped=bool(request) and not compare),
+        *cautions.about_families(ranking, power_tail, skipped=bool(request) and not compare),
         *cautions.about_fit(best, unknown, sample, record, groups),
         *cautions.about_sample(sample, record, counted.ties, lines, bool(assessment)),
-        *about_tracks(sample, bool(reported)),
+        *about_tracks(sample, record),
         *cautions.about_classes(sample, record, distances),
         *about_sensor(record, free, measured, sample.unit),
         *(about_events(reported.events, free, sample.unit) if reported else ()),

@@ -59,7 +59,7 @@ def about_limits(fit: Fit, constraints: Constraints, data: DataRecord, unit: str
         )
 
 
-def about_families(ranking: Ranking, skipped: bool) -> Iterator[Notice]:
+def about_families(ranking: Ranking, power_tail: Fit | None, skipped: bool) -> Iterator[Notice]:
     chosen = ranking.eligible[0]
     if chosen.is_rejected:
         others = ", ".join(one.fit.family for one in ranking.candidates if not one.is_rejected)
@@ -68,6 +68,13 @@ def about_families(ranking: Ranking, skipped: bool) -> Iterator[Notice]:
             f"The data reject the {chosen.fit.family} family (p = {chosen.p_value:.2g}), so its intervals and risks "
             "describe a wrong model. "
             + (f"They do not reject {others}." if others else "No family tried is accepted."),
+        )
+    if power_tail:
+        yield Notice(
+            "power-tail",
+            f"Student's t, with nu = {power_tail.parameters['nu']:.3g}, fits better than every family compared. Its "
+            "tail falls only as a power of the distance, so this model's risk and bound may be far too low, and no "
+            "verdict will be met. Fit the family student-t too.",
         )
     if skipped:
         yield Notice(

@@ -12,6 +12,7 @@ from fitting.estimation.estimate import constrain, estimate
 from fitting.uncertainty.tally import Tally
 
 REJECTED_BELOW = 0.05
+_POWER_TAILED = frozenset({"student-t", "ged-gpd"})
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,11 @@ class Candidate:
     fit: Fit
     criterion: float | None = None
     p_value: float | None = None
+
+    @property
+    def score(self) -> float:
+        """Lower is better."""
+        return self.fit.aic if self.criterion is None else self.criterion
 
     @property
     def is_rejected(self) -> bool:
@@ -55,7 +61,7 @@ def rank(cells: Cells, settings: Settings, tally: Tally | None, seed: int) -> Ra
             errors[family] = error
         else:
             candidates.append(_tested(fit, tally, settings, seed) if tally else Candidate(fit))
-    candidates.sort(key=lambda one: one.fit.aic if one.criterion is None else one.criterion)
+    candidates.sort(key=lambda one: one.score)
     if candidates and candidates[0].is_rejected:
         # One far flight inflates the penalty of the very family that allows for it, which favours a lighter tail.
         better = [one for one in candidates if not one.is_rejected and one.fit.aic < candidates[0].fit.aic]
@@ -64,6 +70,22 @@ def rank(cells: Cells, settings: Settings, tally: Tally | None, seed: int) -> Ra
     if not eligible:
         raise next(iter(errors.values()))
     return Ranking(candidates, eligible, {name: str(error) for name, error in errors.items()})
+
+
+def better_power_tail(cells: Cells, ranking: Ranking, settings: Settings, tally: Tally | None, seed: int) -> Fit | None:
+    """Return Student's t if it would rank first.
+
+    Every standard tail falls at least exponentially, so neither their spread nor their bounds allow for a power law.
+    The test of fit seldom rejects such a tail, but the criterion tells it apart: see reports/power-tail.
+    """
+    # Events need a family with a tail of its own, and bound that tail themselves.
+    if not tally or tally.sample or len(ranking.candidates) < 2 or set(settings.families) & _POWER_TAILED:
+        return None
+    try:
+        student = _tested(estimate(settings.search(cells, "student-t")), tally, settings, seed)
+    except (InvalidInputError, NoSolutionError):
+        return None
+    return student.fit if student.score < min(one.score for one in ranking.candidates) else None
 
 
 def _tested(fit: Fit, tally: Tally, settings: Settings, seed: int) -> Candidate:

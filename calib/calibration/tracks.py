@@ -5,18 +5,41 @@ from collections.abc import Iterator
 from calib.loaders import names
 from calib.loaders.sample import Deviations
 from calib.notice import Notice
+from calib.parameters.data_summary import events_in_words
+from calib.parameters.schema import DataRecord
 
 _OF_HEIGHTS = {"nearest-level", "selected-level"}
 _OF_ROUTES = {"flights-left-out", "listed-twice", "route-offset", "routes-inferred"}
 # Each says that the largest deviations may be missing.
-HIDE_BLUNDERS = frozenset({"flights-left-out", "ledger-missing", *_OF_HEIGHTS})
+HIDE_BLUNDERS = frozenset({"flights-left-out", "ledger-missing", "listed-twice", *_OF_HEIGHTS})
 
 
-def about_tracks(sample: Deviations, has_events: bool = False) -> Iterator[Notice]:
-    """Reported events supply the blunders that the tracks cannot show."""
-    unrelated = (_OF_ROUTES if names.is_height(sample.column) else _OF_HEIGHTS) | (
-        HIDE_BLUNDERS if has_events else set()
-    )
+def about_tracks(sample: Deviations, data: DataRecord | None = None) -> Iterator[Notice]:
+    """Reported events supply the blunders that the tracks cannot show, if they are from as much traffic or more."""
+    notices = list(_of_ledger(sample))
+    lifted = [notice for notice in notices if notice.code in HIDE_BLUNDERS - {"ledger-missing"}]
+    if not (lifted and data and (events := data.events)):
+        yield from notices
+        return
+    reported = events_in_words(events, sample.unit)
+    # The survey's own hours are not known, so a flight counts as one.
+    surveyed = data.samples if events.exposure_unit == "points" else data.flights or data.samples
+    if events.exposure < surveyed:
+        yield from notices
+        message = f"The events ({reported}) are from less traffic than the tracks, so they cannot supply its blunders."
+        yield Notice("events-cover-too-little", message)
+    else:
+        yield from (notice for notice in notices if notice not in lifted)
+        hidden = " ".join(notice.message.partition(". ")[0] + "." for notice in lifted)
+        yield Notice(
+            "blunders-from-events",
+            f"{hidden} The verdict takes the reported events ({reported}) as all the blunders that this may hide. "
+            "Check that the reports cover these flights, and that their threshold is within the separation.",
+        )
+
+
+def _of_ledger(sample: Deviations) -> Iterator[Notice]:
+    unrelated = _OF_ROUTES if names.is_height(sample.column) else _OF_HEIGHTS
     if sample.lacks_ledger:
         yield Notice(
             "ledger-missing",

@@ -8,7 +8,7 @@ _NO_INTERVALS = "no intervals"
 _FEWEST_UNITS = 50
 _SPOIL_EVERY_INTERVAL = ("histogram-flights-unknown", "interval-cut-by-bound")
 # Intervals by flight still describe a wrong family's parameters, but its tail is then not the traffic's.
-_WRONG_FAMILY = ("family-rejected", "tail-underfit")
+_WRONG_FAMILY = ("family-rejected", "tail-underfit", "power-tail")
 _THIN_TAIL = ("bound-not-trusted",)
 
 

@@ -15,7 +15,6 @@ _ENOUGH = 25  # surveys, below which a share is not worth printing
 
 def page(results: Mapping[Scenario, Surveys]) -> str:
     fitted = {scenario: [row for row in rows if not row["failed"]] for scenario, rows in results.items()}
-    right = {scenario: rows for scenario, rows in fitted.items() if scenario.is_candidate}
     count = min(map(len, results.values()))
     failures = sum(len(results[scenario]) - len(rows) for scenario, rows in fitted.items())
     truths = "\n".join(
@@ -29,7 +28,7 @@ converge; they are left out.
 
     OPENBLAS_NUM_THREADS=1 python reports/coverage/measure_coverage.py
 
-{_targets(right)}
+{_targets(fitted)}
 
 ## Parameter intervals
 
@@ -38,7 +37,7 @@ only the surveys that identify the tail count, since the others give open interv
 
 | Scenario | Tail identified | mu | k | sigma | alpha | tail_scale |
 |---|--:|--:|--:|--:|--:|--:|
-{_lines(_interval_row(scenario, rows) for scenario, rows in right.items())}
+{_lines(_interval_row(scenario, rows) for scenario, rows in fitted.items())}
 
 ## Upper bound on risk
 
@@ -50,7 +49,7 @@ truth and no warning about the fit withholds `met` (the bounds of other families
 |---|--:|--:|--:|--:|--:|--:|--:|
 {_lines(_bound_row(scenario, rows) for scenario, rows in fitted.items())}
 
-{_wrong_family(next(rows for scenario, rows in fitted.items() if not scenario.is_candidate))}
+**A wrong family defeats the bound.** [Power tails](../power-tail/README.md) measures by how much.
 
 ## Test of fit
 
@@ -80,7 +79,6 @@ Where whole flights carry the tail, each flight is all core or all tail, and `al
 def _name(scenario: Scenario) -> str:
     extra = f", tail in about {scenario.tail_flights} whole flights" if scenario.tail_flights else ""
     extra += f", rounded to {scenario.step_nm:g} NM" if scenario.step_nm else ""
-    extra += "" if scenario.is_candidate else ", fitted by `auto`"
     return f"`{scenario.family}`, {scenario.flights:,} flights, r = {scenario.correlation:g}{extra}"
 
 
@@ -137,14 +135,6 @@ def _bound_row(scenario: Scenario, rows: Surveys) -> list[str]:
         f"{_percent(misled):.1f}",
         digits(slack, 2),
     ]
-
-
-def _wrong_family(rows: Surveys) -> str:
-    rival, barred = (_percent([row[key] for row in rows]) for key in ("highest_family_covers", "barred"))
-    return f"""**A wrong family defeats the bound.** Student's t falls as a power of the distance, and none of the
-families that `auto` tries does. The bound covered in {_percent(_bounded(rows)):.1f}% of those surveys.
-The estimate of another family that the data did not reject reached the truth in {rival:.1f}%, and a warning withheld
-the verdict in {barred:.0f}%. Where a power tail is credible, fit `student-t` or `ged-gpd` too."""
 
 
 def _targets(results: Mapping[Scenario, Surveys]) -> str:

@@ -26,7 +26,6 @@ TRUTHS = {
     "ged": {"mu": 0.0, "k": 1.3, "sigma": 0.3},
     "de-de": {"mu": 0.0, "sigma": 0.2, "alpha": 0.05, "tail_scale": 0.6},
     "ged-de": {"mu": 0.0, "k": 1.6, "sigma": 0.2, "alpha": 0.05, "tail_scale": 0.6},
-    "student-t": {"mu": 0.0, "nu": 5.0, "scale": 0.2},
 }
 _SCORES = np.linspace(-7, 7, 28_001)
 
@@ -39,10 +38,6 @@ class Scenario:
     # If above 0, each flight is wholly core or wholly tail, and this many are tail on average.
     tail_flights: int = 0
     step_nm: float = 0.0
-
-    @property
-    def is_candidate(self) -> bool:
-        return self.family != "student-t"
 
     @property
     def truth(self) -> dict[str, float]:
@@ -68,7 +63,6 @@ SCENARIOS = [
     Scenario("de-de", 300, 0.95, tail_flights=3),
     Scenario("de-de", 300, 0.95, tail_flights=30),
     Scenario("ged", 300, 0.95, step_nm=0.25),
-    Scenario("student-t", 300, 0.95),
 ]
 
 
@@ -101,7 +95,7 @@ def survey(scenario: Scenario, seed: int, **options: Any) -> dict[str, Any]:
     """Fit one survey as a user would, and say which of its intervals and bounds hold the truth."""
     frame = simulate(scenario, seed)
     try:
-        fitted = calib.fit(frame, model=scenario.family if scenario.is_candidate else "auto", compare=False, **options)
+        fitted = calib.fit(frame, model=scenario.family, compare=False, **options)
     except calib.NoSolutionError:
         return {"failed": True}
     risk = calib.risk.overlap(fitted, separation=f"{scenario.separation_nm}NM", size=f"{SIZE_NM}NM")
@@ -112,7 +106,7 @@ def survey(scenario: Scenario, seed: int, **options: Any) -> dict[str, Any]:
     candidates = fitted.to_dict()["fit"]["candidates"]
 
     def holds(intervals: dict[str, Any]) -> dict[str, bool]:
-        ends = {name: intervals[name] for name in scenario.truth} if scenario.is_candidate else {}
+        ends = {name: intervals[name] for name in scenario.truth}
         return {
             name: (low is None or low <= scenario.truth[name]) and (high is None or scenario.truth[name] <= high)
             for name, (low, high) in ends.items()
@@ -128,7 +122,6 @@ def survey(scenario: Scenario, seed: int, **options: Any) -> dict[str, Any]:
         "naive_bound_covers": naive_bound >= true_risk,
         "not_trusted": "bound-not-trusted" in codes,
         "barred": bool(codes & BARS_TO_MET - {"families-not-compared"}),
-        "highest_family_covers": max((r.log10 for r in risk.families.values()), default=-math.inf) >= true_risk,
         "p_value": next(row.get("p_value") for row in candidates if row["family"] == fitted.family),
     }
 

@@ -102,7 +102,9 @@ def test_a_probability_that_underflows_is_still_compared(gauss):
     assert (far.verdict, far.direction, far.remark) == ("beyond uncertainty", "down", "past the data")
 
 
-@pytest.mark.parametrize("warning", ["bound-not-trusted", "family-rejected", "tail-underfit", "interval-cut-by-bound"])
+@pytest.mark.parametrize(
+    "warning", ["bound-not-trusted", "family-rejected", "tail-underfit", "power-tail", "interval-cut-by-bound"]
+)
 def test_an_untrusted_bound_is_never_within_uncertainty(gauss, warning):
     comparison = calib.compare(gauss(1.0), gauss(1.0, warning=warning))
     assert comparison.verdict == "cannot tell"

@@ -90,7 +90,16 @@ def test_a_family_that_the_data_cannot_reject_can_withhold_the_verdict(plausible
 
 
 @pytest.mark.parametrize(
-    "code", ["bound-not-trusted", "family-rejected", "tail-underfit", "overbound-range", "families-not-compared"]
+    "code",
+    [
+        "bound-not-trusted",
+        "family-rejected",
+        "tail-underfit",
+        "power-tail",
+        "listed-twice",
+        "overbound-range",
+        "families-not-compared",
+    ],
 )
 def test_a_warning_about_the_model_withholds_the_verdict(code, file, tmp_path):
     risk = changed(file, tmp_path, lambda content: content["warnings"].append({"code": code, "message": ""}))
