@@ -14,6 +14,7 @@ from calib.tracks.flights import Flight
 from calib.tracks.geodesy import positions
 from calib.tracks.levels import NEAREST, SOURCES
 from calib.tracks.measure import Rules
+from calib.tracks.membership.listed import are_at_once
 from calib.tracks.network import Way
 from calib.tracks.points import Tracks
 from calib.tracks.reasons import WORDS, Reason
@@ -76,6 +77,12 @@ def about_ledger(ledger: Ledger, rules: Rules) -> Iterator[Notice]:
             f"{', '.join(counts)}. The tracks cannot tell whether they were cleared to, so no verdict will be met. "
             "Say who was on the route with --flight-routes, or add the reported blunders with --events.",
         )
+    if unlisted := flights(Reason.UNLISTED_FOLLOWER):
+        yield Notice(
+            "unlisted-flights",
+            f"{counted(unlisted, 'flight')} followed a route, but the flight table lists none of them on it. Their "
+            "deviations are not in the sample. Check the table; --dropped writes them out.",
+        )
     if 2 * flights(Reason.SHORTCUT) > max(ledger.flights_kept, _FEWEST_FLIGHTS):
         yield Notice(
             "route-offset",
@@ -106,12 +113,12 @@ def about_ledger(ledger: Ledger, rules: Rules) -> Iterator[Notice]:
 def about_flight_table(rules: Rules, flights: list[Flight]) -> Iterator[Notice]:
     if table := rules.flight_table:
         unseen = sorted(table.clearances.keys() - {key for flight in flights for key in table.keys_of(flight)})
-        whole = ([row for row in rows if row.is_whole] for rows in table.clearances.values())
-        if doubled := sum(len({row.way for row in rows}) > 1 for rows in whole):
+        if doubled := sum(are_at_once(table.of(flight), rules.ways) for flight in flights):
             yield Notice(
                 "listed-twice",
                 f"The flight table puts {counted(doubled, 'flight')} on several routes at once. Each point is measured "
-                "from the nearest, which hides a move from one to another. Add from and to, or start and end.",
+                "from the nearest, which hides a move from one to another, so no verdict will be met. Add start and "
+                "end, or from and to such that each part begins where another ends.",
             )
         if unseen:
             message = f"The flight table lists {counted(len(unseen), 'flight')} with no track: {listed(unseen)}."

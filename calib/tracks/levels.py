@@ -78,7 +78,10 @@ def _steady(stretch: Indices, time: Floats, height: Floats) -> Mask:
 def _captured(
     stretch: Indices, time: Floats, height: Floats, level: Floats, source: NDArray[np.int8], steady: Mask
 ) -> Mask:
-    """Under a stated level, all counts from when the aircraft first reaches it. Before that, only a level-off does."""
+    """Under a stated level, all counts from when the aircraft first reaches it.
+
+    Before that a level-off does, and so does a move away from a cleared level.
+    """
     starts = changes(stretch, level)
     start, deviation = latest(starts), height - level
     # A new level is given before the aircraft leaves the old one. A crew may select it long before; a clearance
@@ -90,4 +93,8 @@ def _captured(
     # An aircraft that was late to leave its old level is then on its way, not in level flight.
     is_late = steady & (np.abs(deviation) > _ON_LEVEL_FT) & ~awaits
     has_reached = latest(arrives & ~is_late) >= start
-    return np.asarray(has_reached | is_late)
+    # An aircraft may still be on its way to the old level when the new one is given.
+    left = np.where((start > 0) & (stretch[old] == stretch), level[old], np.nan)
+    lowest, highest = (extreme(extreme(left, height[start]), level) for extreme in (np.fmin, np.fmax))
+    goes_astray = (source == _CLEARED) & ((height < lowest - _ON_LEVEL_FT) | (height > highest + _ON_LEVEL_FT))
+    return np.asarray(has_reached | is_late | goes_astray)

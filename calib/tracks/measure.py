@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from calib.tracks.flights import Block, Flight, blocks_of_flights, times_of
 from calib.tracks.geodesy import Line, positions
 from calib.tracks.levels import Levels, levels_flown
-from calib.tracks.membership.inferred import Membership, infer
+from calib.tracks.membership.inferred import Membership, infer, with_lasting_jumps
 from calib.tracks.membership.listed import FlightTable, as_listed
 from calib.tracks.membership.samples import thinned
 from calib.tracks.network import Way
@@ -94,9 +94,10 @@ def _measure_block(tracks: Tracks, time: Floats, block: Block, rules: Rules, out
         return
     membership: Membership
     if rules.flight_table:
-        membership = as_listed(rules.flight_table, rules.ways, block.flights, block.flight[real], time, points)
+        membership = as_listed(rules.flight_table, rules.ways, block.flights, block.flight[real], stretch, time, points)
     else:
-        membership = infer(rules.ways, thinned(stretch, time, points, height))
+        inferred = infer(rules.ways, thinned(stretch, time, points, height))
+        membership = with_lasting_jumps(inferred, block.flight[real], stretch)
     out.reason[real] = membership.reason
     lines = rules.lines
     for index in np.flatnonzero(np.bincount(membership.line + 1)[1:]):

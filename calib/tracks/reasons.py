@@ -26,6 +26,7 @@ class Reason(IntEnum):
     LEAVING = 17
     TURN = 18
     CORRIDOR = 19
+    UNLISTED_FOLLOWER = 20
 
 
 # These words are keys in saved ledgers.
@@ -50,4 +51,5 @@ WORDS = {
     Reason.LEAVING: "leaving",
     Reason.TURN: "near a turn",
     Reason.CORRIDOR: "outside the corridor",
+    Reason.UNLISTED_FOLLOWER: "on a route, but not in the flight table",
 }

@@ -9,7 +9,7 @@ from calib.tracks.geodesy import Line
 from calib.tracks.membership.ends import flights_of
 from calib.tracks.membership.samples import Samples
 from calib.tracks.membership.steering import STEEP, Steering
-from calib.tracks.runs import Mask, Runs, changes, earliest, latest, runs_of, split_at
+from calib.tracks.runs import Indices, Mask, Runs, changes, earliest, latest, runs_of, split_at
 from fitting.logspace import Floats
 
 CLOSE = 0.1  # of the gate: a short hold must come this close
@@ -19,6 +19,8 @@ _TOUCHDOWN_SAMPLES = 6
 _END_STEPS, _TURN_STEPS = 5, 3
 _PLAIN_TURN_DEG = 5.0
 _SLANT, _SLANT_RATIO = math.radians(2.0), 6.0
+_LEAST_MOVE = 0.2  # of the gate
+_PARALLEL = math.radians(0.5)
 _OWN_LINE_STEPS, _OWN_LINE_RATIO = 18, 12.0
 
 
@@ -38,14 +40,15 @@ def holds_of(line: Line, steering: Steering, samples: Samples, gate_nm: float) -
     along, distance, length = steering.along, np.abs(steering.across), line.length_nm
     is_final, abeam = line.route.is_final, (along >= 0) & (along <= length)
     in_reach = (along > -_EXTENSION_NM) & (along <= length + (0 if is_final else _EXTENSION_NM))
-    runs = runs_of(in_reach & ~steering.straight & ~steering.steep, steering.stretch)
-    time = samples.time[steering.at]
+    is_tracking, time = in_reach & ~steering.straight & ~steering.steep, samples.time[steering.at]
+    runs = runs_of(is_tracking, steering.stretch)
+    is_aligned = _is_aligned(runs, steering, abeam, is_final)
+    if not is_final and len(moves := _unseen_moves(runs.where(~is_aligned), steering, time, gate_nm)):
+        starts = changes(steering.stretch)
+        starts[moves] = True
+        runs = runs_of(is_tracking, np.cumsum(starts))
+        is_aligned = _is_aligned(runs, steering, abeam, is_final)
     seconds, progress = time[runs.last] - time[runs.first], along[runs.last] - along[runs.first]
-    is_aligned = np.abs(steering.across[runs.last] - steering.across[runs.first]) < STEEP * progress
-    if not is_final:
-        part = abeam_part(runs, abeam)
-        trim = _TURN_STEPS * (part.sizes > _OWN_LINE_STEPS + 2 * _TURN_STEPS)  # the turns onto the line and off it
-        is_aligned &= ~_is_own_line(runs, steering) & ~_is_own_line(Runs(part.first + trim, part.last - trim), steering)
     is_long = is_final | (seconds >= _LONG_S) | (progress > length / 2)
     is_hold = is_aligned & (runs.sizes >= 3) & (seconds >= _SHORT_S)
     closest = runs.reduce(np.minimum, distance)
@@ -59,6 +62,43 @@ def holds_of(line: Line, steering: Steering, samples: Samples, gate_nm: float) -
     judged = last_samples(held) if is_final else held
     offset = judged.sum(distance * abeam) / np.maximum(judged.sum(abeam), 1)
     return Holds(held, is_long, offset, beside, abeam)
+
+
+def _is_aligned(runs: Runs, steering: Steering, abeam: Mask, is_final: bool) -> Mask:
+    drift, progress = (values[runs.last] - values[runs.first] for values in (steering.across, steering.along))
+    is_aligned: Mask = np.abs(drift) < STEEP * progress
+    if not is_final:
+        part = abeam_part(runs, abeam)
+        trim = _TURN_STEPS * (part.sizes > _OWN_LINE_STEPS + 2 * _TURN_STEPS)  # the turns onto the line and off it
+        is_aligned &= ~_is_own_line(runs, steering) & ~_is_own_line(Runs(part.first + trim, part.last - trim), steering)
+    return is_aligned
+
+
+def _unseen_moves(runs: Runs, steering: Steering, time: Floats, gate_nm: float) -> Indices:
+    """Return the samples just after a move that took a single step, as in a silence or between sparse reports.
+
+    Two holds with such a move between them would pass for one slanting line.
+    """
+    at = Runs(runs.first + 1, runs.last).members()
+    drift, flown, seconds = (np.abs(values[at] - values[at - 1]) for values in (steering.across, steering.flown, time))
+    return np.asarray(at[(drift > _LEAST_MOVE * gate_nm) & ((drift > STEEP * flown) | (seconds >= _LONG_S))])
+
+
+def once_on_line(steering: Steering, among: Mask, abeam: Mask, samples: Samples, gate_nm: float) -> Indices:
+    """Return the samples from which a flight holds the route's line for 90 s, and is abeam the route afterwards."""
+    at = np.flatnonzero(among & (np.abs(steering.across) <= CLOSE * gate_nm) & (steering.along > -_EXTENSION_NM))
+    if not len(at):
+        return at
+    visit, time = np.cumsum(changes(at - np.arange(len(at)), steering.stretch[at])), samples.time[steering.at[at]]
+    clock = np.cumsum(np.clip(np.diff(time, prepend=time[0]), 0, _LONG_S))
+    end = np.minimum(np.searchsorted(clock, clock + _LONG_S - 1e-6), len(at) - 1)
+    is_whole = (visit[end] == visit) & (time[end] - time >= _LONG_S)
+    first, last = at[is_whole], at[end[is_whole]]
+    drift, progress = (values[last] - values[first] for values in (steering.across, steering.along))
+    onwards = Runs(last, flights_of(Runs(first, last), steering).last)
+    abeam_before = np.append(0, np.cumsum(abeam))
+    is_abeam_later = abeam_before[onwards.last + 1] - abeam_before[onwards.first] >= 3
+    return np.asarray(first[(np.abs(drift) < _PARALLEL * progress) & is_abeam_later])
 
 
 def _with_gates(

@@ -63,6 +63,15 @@ def infer(ways: Sequence[Way], samples: Samples) -> Membership:
     return Membership(owner[samples.of_point], reason[samples.of_point])
 
 
+def with_lasting_jumps(membership: Membership, flight: Indices, stretch: Indices) -> Membership:
+    """A flight whose position jumps off a route and stays off has left it, for all that the tracks can tell."""
+    after = np.flatnonzero(changes(stretch) & ~changes(flight))
+    jumped = stretch[after[(membership.line[after - 1] >= 0) & (membership.line[after] < 0)]]
+    if len(jumped):
+        membership.reason[np.isin(stretch, jumped) & (membership.line < 0)] = Reason.LEAVING
+    return membership
+
+
 def _steerings(way: Way, samples: Samples, reason: NDArray[np.uint8]) -> list[tuple[int, Line, Steering]]:
     """Measure only the flights that head along the route near it. Put the reason for the others in `reason`."""
     line = way.lines[0]

@@ -5,6 +5,7 @@ import os
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate, combinations
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,12 +25,13 @@ from calib.tracks.membership.inferred import Membership, infer
 from calib.tracks.membership.samples import thinned
 from calib.tracks.network import Way
 from calib.tracks.reasons import Reason
-from calib.tracks.runs import Indices
+from calib.tracks.runs import Indices, changes
 from fitting.errors import InvalidInputError
 from fitting.families.family import suggestion
 from fitting.logspace import Floats
 
 _LIMIT_MB = 200
+_SAME_PLACE_DIGITS = 3  # of a degree
 _ROUTE_COLUMNS = ("route", "airway", "runway")
 
 
@@ -42,10 +44,6 @@ class Clearance(NamedTuple):
     start_s: float
     end_s: float
 
-    @property
-    def is_whole(self) -> bool:
-        return self.first is None and self.last is None and np.isinf([self.start_s, self.end_s]).all().item()
-
 
 @dataclass(frozen=True)
 class FlightTable:
@@ -55,6 +53,33 @@ class FlightTable:
 
     def keys_of(self, flight: Flight) -> list[str]:
         return [key for key in dict.fromkeys(map(str.lower, flight)) if key in self.clearances]
+
+    def of(self, flight: Flight) -> list[Clearance]:
+        return [row for key in self.keys_of(flight) for row in self.clearances[key]]
+
+
+def are_at_once(clearances: Sequence[Clearance], ways: Sequence[Way]) -> bool:
+    """Say whether rows put a flight on two routes at one time, other than on one after the other."""
+
+    def place(row: Clearance, waypoint: int | None, otherwise: int) -> tuple[float, float]:
+        found = ways[row.way].lines[0].route.waypoints[otherwise if waypoint is None else waypoint]
+        return round(found.latitude, _SAME_PLACE_DIGITS), round(found.longitude, _SAME_PLACE_DIGITS)
+
+    rows = set(clearances)
+    if len({row.way for row in rows}) < 2:
+        return False
+    next_places = {place(row, row.first, 0): place(row, row.last, -1) for row in rows}
+
+    def leads_to(one: Clearance, other: Clearance) -> bool:
+        reached = accumulate(rows, lambda here, _: next_places.get(here, here), initial=place(one, one.last, -1))
+        return place(other, other.first, 0) in reached
+
+    return any(
+        one.way != other.way
+        and max(one.start_s, other.start_s) < min(one.end_s, other.end_s)
+        and not (leads_to(one, other) or leads_to(other, one))
+        for one, other in combinations(rows, 2)
+    )
 
 
 def read_flight_table(data: "str | os.PathLike[str] | pd.DataFrame", ways: Sequence[Way]) -> FlightTable:
@@ -113,7 +138,13 @@ def _waypoint(column: Column | None, row: int, line: Line) -> int | None:
 
 
 def as_listed(
-    table: FlightTable, ways: Sequence[Way], flights: list[Flight], flight: Indices, time: Floats, points: Floats
+    table: FlightTable,
+    ways: Sequence[Way],
+    flights: list[Flight],
+    flight: Indices,
+    stretch: Indices,
+    time: Floats,
+    points: Floats,
 ) -> Membership:
     """Every point of a listed flight that lies abeam its route is on it, however far off and whether or not it returns.
 
@@ -121,8 +152,9 @@ def as_listed(
     """
     line, reason = np.full(len(time), -1), np.full(len(time), Reason.NOT_LISTED, np.uint8)
     distance, bounds = np.full(len(time), np.inf), np.searchsorted(flight, np.arange(len(flights) + 1))
-    for number, one in enumerate(flights):
-        for clearance in (row for key in table.keys_of(one) for row in table.clearances[key]):
+    by_flight = _with_renamed([table.of(one) for one in flights], flight, stretch)
+    for number, clearances in enumerate(by_flight):
+        for clearance in clearances:
             at = np.arange(bounds[number], bounds[number + 1])
             at = at[(time[at] >= clearance.start_s) & (time[at] <= clearance.end_s)]
             if len(at):
@@ -131,7 +163,21 @@ def as_listed(
                 line[at[wins]], distance[at[wins]] = index, off[wins]
                 reason[at] = np.maximum(reason[at], why)
     reason[line >= 0] = Reason.KEPT
+    if len(at := np.flatnonzero(np.array([not clearances for clearances in by_flight])[flight])):
+        # A slip in the table must not drop a flight unnoticed.
+        asked = [way for way in ways if not way.lines[0].route.is_bystander]
+        follows = infer(asked, thinned(stretch[at], time[at], points.take(at, axis=1), None)).line >= 0
+        reason[np.isin(flight, np.unique(flight[at[follows]]))] = Reason.UNLISTED_FOLLOWER
     return Membership(line, reason)
+
+
+def _with_renamed(by_flight: list[list[Clearance]], flight: Indices, stretch: Indices) -> list[list[Clearance]]:
+    """An aircraft that changes its call sign in the air keeps its clearance, unless the new one has its own."""
+    at = np.flatnonzero(changes(flight) & ~changes(stretch))
+    renamings = list(zip(flight[at - 1].tolist(), flight[at].tolist(), strict=True))
+    for source, heir in [*renamings, *((new, old) for old, new in reversed(renamings))]:
+        by_flight[heir] = by_flight[heir] or by_flight[source]
+    return by_flight
 
 
 def _on_clearance(way: Way, clearance: Clearance, time: Floats, points: Floats) -> tuple[int, Any, Floats]:

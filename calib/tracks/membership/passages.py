@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from calib.tracks.geodesy import Line, dot, pole
 from calib.tracks.membership.ends import LEAST_CUT, flights_of, with_ends
-from calib.tracks.membership.holds import CLOSE, Holds, abeam_part, last_samples
+from calib.tracks.membership.holds import CLOSE, Holds, abeam_part, last_samples, once_on_line
 from calib.tracks.membership.samples import Samples
 from calib.tracks.membership.steering import Steering
 from calib.tracks.reasons import Reason
@@ -61,6 +61,8 @@ def judge(
         reason[parallel.members()] = Reason.BESIDE
     inside = passages.mask(size)
     is_follower = np.repeat(flights.sum(inside & holds.abeam) > 0, flights.sizes)
+    if not line.route.is_final:  # whatever it did next, it may have been a follower in error
+        reason[once_on_line(steering, ~is_follower, holds.abeam, samples, gate_nm)] = Reason.BESIDE
     preceding = np.maximum(latest(inside), 0)
     has_left = inside[preceding] & (steering.stretch[preceding] == steering.stretch)
     reason[is_follower] = np.where(has_left, Reason.LEAVING, Reason.JOINING)[is_follower]

@@ -78,6 +78,21 @@ def test_no_limit_is_met_when_flights_that_left_are_missing():
     assert "flights-left-out" in {warning.code for warning in checks[1].warnings}
 
 
+@pytest.mark.parametrize(
+    ("exposure", "raised"),
+    [("50flights", {"flights-left-out", "events-cover-too-little"}), ("5000flights", {"blunders-from-events"})],
+)
+def test_events_stand_in_for_flights_that_left_only_if_they_cover_the_traffic(exposure, raised):
+    good = (follower(f"F{n}", step_s=120, noise_nm=0.05) for n in range(100))
+    sample = calib.deviations(together(*good, flight([(-20, 0), (100, 0), (200, 40)])), route=STRAIGHT.table())
+    events = {"events": 0, "event_threshold": "10NM", "exposure": exposure, "event_duration": "flight"}
+    warnings = {
+        one.code: one.message for one in calib.fit(sample, model="gauss-de", intervals=False, **events).warnings
+    }
+    assert warnings.keys() & {"flights-left-out", "events-cover-too-little", "blunders-from-events"} == raised
+    assert any(warnings[code].startswith("1 flight left a route.") for code in raised)
+
+
 @pytest.mark.parametrize("stream", [False, True])
 def test_a_table_without_its_ledger_shows_nothing_met(tmp_path, stream):
     reports = together(*(follower(f"F{n}", step_s=20) for n in range(100)))

@@ -52,6 +52,21 @@ def test_a_clearance_that_is_not_followed_and_an_overshoot_are_deviations():
     assert heights(overshoots).table["height_dev_ft"].max() == 800
 
 
+@pytest.mark.parametrize(
+    ("minutes", "feet", "lowest"),
+    [([10, 12, 16], [35_000, 33_000, 37_000], -4000), ([10, 30], [35_000, 31_500], -5500)],
+    ids=["a dip first", "a drift"],
+)
+def test_a_move_away_from_a_new_clearance_is_a_deviation(minutes, feet, lowest):
+    reports = profile(minutes, feet, cleared_level_ft=(35_000, 9, 37_000))
+    assert heights(reports).table["height_dev_ft"].min() == lowest
+
+
+def test_a_climb_that_runs_on_after_a_lower_clearance_is_no_deviation():
+    reports = profile([0, 5.5, 9], [29_000, 34_500, 31_000], cleared_level_ft=(37_000, 5, 31_000))
+    assert heights(reports).table["height_dev_ft"].abs().max() <= 100
+
+
 def test_a_height_spike_loses_its_height_and_keeps_its_position():
     reports = profile([0], [35_000])
     reports.loc[[100, 200, 201], "altitude_ft"] = 123_100

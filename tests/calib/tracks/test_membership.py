@@ -138,6 +138,24 @@ def test_on_a_final_a_go_around_is_kept_and_an_overflight_is_not():
     assert set(kept["flight"]) == {"wanders"}
 
 
+@pytest.mark.parametrize(
+    ("step_s", "unseen"), [(10, (78, 102)), (10, (50, 130)), (120, (0, 0))], ids=["silence", "long silence", "sparse"]
+)
+def test_a_move_that_is_seen_as_one_step_is_kept(step_s, unseen):
+    reports = flight([(-20.3, 0), (80, 0), (100, 8), (220, 8)], step_s=step_s, noise_nm=0.05)
+    reports = reports[~reports["along"].between(*unseen)]
+    np.testing.assert_allclose(own(reports)[0]["xtk_nm"], abeam(reports)["right"], atol=1e-6)
+
+
+def test_a_flight_that_arrives_on_the_line_and_turns_off_is_not_taken_for_a_crosser():
+    assert own(flight([(-20.3, 0), (0, 0), (220, 50)]))[1] == {"flight beside the route"}
+
+
+def test_a_lasting_jump_off_the_route_counts_as_leaving():
+    near, far = flight([(-20.3, 0), (220, 0)]), flight([(-20.3, 40), (220, 40)])
+    assert own(together(near[:80], far[80:]))[1] == {"leaving"}
+
+
 def test_the_flight_table_keeps_a_blunder_that_never_returns():
     reports = together(flight([(-20.3, 0), (100, 0), (220, 40)], "blunder"), flight([(-20.3, 0), (220, 0)], "part"))
     table = pd.DataFrame({"flight": ["BLUNDER", "part", "ghost"], "route": "SIM1", "from": ["", "W1", ""]})
@@ -145,8 +163,44 @@ def test_the_flight_table_keeps_a_blunder_that_never_returns():
     by_flight = result.table.groupby("flight", observed=True)
     assert by_flight["xtk_nm"].max()["blunder"] == pytest.approx(33.3, abs=0.5)
     assert by_flight["along_nm"].min()["part"] == pytest.approx(100, abs=1.3)
-    assert result.to_dict()["dropped"]["not in the flight table"] == len(follower())
-    assert [warning.code for warning in result.warnings] == ["listed-flight-unseen"]
+    assert result.to_dict()["dropped"]["on a route, but not in the flight table"] == len(follower())
+    assert [warning.code for warning in result.warnings] == ["listed-flight-unseen", "unlisted-flights"]
+
+
+def test_an_unlisted_flight_that_only_crosses_raises_no_warning():
+    reports = together(follower(), flight([(100, -80), (100, 80)], "crosser"))
+    table = pd.DataFrame({"flight": ["F1"], "route": "SIM1"})
+    result = calib.deviations(reports, route=STRAIGHT.table(), flight_routes=table)
+    assert result.to_dict()["flights_by_reason"]["not in the flight table"] == 1
+    assert not result.warnings
+
+
+@pytest.mark.parametrize("listed", ["OLD1", "NEW2"])
+def test_a_clearance_outlasts_a_change_of_call_sign(listed):
+    reports = flight(EXCURSION, "abc123").rename(columns={"flight": "icao24"})
+    reports["callsign"] = np.where(reports["along"] < 70, "OLD1", "NEW2")
+    table = pd.DataFrame({"flight": [listed], "route": "SIM1"})
+    kept = calib.deviations(reports, route=STRAIGHT.table(), flight_routes=table).table
+    np.testing.assert_allclose(kept["xtk_nm"], abeam(reports)["right"], atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("second", "limits", "at_once"),
+    [
+        ((0, 8), {}, True),
+        ((0, 8), {"from": ["W0", "W0"], "to": ["W2", "W2"]}, True),
+        ((0, 8), {"start": ["", "2023-11-14T22:23:20Z"], "end": ["2023-11-14T22:23:20Z", ""]}, False),
+        ((100, 0), {"from": ["W0", "W0"], "to": ["W1", "W2"]}, False),
+        ((200, 0), {}, False),
+    ],
+    ids=["parallel", "parallel parts", "by time", "part after part", "end to end"],
+)
+def test_only_routes_listed_at_once_are_warned_of(second, limits, at_once):
+    longitude, latitude, _ = STRAIGHT.at(second[0] + np.array([0.0, 50, 100]), np.full(3, second[1]))
+    routes = pd.concat([STRAIGHT.table(), STRAIGHT.table("SIM2").assign(longitude=longitude, latitude=latitude)])
+    table = pd.DataFrame({"flight": "F1", "route": ["SIM1", "SIM2"], **limits})
+    result = calib.deviations(follower(), route=routes, flight_routes=table)
+    assert ("listed-twice" in {warning.code for warning in result.warnings}) == at_once
 
 
 def test_the_flight_table_takes_times_and_keeps_a_flight_that_turns_back():
