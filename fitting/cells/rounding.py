@@ -8,6 +8,7 @@ from fitting.logspace import Floats
 _TOLERANCE = 0.03
 # Twice the true step catches at most about half of the points, and chance 6%.
 _SHARE_ON_GRID = 0.7
+_SHARE_TIED, _SHARE_AT_TWO_POINTS = 0.5, 0.95
 
 
 def distinct_values(ordered: Floats) -> tuple[Floats, Floats]:
@@ -35,9 +36,22 @@ def detect_step(values: Floats, counts: Floats) -> float | None:
     trials.add(float(np.quantile(np.diff(values), 0.25, method="lower")))
     for trial in sorted(trials, reverse=True):
         step = _refine(trial, offsets, votes)
-        if votes[_on_grid(offsets, step)].sum() >= _SHARE_ON_GRID * votes.sum():
+        on = _on_grid(offsets, step)
+        if votes[on].sum() >= _SHARE_ON_GRID * votes.sum() and _shows_grid(np.rint(offsets[on] / step), votes[on]):
             return float(f"{step:.12g}")
     return None
+
+
+def _shows_grid(points: Floats, votes: Floats) -> bool:
+    """Tell whether votes, in falling order, are exact ties or else are spread over several points of the grid.
+
+    Seen from a far value that repeats, a whole sample lies within the tolerance of one point, and shows no grid.
+    """
+    _, commonest, point = np.unique(points, return_index=True, return_inverse=True)
+    at_two_points = np.sort(np.bincount(point, votes))[-2:].sum()
+    return bool(
+        votes[commonest].sum() >= _SHARE_TIED * votes.sum() or at_two_points <= _SHARE_AT_TWO_POINTS * votes.sum()
+    )
 
 
 def _on_grid(offsets: Floats, step: float) -> np.typing.NDArray[np.bool_]:

@@ -79,6 +79,20 @@ def test_a_spike_of_zeros_is_a_tie_and_not_a_grid(rng):
     assert [(tie.value, tie.count) for tie in ties] == [(0, 2000)]
 
 
+@pytest.mark.parametrize(
+    ("far", "repeats", "decimals"), [([5], 100, 5), ([5, -5, 10], 100, 5), ([9999], 3000, 3), ([5], 6000, 2)]
+)
+def test_a_far_value_that_repeats_is_not_a_step(rng, far, repeats, decimals):
+    values = np.r_[rng.normal(0, 0.1, 60_000).round(decimals), np.repeat(far, repeats)]
+    assert cells_from_sample(values).resolution == pytest.approx(10.0**-decimals)
+
+
+@pytest.mark.parametrize(("sigma", "noise", "folded"), [(0.2, 0, False), (0.2, 0, True), (3, 0.005, False)])
+def test_a_grid_of_few_points_or_with_noise_is_still_found(rng, sigma, noise, folded):
+    values = 25 * (rng.normal(0, sigma, 20_000).round() + rng.normal(0, noise, 20_000).round(3))
+    assert cells_from_sample(values, folded=folded).resolution == pytest.approx(25, rel=0.01)
+
+
 @pytest.mark.parametrize("value", [-6.0, 6.0])
 def test_a_tie_in_a_tail_is_never_moved_inwards(rng, value):
     values = np.r_[np.full(200, value), rng.normal(size=3000)]
