@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from calib import units
+from calib.calibration.tracks import about_tracks
 from calib.checking.grouping import grouping
 from calib.loaders.deviations import Data, Deviations
 from calib.loaders.sample_or_model import sample_or_model
@@ -52,7 +53,7 @@ def tail_diagnostics(
         units=len(grouped.points.sizes),
         independent_unit=grouped.noun,
         thresholds=rows,
-        warnings=(*grouped.notices, *_cautions(rows, grouped.noun, sample.unit)),
+        warnings=(*grouped.notices, *about_tracks(sample), *_cautions(rows, grouped.noun, sample.unit)),
     )
 
 

@@ -132,10 +132,11 @@ def _of_sample(sample: "Deviations", resolution: str | None, confidence: float, 
     The true tail needs its widest law at one distance and side, which do not depend on the sample. Whenever
     the bound holds there, the result is at least that wide, and so covers the whole range.
     """
+    from calib.calibration.tracks import about_tracks
     from calib.checking.grouping import grouping  # a model need not wait for pandas
 
     grouped = grouping(sample, resolution)
-    points, notices = grouped.points, list(grouped.notices)
+    points, notices = grouped.points, [*grouped.notices, *about_tracks(sample)]
     sides = [np.abs(points.values)] if points.unsigned else [points.values, -points.values]
 
     def log_beyond(distance: Floats) -> Floats:

@@ -1,6 +1,8 @@
 """calib overbound."""
 
+import json
 import math
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -104,3 +106,11 @@ def test_bad_usage(options, message):
     outcome = run("overbound", "gauss:sigma=1NM", *options)
     assert outcome.status == 2
     assert message in outcome.err
+
+
+def test_the_tail_tools_repeat_the_warnings_of_a_ledger():
+    table = Path(__file__).parents[2] / "fixtures/ledger-v1.csv"
+    saved = {one["code"] for one in json.loads(Path(f"{table}.ledger.json").read_bytes())["ledger"]["warnings"]}
+    for data, expected in ((table, saved), (pd.read_csv(table), {"ledger-missing"})):
+        assert expected <= set(codes(calib.overbound(data, range=("1NM", "2NM"), confidence=0.5)))
+        assert expected <= set(codes(calib.tail_diagnostics(data)))
