@@ -13,6 +13,7 @@ from calib.risk.evidence import BARS_TO_MET
 from calib.risk.result import Result
 
 _WITHHOLD_MET = BARS_TO_MET | {
+    "events-not-checked",
     "families-disagree",
     "other-family-not-met",
     "other-side-not-met",

@@ -13,7 +13,9 @@ from fitting.errors import InvalidInputError
 _WITHOUT_ALTIMETRY = Notice(
     "no-altimetry-error", "This check is of the data, which lack the altimetry error. It shows nothing about the total."
 )
-_WITHOUT_EVENTS = Notice("events-not-checked", "This check is of the sample alone. The reported events are not in it.")
+_WITHOUT_EVENTS = Notice(
+    "events-not-checked", "This check is of the sample alone, without the reported events, so it shows no limit met."
+)
 
 
 def is_of_data(entry: Section) -> bool:
@@ -43,8 +45,10 @@ def check_of_data(study: Study, entry: Section, sample: Deviations, beside: Cali
             result = check(sample, model=beside or "none", **options)
         except InvalidInputError as error:
             raise InvalidInputError(f'{error} To check the fit in place of the data, write of = "model".') from None
-    added = [_WITHOUT_ALTIMETRY] * bool(study.height) + [_WITHOUT_EVENTS] * ("events" in study.fit.options)
-    return replace(result, warnings=(*result.warnings, *added))
+    has_events = float(study.fit.options.get("events", 0)) > 0
+    lacking = [_WITHOUT_ALTIMETRY] * bool(study.height) + [_WITHOUT_EVENTS] * has_events
+    limits = (replace(one, verdict="not shown") if lacking and one.verdict == "met" else one for one in result.limits)
+    return replace(result, limits=tuple(limits), warnings=(*result.warnings, *lacking))
 
 
 def check_of_model(entry: Section, model: Calibration) -> Check:

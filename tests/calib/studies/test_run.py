@@ -159,3 +159,25 @@ def test_the_starter_finds_named_data_from_its_own_folder(study, tmp_path):
     read = read_study(tmp_path / "new" / "s.toml")
     assert read.source.paths[0].samefile(data)
     assert (read.source.options["where"], read.is_simulated) == (["type=A"], False)
+
+
+EVENTS = 'event_threshold = "500ft"\nexposure = "100000points"\nevents = '
+
+
+@pytest.mark.parametrize(
+    ("more", "verdict"),
+    [('[height]\naltimetry = "gauss:sigma=300ft"', "not shown"), (EVENTS + "3", "not shown"), (EVENTS + "0", "met")],
+)
+def test_a_check_of_data_that_lack_part_of_the_error_is_never_met(study, reported, more, verdict):
+    """None of 200 flights a group passes 150 ft, which bounds the share at 1.5%. A third pass 30 ft, twice 15 ft."""
+    values = np.random.default_rng(2).normal(0, 30, 400)
+    table = pd.DataFrame({"flight": range(400), "height_dev_ft": values, "type": ["A", "B"] * 200})
+    table.to_csv(study.folder / "data.csv", index=False)
+    checks = "".join(f'\n[[check]]\nof = "data"\nrnp = "{rnp}"\nrnp_beyond = 0.03' for rnp in ("150ft", "15ft"))
+    by = 'by = "type"' * ("height" in more)  # events are of all the groups together
+    family = "gauss" if by else "gauss-gauss"
+    start = f'[data]\nfiles = "data.csv"\n{by}\n[fit]\nmodel = "{family}"\nintervals = false\n'
+    results = calib.run(study(more + checks, start=start)).to_dict()
+    for part in (results, *(results["groups"][name] for name in "AB" if by)):
+        verdicts = [[check["verdict"], *(limit["verdict"] for limit in check["limits"])] for check in part["checks"]]
+        assert verdicts == [[verdict] * 3, ["not met"] * 3]
