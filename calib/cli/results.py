@@ -32,7 +32,9 @@ def as_text(result: Result, length_unit: units.LengthUnit = "NM") -> str:
         rows.insert(0, ["with 95% confidence" if is_solved else "95% upper bound", main(result.upper_bound)])
     rows += [[f"if {name}", main(value)] for name, value in result.families.items()]
     for name, value in result.figures.items():
-        if name != "beyond":
+        if name == "on_either_side":
+            rows.append([_label(name), main(value)])
+        elif name != "beyond":
             rows.append([_label(name), _length(value, length_unit) if name == "separation" else str(value)])
     if result.target:
         rows.append(["target", str(result.target)])

@@ -19,6 +19,7 @@ _WITHHOLD_MET = BARS_TO_MET | {
     "other-side-not-met",
     "point-estimate",
     "tail-at-other-spacing",
+    "wider-not-met",
 }
 _SERIOUS = (
     "rnp-broken-by-data",
@@ -120,8 +121,9 @@ def _of_length(outcome: Outcome, result: Result) -> Headline:
     if bound and (bound.value == 0 if is_accuracy else math.isinf(bound.value)):
         return Headline(name, "not shown", f"No value brings the upper bound down to the target. {_NOT_SAFE}", figures)
     if there := outcome.at_separation:
-        if there.verdict == "met" and outcome.separation != length:
-            figures.insert(0, ("For all families and sides", str(outcome.separation)))
+        if outcome.separation != length:
+            label = "For all families and sides" if there.verdict == "met" else "Judged at"
+            figures.insert(0, (label, str(outcome.separation)))
         words = f"At {outcome.separation}, {_lower_first(_risk_in_words(there))}"
         return Headline(name, there.verdict, words, figures)
     is_barred = any(notice.code in _WITHHOLD_MET - {"families-disagree"} for notice in result.warnings)

@@ -2,9 +2,7 @@
 
 import decimal
 import math
-from dataclasses import dataclass
-
-import numpy as np
+from dataclasses import dataclass, replace
 
 from calib import units
 from calib.notice import Notice
@@ -13,13 +11,16 @@ from calib.reporting.findings import Answer, Findings
 from calib.risk.assessment import assess
 from calib.risk.cases import cases_of
 from calib.risk.evidence import BARS_TO_MET
+from calib.risk.inverse import humps_beyond
+from calib.risk.question import Question
 from calib.risk.result import Result
+from calib.risk.solutions import EITHER_SIDE, separation_for_rivals
 from fitting.errors import NoSolutionError
 
 _EASED_BY_DISTANCE = frozenset({"families-disagree", "other-family-not-met", "other-side-not-met"})
 # A solution carries these for the estimate's own separation, which is not the one that the report gives.
 _ABOUT_THE_ESTIMATE = _EASED_BY_DISTANCE | {"extrapolation", "side-matters", "unseen-tail"}
-_STEPS = 1 + np.geomspace(0.002, 1.0, 24)
+_WIDER_NOT_MET = Notice("wider-not-met", "The target is met at this separation, but not shown met at every wider one.")
 
 
 @dataclass(frozen=True)
@@ -68,33 +69,40 @@ def _at_separation(answer: Answer, unit: units.LengthUnit) -> Result | None:
         return None
     if "risk" not in result.figures:
         return result if "separation" in result.figures else None
-    length = result.upper_bound or result.result
-    if not 0 < length.value < math.inf or answer.metric._pose(**answer.options).safe_separation:
+    length = result.figures.get(EITHER_SIDE) or result.upper_bound or result.result
+    question = answer.metric._pose(**answer.options)
+    if length.value == math.inf or question.safe_separation:
         return None
-    start = _rounded(length, unit, decimal.ROUND_CEILING)
 
-    def risk_at(separation: float) -> Result:
+    def risk_at(separation_nm: float) -> Result:
+        separation = _rounded(Quantity._from_value(separation_nm, "NM"), unit, decimal.ROUND_CEILING)
         return answer.metric(**{**answer.options, "separation": f"{separation!r}{unit}"})
 
     try:
-        there = risk_at(start)
-        codes = {notice.code for notice in there.warnings}
-        if codes & _EASED_BY_DISTANCE and not (codes & BARS_TO_MET or is_slow(answer)):
-            further = _first_met(answer, length, unit)
-            return risk_at(further) if further else there
+        widest = length.value
+        if not any(notice.code in BARS_TO_MET for notice in result.warnings):
+            widest = _for_rivals(answer, question, result, widest)
+        if not (shown := widest if widest < math.inf else length.value):
+            return None
+        there = risk_at(shown)
+        if there.verdict == "met" and (widest == math.inf or not _stays_met(answer, question, there)):
+            return replace(there, verdict="not shown", warnings=(*there.warnings, _WIDER_NOT_MET))
     except NoSolutionError:
         return None
     return there
 
 
-def _first_met(answer: Answer, length: Quantity, unit: units.LengthUnit) -> float | None:
-    """Step outwards, for other families and the other side may need more room than the chosen family's bound."""
-    steps = [_rounded(Quantity._from_value(length.value * step, "NM"), unit, decimal.ROUND_CEILING) for step in _STEPS]
-    question = answer.metric._pose(**answer.options)
-    at = np.array(steps) * units.factor(unit, "NM")
-    results = assess(answer.metric._name, question, cases_of(question.models), at)
-    first = max((index + 1 for index, result in enumerate(results) if result.verdict != "met"), default=0)
-    return steps[first] if first < len(steps) else None
+def _for_rivals(answer: Answer, question: Question, solved: Result, start: float) -> float:
+    """Other families may need more room than the chosen family's bound. A slow model takes only their estimates."""
+    start = max([start, *(length.value for length in solved.families.values())])
+    return start if is_slow(answer) else separation_for_rivals(question, start)
+
+
+def _stays_met(answer: Answer, question: Question, there: Result) -> bool:
+    """A verdict rests on more than the risk that was solved for, so it is taken again wherever the risk peaks."""
+    cases = cases_of(question.models)
+    humps = humps_beyond(cases, there.figures["separation"].value)
+    return not len(humps) or all(one.verdict == "met" for one in assess(answer.metric._name, question, cases, humps))
 
 
 def is_slow(answer: Answer) -> bool:

@@ -9,6 +9,7 @@ from calib.quantity import digits
 from calib.reporting.outcomes import Outcome
 from calib.reporting.table import Table, facts, shortened
 from calib.risk.result import Result
+from calib.risk.solutions import EITHER_SIDE
 
 
 def in_detail(outcome: Outcome) -> list[Table]:
@@ -27,12 +28,17 @@ def _rows(outcome: Outcome, result: Result) -> list[list[str]]:
     named["estimate" + ", the least favourable fit" * bool(result.fits)] = result.result
     named |= {f"{name} fit": value for name, value in result.fits.items()}
     named |= {f"if {name}": value for name, value in result.families.items()}
+    named["on either side"] = result.figures.get(EITHER_SIDE)
     rows = [[name, outcome.written(value)] for name, value in named.items() if value]
     if result.target:
         rows.append(["target", str(result.target)])
     if outcome.is_length and outcome.at_separation:  # the rest is given for the separation that will be used
         return rows
-    rows += [[name.replace("_", " "), str(value)] for name, value in result.figures.items() if name != "beyond"]
+    rows += [
+        [name.replace("_", " "), str(value)]
+        for name, value in result.figures.items()
+        if name not in ("beyond", EITHER_SIDE)
+    ]
     if (margin := result.margin) and math.isfinite(margin.log10):
         subject, side = "bound" if result.upper_bound else "result", "under" if margin.log10 >= 0 else "over"
         rows.append(["margin", f"the {subject} is a factor of {digits(abs(margin.log10), 3)} {side} the target"])

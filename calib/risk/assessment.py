@@ -10,7 +10,7 @@ from calib.notice import Notice
 from calib.quantity import Quantity
 from calib.risk.cases import Case, carried_warnings, described, is_estimated
 from calib.risk.evidence import BARS_TO_MET, about_evidence, about_unseen_tail, evidence_for
-from calib.risk.question import Figures, Question
+from calib.risk.question import Figures, Question, other_arrangements
 from calib.risk.result import Result, Verdict
 from calib.risk.spacing import about_spacing, tail_spacings
 from calib.risk.uncertainty import (
@@ -151,10 +151,8 @@ def _worst_arrangement(question: Question, cases: Sequence[Case], at: Floats, wo
         return worst
     largest = worst
     for case in cases:
-        first, second, *others = case.laws
-        for one, other in {(a, b) for a in (first, first.mirrored()) for b in (second, second.mirrored())}:
-            if (one, other) != (first, second):
-                largest = np.maximum(largest, question.log_risk([one, other, *others], at))
+        for laws in other_arrangements(case.laws):
+            largest = np.maximum(largest, question.log_risk(laws, at))
     return largest
 
 

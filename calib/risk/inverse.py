@@ -1,7 +1,7 @@
 """Answering a question backwards: the smallest separation, or the largest error, that meets the target."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import product
 
 import numpy as np
@@ -65,6 +65,12 @@ def _where_risk_can_rise(laws: Laws) -> Floats:
     ordered = np.unique(everywhere[everywhere >= 0])
     # Two points that differ by rounding alone would bracket no hump.
     return ordered[np.r_[True, np.diff(ordered) > 1e-9 * ordered[1:]]]
+
+
+def humps_beyond(cases: Iterable[Case], separation: float) -> Floats:
+    """Return the wider separations at which biases, offsets or modes bring the aircraft together, on any side."""
+    gaps = np.abs([one + sign * other for case in cases for one, other in _biases(case) for sign in (-1, 1)]).round(9)
+    return np.unique(gaps[gaps > separation])
 
 
 def largest_factor(question: Question, case: Case, separation: float, target: float) -> float:

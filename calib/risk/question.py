@@ -1,8 +1,10 @@
 """What a risk model hands to the code that evaluates, sweeps and solves every one of them alike."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated
+
+import numpy as np
 
 from calib import units
 from calib.notice import Notice
@@ -54,6 +56,22 @@ class Question:
     over_time: bool = False
     # True where a logarithm of minus infinity is an exact 0, such as a time or a distance, and never an underflow.
     exact_zeros: bool = False
+
+
+def other_arrangements(laws: Laws) -> list[Laws]:
+    """Return the same aircraft on other sides or flying the other way, where that changes their laws."""
+    first, second, *others = laws
+    pairs = dict.fromkeys((a, b) for a in (first, first.mirrored()) for b in (second, second.mirrored()))
+    return [[*pair, *others] for pair in pairs if pair != (first, second)]
+
+
+def on_either_side(question: Question) -> Question:
+    """Return the question about the worst arrangement of the aircraft at each separation."""
+
+    def log_risk(laws: Laws, at: Floats) -> Floats:
+        return np.asarray(np.max([question.log_risk(one, at) for one in (laws, *other_arrangements(laws))], axis=0))
+
+    return replace(question, log_risk=log_risk, one_arrangement=False) if question.one_arrangement else question
 
 
 def both_aircraft(model: ModelSource, other: ModelSource | None) -> list[Calibration]:

@@ -1,7 +1,7 @@
 """A length that was solved for, over all fits and with its bound, as a result."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,16 +15,22 @@ from calib.parameters.schema import ParameterFile, WarningRecord
 from calib.quantity import Quantity
 from calib.risk.assessment import assess
 from calib.risk.cases import Case, cases_of, is_estimated
-from calib.risk.inverse import largest_factor, smallest_separation
-from calib.risk.question import Question
+from calib.risk.inverse import humps_beyond, largest_factor, smallest_separation
+from calib.risk.question import Question, on_either_side, other_arrangements
 from calib.risk.result import Result
-from calib.risk.uncertainty import Envelope, has_bound, rival_cases, upper_bound
+from calib.risk.uncertainty import Envelope, has_bound, rival_cases, rival_envelope, upper_bound
 from fitting.errors import InvalidInputError, NoSolutionError
 from fitting.families import family_named
+from fitting.logspace import Floats
 
 _MET_EVERYWHERE = Notice("met-everywhere", "The target is met at every separation. Check the target and inputs.")
 _SCALED_FROM_FIT = Notice("scaled-from-fit", "This is a fit's estimate, scaled, and without its uncertainty.")
 _MOST_ROUNDS = 30
+EITHER_SIDE = "on_either_side"
+# Every fit has some bias, so another side nearly always needs a little more room.
+_NOTABLY_MORE = 1.01
+# In log risk. A hump this far under the target at its centre does not reach it nearby.
+_WELL_UNDER = 5
 
 
 def safe_separation(metric: str, question: Question) -> Result:
@@ -45,7 +51,7 @@ def safe_separation(metric: str, question: Question) -> Result:
     reach = _or_else(lambda case: solve(case)[0], math.inf)
     bound = None
     if has_bound(question.models):
-        bound = _until_met(separation, lambda s: upper_bound(question, cases, np.array([s])), reach, target, math.inf)
+        bound = _stays_met(question, cases, lambda at: upper_bound(question, cases, at), separation, reach)
     solved = _solved(
         there,
         "Smallest separation",
@@ -55,9 +61,65 @@ def safe_separation(metric: str, question: Question) -> Result:
         families={name: reach(case) for name, case in rival_cases(question, cases[-1]).items()},
     )
     figures = {name: value for name, value in solved.figures.items() if name != "separation"}
-    return replace(
-        solved, figures=figures, warnings=(*solved.warnings, *(notices if separation else [_MET_EVERYWHERE]))
-    )
+    placed = separation if bound is None else bound
+    wider = _separation_on_either_side(question, cases, placed)
+    notices = notices if separation or wider > placed else [_MET_EVERYWHERE]
+    solved = replace(solved, figures=figures, warnings=(*solved.warnings, *notices))
+    if wider <= placed * (1 + 1e-8):
+        return solved
+    solved = replace(solved, figures={EITHER_SIDE: Quantity._from_value(wider, "NM"), **figures})
+    if wider < _NOTABLY_MORE * placed and solved.verdict != "met":
+        return solved
+    return _not_on_other_sides(solved, "some wider separations break the target")
+
+
+def _has_sides(question: Question, cases: Sequence[Case]) -> bool:
+    return question.one_arrangement and any(other_arrangements(case.laws) for case in cases)
+
+
+def _not_on_other_sides(solved: Result, fault: str) -> Result:
+    message = f"This is for the aircraft as they are placed. With them on other sides or in other directions, {fault}."
+    kept = [notice for notice in solved.warnings if notice.code != "other-side-not-met"]
+    verdict = "not shown" if solved.verdict == "met" else solved.verdict
+    return replace(solved, verdict=verdict, warnings=(*kept, Notice("other-side-not-met", message)))
+
+
+def _separation_on_either_side(question: Question, cases: Sequence[Case], start: float) -> float:
+    """Return the separation, from `start`, beyond which the fits and their bound meet the target however placed."""
+    if not _has_sides(question, cases):
+        return start
+    either = on_either_side(question)
+    return _stays_met(either, cases, lambda at: upper_bound(either, cases, at), start, _reach(either))
+
+
+def separation_for_rivals(question: Question, start: float) -> float:
+    """Return the separation, from `start`, beyond which the other plausible families and their bounds meet it too."""
+    either, case = on_either_side(question), cases_of(question.models)[-1]
+    if not (rivals := list(rival_cases(question, case).values())):
+        return start
+    return _stays_met(either, rivals, lambda at: rival_envelope(either, case, at), start, _reach(either))
+
+
+def _reach(question: Question) -> Callable[[Case], float]:
+    return _or_else(lambda case: smallest_separation(question, case.laws, _target(question)), math.inf)
+
+
+def _stays_met(
+    question: Question,
+    cases: Sequence[Case],
+    envelope: Callable[[Floats], Envelope],
+    start: float,
+    reach: Callable[[Case], float],
+) -> float:
+    """An envelope that meets the target at one separation can break it at a wider one, where `cases` have a hump."""
+    target = _target(question)
+    if not question.safe_separation and len(humps := humps_beyond(cases, start)):
+        highest = envelope(humps)
+        if highest.log_risk.max() > math.log(target) - _WELL_UNDER:
+            start = max(start, *map(reach, highest.cases))
+    if start == math.inf:
+        return start
+    return _until_met(start, lambda s: envelope(np.array([s])), reach, target, math.inf)
 
 
 def largest_error(metric: str, question: Question, separation: float) -> Result:
@@ -89,6 +151,11 @@ def largest_error(metric: str, question: Question, separation: float) -> Result:
         # A rival's own sigma means something else, so its factor is put on the chosen model's.
         families={rival: sigma * reach(case) for rival, case in rival_cases(question, cases[-1]).items()},
     )
+    if _has_sides(question, cases):
+        either = on_either_side(question)
+        mirrored = _or_else(lambda case: largest_factor(either, case.scaled(1.0), separation, target), 0.0)
+        if _NOTABLY_MORE * min(map(mirrored, cases)) < factor:
+            solved = _not_on_other_sides(solved, "some smaller errors break the target")
     unit = question.models[0].unit
     solution = rescaled(limiting.scaled(factor).scaled_models[0], units.factor("NM", unit))
     carried = [*question.models[0].warnings, *[_SCALED_FROM_FIT] * is_estimated(question.models[:1])]

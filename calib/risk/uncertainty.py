@@ -91,13 +91,22 @@ def rival_cases(question: Question, case: Case) -> dict[str, Case]:
 
 def rival_bound(question: Question, case: Case, at: Floats) -> Floats:
     """Return the highest log risk that the bounding models of those families give."""
-    trials = [
+    trials = _rival_bounding_cases(question, case)
+    return _highest(question, trials, at).log_risk if trials else np.full(len(at), -np.inf)
+
+
+def rival_envelope(question: Question, case: Case, at: Floats) -> Envelope:
+    """Return the highest of the case, those families' fits and their bounding models."""
+    return _highest(question, [case, *rival_cases(question, case).values(), *_rival_bounding_cases(question, case)], at)
+
+
+def _rival_bounding_cases(question: Question, case: Case) -> list[Case]:
+    return [
         _with(case, question, calibration, _in_nm(model, calibration))
         for calibration in distinct(question.models)
         for row in (calibration._file.fit.candidates if calibration._file.fit else ())
         for model in (row.bounding_models or () if row.plausible else ())
     ]
-    return _highest(question, trials, at).log_risk if trials else np.full(len(at), -np.inf)
 
 
 def cases_without_a_flight(question: Question, case: Case) -> dict[str, Case]:

@@ -11,6 +11,7 @@ from commands import run
 
 import calib
 from calib.reporting.findings import Answer, Findings
+from calib.reporting.outcomes import outcomes_of
 from calib.reporting.render import report_files
 
 ROOT = Path(__file__).parents[3]
@@ -59,6 +60,23 @@ def test_a_separation_called_met_is_met_and_no_less_than_the_bound(tmp_path):
     given = re.search(r"Met At ([\d.]+) NM", words(page_of(model, tmp_path, **options), "summary"))[1]
     assert float(given) > calib.risk.overlap.solve_separation(model, **options).upper
     assert calib.risk.overlap(model, separation=f"{given}NM", **options).verdict == "met"
+
+
+@pytest.mark.parametrize(
+    ("offsets", "how", "verdict"),
+    [([1], {"unsigned": False}, "met"), ([0, 1, 2], {"offsets": "0NM,1NM,2NM", "intervals": False}, "not shown")],
+)
+def test_the_smallest_separation_lies_beyond_the_offsets_of_opposite_traffic(offsets, how, verdict):
+    rng = np.random.default_rng(1)
+    values = rng.choice(offsets, 6000) + rng.normal(0, 0.02, 6000)
+    model = calib.fit(values, unit="NM", model="gauss", **how)
+    options = {"model": model, "size": "0.03NM", "tls": 1e-6}
+    solved = calib.risk.overlap.solve_separation(**options)
+    answer = Answer(name="", task="separation", metric=calib.risk.overlap, options=options, result=solved)
+    there = outcomes_of(Findings(title="", calibration=model, answers=(answer,)))[0].at_separation
+    # Past the size, the target takes 4 to 6 standard deviations of the difference, which is 0.028 NM.
+    assert 0.14 < there.figures["separation"].value - 2 * max(offsets) < 0.2
+    assert there.verdict == verdict
 
 
 @quick

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from calib import risk
+from calib import fit, risk
 from fitting.errors import NoSolutionError
 
 
@@ -60,3 +60,26 @@ def test_a_target_met_everywhere_says_so():
 def test_a_bias_that_closes_the_gap_leaves_no_accuracy():
     with pytest.raises(NoSolutionError, match="closed by a bias"):
         risk.coincidence.solve_accuracy("gauss:sigma=1NM,mu=2NM", separation="4NM")
+
+
+def test_a_solution_says_when_the_other_side_needs_more_room():
+    """Opposite traffic has its biases 2 NM apart, far beyond the separation that suffices as they are placed."""
+    model, reach = "gauss:sigma=0.05NM,mu=1NM", optimize.brentq(lambda s: overlap_of_gaussians(s) - 1e-6, 0.1, 1)
+    found = risk.overlap.solve_separation(model, size="0.03NM", tls=1e-6)
+    assert (found.value, found.figures["on_either_side"].value) == pytest.approx((reach, 2 + reach), rel=1e-7)
+    accuracy = risk.overlap.solve_accuracy(model, separation="2NM", size="0.03NM", tls=1e-6)
+    for result in (found, accuracy):
+        assert (result.verdict, [one.code for one in result.warnings].count("other-side-not-met")) == ("not shown", 1)
+
+
+def overlap_of_gaussians(gap):
+    difference = stats.norm(0, 0.05 * math.sqrt(2))
+    return difference.sf(gap - 0.03) - difference.sf(gap + 0.03)
+
+
+def test_the_bound_is_solved_beyond_a_hump_that_the_estimate_clears():
+    sample = np.random.default_rng(0).normal(0, 0.05, 200)
+    fitted, other = fit(sample, unit="NM", model="gauss", fix={"mu": 0}), "gauss:sigma=0.001NM,mu=3NM"
+    peak = 2 * stats.norm.cdf(0.03, scale=math.hypot(sample.std(), 0.001)) - 1
+    found = risk.overlap.solve_separation(fitted, other, size="0.03NM", tls=1.02 * peak)
+    assert (found.value, 3 < found.upper < 3.05) == (0, True)
