@@ -20,7 +20,7 @@ from calib.loaders.formats import read_table
 from calib.loaders.formats.memory import read_array, read_frame
 from calib.loaders.interpretation import interpret
 from calib.loaders.joining import joined
-from calib.loaders.ledger_file import with_ledgers
+from calib.loaders.ledger_file import TableFile, size_of, with_ledgers
 from calib.loaders.measures import LARGEST
 from calib.loaders.request import Decimal, Request, request_of
 from calib.loaders.sample import Deviations, select
@@ -100,6 +100,7 @@ def read_files(given: Sequence[FileName], request: Request) -> Deviations:
     paths, left_out = expand(given)
     parts: list[tuple[str, Deviations]] = []
     sources: list[tuple[str, str]] = []
+    files: list[TableFile] = []
     unselected: list[NothingSelectedError] = []
     has_workbook = False
     for path in paths:
@@ -108,20 +109,24 @@ def read_files(given: Sequence[FileName], request: Request) -> Deviations:
         name = "standard input" if is_piped else str(path)
         if holds_summary(saved):
             raise InvalidInputError(f"{name} is a summary, which only fit, check and summarize take, without --by.")
-        sources.append((Path(name).name, hashlib.sha256(saved).hexdigest()))
+        digest, size = hashlib.sha256(saved).hexdigest(), 0
         for source, content in unpacked(saved, name, _LIMIT_MB, left_out):
             table = read_table(content, source, request)
             has_workbook |= table.sheet is not None
             try:
-                parts.append((Path(source).name, interpret(table, request)))
+                parts.append((Path(source).name, part := interpret(table, request)))
+                size += size_of(len(part.values), part.skipped)
             except NothingSelectedError as error:
                 unselected.append(error.with_traceback(None))  # the traceback would keep the table in memory
+                size += size_of(0, error.skipped)
+        sources.append((Path(name).name, digest))
+        files.append(TableFile(path, digest, size))
     if request.sheet is not None and not has_workbook:
         raise InvalidInputError(_NO_WORKBOOK)
     if not parts:
         others = f" None of the {len(unselected):,} tables has such a row." if len(unselected) > 1 else ""
         raise InvalidInputError(f"{unselected[0]}{others}")
-    sample = with_ledgers(joined(parts), [(path, digest) for path, (_, digest) in zip(paths, sources, strict=True)])
+    sample = with_ledgers(joined(parts), files)
     return replace(
         sample,
         sources=tuple(sources),

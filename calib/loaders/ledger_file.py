@@ -2,9 +2,10 @@
 
 import hashlib
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,18 @@ from calib.plain_text import counted
 from fitting.errors import InvalidInputError
 
 _CORRIDOR = "corridor_nm"
+_SKIPPED_BY_CHOICE = ("not selected", "of weight 0")
+
+
+class TableFile(NamedTuple):
+    path: Path
+    sha256: str
+    # The deviations that it holds, whether or not they were selected.
+    size: int
+
+
+def size_of(kept: int, skipped: Mapping[str, int]) -> int:
+    return kept + sum(skipped.get(reason, 0) for reason in _SKIPPED_BY_CHOICE)
 
 
 def ledger_path(table: Path) -> Path:
@@ -31,15 +44,18 @@ def ledger_bytes(ledger: Ledger, table: bytes) -> bytes:
     return ledger_file_bytes(ledger, hashlib.sha256(table).hexdigest())
 
 
-def with_ledgers(sample: Deviations, tables: Sequence[tuple[Path, str]]) -> Deviations:
-    """Attach the ledgers of tables, each given with its SHA-256."""
-    ledgers, notes = [], []
-    for path, digest in tables:
+def with_ledgers(sample: Deviations, tables: Sequence[TableFile]) -> Deviations:
+    """Attach the ledgers of tables. One does not account for rows that were added or deleted after it."""
+    ledgers, notes, is_outdated = [], [], False
+    for path, digest, size in tables:
         if os.path.exists(beside := ledger_path(path)):
             file = read_record(beside, LedgerFile, "calib-ledger", "ledger")
             ledgers.append(file.ledger)
             if file.table_sha256 != digest:  # its warnings still hold, so it is kept
-                notes.append(f"{path.name} has changed since its ledger was written")
+                written = _size_written(file.ledger, sample.column)
+                sizes = f": it holds {counted(size, 'deviation')}, and the ledger has {written:,}" * (size != written)
+                notes.append(f"{path.name} has changed since its ledger was written{sizes}")
+                is_outdated |= size != written
     if not ledgers:
         return sample
     if missing := len(tables) - len(ledgers):
@@ -49,20 +65,32 @@ def with_ledgers(sample: Deviations, tables: Sequence[tuple[Path, str]]) -> Devi
         sample = replace(
             sample, corridor=one_corridor([*(one.corridor_nm for one in ledgers), *[None] * missing], sample)
         )
-    return replace(
-        sample, ledger=merged(ledgers), lacks_ledger=sample.lacks_ledger and missing > 0, notes=(*sample.notes, *notes)
-    )
+    lacks_ledger = is_outdated or (sample.lacks_ledger and missing > 0)
+    return replace(sample, ledger=merged(ledgers), lacks_ledger=lacks_ledger, notes=(*sample.notes, *notes))
+
+
+def _size_written(ledger: Ledger, column: str) -> int:
+    """A kept point has a height deviation only if there was a level to measure it from."""
+    if names.is_height(column) and ledger.heights:
+        return sum(count for source, count in ledger.heights.items() if source.startswith("from "))
+    return ledger.kept
 
 
 def is_from_tracks(table: Table) -> bool:
     """Know a table by columns that only `calib deviations` writes."""
-    return {"along_nm", "to_go_nm", "leg"} <= set(table.header) or {"level_ft", "level_from"} <= set(table.header)
+    header = set(table.header)
+    is_along_legs = {"leg", "along_nm"} <= header and not header.isdisjoint({"xtk_nm", "to_go_nm", "height_dev_ft"})
+    return is_along_legs or {"level_ft", "level_from"} <= header
+
+
+def corridor_columns(table: Table, deviation: str) -> list[int]:
+    return [] if names.is_height(deviation) else names.find(table.header, _CORRIDOR)
 
 
 def corridor_of(table: Table, deviation: Column, unit: units.LengthUnit, request: Request) -> float | None:
     """Return the distance at which cross-track deviations were cut off, in their unit."""
-    found = names.find(table.header, _CORRIDOR)
-    if not found or names.is_height(deviation.name):
+    found = corridor_columns(table, deviation.name)
+    if not found:
         return None
     widths = read_measures(table.columns[found[0]], request.decimal).bare()
     widths = np.unique(widths[np.isfinite(widths)])

@@ -29,7 +29,7 @@ class Deviations:
     `unsigned` is True if the table says that its values are absolute, and False if it gives their sides.
     `notes` says what else was understood, in words for the user. `corridor` is the distance at which the values
     were cut off, if the table says so. `ledger` accounts for the tracks that they were measured from, and
-    `lacks_ledger` says that `calib deviations` wrote a table whose ledger was not found.
+    `lacks_ledger` says that `calib deviations` wrote a table whose ledger was not found, or no longer has its rows.
     """
 
     values: Floats

@@ -7,7 +7,7 @@ from itertools import groupby
 from pathlib import Path
 
 from calib import units
-from calib.loaders.ledger_file import with_ledgers
+from calib.loaders.ledger_file import TableFile, size_of, with_ledgers
 from calib.loaders.request import Request
 from calib.progress import tracked
 from calib.summaries.about import About, Origin, Origins, check_alike, combined
@@ -141,7 +141,8 @@ def _of_file(
     about = combined(abouts)
     if layout:
         skipped += layout.skipped_before
-        beside = with_ledgers(replace(layout.head, notes=tuple(about.notes)), [(path, digest)])
+        file = TableFile(path, digest, size_of(counts.digest.size, skipped))
+        beside = with_ledgers(replace(layout.head, notes=tuple(about.notes)), [file])
         corridor = beside.corridor and beside.corridor * units.factor(beside.unit, about.unit)
         about = about.model_copy(
             update={
