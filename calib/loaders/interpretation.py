@@ -105,7 +105,7 @@ def _sample(deviations: Measures, request: Request, screen: Screen) -> Lengths:
         screen.refuse(is_range, deviations.column, "is not a number (a class needs its count; see --count)")
     _insist_on_rows(deviations.column.table, screen)
     unit = find_unit([deviations], request, screen)
-    lower, upper, unsigned = with_signs(deviations, lower, upper, screen)
+    lower, upper, unsigned = with_signs(deviations, lower, upper, screen, request.has_signs)
     censored = 0 if lower is upper else int(np.count_nonzero((lower != upper) & screen.kept))
     if not censored:
         return Lengths(lower, lower, unit, unsigned)

@@ -17,6 +17,15 @@ from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
 _SIDE_NAMES = {"side", "lr", "leftright", "direction", "dir", "sideoftrack", "deviationside", "xtkside"}
+SIDES_NOTE = "L is negative, R positive"
+
+
+def is_unit_column(name: str) -> bool:
+    return names.words(name) in (["unit"], ["units"], ["uom"])
+
+
+def is_side_column(name: str) -> bool:
+    return "".join(names.words(name)) in _SIDE_NAMES
 
 
 def refuse_unreadable(measures: Measures, screen: Screen) -> None:
@@ -65,7 +74,7 @@ def find_unit(columns: Sequence[Measures], request: Request, screen: Screen) -> 
 
 def _in_unit_column(table: Table, kept: Mask) -> LengthUnit | None:
     for column in table.columns:
-        if names.words(column.name) in (["unit"], ["units"], ["uom"]):
+        if is_unit_column(column.name):
             texts = [text for text in column.labels.among(kept) if text.lower() not in MISSING]
             found = {LENGTH_UNITS.get(text.lower()) for text in texts}
             if len(found) > 1:
@@ -85,16 +94,18 @@ def _in_every_cell(measures: Measures, kept: Mask) -> LengthUnit | None:
     return None if not len(units) or "" in units else LENGTH_UNITS[units[np.argmax(number)].lower()]
 
 
-def with_signs(measures: Measures, lower: Floats, upper: Floats, screen: Screen) -> tuple[Floats, Floats, bool | None]:
+def with_signs(
+    measures: Measures, lower: Floats, upper: Floats, screen: Screen, has_signs: bool = False
+) -> tuple[Floats, Floats, bool | None]:
     """Return the ends with left as negative, and whether the table says that it is unsigned."""
     column = measures.column
-    sides = _sides(measures, lower, upper, screen)
+    sides = _sides(measures, lower, upper, screen, has_signs)
     unsigned = names.is_unsigned(column.name)
     if sides is not None:
         is_sized = (lower != 0) | (upper != 0)
         screen.refuse(_is_negative(lower, upper), column, "has both a sign and a side")
         screen.refuse((sides == 0) & is_sized, column, "has no side, L or R, as the other rows have")
-        screen.notes.append("L is negative, R positive")
+        screen.notes.append(SIDES_NOTE)
         near = np.maximum(lower, 0)
         return np.where(sides < 0, 0 - upper, near), np.where(sides < 0, 0 - near, upper), False
     if measures.is_absolute is not None and (either_side := measures.is_absolute & screen.kept).any():
@@ -117,13 +128,15 @@ def starts_at_zero(lower: Floats, upper: Floats, unsigned: bool | None) -> bool:
     return unsigned is not False and not _is_negative(lower, upper).any()
 
 
-def _sides(measures: Measures, lower: Floats, upper: Floats, screen: Screen) -> np.typing.NDArray[np.int8] | None:
+def _sides(
+    measures: Measures, lower: Floats, upper: Floats, screen: Screen, has_signs: bool
+) -> np.typing.NDArray[np.int8] | None:
     if measures.sides is not None and (sided := (measures.sides != 0) & screen.kept).any():
         if 2 * sided.sum() >= (screen.kept & ((lower != 0) | (upper != 0))).sum():
             return measures.sides
         screen.refuse(sided, measures.column, "has a side, L or R, but most rows have none")
     for column in measures.column.table.columns:
-        if "".join(names.words(column.name)) in _SIDE_NAMES and column.is_text:
+        if not has_signs and is_side_column(column.name) and column.is_text:
             sides = np.array([SIDES.get(text.lower(), 0) for text in column.labels.texts], dtype=np.int8)
             by_row = sides[column.labels.codes]
             # Beside values that have signs, it is the side of something else, such as a runway.

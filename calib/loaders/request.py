@@ -36,6 +36,8 @@ class Request:
     weight: str | None = None
     count: str | None = None
     by: str | None = None
+    # Set for a piece of a table in which other rows have signs, so that a column of sides is about something else.
+    has_signs: bool = False
     # Recognises the header of a table that holds something other than deviations.
     is_header: Callable[[Sequence[str]], bool] | None = None
 

@@ -16,11 +16,28 @@ from calib.files.reading import decoded
 from calib.loaders.formats import read_table
 from calib.loaders.formats.delimited import find_layout
 from calib.loaders.request import Request
-from calib.summaries.pieces import HEAD_BYTES, Layout, Rows, agree, damage_reported, direct_rows, head_of, ordinary_rows
+from calib.summaries.pieces import (
+    HEAD_BYTES,
+    Layout,
+    Rows,
+    agree,
+    damage_reported,
+    direct_rows,
+    has_qualifiers,
+    head_of,
+    ordinary_rows,
+    request_for_pieces,
+)
 from fitting.errors import InvalidInputError
 
 PIECE_BYTES, RANGE_BYTES = 4 << 20, 64 << 20
 _CLOSING_BYTES = 4096  # where totals would be
+
+
+def _has_remark(piece: bytes) -> bool:
+    """A row that was commented out still has its deviation. The search for one byte is far the quicker."""
+    marks = (b"#", b"%", b"//")
+    return piece.startswith(marks) or any(mark[:1] in piece and b"\n" + mark in piece for mark in marks)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +59,7 @@ class CsvLayout(Layout):
             return None
         table = read_table(start, str(path), request)
         head, used = head_of(table, request)
+        request = request_for_pieces(table, request)
         lines = start.splitlines(keepends=True)
         before = int(table.place(0).split()[-1]) - 1
         prefix = b"".join(lines[:before])
@@ -52,13 +70,16 @@ class CsvLayout(Layout):
             request=request,
             head=head,
             ranges=list(pairwise(cuts)),
+            has_qualifiers=has_qualifiers(table, head, request),
             is_packed=is_packed,
             prefix=prefix,
             skipped_before=read_table(b"".join(lines[: before + 1]), str(path), request).skipped,
             width=len(table.header),
             delimiter=find_layout(decoded(start, str(path)).replace("\r\n", "\n"), str(path), request)[0],
         )
-        for mark in () if request.where else (".",) if layout.delimiter == "," else ("", ".", ","):
+        if request.where or layout.has_qualifiers:
+            return layout
+        for mark in (".",) if layout.delimiter == "," else ("", ".", ","):
             trial = replace(layout, direct=[str(index) for index in used], decimal_mark=mark)
             if agree(trial._read_directly(start[len(prefix) :]), head):
                 return trial
@@ -83,7 +104,7 @@ class CsvLayout(Layout):
                 yield self._read(piece[cut:], start + cut)
 
     def _read_directly(self, piece: bytes) -> Rows | None:
-        if not self.direct:
+        if not self.direct or _has_remark(piece):
             return None
         is_one = len(self.delimiter) != 1 or self.delimiter == "\0"
         try:

@@ -14,7 +14,18 @@ import pyarrow.parquet as pq
 from calib.loaders.request import Request
 from calib.loaders.selection import NoRowsError
 from calib.loaders.table import Table
-from calib.summaries.pieces import HEAD_BYTES, Layout, Rows, agree, damage_reported, direct_rows, head_of, ordinary_rows
+from calib.summaries.pieces import (
+    HEAD_BYTES,
+    Layout,
+    Rows,
+    agree,
+    damage_reported,
+    direct_rows,
+    has_qualifiers,
+    head_of,
+    ordinary_rows,
+    request_for_pieces,
+)
 
 PIECE_ROWS, RANGE_ROWS = 1 << 18, 1 << 22
 _HEAD_ROWS = 4096
@@ -43,13 +54,15 @@ class ParquetLayout(Layout):
             except NoRowsError:
                 return None
             ordinary_rows(table, request)  # which reads the columns of any selection
+            request = request_for_pieces(table, request)
             sizes = np.cumsum([file.metadata.row_group(at).num_rows for at in range(file.num_row_groups)])
         cuts = [0, *(np.flatnonzero(np.diff((sizes - 1) // RANGE_ROWS)) + 1).tolist(), len(sizes)]
         direct = [header[index] for index in used]
-        is_direct = not request.where and agree(direct_rows([read[name] for name in direct]), head)
+        qualified = has_qualifiers(table, head, request)
+        is_direct = not (request.where or qualified) and agree(direct_rows([read[name] for name in direct]), head)
         ranges = list(pairwise(cuts))
         found: dict[str, Any] = {"ranges": ranges, "direct": direct if is_direct else None, "needed": list(read)}
-        return ParquetLayout(path=path, request=request, head=head, header=header, **found)
+        return ParquetLayout(path=path, request=request, head=head, header=header, has_qualifiers=qualified, **found)
 
     def pieces(self, first: int, last: int) -> Iterator[Rows]:
         with damage_reported(self.path):

@@ -1,8 +1,8 @@
 """A large CSV or Parquet file as ranges that can be read apart, a piece at a time.
 
 The first rows go through the ordinary reader, which settles the columns and the unit. Arrow then reads those columns
-directly, but only if it gives the same rows there. Any piece with something unusual in it goes back to the ordinary
-reader, so both ways give one result.
+directly, but only if it gives the same rows there and no other column says how to read them. Any piece with something
+unusual in it goes back to the ordinary reader, so both ways give one result.
 """
 
 import zlib
@@ -21,6 +21,8 @@ import pyarrow.csv
 from numpy.typing import NDArray
 
 from calib.loaders.interpretation import interpret
+from calib.loaders.ledger_file import corridor_columns
+from calib.loaders.lengths import SIDES_NOTE, is_side_column, is_unit_column
 from calib.loaders.measures import LARGEST
 from calib.loaders.request import Request
 from calib.loaders.roles import find_roles
@@ -56,6 +58,8 @@ class Layout(ABC):
     head: Deviations
     # Byte offsets in a CSV file, or row groups in a Parquet file. Each pair is read as one task.
     ranges: list[tuple[int, int]]
+    # Whether a column of units, sides or corridors bears on the deviations, in any row.
+    has_qualifiers: bool
     # The deviations' and the flights' columns, if Arrow may read them directly.
     direct: list[str] | None = None
     # The rows, such as titles, that were skipped before the first of data.
@@ -101,7 +105,6 @@ def agree(direct: Rows | None, head: Deviations) -> bool:
     ordinary = rows_of(head)
     return (
         direct is not None
-        and head.corridor is None  # each piece's is checked
         and np.array_equal(direct.values, ordinary.values)
         and np.array_equal(np.asarray(direct.starts), np.asarray(ordinary.starts))
         and direct.names == ordinary.names
@@ -112,6 +115,23 @@ def head_of(table: Table, request: Request) -> tuple[Deviations, list[int]]:
     """Return the first rows before any selection, and the positions of the deviations and the flights."""
     roles = find_roles(table, request)
     return interpret(table, replace(request, where=())), [one.index for one in (roles.deviation, roles.flight) if one]
+
+
+def request_for_pieces(table: Table, request: Request) -> Request:
+    """One sign among the selected rows settles, for all the pieces, that a column of sides is not the deviations'."""
+    if not any(map(is_side_column, table.header)):
+        return request
+    selected = ordinary_rows(table, request).sample
+    return replace(request, has_signs=bool(selected and not is_sided(selected) and selected.values.min() < 0))
+
+
+def has_qualifiers(table: Table, head: Deviations, request: Request) -> bool:
+    has_sides = not request.has_signs and any(map(is_side_column, table.header))
+    return has_sides or any(map(is_unit_column, table.header)) or bool(corridor_columns(table, head.column))
+
+
+def is_sided(sample: Deviations) -> bool:
+    return SIDES_NOTE in sample.notes
 
 
 @contextmanager

@@ -14,9 +14,13 @@ from calib.summaries.about import About, Origin, Origins, check_alike, combined
 from calib.summaries.pieces import Layout
 from calib.summaries.storage import read_summary
 from calib.summaries.summary import Counts, Summary
-from calib.summaries.tasks import NotStreamableError, Share, Task, perform, survey
+from calib.summaries.tasks import NotStreamableError, Share, Task, can_be_read_whole, perform, survey
 from calib.workers import mapped
 from fitting.errors import InvalidInputError
+
+
+class PartsDifferError(InvalidInputError):
+    """The pieces of one file cannot each be read alone."""
 
 
 class Merger:
@@ -113,7 +117,14 @@ def _read(
     for number, own in groupby(results, key=lambda pair: pair[0][0]):
         path, layout = layouts[number]
         try:
-            summary = _of_file(path, layout, (result for _, result in own), merger)
+            try:
+                summary = _of_file(path, layout, (result for _, result in own), merger)
+            except InvalidInputError as error:
+                # Other rows may explain what a piece could not, as when only some state the unit or the corridor.
+                is_in_doubt = layout and (layout.has_qualifiers or isinstance(error, PartsDifferError))
+                if not (is_in_doubt and can_be_read_whole(path)):
+                    raise
+                summary = _of_file(path, None, [perform(Task(path.absolute(), request, unit))], merger)
         except InvalidInputError as error:
             merger.refuse(path, _as_named(error, path))
         else:
@@ -126,6 +137,7 @@ def _of_file(
 ) -> Summary | None:
     """A file counts only once all of it has been read, so a bad one is skipped whole."""
     counts, abouts, skipped, checksum, digest = None, [], Counter[str](), 0, ""
+    written_in, are_sided = set[str](), set[bool]()
     for result in _raising(results):
         if isinstance(result, str):
             digest = result
@@ -135,6 +147,8 @@ def _of_file(
             counts = result.counts if counts is None else counts + result.counts
             abouts.append(result.about)
             check_alike(abouts[0], result.about, str(path), "a later part of it")
+            written_in, are_sided = written_in | result.units, are_sided | result.are_sided
+            _check_one_way(path, written_in, are_sided)
     if counts is None:
         merger.skipped += skipped
         return None
@@ -156,6 +170,17 @@ def _of_file(
     return Summary(
         about.model_copy(update={"skipped": dict(skipped), "origins": [origin]}), counts, ((path.name, digest),)
     )
+
+
+def _check_one_way(path: Path, written_in: set[str], are_sided: set[bool]) -> None:
+    if len(written_in) > 1:
+        mixed = " and ".join(sorted(written_in))
+        raise PartsDifferError(f"{path} mixes lengths in {mixed}. Convert them to one unit, or choose with --where.")
+    if len(are_sided) > 1:
+        raise PartsDifferError(
+            f"{path} gives a side, L or R, for the deviations in some parts and not in others. Give every row a side "
+            "or a sign. If a column of sides is about something else, rename it or pass --no-stream."
+        )
 
 
 def fingerprint(checksum: int) -> str:

@@ -18,7 +18,7 @@ from calib.summaries.about import About, check_alike, combined
 from calib.summaries.csv_pieces import CsvLayout
 from calib.summaries.flight_keys import keys_of, scrambled
 from calib.summaries.parquet_pieces import ParquetLayout
-from calib.summaries.pieces import Layout, Rows, damage_reported, rows_of
+from calib.summaries.pieces import Layout, Rows, damage_reported, is_sided, rows_of
 from calib.summaries.summary import Counts
 from fitting.digests.digest import Digester, Keys
 from fitting.errors import InvalidInputError
@@ -43,6 +43,9 @@ class Share:
     skipped: Counter[str]
     checksum: int
     sha256: str | None = None
+    # How its pieces were written, which must be one way throughout a file.
+    units: frozenset[str] = frozenset()
+    are_sided: frozenset[bool] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -70,14 +73,18 @@ def survey(task: Task) -> Layout | InvalidInputError | None:
 def _layout_of(path: Path, request: Request) -> Layout | None:
     with damage_reported(path), path.open("rb") as file:
         start = file.read(4)
-    if start == b"PAR1":
-        return ParquetLayout.of(path, request)
     try:
+        if start == b"PAR1":
+            return ParquetLayout.of(path, request)
         return CsvLayout.of(path, request, start.startswith(b"\x1f\x8b"))
     except InvalidInputError:
-        if path.stat().st_size <= _LARGEST_READ_WHOLE:  # the ordinary reader may do better with all of it
+        if can_be_read_whole(path):  # the ordinary reader may do better with all of it
             return None
         raise
+
+
+def can_be_read_whole(path: Path) -> bool:
+    return path.stat().st_size <= _LARGEST_READ_WHOLE
 
 
 def perform(task: Task) -> Share | str | InvalidInputError:
@@ -119,6 +126,7 @@ def about_of(sample: Deviations, name: str) -> About:
 def share_of(pieces: Iterable[Rows], name: str, unit: units.LengthUnit, head: Deviations, salt: int) -> Share:
     digester, names, skipped, checksum = Digester(), dict[int, str](), Counter[str](), 0
     about, block = _in_unit(about_of(head, name), unit), 0
+    written_in, are_sided = set[str](), {is_sided(head)} if head.values.any() else set()
     for rows in pieces:
         skipped += rows.skipped
         if not len(rows.values):
@@ -126,6 +134,9 @@ def share_of(pieces: Iterable[Rows], name: str, unit: units.LengthUnit, head: De
         if rows.sample and rows.sample is not head:
             check_alike(about, own := _in_unit(about_of(rows.sample, name), unit), name, "a later part of it")
             about = combined([about, own])
+        written_in.add((rows.sample or head).unit)
+        if (sided := is_sided(rows.sample or head)) not in are_sided and rows.values.any():  # a zero needs no side
+            are_sided.add(sided)
         factor = units.factor((rows.sample or head).unit, unit)
         values = rows.values if factor == 1 else rows.values * factor
         checksum += len(values) + int(rows.values.view(np.uint64).sum())
@@ -145,7 +156,7 @@ def share_of(pieces: Iterable[Rows], name: str, unit: units.LengthUnit, head: De
     if digest is None:
         return Share(None, None, skipped, 0)
     names = {key: names[key] for key in np.unique(digest.ends.keys).tolist() if key in names}
-    return Share(about, Counts(digest, names), skipped, checksum)
+    return Share(about, Counts(digest, names), skipped, checksum, None, frozenset(written_in), frozenset(are_sided))
 
 
 def _in_unit(about: About, unit: units.LengthUnit) -> About:

@@ -14,7 +14,8 @@ from commands import run
 from flown import STRAIGHT, flight, together
 
 import calib
-from calib.summaries import csv_pieces, summarize
+from calib.loaders.request import Request
+from calib.summaries import csv_pieces, parquet_pieces, summarize, tasks
 from calib.summaries.flight_keys import keys_of
 
 QUICK = ("--model", "laplace", "--intervals", "none")
@@ -78,6 +79,60 @@ def test_selection_and_units(name):
     summary = calib.summarize(["first.csv", name], where="runway=08R")
     assert (summary.to_dict()["samples"], summary.to_dict()["skipped"]) == (28_000, {"not selected": 12_000})
     assert np.isclose(summary._counts.digest.thinned, frame["dev_m"].iloc[-1] / 1852, rtol=1e-12, atol=0).any()
+
+
+ROW = np.arange(12_000)
+SIGNED = np.random.default_rng(5).normal(0, 1, len(ROW)).round(6)
+SIZE, EARLY, MIDDLE = np.abs(SIGNED), ROW < 6000, (ROW >= 6000) & (ROW < 9000)
+# The columns beside the flights, and the deviations that they mean or the refusal that they earn.
+QUALIFIED = {
+    "units change": ({"xtk": SIGNED, "unit": np.where(EARLY, "m", "NM")}, "mixes"),
+    "units change in the middle": ({"xtk": SIGNED, "unit": np.where(MIDDLE, "m", "NM")}, "mixes"),
+    "units in cells change": ({"xtk": np.char.add(SIGNED.astype(str), np.where(EARLY, " m", " NM"))}, "is not in"),
+    "unit stated once": ({"xtk": SIGNED, "unit": np.where(ROW == 0, "NM", "")}, SIGNED),
+    "sorted by side": ({"xtk_nm": SIZE, "side": np.where(EARLY, "R", "L")}, np.where(EARLY, SIZE, -SIZE)),
+    "sides stop": ({"xtk_nm": SIZE, "side": np.where(EARLY, "L", "")}, "has no side"),
+    "runway sides, signs first": ({"xtk_nm": np.sort(SIGNED), "side": "L"}, SIGNED),
+    "runway sides, signs last": ({"xtk_nm": np.sort(SIGNED)[::-1], "side": "L"}, SIGNED),
+    "corridor in the middle": ({"xtk_nm": SIGNED, "corridor_nm": np.where(MIDDLE, 9, np.nan)}, SIGNED),
+}
+
+
+@pytest.mark.parametrize(
+    ("form", "name"),
+    [*((form, "a.parquet") for form in QUALIFIED), ("units change", "a.csv"), ("sorted by side", "a.csv")],
+)
+def test_units_sides_and_corridors_count_in_every_row(form, name, monkeypatch):
+    monkeypatch.setattr(parquet_pieces, "PIECE_ROWS", 3000)
+    monkeypatch.setattr(csv_pieces, "PIECE_BYTES", 70_000)
+    columns, expected = QUALIFIED[form]
+    frame = pd.DataFrame({"flight": ROW // 40, **columns})
+    frame.to_csv(name, index=False) if name.endswith("csv") else frame.to_parquet(name)
+    is_streamable = form in ("sorted by side", "runway sides, signs first")
+    for is_large in (True,) if is_streamable else (False, True):
+        monkeypatch.setattr(tasks, "_LARGEST_READ_WHOLE", 0 if is_large else 1 << 30)
+        if isinstance(expected, str) or (is_large and not is_streamable):
+            with pytest.raises(calib.InvalidInputError, match=None if is_large else expected):
+                calib.summarize(name)
+            continue
+        summary = calib.summarize(name)
+        assert np.array_equal(summary._counts.digest.ends.values, np.sort(expected))
+        assert summary.to_dict().get("corridor") == (9 if "corridor" in form else None)
+
+
+@pytest.mark.parametrize(
+    ("column", "more"), [("xtk_nm", {}), ("xtk_nm", {"side": "L"}), ("height_dev_ft", {"corridor_nm": 9})]
+)
+def test_columns_with_no_bearing_keep_the_fast_path(column, more):
+    table(0, 5000, column).assign(route="R", leg="A-B", along_nm=1.5, **more).to_csv("a.csv", index=False)
+    assert tasks.survey(tasks.Task(Path("a.csv"), Request())).direct
+
+
+def test_a_row_that_is_commented_out_is_not_streamed():
+    text = [f"R,{line}" for line in lines()]
+    text[9000] = "# R,X,77"
+    Path("a.csv").write_text("\n".join(text))
+    assert calib.summarize("a.csv").to_dict()["samples"] == 19_999
 
 
 @pytest.mark.parametrize("packed", [False, True])
