@@ -43,8 +43,9 @@ def _of_ledger(sample: Deviations) -> Iterator[Notice]:
     if sample.lacks_ledger:
         yield Notice(
             "ledger-missing",
-            "This table was made from tracks, but its ledger is not beside it, so what was left out is not known and "
-            "no verdict will be met. Keep NAME.ledger.json with it; in Python, pass what calib.deviations returned.",
+            "This table was made from tracks, but its ledger is missing, or rows were added or deleted since. So what "
+            "was left out is not known, and no verdict will be met. Keep each table whole, with its NAME.ledger.json, "
+            "and select rows with --where. In Python, pass what calib.deviations returned.",
         )
     for warning in sample.ledger.warnings if sample.ledger else ():
         if warning.code not in unrelated:
