@@ -141,8 +141,9 @@ class Line:
         knot = self.knots.take((np.cumsum(self.knot_counts) - self.knot_counts)[leg] + step.astype(np.intp), axis=1)
         offset, radius_ahead, radius_across = points - knot[:3], knot[12], knot[13]
         forward, right, up = dot(offset, knot[3:6]), dot(offset, knot[6:9]), dot(offset, knot[9:12])
-        along = step * _KNOT_SPACING_NM - _EXTENSION_NM + radius_ahead * np.arctan2(forward, radius_ahead + up)
-        drop = np.hypot(forward, radius_ahead + up) - radius_ahead  # below the leg, at the foot of the perpendicular
+        height = radius_ahead + up
+        along = step * _KNOT_SPACING_NM - _EXTENSION_NM + radius_ahead * np.arctan2(forward, height)
+        drop = np.sqrt(forward**2 + height**2) - radius_ahead  # below the leg, at the foot of the perpendicular
         return along, radius_across * np.arctan2(right, radius_across + drop)
 
     def _exact(self, latitude: Floats, longitude: Floats, leg: Indices, along: Floats) -> tuple[Floats, Floats]:

@@ -37,7 +37,7 @@ _KINDS = (
         (*map(Reason, range(Reason.NOT_LEVEL, Reason.BESIDE)), Reason.OTHER_RUNWAY, Reason.PAST_ENDS),
         {"color": "#999999", "linewidth": 0.3, "alpha": 0.45},
     ),
-    _Kind("beside a route", (Reason.BESIDE,), {"color": "#009E73", "linewidth": 0.6}),
+    _Kind("beside or unlisted", (Reason.BESIDE, Reason.UNLISTED_FOLLOWER), {"color": "#009E73", "linewidth": 0.6}),
     _Kind(
         "joining, leaving or cut",
         (Reason.SHORTCUT, Reason.JOINING, Reason.LEAVING, Reason.TURN, Reason.CORRIDOR),

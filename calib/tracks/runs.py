@@ -34,6 +34,10 @@ class Runs(NamedTuple):
 
     def mask(self, size: int) -> Mask:
         """Flag the indices that any run covers. The runs may overlap."""
+        if (self.first[1:] > self.last[:-1]).all() and (self.last >= self.first).all():  # in order, and apart
+            edges = np.zeros(2 * len(self.first) + 2, np.intp)
+            edges[1:-1:2], edges[2:-1:2], edges[-1] = self.first, self.last + 1, size
+            return np.tile([False, True], len(self.first) + 1)[:-1].repeat(np.diff(edges))
         change = np.bincount(self.first, minlength=size + 1) - np.bincount(self.last + 1, minlength=size + 1)
         return np.cumsum(change[:size]) > 0
 
@@ -44,8 +48,13 @@ class Runs(NamedTuple):
 
     def reduce(self, operation: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
         """Apply np.minimum or the like over each run. None may be empty."""
-        edges = np.column_stack([self.first, self.last + 1]).ravel()
-        return np.asarray(operation.reduceat(np.append(values, np.zeros(1, values.dtype)), edges)[::2])
+        edges = np.empty(2 * len(self.first), np.intp)
+        edges[::2], edges[1::2] = self.first, self.last + 1
+        if len(edges) and edges[:-1].max() < len(values):  # reduceat takes no edge at the very end
+            edges = edges[:-1] if edges[-1] == len(values) else edges
+        else:
+            values = np.append(values, np.zeros(1, values.dtype))
+        return np.asarray(operation.reduceat(values, edges)[::2])
 
 
 def changes(*keys: NDArray[Any]) -> Mask:
@@ -75,4 +84,5 @@ def latest(flags: Mask) -> Indices:
 
 def earliest(flags: Mask) -> Indices:
     """Return, for each point, the first flagged index at or after it; the length if there is none."""
-    return np.asarray(len(flags) - 1 - latest(flags[::-1])[::-1])
+    ends = np.append(np.flatnonzero(flags), len(flags))
+    return ends.repeat(np.diff(ends, prepend=-1))[:-1]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from calib.tracks.membership.steering import Steering
-from calib.tracks.runs import Indices, Mask, Runs, changes, earliest, split_at
+from calib.tracks.runs import Indices, Mask, Runs, changes, earliest
 from fitting.logspace import Floats
 
 LEAST_CUT = 0.2  # of the gate: a smaller deviation that straightens a bend may do so by chance
@@ -18,7 +18,7 @@ _EASING = 0.85  # in a roll-out, each step closes less than this share of the on
 
 
 def flights_of(passages: Runs, steering: Steering) -> Runs:
-    flights = split_at(changes(steering.stretch))
+    flights = steering.flights
     return flights.where(np.searchsorted(flights.first, passages.first, side="right") - 1)
 
 

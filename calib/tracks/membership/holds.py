@@ -9,7 +9,7 @@ from calib.tracks.geodesy import Line
 from calib.tracks.membership.ends import flights_of
 from calib.tracks.membership.samples import Samples
 from calib.tracks.membership.steering import STEEP, Steering
-from calib.tracks.runs import Indices, Mask, Runs, changes, earliest, latest, runs_of, split_at
+from calib.tracks.runs import Indices, Mask, Runs, changes, earliest, latest, runs_of
 from fitting.logspace import Floats
 
 CLOSE = 0.1  # of the gate: a short hold must come this close
@@ -96,9 +96,8 @@ def once_on_line(steering: Steering, among: Mask, abeam: Mask, samples: Samples,
     first, last = at[is_whole], at[end[is_whole]]
     drift, progress = (values[last] - values[first] for values in (steering.across, steering.along))
     onwards = Runs(last, flights_of(Runs(first, last), steering).last)
-    abeam_before = np.append(0, np.cumsum(abeam))
-    is_abeam_later = abeam_before[onwards.last + 1] - abeam_before[onwards.first] >= 3
-    return np.asarray(first[(np.abs(drift) < _PARALLEL * progress) & is_abeam_later])
+    is_parallel = np.abs(drift) < _PARALLEL * progress
+    return np.asarray(first[is_parallel][onwards.where(is_parallel).sum(abeam) >= 3])
 
 
 def _with_gates(
@@ -108,8 +107,7 @@ def _with_gates(
 
     Also return the flights that stay within the gate for most of the route, since they may only be wandering.
     """
-    whole = split_at(changes(steering.stretch))
-    whole = whole.where(whole.sum(abeam) >= 3)
+    whole = steering.flights.where(steering.flights.sum(abeam) >= 3)
     part = abeam_part(whole, abeam)
     part = Runs(np.maximum(part.first - 1, whole.first), np.minimum(part.last + 1, whole.last))
     distance, progress = np.abs(steering.across), steering.along[part.last] - steering.along[part.first]
@@ -143,6 +141,8 @@ def _is_own_line(runs: Runs, steering: Steering) -> Mask:
 
 def _flies_on(runs: Runs, line: Line, steering: Steering) -> Mask:
     """A flight that is parallel to one leg, turns with none, and flies straight on at the next bend is only passing."""
+    if not steering.ignores_bend.any():
+        return np.zeros(len(runs.first), dtype=bool)
     top = len(steering.at) - 1
     first = latest(~steering.straight)[np.maximum(runs.first - 1, 0)] - _END_STEPS
     last = earliest(~steering.straight)[np.minimum(runs.last + 1, top)] + _END_STEPS
@@ -158,7 +158,8 @@ def _flies_on(runs: Runs, line: Line, steering: Steering) -> Mask:
 
 def abeam_part(runs: Runs, abeam: Mask) -> Runs:
     """A run with no such part is left whole."""
-    first, last = earliest(abeam)[runs.first], latest(abeam)[runs.last]
+    at = np.concatenate([[-1], np.flatnonzero(abeam), [len(abeam)]])
+    first, last = at[np.searchsorted(at, runs.first)], at[np.searchsorted(at, runs.last, side="right") - 1]
     return Runs(np.where(first <= last, first, runs.first), np.where(first <= last, last, runs.last))
 
 

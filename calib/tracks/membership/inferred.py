@@ -94,9 +94,9 @@ def _steerings(way: Way, samples: Samples, reason: NDArray[np.uint8]) -> list[tu
             at = _with_context(Runs(near[chosen.first], near[chosen.last]), samples.stretch).members()
             legs = leg[at] if sign > 0 else len(line.azimuths) - 1 - leg[at]
             places = directed.locate(samples.points.take(at, axis=1), legs)
-            steerings.append(
-                (index, directed, steering_of(samples, at, places.along_nm, places.xtk_nm, _LEAST_DRIFT * way.gate_nm))
-            )
+            least_drift_nm, has_bends = _LEAST_DRIFT * way.gate_nm, len(line.azimuths) > 1
+            steering = steering_of(samples, at, places.along_nm, places.xtk_nm, least_drift_nm, has_bends)
+            steerings.append((index, directed, steering))
     return steerings
 
 

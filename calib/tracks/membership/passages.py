@@ -55,7 +55,7 @@ def judge(
     away_nm = max(gate_nm, _AWAY_FROM_FINAL_NM) if line.route.is_final else gate_nm
     passages = with_ends(passages.where(is_followed & ~is_beside), steering, elsewhere, away_nm, gate_nm)
 
-    flights = split_at(changes(steering.stretch))
+    flights = steering.flights
     reason = np.full(size, Reason.NOT_FOLLOWING, np.uint8)
     for parallel in (holds.beside, holds.runs.where(~is_nearest), passers):
         reason[parallel.members()] = Reason.BESIDE
@@ -66,10 +66,10 @@ def judge(
     preceding = np.maximum(latest(inside), 0)
     has_left = inside[preceding] & (steering.stretch[preceding] == steering.stretch)
     reason[is_follower] = np.where(has_left, Reason.LEAVING, Reason.JOINING)[is_follower]
-    outside = runs_of(~inside, steering.stretch)
-    reason[outside.where(outside.sum(gaps.where(is_shortcut).mask(size)) > 0).mask(size) & is_follower] = (
-        Reason.SHORTCUT
-    )
+    if is_shortcut.any():
+        outside = runs_of(~inside, steering.stretch)
+        cutting = outside.where(outside.sum(gaps.where(is_shortcut).mask(size)) > 0)
+        reason[cutting.mask(size) & is_follower] = Reason.SHORTCUT
     reason[inside & is_follower] = Reason.KEPT
     reason[is_follower & ~holds.abeam] = Reason.PAST_ENDS
     return passages, reason
@@ -89,7 +89,9 @@ def _heights(passages: Runs, steering: Steering, samples: Samples) -> tuple[Mask
 
 def _cuts_bend(gaps: Runs, is_gap: Mask, steering: Steering, samples: Samples, gate_nm: float) -> Mask:
     """Between two holds, an aircraft that flies straight while its deviation comes and goes has cut a bend."""
-    cuts = is_gap & (gaps.sizes > 3)
+    cuts = is_gap & (gaps.sizes > 3) & steering.ignores_bend.any()
+    if not cuts.any():
+        return cuts
     gaps = gaps.where(cuts)
     start, end = (steering.across[one].repeat(gaps.sizes) for one in gaps)
     at, packed = gaps.members(), gaps.packed()
@@ -107,6 +109,7 @@ def _cuts_bend(gaps: Runs, is_gap: Mask, steering: Steering, samples: Samples, g
 def _passes_by(passages: Runs, steering: Steering, abeam: Mask, gate_nm: float) -> Mask:
     """A flight that mostly steers its own way, and runs parallel for a while without closing, never joined."""
     distance = np.abs(steering.across)
-    closest, furthest = (abeam_part(passages, abeam).reduce(extreme, distance) for extreme in (np.minimum, np.maximum))
+    part = abeam_part(passages, abeam)
+    closest, furthest = part.reduce(np.minimum, distance), part.reduce(np.maximum, distance)
     is_brief = passages.sum(abeam) < np.minimum(flights_of(passages, steering).sum(abeam) / 2, _PASSING_STEPS)
     return np.asarray(is_brief & (closest > CLOSE * gate_nm) & (furthest < 2 * closest))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -39,29 +40,40 @@ class Steering:
     ignores_bend: Mask
     least_drift_nm: float
 
+    @cached_property
+    def flights(self) -> Runs:
+        return split_at(changes(self.stretch))
 
-def steering_of(samples: Samples, at: Indices, along: Floats, across: Floats, least_drift_nm: float) -> Steering:
+
+def steering_of(
+    samples: Samples, at: Indices, along: Floats, across: Floats, least_drift_nm: float, has_bends: bool
+) -> Steering:
     """`at` holds one unbroken range of each of some stretches."""
     stretch, step = samples.stretch[at], samples.step_nm[at][:-1]
     flown = np.append(0.0, np.cumsum(step))
-    straight, ignores_bend = _straight(samples, at, across, flown, least_drift_nm)
+    straight, ignores_bend = _straight(samples, at, across, flown, least_drift_nm, has_bends)
     steep = _steep(stretch, np.diff(along), np.diff(across), step)
     return Steering(at, stretch, along, across, flown, straight, steep, ignores_bend, least_drift_nm)
 
 
-def _straight(samples: Samples, at: Indices, across: Floats, flown: Floats, least_drift_nm: float) -> tuple[Mask, Mask]:
+def _straight(
+    samples: Samples, at: Indices, across: Floats, flown: Floats, least_drift_nm: float, has_bends: bool
+) -> tuple[Mask, Mask]:
     stretch = samples.stretch[at]
     firsts, lasts, ignores_bend = [], [], np.zeros(len(at), dtype=bool)
     for size, bends in samples.bends_nm.items():
         angle, ratio = _STRAIGHT[size]
         drift = np.abs(across[size:] - across[:-size])
-        bend = np.where(stretch[size:] == stretch[:-size], bends[at[:-size]], np.inf)
-        is_off = (drift > ratio * bend) & (bend < _MOST_BEND_NM) & (drift > angle * (flown[size:] - flown[:-size]))
+        bend = np.where(stretch[size:] == stretch[:-size], bends.take(at[:-size]), np.inf)
+        span = flown[size:] - flown[:-size]
+        is_off = (drift > ratio * bend) & (bend < _MOST_BEND_NM) & (drift > angle * span)
         firsts.append(np.flatnonzero(is_off & (drift > least_drift_nm)))
         lasts.append(firsts[-1] + size)
+        if not has_bends:
+            continue
         # Beside a straight route, a deviation can bend no more than the track itself does.
         middle = slice(size // 2, size // 2 + len(bend))
-        share = (flown[middle] - flown[:-size]) / np.maximum(flown[size:] - flown[:-size], 1e-9)
+        share = (flown[middle] - flown[:-size]) / np.maximum(span, 1e-9)
         kink = np.abs(across[middle] - across[:-size] - share * (across[size:] - across[:-size]))
         ignores_bend[middle] |= kink > np.maximum(_KINK_RATIO * bend, _LEAST_KINK_NM)
     return Runs(np.concatenate(firsts), np.concatenate(lasts)).mask(len(at)), ignores_bend
