@@ -10,7 +10,8 @@ from calib.tracks.points import Tracks
 from calib.tracks.runs import Indices, changes, earliest, latest, split_at
 from fitting.logspace import Floats
 
-_BLOCK = 100_000  # points that are worked together: few enough for the cache, so that the cost stays linear
+# Points that are worked together: few enough that the cost stays linear, and enough to outweigh each route's calls.
+_BLOCK = 250_000
 
 
 class Flight(NamedTuple):

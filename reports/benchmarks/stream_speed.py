@@ -83,7 +83,7 @@ def rows() -> list[Row]:
             large, small = (Path(scratch) / f"{millions}.{kind}" for millions in (LARGE, SMALL))
             commands = [["-c", _PEERS[kind].format(str(large))], fit_command(large, "--intervals", "none")]
             peer, bare, full, tenth = medians([*commands, fit_command(large), fit_command(small)])
-            for words, ours in (("without intervals", bare), ("with intervals and six rival families", full)):
+            for words, ours in (("without intervals", bare), ("with intervals and rival families", full)):
                 ratio = ours.seconds / peer.seconds
                 work = f"{title} to a `ged` parameter file, 1e8 rows, {words}"
                 times = f"{ours.seconds:.1f} s", f"{peer.seconds:.1f} s"
