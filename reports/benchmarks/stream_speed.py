@@ -1,11 +1,9 @@
 """Files of 1e8 rows to a parameter file, beside pyarrow alone: the rows of the speed table that are about streaming."""
 
-import os
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -54,14 +52,18 @@ def write_files(folder: Path, millions: int) -> dict[str, Path]:
     return paths
 
 
+# A child's peak memory starts from its parent's, so a small process does the launching.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
+
+
 def cost_of(arguments: list[str]) -> Cost:
-    started = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise RuntimeError(f"{arguments} failed")
-    return Cost(time.perf_counter() - started, usage.ru_maxrss / 1024)
+    printed = subprocess.check_output([sys.executable, "-c", _LAUNCHER, sys.executable, *arguments])
+    return Cost(*map(float, printed.split()))
 
 
 def medians(commands: list[list[str]]) -> list[Cost]:

@@ -88,9 +88,9 @@ Each row is {count} simulated surveys, so a share has a standard error of at mos
 "Warned" is the share with `power-tail`. "Misled" is the share in which `auto`'s bound is below the truth and no warning
 about the fit withholds `met`. The bounds of the other standard families, which can withhold it too, are left out.
 
-The warning finds a power law that shapes the whole sample. **It misses one that is joined to a lighter core**, as in the
-last row, and `student-t`'s bound fails there too. Where a power tail is credible, run `calib tail` and fit `ged-gpd`,
-whether or not the warning is raised.
+The warning finds a power law that shapes the whole sample. **It misses one that is joined to a lighter core**, as in
+the last row, and `student-t`'s bound fails there too. Where a power tail is credible, run `calib tail` and fit
+`ged-gpd`, whether or not the warning is raised.
 
 ## False alarms
 
