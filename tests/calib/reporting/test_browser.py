@@ -69,4 +69,5 @@ def _risks_match(page, model):
     upper = calib.risk.overlap(model, separation="4NM", **OVERLAP).upper
     assert [float(text) for text in risk[:3]] == pytest.approx([upper, free.value, 1e-6], rel=1e-3)
     solved = calib.risk.overlap.solve_separation(model, **OVERLAP)
-    assert 0 <= float(separation[0].removesuffix(" NM")) - solved.upper < 0.001
+    for text, length in zip(separation, (solved.figures["on_either_side"].value, solved.upper), strict=False):
+        assert 0 <= float(text.removesuffix(" NM")) - length < 0.001
