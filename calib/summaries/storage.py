@@ -53,11 +53,11 @@ def summary_bytes(summary: Summary) -> bytes:
     )
     # Steps between columns are mostly 1, and pack far better than the columns would.
     table = (np.diff(counts.indptr), np.diff(counts.indices, prepend=0), counts.data)
-    arrays = dict(zip(_TYPES, (*table, *digest.ends, *digest.units, digest.thinned), strict=True))
+    arrays: list[np.ndarray] = [*table, *digest.ends, *digest.units, digest.thinned]
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         members = {SUMMARY_HEADER: json.dumps(header.model_dump(mode="json", exclude_none=True), indent=1).encode()}
-        for name, array in arrays.items():
+        for name, array in zip(_TYPES, arrays, strict=True):
             np.save(member := io.BytesIO(), array.astype(_TYPES[name]), allow_pickle=False)
             members[f"{name}.npy"] = member.getvalue()
         for name, data in members.items():
