@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Literal
 
 from calib.plain_text import quoted
@@ -38,8 +39,13 @@ _NOT_A_COUNT = {*_SHARE, "relative", "rel", "cumulative", "cum", "cumul"}
 
 def words(name: str) -> list[str]:
     """Split a name at punctuation and at capitals: "crossTrack (NM)" gives crosstrack, nm."""
+    return _respelled(name).split()
+
+
+@lru_cache(maxsize=1024)  # the search for a header asks several questions of each cell
+def _respelled(name: str) -> str:
     spaced = " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))).lower()
-    return re.sub(r"\b(cross|x) track\b", "crosstrack", re.sub(r"nautical miles?", "nm", spaced)).split()
+    return re.sub(r"\b(cross|x) track\b", "crosstrack", re.sub(r"nautical miles?", "nm", spaced))
 
 
 def _is_made_of(name: str, core: set[str], others: set[str]) -> bool:

@@ -1,6 +1,7 @@
 """How one cell writes a length or a range of lengths: `0.3 NM`, `L 0.3`, `>25`, `0-5`, `[0,5)`."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from calib.loaders.numbers import is_number, plain, signed
@@ -93,6 +94,7 @@ def _is_edge(text: str) -> bool:
     return is_number(text) or text.lstrip("+-") in ("inf", "infinity")
 
 
+@lru_cache(maxsize=4096)  # the search for a header meets each cell under several delimiters
 def is_measure(cell: str) -> bool:
     """Tell whether a cell could be data."""
     return notation(cell) is not None
