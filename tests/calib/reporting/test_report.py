@@ -33,6 +33,13 @@ def page_of(model, folder, **options):
     return (folder / "report.html").read_text(encoding="utf-8")
 
 
+def risk_at_the_smallest_separation(model, **options):
+    options = {"model": model, **options}
+    solved = calib.risk.overlap.solve_separation(**options)
+    answer = Answer(name="", task="separation", metric=calib.risk.overlap, options=options, result=solved)
+    return outcomes_of(Findings(title="", calibration=model, answers=(answer,)))[0].at_separation
+
+
 @quick
 @pytest.mark.parametrize("path", FIXTURES, ids=lambda path: path.stem)
 def test_every_older_file_gives_a_report_with_its_warnings_once(path, tmp_path):
@@ -70,13 +77,21 @@ def test_the_smallest_separation_lies_beyond_the_offsets_of_opposite_traffic(off
     rng = np.random.default_rng(1)
     values = rng.choice(offsets, 6000) + rng.normal(0, 0.02, 6000)
     model = calib.fit(values, unit="NM", model="gauss", **how)
-    options = {"model": model, "size": "0.03NM", "tls": 1e-6}
-    solved = calib.risk.overlap.solve_separation(**options)
-    answer = Answer(name="", task="separation", metric=calib.risk.overlap, options=options, result=solved)
-    there = outcomes_of(Findings(title="", calibration=model, answers=(answer,)))[0].at_separation
+    there = risk_at_the_smallest_separation(model, size="0.03NM", tls=1e-6)
     # Past the size, the target takes 4 to 6 standard deviations of the difference, which is 0.028 NM.
     assert 0.14 < there.figures["separation"].value - 2 * max(offsets) < 0.2
     assert there.verdict == verdict
+
+
+def test_a_smallest_separation_is_not_shown_if_a_wider_one_is_not():
+    """A tail around the next track says nothing of 60 NM, where two aircraft that both stray would meet."""
+    model = calib.load("de-sde:sigma=1NM,alpha=1e-5,spacing=30NM,tail_scale=1NM")
+    options = {"size": "0.03NM", "tls": calib.risk.overlap(model, separation="30.015NM", size="0.03NM").value}
+    verdicts = [calib.risk.overlap(model, separation=at, **options).verdict for at in ("30.02NM", "60NM")]
+    assert verdicts == ["met", "not shown"]
+    there = risk_at_the_smallest_separation(model, **options)
+    assert (there.figures["separation"].value, there.verdict) == (pytest.approx(30.02), "not shown")
+    assert [notice.code for notice in there.warnings] == ["wider-not-met"]
 
 
 @quick
