@@ -1,0 +1,56 @@
+"""All that the first release showed to programs is still there. It may be added to."""
+
+import json
+import re
+
+import pytest
+from released import surface
+
+RELEASED = json.loads((surface.FIXTURES / "surface-release-1.json").read_bytes())
+
+
+def takes_every_call(new, old):
+    """Arguments keep their places and defaults, and a new one has a default."""
+
+    def by_place(arguments):
+        return [one for one in arguments if not one.startswith("*")]
+
+    # Keywords that were gathered may now be named one by one.
+    kept = {one for one in old if not one.startswith("**")}
+    is_optional = all("=" in one or one.startswith("**") for one in set(new) - set(old))
+    return by_place(new)[: len(by_place(old))] == by_place(old) and kept <= set(new) and is_optional
+
+
+@pytest.mark.parametrize("name", RELEASED["python"])
+def test_names_arguments_and_attributes(name):
+    now = surface.members_of(surface.public_objects()[name])
+    for member, arguments in RELEASED["python"][name].items():
+        assert takes_every_call(now[member], arguments), (member, now[member], arguments)
+
+
+def test_commands_flags_and_defaults():
+    now = surface.flags()
+    for command, flags in RELEASED["flags"].items():
+        assert set(flags) <= set(now[command]), command
+        assert not [flag for flag in set(now[command]) - set(flags) if flag.endswith("(needed)")], command
+
+
+def test_warning_codes():
+    sources = "".join(
+        path.read_text(encoding="utf-8") for path in (surface.FIXTURES.parents[1] / "calib").rglob("*.py")
+    )
+    assert set(RELEASED["warning codes"]) <= set(re.findall(r'"([a-z-]+)"', sources))
+
+
+@pytest.mark.parametrize("command", RELEASED["outputs"])
+def test_json_keys_numbers_and_verdicts(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(surface.FIXTURES)
+    now, released = surface.outline(surface.output_of(command, tmp_path)), RELEASED["outputs"][command]
+    assert released.keys() - now.keys() == set()
+    for key, value in released.items():  # a search ends a little differently on another machine
+        assert now[key] == (pytest.approx(value, rel=2e-3, abs=5e-3) if isinstance(value, float) else value), key
+
+
+@pytest.mark.parametrize("name", RELEASED["stored files"])
+def test_no_stored_file_is_edited(name):
+    assert surface.digest_of(name) == RELEASED["stored files"][name]
