@@ -8,32 +8,32 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from calib import risk
+    from calib.assessment.comparison.compare import compare
+    from calib.assessment.comparison.result import Comparison
+    from calib.assessment.compliance.check import check
+    from calib.assessment.compliance.result import Check, LimitCheck
+    from calib.assessment.heights.total_error import total_vertical_error
     from calib.calibration.calibrate import fit
     from calib.calibration.flight_offsets import flight_offsets
-    from calib.checking.check import check
-    from calib.checking.result import Check, LimitCheck
-    from calib.comparing.compare import compare
-    from calib.comparing.result import Comparison
-    from calib.exporting import export
-    from calib.groups.fit import fit_groups
-    from calib.groups.result import Group, Groups
-    from calib.heights.total_error import total_vertical_error
-    from calib.loaders.deviations import Deviations, read_deviations
-    from calib.notice import Notice
+    from calib.calibration.groups.fit import fit_groups
+    from calib.calibration.groups.result import Group, Groups
+    from calib.calibration.tails.diagnostics import tail_diagnostics
+    from calib.calibration.tails.overbound import overbound
+    from calib.calibration.tails.result import TailDiagnostics, ThresholdRow
+    from calib.core.notice import Notice
+    from calib.core.quantity import Quantity
     from calib.parameters.calibration import Calibration, load
-    from calib.quantity import Quantity
-    from calib.reporting.of_model import report
+    from calib.reporting.export import export
     from calib.risk.evaluation import evaluate
-    from calib.simulation.flights import simulate
+    from calib.samples.deviations import Deviations, read_deviations
+    from calib.samples.simulate import simulate
+    from calib.samples.summaries.summarize import summarize
+    from calib.samples.summaries.summary import Summary
+    from calib.studies.model_report import report
     from calib.studies.result import StudyResults
     from calib.studies.running import run
     from calib.studies.verification import Verification
     from calib.studies.verifying import verify
-    from calib.summaries.summarize import summarize
-    from calib.summaries.summary import Summary
-    from calib.tails.diagnostics import tail_diagnostics
-    from calib.tails.overbound import overbound
-    from calib.tails.result import TailDiagnostics, ThresholdRow
     from calib.tracks.deviations import deviations
     from calib.tracks.result import TrackDeviations
     from fitting.errors import InvalidInputError, NoSolutionError
@@ -80,39 +80,39 @@ __all__ = [
 # Each is imported when it is first used, so that a risk command does not wait for pandas and lmfit.
 _HOMES = {
     "Calibration": "calib.parameters.calibration",
-    "Check": "calib.checking.result",
-    "Comparison": "calib.comparing.result",
-    "Deviations": "calib.loaders.deviations",
-    "Group": "calib.groups.result",
-    "Groups": "calib.groups.result",
+    "Check": "calib.assessment.compliance.result",
+    "Comparison": "calib.assessment.comparison.result",
+    "Deviations": "calib.samples.deviations",
+    "Group": "calib.calibration.groups.result",
+    "Groups": "calib.calibration.groups.result",
     "InvalidInputError": "fitting.errors",
-    "LimitCheck": "calib.checking.result",
+    "LimitCheck": "calib.assessment.compliance.result",
     "NoSolutionError": "fitting.errors",
-    "Notice": "calib.notice",
-    "Quantity": "calib.quantity",
+    "Notice": "calib.core.notice",
+    "Quantity": "calib.core.quantity",
     "StudyResults": "calib.studies.result",
-    "Summary": "calib.summaries.summary",
-    "TailDiagnostics": "calib.tails.result",
-    "ThresholdRow": "calib.tails.result",
+    "Summary": "calib.samples.summaries.summary",
+    "TailDiagnostics": "calib.calibration.tails.result",
+    "ThresholdRow": "calib.calibration.tails.result",
     "TrackDeviations": "calib.tracks.result",
     "Verification": "calib.studies.verification",
-    "check": "calib.checking.check",
-    "compare": "calib.comparing.compare",
+    "check": "calib.assessment.compliance.check",
+    "compare": "calib.assessment.comparison.compare",
     "deviations": "calib.tracks.deviations",
     "evaluate": "calib.risk.evaluation",
-    "export": "calib.exporting",
+    "export": "calib.reporting.export",
     "fit": "calib.calibration.calibrate",
-    "fit_groups": "calib.groups.fit",
+    "fit_groups": "calib.calibration.groups.fit",
     "flight_offsets": "calib.calibration.flight_offsets",
     "load": "calib.parameters.calibration",
-    "overbound": "calib.tails.overbound",
-    "read_deviations": "calib.loaders.deviations",
+    "overbound": "calib.calibration.tails.overbound",
+    "read_deviations": "calib.samples.deviations",
     "run": "calib.studies.running",
-    "report": "calib.reporting.of_model",
-    "simulate": "calib.simulation.flights",
-    "summarize": "calib.summaries.summarize",
-    "tail_diagnostics": "calib.tails.diagnostics",
-    "total_vertical_error": "calib.heights.total_error",
+    "report": "calib.studies.model_report",
+    "simulate": "calib.samples.simulate",
+    "summarize": "calib.samples.summaries.summarize",
+    "tail_diagnostics": "calib.calibration.tails.diagnostics",
+    "total_vertical_error": "calib.assessment.heights.total_error",
     "verify": "calib.studies.verifying",
 }
 

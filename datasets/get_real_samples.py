@@ -8,7 +8,7 @@ import zipfile
 from pathlib import Path
 
 import calib
-from calib.files.writing import write_together
+from calib.core.files.writing import write_together
 
 _PACKAGE = "traffic==2.13"
 _SHA256 = "5e0cd61d931d03103294361542188f08f959a55e862d5cba80ab61291021e66c"

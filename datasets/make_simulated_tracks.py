@@ -3,7 +3,7 @@
 import runpy
 from pathlib import Path
 
-from calib.files.tables import write_table
+from calib.core.files.tables import write_table
 
 HERE = Path(__file__).parent
 SIMULATOR = runpy.run_path(str(HERE.parent / "reports" / "tracks" / "labelled_traffic.py"))

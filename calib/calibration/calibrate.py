@@ -4,28 +4,28 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, cast
 
-from calib import units
-from calib.calibration import cautions
+from calib.calibration import fit_warnings
 from calib.calibration.choice import better_power_tail, rank, under_limits
+from calib.calibration.count_summary import count_summary, with_true_counts
 from calib.calibration.counting import Binning, count_sample
+from calib.calibration.data_record import describe
 from calib.calibration.events import about_events, read_events
-from calib.calibration.evidence import describe
-from calib.calibration.of_summary import count_summary, with_true_counts
+from calib.calibration.ledger_warnings import about_tracks
 from calib.calibration.record import parameter_file
 from calib.calibration.rows import is_folded
 from calib.calibration.sensor import about_sensor, read_view
 from calib.calibration.settings import Value, read_settings
-from calib.calibration.tracks import about_tracks
 from calib.calibration.uncertainty import Request, about_uncertainty, assess
-from calib.loaders.deviations import Data, Deviations, read_deviations
+from calib.core import units
+from calib.core.plain_text import quoted
+from calib.core.versions import versions
+from calib.core.workers import using
 from calib.parameters import schema
 from calib.parameters.calibration import Calibration
-from calib.parameters.provenance import versions
-from calib.plain_text import quoted
-from calib.specifications.rnp import BEYOND, WITHIN, Rnp
-from calib.summaries.stand_in import Summarized
-from calib.summaries.summarize import AnyData, loaded
-from calib.workers import using
+from calib.parameters.specifications.rnp import BEYOND, WITHIN, Rnp
+from calib.samples.deviations import Data, Deviations, read_deviations
+from calib.samples.summaries.streamed_sample import Summarized
+from calib.samples.summaries.summarize import AnyData, loaded
 from fitting import InvalidInputError
 from fitting.estimation.estimate import estimate
 
@@ -168,12 +168,12 @@ def fit(
     unknown = assessment.free.not_identified if assessment else ()
     lines = [free.parameters["mu"] + offset for offset in settings.offsets or [0.0]]
     notices = [
-        *(cautions.about_limits(best, constraints, record, sample.unit) if constraints else ()),
-        *cautions.about_families(ranking, power_tail, skipped=bool(request) and not compare),
-        *cautions.about_fit(best, unknown, sample, record, groups),
-        *cautions.about_sample(sample, record, counted.ties, lines, bool(assessment)),
+        *(fit_warnings.about_limits(best, constraints, record, sample.unit) if constraints else ()),
+        *fit_warnings.about_families(ranking, power_tail, skipped=bool(request) and not compare),
+        *fit_warnings.about_fit(best, unknown, sample, record, groups),
+        *fit_warnings.about_sample(sample, record, counted.ties, lines, bool(assessment)),
         *about_tracks(sample, record),
-        *cautions.about_classes(sample, record, distances),
+        *fit_warnings.about_classes(sample, record, distances),
         *about_sensor(record, free, measured, sample.unit),
         *(about_events(reported.events, free, sample.unit) if reported else ()),
         *(groups.notices if groups else ()),

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import fitting
 from calib.calibration.settings import Settings
-from calib.progress import tracked
-from calib.specifications.rnp import Rnp
+from calib.core.progress import tracked
+from calib.parameters.specifications.rnp import Rnp
 from fitting import Cells, Fit, InfeasibleError, InvalidInputError, Limit, NoSolutionError
+from fitting.cells.cluster_counts import Tally
 from fitting.estimation.estimate import constrain, estimate
-from fitting.uncertainty.tally import Tally
 
 REJECTED_BELOW = 0.05
 _POWER_TAILED = frozenset({"student-t", "ged-gpd"})
@@ -91,7 +91,7 @@ def better_power_tail(cells: Cells, ranking: Ranking, settings: Settings, tally:
 def _tested(fit: Fit, tally: Tally, settings: Settings, seed: int) -> Candidate:
     from fitting.uncertainty.bounds import FEWEST_GROUPS
     from fitting.uncertainty.goodness import p_value
-    from fitting.uncertainty.surface import Surface
+    from fitting.uncertainty.local_likelihood import Surface
 
     if tally.groups < FEWEST_GROUPS:
         return Candidate(fit)

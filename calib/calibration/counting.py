@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from calib.calibration.independence import Units, histogram_units, independent_units
 from calib.calibration.rows import row_edges, row_points
-from calib.loaders.deviations import Deviations
+from calib.samples.deviations import Deviations
 from fitting import Cells, InvalidInputError
 from fitting.cells.binning import Tie, bin_sample
+from fitting.cells.cluster_counts import Tally, cell_of_each, random_tally, tally_of, with_events
 from fitting.cells.events import Events
-from fitting.cells.view import View
+from fitting.cells.observation import View
 from fitting.logspace import Floats
-from fitting.uncertainty.tally import Tally, cell_of_each, random_tally, tally_of, with_events
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
-from calib import units
-from calib.notice import Notice
+from calib.core import units
+from calib.core.notice import Notice
+from calib.core.plain_text import counted, quoted
 from calib.parameters.schema import EventsRecord
-from calib.plain_text import counted, quoted
 from fitting import Fit, InvalidInputError
 from fitting.cells.events import Events
 

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from calib import units
 from calib.calibration.calibrate import sample_of
-from calib.loaders.deviations import Data, Deviations
+from calib.core import units
 from calib.parameters.calibration import ModelSource, load
-from calib.parameters.laws import member_law
+from calib.parameters.distributions import member_law
+from calib.samples.deviations import Data, Deviations
 from fitting import InvalidInputError
-from fitting.assignment import offset_probabilities
+from fitting.estimation.assignment import offset_probabilities
 
 
 def flight_offsets(model: ModelSource, data: "Deviations | Data") -> pd.DataFrame:

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from calib.loaders.deviations import Deviations
-from calib.notice import Notice
+from calib.core.notice import Notice
+from calib.samples.deviations import Deviations
+from fitting.cells.blocks import blocks_of
 from fitting.errors import InvalidInputError
-from fitting.uncertainty.blocks import blocks_of
 
 
 @dataclass(frozen=True, eq=False)

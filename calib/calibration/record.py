@@ -3,9 +3,9 @@
 from calib.calibration.choice import Candidate, Ranking
 from calib.calibration.stored import model_of, stored_names
 from calib.calibration.uncertainty import Assessment
-from calib.notice import Notice
+from calib.core.notice import Notice
+from calib.core.units import LengthUnit
 from calib.parameters import schema
-from calib.units import LengthUnit
 from fitting import Fit
 from fitting.uncertainty.bounds import Bounds
 

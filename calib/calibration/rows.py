@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from calib.loaders.deviations import Deviations
+from calib.samples.deviations import Deviations
 from fitting import InvalidInputError
 from fitting.cells.signs import looks_unsigned
 from fitting.logspace import Floats

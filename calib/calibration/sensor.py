@@ -5,15 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from calib import units
 from calib.calibration.rows import row_edges
-from calib.loaders.deviations import Deviations
-from calib.notice import Notice
+from calib.core import units
+from calib.core.notice import Notice
+from calib.core.plain_text import counted, quoted
 from calib.parameters.expected import seen_up_to
 from calib.parameters.schema import DataRecord
-from calib.plain_text import counted, quoted
+from calib.samples.deviations import Deviations
 from fitting import Fit, InvalidInputError
-from fitting.cells.view import View
+from fitting.cells.observation import View
 
 _ON_EDGE = 1e-6  # a value on a limit was kept, so its cell needs room inside it
 _FINEST_NOISE = 1e-9  # of the largest value

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from calib.core.units import LengthUnit
 from calib.parameters.inline import parameter_value, read_offsets
-from calib.units import LengthUnit
 from fitting.cells.cells import Cells
 from fitting.errors import InvalidInputError
 from fitting.estimation.estimate import prepare

@@ -7,17 +7,17 @@ from functools import partial
 from calib.calibration.independence import Units
 from calib.calibration.settings import Settings
 from calib.calibration.stored import model_of
-from calib.notice import Notice
+from calib.core.notice import Notice
+from calib.core.plain_text import counted
+from calib.core.progress import tracked
+from calib.core.workers import mapped
 from calib.parameters import schema
-from calib.plain_text import counted
-from calib.progress import tracked
-from calib.workers import mapped
 from fitting import Fit, Limit
+from fitting.cells.cluster_counts import Tally
 from fitting.estimation.estimate import prepare
 from fitting.uncertainty.bounds import FEWEST_GROUPS, Bounds, Method, bounds_of
 from fitting.uncertainty.leverage import tail_groups, without_each
-from fitting.uncertainty.surface import Surface
-from fitting.uncertainty.tally import Tally
+from fitting.uncertainty.local_likelihood import Surface
 
 # Below these the bound's coverage is not assured. reports/coverage shows what it is there.
 _TRUSTED_UNITS = 50

@@ -114,7 +114,7 @@ def _app(command: str) -> typer.Typer:
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from calib.parameters.provenance import version_of
+        from calib.core.versions import version_of
 
         print(f"navcalib {version_of('navcalib')}")
         raise typer.Exit

@@ -45,7 +45,7 @@ def check(
     Example:
       calib check datasets/simulated-route.csv --rnp 1NM --model gauss-de
     """
-    from calib.loaders.sample_or_model import Streaming, sample_or_model
+    from calib.samples.sample_or_model import Streaming, sample_or_model
 
     def checked(loaded: Any) -> "calib.Check":
         shares: dict[str, Any] = {"rnp_within": rnp_within, "rnp_beyond": rnp_beyond}
@@ -53,8 +53,8 @@ def check(
 
     loaded: Any = sample_or_model(subject, Streaming(stream, skip_bad_files, scheduler), by=by, **reading)
     if by:
-        from calib.groups.checks import GroupChecks
-        from calib.groups.splitting import split
+        from calib.assessment.compliance.by_group import GroupChecks
+        from calib.calibration.groups.splitting import split
 
         result: calib.Check | GroupChecks = GroupChecks(
             by, {name: checked(part) for name, part in split(loaded).items()}

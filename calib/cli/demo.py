@@ -25,8 +25,8 @@ def demo(
       calib demo -o calib-demo
     """
     from calib.cli.results import as_text
-    from calib.files.tables import write_table
-    from calib.files.writing import make_folder, write_atomically
+    from calib.core.files.tables import write_table
+    from calib.core.files.writing import make_folder, write_atomically
     from calib.reporting.findings import Answer, Findings
     from calib.reporting.render import report_files
 

@@ -30,9 +30,9 @@ def deviations(
     Example:
       calib deviations datasets/simulated-tracks.csv.gz --route datasets/simulated-airway.csv -o deviations.csv
     """
-    from calib.files.figures import check_figure_name, save_figure
-    from calib.files.writing import check_destination
-    from calib.loaders.ledger_file import ledger_path
+    from calib.core.files.figures import check_figure_name, save_figure
+    from calib.core.files.writing import check_destination
+    from calib.parameters.ledger import ledger_path
 
     written = [path for path in (output, output and ledger_path(output), dropped, plot) if path]
     if len({path.resolve() for path in written}) < len(written):

@@ -26,12 +26,12 @@ def export(
     Example:
       calib export ged-de:k=1.4,sigma=0.3NM,alpha=0.01,tail_scale=1.2NM --to python -o route_model.py
     """
-    from calib.exporting import export_bytes, format_for
-    from calib.exporting.statement import fits_of
+    from calib.reporting.export import export_bytes, format_for
+    from calib.reporting.export.statement import fits_of
 
     chosen, calibration = format_for(to, output), calib.load(model)
     if output:
-        from calib.files.writing import check_destination
+        from calib.core.files.writing import check_destination
 
         check_destination(output, inputs=[Path(model)])
         calib.export(calibration, output, to=chosen)

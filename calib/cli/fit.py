@@ -74,10 +74,10 @@ def fit(
       calib fit datasets/simulated-route.csv --model gauss-de --rnp 1NM -o route.json --report report.html
     """
     given = dict(locals())  # those named as in calib.fit go to it, and are checked there
-    from calib.files.writing import check_destination, drafts
+    from calib.core.files.writing import check_destination, drafts
+    from calib.core.workers import using
     from calib.parameters.inline import assignments, ranges
-    from calib.summaries.summarize import loaded
-    from calib.workers import using
+    from calib.samples.summaries.summarize import loaded
 
     if flight_offsets and (by or not offsets):
         fail("--flight-offsets needs --offsets, and does not go with --by.", status=2)
@@ -88,7 +88,7 @@ def fit(
         if one and other and one.resolve() == other.resolve():
             fail(f"{first} and {second} name one file. Name two.", status=2)
     if report:
-        from calib.reporting.of_model import check_report_name
+        from calib.studies.model_report import check_report_name
 
         check_report_name(report)
     for path in filter(None, [flight_offsets, report, None if by else output]):
@@ -105,20 +105,20 @@ def fit(
         whole = False if flight_offsets else stream
         sample = loaded(tracks or data, whole, skip_bad_files and not tracks, by=by, **reading)
         if by:
-            from calib.groups.saving import save_groups
+            from calib.calibration.groups.saving import save_groups
 
             groups = calib.fit_groups(sample, **options)
             present(groups, as_json, save_groups(groups, output, data).values() if output else None)
             return
         calibration = calib.fit(sample, **options)
     if flight_offsets:
-        from calib.files.tables import write_table
+        from calib.core.files.tables import write_table
 
         write_table(calib.flight_offsets(calibration, sample), flight_offsets)
     # The report takes its place only with the parameter file, so that the two never describe different fits.
     with drafts([report] if report else []) as files:
         for file in files:
-            from calib.reporting.of_fit import page_of_fit
+            from calib.studies.fit_report import page_of_fit
 
             file.write(page_of_fit(calibration, sample, tracks))
             file.flush()

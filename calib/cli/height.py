@@ -24,10 +24,10 @@ def height(
     Example:
       calib height laplace:sigma=25ft --altimetry gauss:sigma=45ft -o tve.json
     """
-    from calib.files.writing import check_destination
-    from calib.heights.fleet import fleet_of
-    from calib.heights.report import height_report
-    from calib.heights.total_error import with_altimetry
+    from calib.assessment.heights.fleet import fleet_of
+    from calib.assessment.heights.report import height_report
+    from calib.assessment.heights.total_error import with_altimetry
+    from calib.core.files.writing import check_destination
 
     deviation, groups = calib.load(model), fleet_of(altimetry, fleet)
     if output:

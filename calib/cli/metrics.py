@@ -8,13 +8,13 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 import typer
 
 import calib.risk
-from calib import units
 from calib.cli.output import AsJson, Strict, insist_on_met
 from calib.cli.results import report, report_sweep
+from calib.core import units
+from calib.evidence.result import Result
 from calib.parameters.calibration import load
-from calib.risk.metric import Metric
 from calib.risk.ranges import is_range
-from calib.risk.result import Result
+from calib.risk.risk_model import Metric
 from fitting.errors import InvalidInputError
 
 Task = Literal["risk", "separation", "accuracy"]

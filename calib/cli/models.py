@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import calib
 from calib.cli.output import AsJson, show, show_json, warn
-from calib.notice import Notice
+from calib.core.notice import Notice
 
 Model = Annotated[str, Argument(help="A parameter file, or inline text such as ged:k=1.4,sigma=0.3NM.")]
 
@@ -42,8 +42,8 @@ def simulate(
     Example:
       calib simulate gauss:sigma=0.2NM --flights 200 -o flights.csv
     """
-    from calib.files.tables import write_table
-    from calib.files.writing import check_destination
+    from calib.core.files.tables import write_table
+    from calib.core.files.writing import check_destination
 
     calibration = calib.load(model)
     check_destination(output, inputs=[Path(model)])

@@ -10,10 +10,10 @@ from typing import Annotated, Any, NoReturn, Protocol
 
 import typer
 
-from calib import progress
-from calib.notice import Notice
-from calib.plain_text import harmless
-from calib.progress import Item
+from calib.core import progress
+from calib.core.notice import Notice
+from calib.core.plain_text import harmless
+from calib.core.progress import Item
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Strict = Annotated[bool, typer.Option("--strict", help="Exit with status 3 unless the verdict is met.")]

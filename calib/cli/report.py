@@ -29,7 +29,7 @@ def report(
       calib fit datasets/simulated-route.csv --model gauss-de --rnp 1NM -o route.json
       calib report route.json -o report.html --separation 4NM --size 0.03NM --tls 1e-6
     """
-    from calib.reporting.of_model import write_report
+    from calib.studies.model_report import write_report
 
     if figure_format and not figures:
         fail("--figure-format needs --figures, the folder to save them in.", status=2)

@@ -4,11 +4,11 @@ import decimal
 import math
 from collections.abc import Sequence
 
-from calib import units
 from calib.cli.output import show, show_json, warn
-from calib.plain_text import counted, quoted, table
-from calib.quantity import Quantity, digits
-from calib.risk.result import Evidence, Result
+from calib.core import units
+from calib.core.plain_text import counted, quoted, table
+from calib.core.quantity import Quantity, digits
+from calib.evidence.result import Evidence, Result
 
 
 def report(result: Result, as_json: bool, length_unit: units.LengthUnit = "NM") -> None:

@@ -25,9 +25,9 @@ def run(
       calib init my-study.toml
       calib run my-study.toml
     """
+    from calib.core.workers import using
     from calib.studies.running import run_study
     from calib.studies.study_file import read_study
-    from calib.workers import using
 
     read = read_study(study)
     with using(scheduler):

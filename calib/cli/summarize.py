@@ -28,9 +28,9 @@ def summarize(
     Example:
       calib summarize datasets/simulated-route.csv -o route.summary
     """
-    from calib.files.writing import check_destination
-    from calib.summaries.summarize import summary_of
-    from calib.workers import using
+    from calib.core.files.writing import check_destination
+    from calib.core.workers import using
+    from calib.samples.summaries.summarize import summary_of
 
     if output:
         check_destination(output, inputs=[*data, *track_inputs(tracking)])

@@ -32,7 +32,7 @@ def tail(
     Example:
       calib tail datasets/simulated-route.csv --threshold 0.5NM --threshold 0.8NM
     """
-    from calib.loaders.sample_or_model import sample_or_model
+    from calib.samples.sample_or_model import sample_or_model
 
     sample: Any = sample_or_model(data, **reading)  # a model is refused in the next call
     result = calib.tail_diagnostics(sample, thresholds=threshold, centre=centre, resolution=resolution)
@@ -57,8 +57,8 @@ def overbound(
     Example:
       calib overbound datasets/simulated-route.csv --family laplace --range 0.5NM:1.5NM -o bound.json
     """
-    from calib.files.writing import check_destination
-    from calib.loaders.sample_or_model import sample_or_model
+    from calib.core.files.writing import check_destination
+    from calib.samples.sample_or_model import sample_or_model
 
     if output:
         check_destination(output, inputs=subject)

@@ -28,7 +28,7 @@ def worst_case(
       calib worst-case --rnp 1NM --separation 4NM --size 0.0321NM --fix k=10
     """
     from calib.cli.results import report
-    from calib.files.writing import check_destination
+    from calib.core.files.writing import check_destination
     from calib.parameters.inline import assignments
 
     if strict and tls is None:  # before the search, which takes seconds

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from calib import units
-from calib.notice import Notice
+from calib.core import units
+from calib.core.notice import Notice
+from calib.parameters.distributions import law_of, rescaled
 from calib.parameters.inline import read_inline, write_inline
-from calib.parameters.laws import law_of, rescaled
 from calib.parameters.schema import Model, ParameterFile
 from calib.parameters.storage import as_json, read_file, write_file
-from calib.parameters.summary import summary
+from calib.parameters.text import summary
 from fitting.distributions.mixture import Distribution
 from fitting.errors import InvalidInputError
 from fitting.families import FAMILIES, family_named
@@ -84,13 +84,13 @@ class Calibration:
 
     def to_scipy(self) -> Any:
         """Return the model as a scipy.stats distribution, in `unit`. Where there is a `free` fit, convert both."""
-        from calib.exporting.scipy_law import as_scipy
+        from calib.reporting.export.scipy_distribution import as_scipy
 
         return as_scipy(self)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the parameters and their intervals as a table."""
-        from calib.exporting.frames import parameter_frame
+        from calib.reporting.export.frames import parameter_frame
 
         return parameter_frame(self)
 

@@ -3,7 +3,7 @@
 import math
 
 from calib.parameters.schema import DataRecord
-from fitting.cells.view import View
+from fitting.cells.observation import View
 from fitting.distributions.mixture import Distribution
 
 

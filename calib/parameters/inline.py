@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterable
 
-from calib import units
+from calib.core import units
+from calib.core.plain_text import counted, quoted
 from calib.parameters.schema import MOST_OFFSETS, Model, ParameterFile
-from calib.plain_text import counted, quoted
 from fitting.errors import InvalidInputError
 from fitting.families import family_named
 from fitting.families.family import Parameter

@@ -1,14 +1,17 @@
 """What became of every track point. It is saved beside a deviation table, and in the parameter file."""
 
+import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any, Literal, Self, TypeVar
 
 from pydantic import JsonValue, model_validator
 
-from calib.parameters.records import Count, Input, Positive, Record, WarningRecord
-from calib.plain_text import counted, table
+from calib.core.files.inputs import LEDGER_SUFFIX
+from calib.core.plain_text import counted, table
+from calib.core.records import Count, Input, Positive, Record, WarningRecord
 
 Item = TypeVar("Item")
 
@@ -59,6 +62,14 @@ class LedgerFile(Record):
     version: Literal[1]
     table_sha256: str
     ledger: Ledger
+
+
+def ledger_path(table: Path) -> Path:
+    return table.with_name(table.name + LEDGER_SUFFIX)
+
+
+def ledger_bytes(ledger: Ledger, table: bytes) -> bytes:
+    return ledger_file_bytes(ledger, hashlib.sha256(table).hexdigest())
 
 
 def ledger_file_bytes(ledger: Ledger, table_sha256: str) -> bytes:

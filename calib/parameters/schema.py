@@ -6,11 +6,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, JsonValue, model_validator
 
+from calib.core.records import Count, Positive, Record
+from calib.core.records import Input as Input
+from calib.core.records import WarningRecord as WarningRecord
+from calib.core.units import LengthUnit
 from calib.parameters.ledger import Ledger
-from calib.parameters.records import Count, Positive, Record
-from calib.parameters.records import Input as Input
-from calib.parameters.records import WarningRecord as WarningRecord
-from calib.units import LengthUnit
 from fitting.families import FAMILIES, family_named
 from fitting.families.family import LONGEST
 

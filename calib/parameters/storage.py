@@ -7,11 +7,11 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from calib.files.reading import decoded, read_bytes
-from calib.files.writing import write_atomically
-from calib.parameters.records import Record
+from calib.core.files.reading import decoded, read_bytes
+from calib.core.files.writing import write_atomically
+from calib.core.plain_text import quoted
+from calib.core.records import Record
 from calib.parameters.schema import FORMAT, VERSION, ParameterFile
-from calib.plain_text import quoted
 from fitting.errors import InvalidInputError
 
 _LIMIT_MB = 16

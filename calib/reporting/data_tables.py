@@ -2,12 +2,12 @@
 
 import math
 
+from calib.core.plain_text import counted
 from calib.parameters import ledger
-from calib.parameters.data_summary import in_digits, what_was_read
+from calib.parameters.data_text import in_digits, what_was_read
+from calib.parameters.distributions import law_of
 from calib.parameters.expected import log_expected
-from calib.parameters.laws import law_of
 from calib.parameters.schema import DataRecord, ParameterFile
-from calib.plain_text import counted
 from calib.reporting.figures.observed import named_fits, sampled_law
 from calib.reporting.table import Table, facts, shortened
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
-from calib.checking.result import Check
+from calib.assessment.compliance.result import Check
+from calib.core.records import Input
+from calib.evidence.result import Result
 from calib.parameters.calibration import Calibration
-from calib.parameters.records import Input
-from calib.risk.metric import Metric
-from calib.risk.result import Result
+from calib.risk.risk_model import Metric
 
 if TYPE_CHECKING:
     from calib.tracks.result import TrackDeviations

@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from calib.checking.result import Check
-from calib.notice import Notice
+from calib.assessment.compliance.result import Check
+from calib.core.notice import Notice
+from calib.evidence.result import Result
+from calib.evidence.support import BARS_TO_MET
 from calib.reporting.findings import Findings
 from calib.reporting.outcomes import Outcome
-from calib.risk.evidence import BARS_TO_MET
-from calib.risk.result import Result
 
 _WITHHOLD_MET = BARS_TO_MET | {
     "events-not-checked",

@@ -2,15 +2,14 @@
 
 import math
 
-from calib.checking.result import Check
-from calib.checking.summary import _columns, withheld
-from calib.heights.summary import _LABELS, _cells, _inline, moments_of, parts_of
-from calib.parameters.data_summary import in_digits
-from calib.parameters.laws import member_law
+from calib.assessment.compliance.result import Check, _columns, withheld
+from calib.core.plain_text import counted
+from calib.core.quantity import digits
+from calib.parameters.altimetry_text import _LABELS, _cells, _inline, moments_of, parts_of
+from calib.parameters.data_text import in_digits
+from calib.parameters.distributions import member_law
 from calib.parameters.schema import Candidate, ParameterFile
-from calib.parameters.summary import _all_values, _interval, _method, _observed
-from calib.plain_text import counted
-from calib.quantity import digits
+from calib.parameters.text import _all_values, _interval, _method, _observed
 from calib.reporting.figures.observed import named_fits, sampled_law
 from calib.reporting.table import Table, shortened
 from fitting.families import family_named

@@ -4,16 +4,16 @@ import decimal
 import math
 from dataclasses import dataclass, replace
 
-from calib import units
-from calib.notice import Notice
-from calib.quantity import Quantity
+from calib.core import units
+from calib.core.notice import Notice
+from calib.core.quantity import Quantity
+from calib.evidence.problem import Question
+from calib.evidence.result import Result
+from calib.evidence.support import BARS_TO_MET
+from calib.evidence.variants import cases_of
 from calib.reporting.findings import Answer, Findings
-from calib.risk.assessment import assess
-from calib.risk.cases import cases_of
-from calib.risk.evidence import BARS_TO_MET
+from calib.risk.forward import assess
 from calib.risk.inverse import humps_beyond
-from calib.risk.question import Question
-from calib.risk.result import Result
 from calib.risk.solutions import EITHER_SIDE, separation_for_rivals
 from fitting.errors import NoSolutionError
 

@@ -9,7 +9,7 @@ from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from calib.files.figures import figure_bytes
+from calib.core.files.figures import figure_bytes
 from calib.reporting.figures import constraint, density, exceedance, qq, risk, tracks
 from calib.reporting.figures.style import new_figure
 from calib.reporting.findings import Findings

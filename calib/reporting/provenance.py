@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping
 
-from calib.parameters.provenance import version_of
+from calib.core.versions import version_of
 from calib.reporting.findings import Findings
 from calib.reporting.table import Table, facts
 

@@ -5,7 +5,7 @@ import hashlib
 from collections.abc import Sequence
 from importlib.resources import files
 
-from calib.plain_text import quoted
+from calib.core.plain_text import quoted
 from calib.reporting import data_tables, headlines, model_tables, risk_tables
 from calib.reporting.findings import Findings
 from calib.reporting.outcomes import outcomes_of

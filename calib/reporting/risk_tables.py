@@ -4,11 +4,11 @@ import math
 import re
 from dataclasses import replace
 
-from calib.plain_text import counted
-from calib.quantity import digits
+from calib.core.plain_text import counted
+from calib.core.quantity import digits
+from calib.evidence.result import Result
 from calib.reporting.outcomes import Outcome
 from calib.reporting.table import Table, facts, shortened
-from calib.risk.result import Result
 from calib.risk.solutions import EITHER_SIDE
 
 

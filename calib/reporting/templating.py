@@ -5,7 +5,7 @@ from functools import cache
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from calib.plain_text import harmless
+from calib.core.plain_text import harmless
 from calib.reporting.table import shortened
 
 

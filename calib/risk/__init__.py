@@ -3,13 +3,13 @@
 Each model is called for the risk, and has the methods `sweep`, `solve_separation` and `solve_accuracy`.
 """
 
+from calib.evidence.result import Result
 from calib.risk.models.airways import airways
 from calib.risk.models.coincidence import coincidence
 from calib.risk.models.corridor import corridor
 from calib.risk.models.free_flight import free_flight
 from calib.risk.models.overlap import overlap
 from calib.risk.models.reich import reich_lateral, reich_vertical
-from calib.risk.result import Result
 from calib.risk.rnp_worst_case import worst_case
 
 __all__ = [

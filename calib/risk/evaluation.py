@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from calib import units
+from calib.core import units
+from calib.core.quantity import Quantity
+from calib.evidence.bounds import has_bound, upper_bound
+from calib.evidence.problem import Question
+from calib.evidence.result import Result
+from calib.evidence.variants import carried_warnings, cases_of, described
 from calib.parameters.calibration import ModelSource, load
-from calib.quantity import Quantity
-from calib.risk.cases import carried_warnings, cases_of, described
-from calib.risk.question import Question
-from calib.risk.result import Result
-from calib.risk.uncertainty import has_bound, upper_bound
 
 
 def evaluate(model: ModelSource, *, at: str) -> Result:

@@ -6,10 +6,10 @@ from itertools import product
 
 import numpy as np
 
-from calib.parameters.laws import member_law
-from calib.quantity import Quantity
-from calib.risk.cases import Case
-from calib.risk.question import Laws, Question
+from calib.core.quantity import Quantity
+from calib.evidence.problem import Laws, Question
+from calib.evidence.variants import Case
+from calib.parameters.distributions import member_law
 from fitting.convolution.traits import centres, outline, width
 from fitting.distributions.mixture import Distribution, weighted_components
 from fitting.errors import NoSolutionError

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from calib.units import Sign
+from calib.core.units import Sign
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 

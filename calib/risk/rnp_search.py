@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
+from calib.parameters.specifications.members import member
+from calib.parameters.specifications.rnp import Rnp
 from calib.risk.inverse import highest
-from calib.specifications.members import member
-from calib.specifications.rnp import Rnp
 from fitting.convolution.overlap import log_overlap
 from fitting.families import family_named
 from fitting.logspace import Floats

@@ -4,17 +4,17 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from calib import units
-from calib.notice import Notice
+from calib.core import units
+from calib.core.notice import Notice
+from calib.core.quantity import Quantity
+from calib.core.versions import versions
+from calib.evidence.result import Result
 from calib.parameters import schema
 from calib.parameters.calibration import Calibration
+from calib.parameters.distributions import rescaled
 from calib.parameters.inline import parameter_value, write_inline
-from calib.parameters.laws import rescaled
-from calib.parameters.provenance import versions
-from calib.quantity import Quantity
+from calib.parameters.specifications.rnp import BEYOND, WITHIN, Rnp
 from calib.risk.models.overlap import overlap
-from calib.risk.result import Result
-from calib.specifications.rnp import BEYOND, WITHIN, Rnp
 from fitting.errors import InvalidInputError, NoSolutionError
 from fitting.families import family_named
 

@@ -6,19 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from calib import units
-from calib.notice import Notice
+from calib.core import units
+from calib.core.notice import Notice
+from calib.core.quantity import Quantity
+from calib.evidence.bounds import Envelope, has_bound, rival_cases, rival_envelope, upper_bound
+from calib.evidence.problem import Question, on_either_side, other_arrangements
+from calib.evidence.result import Result
+from calib.evidence.variants import Case, cases_of, is_estimated
 from calib.parameters.calibration import Calibration
+from calib.parameters.distributions import rescaled
 from calib.parameters.inline import write_inline
-from calib.parameters.laws import rescaled
 from calib.parameters.schema import ParameterFile, WarningRecord
-from calib.quantity import Quantity
-from calib.risk.assessment import assess
-from calib.risk.cases import Case, cases_of, is_estimated
+from calib.risk.forward import assess
 from calib.risk.inverse import humps_beyond, largest_factor, smallest_separation
-from calib.risk.question import Question, on_either_side, other_arrangements
-from calib.risk.result import Result
-from calib.risk.uncertainty import Envelope, has_bound, rival_cases, rival_envelope, upper_bound
 from fitting.errors import InvalidInputError, NoSolutionError
 from fitting.families import family_named
 from fitting.logspace import Floats

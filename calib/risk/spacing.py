@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from calib.notice import Notice
-from calib.risk.cases import Case
-from calib.risk.question import Question
+from calib.core.notice import Notice
+from calib.evidence.problem import Question
+from calib.evidence.variants import Case
 
 
 def tail_spacings(question: Question, cases: Sequence[Case]) -> set[float]:

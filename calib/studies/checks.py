@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from calib.checking.check import check
-from calib.checking.result import Check
-from calib.loaders.deviations import Deviations
-from calib.notice import Notice
+from calib.assessment.compliance.check import check
+from calib.assessment.compliance.result import Check
+from calib.core.notice import Notice
 from calib.parameters.calibration import Calibration
+from calib.samples.deviations import Deviations
 from calib.studies.study import Section, Study
 from fitting.errors import InvalidInputError
 

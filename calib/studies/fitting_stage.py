@@ -6,23 +6,23 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from calib import units
+from calib.assessment.heights.fleet import fleet_of
+from calib.assessment.heights.total_error import total_vertical_error
 from calib.calibration.calibrate import fit
 from calib.calibration.events import read_events
+from calib.calibration.groups.fit import fit_groups
+from calib.calibration.groups.result import Groups
+from calib.calibration.groups.saving import save_groups
 from calib.calibration.settings import read_settings
-from calib.files.inputs import TRACK_SUFFIXES, expand
-from calib.groups.fit import fit_groups
-from calib.groups.result import Groups
-from calib.groups.saving import save_groups
-from calib.heights.fleet import fleet_of
-from calib.heights.total_error import total_vertical_error
-from calib.loaders.deviations import Deviations
-from calib.loaders.ledger_file import ledger_path
+from calib.core import units
+from calib.core.files.inputs import TRACK_SUFFIXES, expand
+from calib.core.records import Input
 from calib.parameters.calibration import Calibration
-from calib.parameters.records import Input
+from calib.parameters.ledger import ledger_path
+from calib.samples.deviations import Deviations
+from calib.samples.summaries.summarize import loaded
 from calib.studies.sections import MEASURING, READING
 from calib.studies.study import Study
-from calib.summaries.summarize import loaded
 from calib.tracks.deviations import deviations
 from calib.tracks.result import TrackDeviations
 

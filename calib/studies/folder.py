@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path, PurePosixPath
 
-from calib.files.writing import make_folder
+from calib.core.files.writing import make_folder
 from fitting.errors import InvalidInputError
 
 RESULTS = "results.json"

@@ -9,9 +9,9 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import AfterValidator, create_model
 
+from calib.core.plain_text import quoted
+from calib.core.records import Record
 from calib.parameters.calibration import Calibration
-from calib.parameters.records import Record
-from calib.plain_text import quoted
 from fitting.families.family import suggestion
 
 _WORDS = {str: "text in quotation marks", bool: "true or false", int: "a whole number", float: "a number"}

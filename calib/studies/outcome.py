@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from calib.checking.result import Check, Verdict
-from calib.notice import Notice
+from calib.assessment.compliance.result import Check, Verdict
+from calib.core.notice import Notice
 from calib.parameters.calibration import Calibration
 from calib.reporting import outcomes
 from calib.reporting.findings import Answer, Findings

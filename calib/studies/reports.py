@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from calib.checking.result import Verdict
-from calib.notice import Notice
+from calib.assessment.compliance.result import Verdict
+from calib.core.notice import Notice
+from calib.core.plain_text import quoted
+from calib.core.progress import tracked
+from calib.core.records import Input, WarningRecord
 from calib.parameters.calibration import Calibration
-from calib.parameters.records import Input, WarningRecord
-from calib.plain_text import quoted
-from calib.progress import tracked
 from calib.reporting.findings import Findings
 from calib.reporting.render import report_files
 from calib.studies.outcome import WORST_FIRST, Outcome, verdict_of

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from calib.checking.result import Check, Verdict
-from calib.notice import Notice
+from calib.assessment.compliance.result import Check, Verdict
+from calib.core.notice import Notice
+from calib.core.plain_text import counted, quoted, table
+from calib.core.records import Input
+from calib.core.versions import versions
 from calib.parameters.calibration import Calibration
-from calib.parameters.provenance import versions
-from calib.parameters.records import Input
-from calib.plain_text import quoted
+from calib.parameters.inline import write_inline
 from calib.studies.folder import RESULTS_FORMAT
-from calib.studies.outcome import Outcome, worst
+from calib.studies.outcome import Outcome, verdict_of, worst
 from calib.studies.study import Study
 
 REPORT = "report.html"
@@ -73,9 +74,32 @@ class StudyResults:
         }
 
     def __str__(self) -> str:
-        from calib.studies.summary import summary
-
-        return summary(self)
+        return _as_text(self)
 
     def __repr__(self) -> str:
         return f"<StudyResults {quoted(self._study.title)}: {self.verdict or 'no verdict'}>"
+
+
+def _as_text(results: StudyResults) -> str:
+    study = results._study
+    parts = [study.title + " (simulated data)" * study.is_simulated, _about(results._whole)]
+    for name, group in results._groups.items():
+        parts.append(f"== {study.source.options['by']} {quoted(name)} ==\n{_about(group)}")
+    return "\n\n".join([*parts, f"Verdict: {results.verdict or 'none'}"])
+
+
+def _about(outcome: Outcome) -> str:
+    lines, unit = [f"No fit. {outcome.not_fitted}"], outcome.model.unit if outcome.model else "NM"
+    if outcome.model and (data := (file := outcome.model._file).data):
+        flights = f", {counted(data.flights, 'flight')}" if data.flights else ""
+        lines = [f"Data: {counted(data.samples, 'point')}{flights}", f"Model: {write_inline(file.model, unit)}"]
+        lines += [f"Free model: {write_inline(file.free_model, unit)}"] if file.free_model else []
+    rows = [
+        [limit.verdict, f"{check.specification}, {limit.name}, for the {'data' if check.samples else 'model'}"]
+        for check in outcome.checks
+        for limit in check.limits
+    ]
+    for headline in outcome.headlines:
+        rows += [[verdict_of(headline) or "", headline.subject], ["", f"  {headline.words}"]]
+        rows += [["", f"  {label}: {figure}"] for label, figure in headline.figures]
+    return "\n".join([*lines, *(["", table(rows, text_columns=2)] if rows else [])])

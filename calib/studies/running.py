@@ -6,26 +6,26 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from calib.exporting import DEFAULT_NAME, SUFFIXES, export_bytes
-from calib.files.inputs import LEDGER_SUFFIX
-from calib.files.tables import table_bytes
-from calib.groups.splitting import split
-from calib.heights.total_error import total_vertical_error
-from calib.loaders.deviations import Deviations
-from calib.loaders.ledger_file import ledger_bytes
+from calib.assessment.heights.total_error import total_vertical_error
+from calib.calibration.groups.splitting import split
+from calib.core.files.inputs import LEDGER_SUFFIX
+from calib.core.files.tables import table_bytes
+from calib.core.progress import tracked
+from calib.core.records import Input
+from calib.core.workers import using
 from calib.parameters.calibration import Calibration, load
-from calib.parameters.records import Input
-from calib.progress import tracked
+from calib.parameters.ledger import ledger_bytes
+from calib.reporting.export import DEFAULT_NAME, SUFFIXES, export_bytes
+from calib.samples.deviations import Deviations
 from calib.studies import fitting_stage as stage
 from calib.studies.checks import check_of_data, check_of_model, is_of_data, try_check
 from calib.studies.folder import RESULTS, claimed, digest_of, publish, replaceable
 from calib.studies.outcome import Outcome
-from calib.studies.questions import answer, try_question, unanswered
 from calib.studies.reports import reports_of
 from calib.studies.result import REPORT, StudyResults
+from calib.studies.risks import answer, try_question, unanswered
 from calib.studies.study import Study
 from calib.studies.study_file import read_study
-from calib.workers import using
 from fitting.errors import InvalidInputError
 
 _COPY, _TABLE, _EXPORT = "study.toml", "deviations.csv", f"exports/{DEFAULT_NAME}"

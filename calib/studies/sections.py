@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 import calib.risk
+from calib.assessment.compliance.check import check
+from calib.assessment.heights.total_error import total_vertical_error
 from calib.calibration.calibrate import fit
-from calib.checking.check import check
-from calib.exporting import SUFFIXES
-from calib.heights.total_error import total_vertical_error
-from calib.loaders.deviations import read_deviations
-from calib.risk.metric import Metric
+from calib.reporting.export import SUFFIXES
+from calib.risk.risk_model import Metric
+from calib.samples.deviations import read_deviations
 from calib.studies.keys import Key, keys_of
 from calib.tracks.deviations import deviations
 

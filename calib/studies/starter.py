@@ -7,10 +7,10 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from calib.files.tables import table_bytes
-from calib.files.writing import make_folder, write_together
-from calib.loaders.deviations import read_deviations
-from calib.simulation.flights import simulate
+from calib.core.files.tables import table_bytes
+from calib.core.files.writing import make_folder, write_together
+from calib.samples.deviations import read_deviations
+from calib.samples.simulate import simulate
 from fitting.errors import InvalidInputError
 
 _TRUTH = "gauss-de:sigma=0.1NM,alpha=0.15,tail_scale=0.17NM"

@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from calib.files.inputs import says_simulated
-from calib.files.reading import read_bytes
-from calib.specifications.spec_file import _NAMED
-from calib.specifications.toml_file import LIMIT_MB, toml_keys, validated
+from calib.core.files.inputs import says_simulated
+from calib.core.files.reading import read_bytes
+from calib.core.files.toml_file import LIMIT_MB, toml_keys, validated
+from calib.parameters.specifications.spec_file import _NAMED
 from calib.studies import sections
 from calib.studies.keys import Key, table_of
 from calib.studies.study import NO_MODEL, OWN_MODEL, Section, Study

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from calib.notice import Notice
-from calib.plain_text import counted, table
+from calib.core.notice import Notice
+from calib.core.plain_text import counted, table
 
 _DIFFERENCES_SHOWN = 10
 

@@ -9,11 +9,11 @@ from functools import cache
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from calib.files.inputs import TRACK_SUFFIXES, expand
-from calib.notice import Notice
+from calib.core.files.inputs import TRACK_SUFFIXES, expand
+from calib.core.notice import Notice
+from calib.core.records import Input
+from calib.core.versions import versions
 from calib.parameters.calibration import Calibration
-from calib.parameters.provenance import versions
-from calib.parameters.records import Input
 from calib.parameters.storage import read_file
 from calib.studies import fitting_stage as stage
 from calib.studies.folder import digest_of

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from calib.core.records import Input, WarningRecord
 from calib.parameters.ledger import Ledger
-from calib.parameters.records import Input, WarningRecord
-from calib.tracks import cautions
+from calib.tracks import track_warnings
 from calib.tracks.accounts import Traffic
 from calib.tracks.flights import Flight
 from calib.tracks.measure import Rules
@@ -24,12 +24,12 @@ def with_context(
 ) -> Ledger:
     """Complete a ledger, or say why it keeps nothing."""
     if not ledger.kept:
-        raise InvalidInputError(cautions.why_nothing_is_kept(ledger, rules, tracks, flights))
+        raise InvalidInputError(track_warnings.why_nothing_is_kept(ledger, rules, tracks, flights))
     notices = [
         *tracks.warnings,
-        *cautions.about_routes(rules, by_line, tracks),
-        *cautions.about_flight_table(rules, flights),
-        *cautions.about_ledger(ledger, rules),
+        *track_warnings.about_routes(rules, by_line, tracks),
+        *track_warnings.about_flight_table(rules, flights),
+        *track_warnings.about_ledger(ledger, rules),
     ]
     sources = [*tracks.sources, *routes.sources, *(rules.flight_table.sources if rules.flight_table else ())]
     context = {

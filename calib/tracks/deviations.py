@@ -4,11 +4,11 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from calib import units
+from calib.core import units
 from calib.tracks.accounts import ledger_of, traffic_by_line
+from calib.tracks.assignment.listed import read_flight_table
 from calib.tracks.context import with_context
 from calib.tracks.measure import Rules, measure
-from calib.tracks.membership.listed import read_flight_table
 from calib.tracks.network import ways_of
 from calib.tracks.points import Tracks
 from calib.tracks.readers.reading import TrackData, inputs_of, read_inputs, request_of

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from calib.tracks.assignment.inferred import Membership, infer, with_lasting_jumps
+from calib.tracks.assignment.listed import FlightTable, as_listed
+from calib.tracks.assignment.samples import thinned
 from calib.tracks.flights import Block, Flight, blocks_of_flights, times_of
 from calib.tracks.geodesy import Line, positions
 from calib.tracks.levels import Levels, levels_flown
-from calib.tracks.membership.inferred import Membership, infer, with_lasting_jumps
-from calib.tracks.membership.listed import FlightTable, as_listed
-from calib.tracks.membership.samples import thinned
 from calib.tracks.network import Way
 from calib.tracks.points import Tracks
 from calib.tracks.reasons import Reason

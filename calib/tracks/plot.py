@@ -1,7 +1,7 @@
 """Routes with their kept and dropped tracks, and the deviation along each route."""
 
 import math
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,14 +10,14 @@ from matplotlib.gridspec import GridSpec
 from matplotlib.lines import Line2D
 from pyproj import Proj
 
-from calib.plain_text import counted, harmless
+from calib.core.plain_text import counted, harmless
+from calib.parameters.ledger import Ledger
 from calib.tracks.geodesy import Line, points_along, positions
+from calib.tracks.measure import Measured, Rules
+from calib.tracks.points import Tracks
 from calib.tracks.reasons import Reason
 from calib.tracks.runs import Indices
 from fitting.logspace import Floats
-
-if TYPE_CHECKING:
-    from calib.tracks.result import TrackDeviations
 
 _MOST_POINTS = 400_000  # of each kind; beyond that, whole flights are left undrawn
 _MOST_PANELS = 8
@@ -48,7 +48,14 @@ _KINDS = (
 _JUMP: dict[str, Any] = {"color": "#D55E00", "marker": "x", "markersize": 3, "linestyle": "none"}
 
 
-def overview(result: "TrackDeviations") -> Figure:
+class MeasuredTracks(NamedTuple):
+    tracks: Tracks
+    measured: Measured
+    rules: Rules
+    ledger: Ledger
+
+
+def overview(result: MeasuredTracks) -> Figure:
     rows = panel_rows(result)
     figure = Figure(figsize=(11, 7.5 + 2.1 * rows), layout="constrained")
     grid = figure.add_gridspec(1 + rows, 2, height_ratios=[7.5, *[2.1] * rows])
@@ -57,11 +64,11 @@ def overview(result: "TrackDeviations") -> Figure:
     return figure
 
 
-def panel_rows(result: "TrackDeviations") -> int:
+def panel_rows(result: MeasuredTracks) -> int:
     return math.ceil(min(len(_busiest(result)), _MOST_PANELS) / 2)
 
 
-def draw_panels(result: "TrackDeviations", figure: Figure, grid: GridSpec) -> None:
+def draw_panels(result: MeasuredTracks, figure: Figure, grid: GridSpec) -> None:
     """Fill the last `panel_rows` rows of a grid of two columns."""
     used, first = _busiest(result), grid.nrows - panel_rows(result)
     shown = sorted(used[:_MOST_PANELS])
@@ -72,16 +79,16 @@ def draw_panels(result: "TrackDeviations", figure: Figure, grid: GridSpec) -> No
         figure.supxlabel(f"The {len(shown)} busiest routes are shown; {hidden:,} more have kept points.", fontsize=9)
 
 
-def _busiest(result: "TrackDeviations") -> list[int]:
+def _busiest(result: MeasuredTracks) -> list[int]:
     """Return the lines that have kept points, those with most first."""
-    measured = result._measured
+    measured = result.measured
     points = np.bincount(measured.line[measured.reason == Reason.KEPT] + 1)[1:]
     return [int(index) for index in np.argsort(-points, kind="stable") if points[index]]
 
 
-def draw_map(result: "TrackDeviations", ax: Axes) -> None:
-    tracks, measured = result._tracks, result._measured
-    lines = [way.lines[0] for way in result._rules.ways if not way.lines[0].route.is_bystander]
+def draw_map(result: MeasuredTracks, ax: Axes) -> None:
+    tracks, measured = result.tracks, result.measured
+    lines = [way.lines[0] for way in result.rules.ways if not way.lines[0].route.is_bystander]
     kept = measured.row[measured.reason == Reason.KEPT]
     kept = kept[:: len(kept) // _MOST_POINTS + 1]
     traces = [points_along(line) for line in lines]
@@ -101,7 +108,7 @@ def draw_map(result: "TrackDeviations", ax: Axes) -> None:
             handles.append(Line2D([], [], color=kind.style["color"], label=kind.label))
     if len(jumps := _chosen(result, measured.reason == Reason.JUMP)):
         handles += ax.plot(*place(jumps), label="impossible jump", rasterized=True, **_JUMP)
-    used = {route.name for route in result._ledger.routes if route.points}
+    used = {route.name for route in result.ledger.routes if route.points}
     for line, trace in zip(lines, traces, strict=True):
         east, north = project(*trace[::-1])
         ax.plot(east, north, color="black", linewidth=0.7, linestyle="--")
@@ -120,9 +127,9 @@ def draw_map(result: "TrackDeviations", ax: Axes) -> None:
     ax.legend(handles=handles, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=6, fontsize=8, frameon=False)
 
 
-def _draw_along(result: "TrackDeviations", index: int, ax: Axes) -> None:
-    measured, tracks = result._measured, result._tracks
-    line: Line = result._rules.lines[index]
+def _draw_along(result: MeasuredTracks, index: int, ax: Axes) -> None:
+    measured, tracks = result.measured, result.tracks
+    line: Line = result.rules.lines[index]
     is_kept = (measured.reason == Reason.KEPT) & (measured.line == index)
     flights = np.unique(measured.flight[is_kept])
     for kind in _KINDS[2:]:
@@ -144,16 +151,16 @@ def _draw_along(result: "TrackDeviations", index: int, ax: Axes) -> None:
     ax.set_title(f"{_plain(line.route.name + towards)}: {counted(len(flights), 'flight')}", fontsize=10, loc="left")
 
 
-def _chosen(result: "TrackDeviations", flags: Any) -> Indices:
+def _chosen(result: MeasuredTracks, flags: Any) -> Indices:
     at = np.flatnonzero(flags)
-    return at.compress(result._measured.flight[at] % (len(at) // _MOST_POINTS + 1) == 0)
+    return at.compress(result.measured.flight[at] % (len(at) // _MOST_POINTS + 1) == 0)
 
 
-def _broken(result: "TrackDeviations", at: Indices, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+def _broken(result: MeasuredTracks, at: Indices, x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """Lift the pen between flights, over gaps, and over points of another kind."""
-    measured = result._measured
+    measured = result.measured
     rank = np.cumsum(measured.reason >= Reason.NOT_LEVEL) + np.cumsum(measured.reason == Reason.KEPT)
-    seconds = np.diff(result._tracks.time_s[measured.row[at]])
+    seconds = np.diff(result.tracks.time_s[measured.row[at]])
     usual = float(np.median(seconds)) if len(seconds) else 0.0
     lifts = (np.diff(measured.flight[at]) != 0) | (np.diff(rank[at]) > 1) | (seconds > max(_LONGEST_STEP_S, 3 * usual))
     return np.insert(x, np.flatnonzero(lifts) + 1, np.nan), np.insert(y, np.flatnonzero(lifts) + 1, np.nan)

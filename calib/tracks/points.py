@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from calib.loaders.table import Labels
-from calib.notice import Notice
+from calib.core.notice import Notice
+from calib.tables.table import Labels
 from fitting.logspace import Floats
 
 

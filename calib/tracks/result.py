@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from calib.files.tables import table_bytes, write_table
-from calib.files.writing import write_together
-from calib.loaders.ledger_file import ledger_bytes, ledger_path
-from calib.notice import Notice
-from calib.parameters.ledger import Ledger, as_text
+from calib.core.files.tables import table_bytes, write_table
+from calib.core.files.writing import write_together
+from calib.core.notice import Notice
+from calib.parameters.ledger import Ledger, as_text, ledger_bytes, ledger_path
 from calib.tracks.flights import Flight
 from calib.tracks.measure import Measured, Rules
 from calib.tracks.points import Tracks
@@ -20,6 +19,8 @@ from calib.tracks.tables import dropped_table, kept_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from calib.tracks.plot import MeasuredTracks
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -66,7 +67,12 @@ class TrackDeviations:
         """Draw the routes with the kept and dropped tracks, and the deviation along each route."""
         from calib.tracks.plot import overview
 
-        return overview(self)
+        return overview(self._for_plot())
+
+    def _for_plot(self) -> "MeasuredTracks":
+        from calib.tracks.plot import MeasuredTracks
+
+        return MeasuredTracks(self._tracks, self._measured, self._rules, self._ledger)
 
     def __str__(self) -> str:
         return as_text(self._ledger)

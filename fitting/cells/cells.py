@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fitting.cells.events import Events
-from fitting.cells.view import PLAIN, View
+from fitting.cells.observation import PLAIN, View
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fitting.cells.cells import Cells
-from fitting.cells.view import PLAIN, Viewer
+from fitting.cells.observation import PLAIN, Viewer
 from fitting.distributions.mixture import Distribution
 from fitting.families.spread import Spread
 from fitting.logspace import Floats

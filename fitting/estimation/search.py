@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fitting.errors import InfeasibleError, NoSolutionError
-from fitting.estimation.ascent import Ends, Region, ascend
-from fitting.estimation.climb import Problem, Summit, climb
 from fitting.estimation.likelihood import CellLikelihood
+from fitting.estimation.maximize import Problem, Summit, climb
 from fitting.estimation.scores import Scores, has_scores
+from fitting.estimation.scoring import Ends, Region, ascend
 from fitting.estimation.space import Range, SearchSpace
 from fitting.families.family import Family, Values
 from fitting.limits import Limit, slack

@@ -12,10 +12,10 @@ from fitting.estimation.space import Range
 from fitting.families.family import Values
 from fitting.families.offsets import SPLIT, share_name, shares_of
 from fitting.logspace import Floats
+from fitting.uncertainty.local_likelihood import Surface
 from fitting.uncertainty.profile import Quantity, farthest
 from fitting.uncertainty.quantities import concentration, gradient_of, humps, insides, share_odds, tail_weights
 from fitting.uncertainty.resampling import Bootstrap, Mapper
-from fitting.uncertainty.surface import Surface
 from fitting.uncertainty.unseen import WIDEST_TAIL, tails_beside_events, tails_of_each_width, unseen_tails
 
 Method = Literal["profile", "bootstrap"]

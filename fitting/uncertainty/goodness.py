@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy import special
 
-from fitting.estimation.climb import jacobian
+from fitting.estimation.maximize import jacobian
 from fitting.logspace import Floats
 from fitting.uncertainty.influence import Influence
-from fitting.uncertainty.surface import Surface
+from fitting.uncertainty.local_likelihood import Surface
 
 _THRESHOLDS_A_SIDE = 10
 # The test stops where this many groups still reach further. Past there, the counts are far from Gaussian.

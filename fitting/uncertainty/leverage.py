@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from fitting.uncertainty.local_likelihood import Surface
 from fitting.uncertainty.quantities import gradient_of, tail_weights
 from fitting.uncertainty.resampling import refit
-from fitting.uncertainty.surface import Surface
 
 _GROUPS_TRIED = 3  # for each way of being influential
 

@@ -7,9 +7,9 @@ from functools import lru_cache
 import numpy as np
 from scipy import linalg, optimize
 
-from fitting.estimation.climb import jacobian
+from fitting.estimation.maximize import jacobian
 from fitting.logspace import Floats
-from fitting.uncertainty.surface import Surface
+from fitting.uncertainty.local_likelihood import Surface
 
 Quantity = Callable[[Floats], float]
 

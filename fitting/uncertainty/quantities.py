@@ -7,11 +7,11 @@ from functools import cache
 import numpy as np
 
 from fitting.distributions.mixture import Distribution, weighted_components
-from fitting.estimation.climb import jacobian
+from fitting.estimation.maximize import jacobian
 from fitting.families.offsets import shares_of
 from fitting.logspace import Floats
+from fitting.uncertainty.local_likelihood import Surface
 from fitting.uncertainty.profile import Quantity
-from fitting.uncertainty.surface import Surface
 
 
 def gradient_of(quantity: Quantity, surface: Surface) -> Floats:

@@ -8,15 +8,15 @@ import numpy as np
 from scipy import special
 
 from fitting.cells.cells import Cells
-from fitting.estimation.climb import Problem, climb
 from fitting.estimation.estimate import prepare
+from fitting.estimation.maximize import Problem, climb
 from fitting.estimation.space import Range
 from fitting.families.family import Values
 from fitting.limits import Limit
 from fitting.logspace import Floats
 from fitting.uncertainty.influence import Influence
+from fitting.uncertainty.local_likelihood import Surface
 from fitting.uncertainty.profile import Quantity
-from fitting.uncertainty.surface import Surface
 
 Refits = list[Floats | None]
 # Like the built-in `map`. A caller may show progress with it, or spread the batches over a cluster.

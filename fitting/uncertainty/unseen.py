@@ -8,7 +8,7 @@ from scipy import optimize
 from fitting.cells.events import Events
 from fitting.families.family import Values
 from fitting.logspace import Floats
-from fitting.uncertainty.surface import Surface
+from fitting.uncertainty.local_likelihood import Surface
 
 _MOST_WIDTHS = 40
 WIDEST_TAIL = 1024  # times the distance past which sizes are not known

@@ -6,10 +6,10 @@ from measuring import Floats, Measured, in_turns, speed_row, table
 
 import calib
 from calib.calibration.counting import Binning, count_sample
-from fitting.cells.view import PLAIN
+from fitting.cells.observation import PLAIN
 from fitting.estimation.estimate import prepare
+from fitting.uncertainty.local_likelihood import Surface
 from fitting.uncertainty.resampling import draw_batches, refit_batch
-from fitting.uncertainty.surface import Surface
 
 MODEL = "ged-de:k=1.6,sigma=0.2NM,alpha=0.05,tail_scale=0.6NM"
 FLIGHTS, POINTS, CORRELATION = 4000, 250, 0.95

@@ -7,7 +7,7 @@ from typing import Any
 
 from surveys import POINTS_A_FLIGHT, SIZE_NM, TRUTHS, Scenario
 
-from calib.quantity import digits
+from calib.core.quantity import digits
 
 Surveys = Sequence[Mapping[str, Any]]
 _ENOUGH = 25  # surveys, below which a share is not worth printing

@@ -11,14 +11,14 @@ from scipy import special
 
 import calib
 import fitting
-from calib.risk.evidence import BARS_TO_MET
-from calib.simulation.flights import normal_scores
+from calib.evidence.support import BARS_TO_MET
+from calib.samples.simulate import normal_scores
 from fitting.cells.binning import bin_sample
-from fitting.estimation.climb import jacobian
+from fitting.cells.cluster_counts import tally
 from fitting.estimation.estimate import prepare
+from fitting.estimation.maximize import jacobian
 from fitting.logspace import Floats
-from fitting.uncertainty.surface import Surface
-from fitting.uncertainty.tally import tally
+from fitting.uncertainty.local_likelihood import Surface
 
 POINTS_A_FLIGHT = 100
 SIZE_NM = 0.03

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import special
 
 import calib
-from calib.simulation.flights import normal_scores
+from calib.samples.simulate import normal_scores
 
 FLIGHTS, POINTS_A_FLIGHT, CORRELATION = 300, 30, 0.9
 EXPOSURE, THRESHOLD_NM = 120_000, 10.0

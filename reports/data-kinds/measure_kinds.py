@@ -10,7 +10,7 @@ from typing import Any
 
 from kinds import CORRELATION, EXPOSURE, FLIGHTS, KINDS, POINTS_A_FLIGHT, THRESHOLD_NM, Kind, survey
 
-from calib.quantity import digits
+from calib.core.quantity import digits
 
 
 def _percent(flags: Sequence[bool]) -> str:

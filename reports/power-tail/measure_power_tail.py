@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import calib
-from calib.quantity import digits
-from calib.risk.evidence import BARS_TO_MET
+from calib.core.quantity import digits
+from calib.evidence.support import BARS_TO_MET
 
 FLIGHTS, POINTS, CORRELATION = 300, 100, 0.95
 SEPARATION, SIZE = "8NM", "0.03NM"

@@ -10,8 +10,8 @@ from scipy.optimize import brentq
 
 import fitting
 from calib import risk
-from calib.specifications.members import member
-from calib.specifications.rnp import Rnp
+from calib.parameters.specifications.members import member
+from calib.parameters.specifications.rnp import Rnp
 
 _RNP = Rnp(1.0)  # with R = 1 NM, a length in NM is also a multiple of R
 _B, _TAIL_SCALE = 0.1, 4.0

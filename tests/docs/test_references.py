@@ -8,7 +8,7 @@ import pytest
 from docs.manual import PAGES, ROOT, all_commands
 
 import calib
-from calib.risk.evidence import BARS_TO_MET
+from calib.evidence.support import BARS_TO_MET
 from fitting.families import FAMILIES
 
 FIXTURES = ROOT / "tests" / "fixtures"

@@ -13,8 +13,8 @@ from fitting import InvalidInputError, distribution, mixture
 from fitting.distributions.power_exponential import PowerExponential
 from fitting.families import FAMILIES
 
-from .laws import MEMBERS as UNSPLICED
-from .laws import SEPARATED, SPLICED, Law
+from .known_distributions import MEMBERS as UNSPLICED
+from .known_distributions import SEPARATED, SPLICED, Law
 
 MEMBERS = UNSPLICED | SPLICED
 EXTREMES = [

@@ -9,7 +9,7 @@ from scipy import stats
 
 from fitting import Cells, InvalidInputError, cells_from_sample, fit
 
-from .laws import LENGTHS, MEMBERS, Law, cell_log_likelihood, held_shapes
+from .known_distributions import LENGTHS, MEMBERS, Law, cell_log_likelihood, held_shapes
 
 every_family = pytest.mark.parametrize("family", MEMBERS)
 

@@ -9,9 +9,9 @@ import pytest
 from scipy import stats
 
 from fitting import Beyond, Cells, InvalidInputError, Limit, NoSolutionError, cells_from_sample, fit
-from fitting.estimation import climb
+from fitting.estimation import maximize
 
-from .laws import MEMBERS, Law, exact_log_likelihood
+from .known_distributions import MEMBERS, Law, exact_log_likelihood
 
 MIXTURES = ["gauss-de", "de-de", "gauss-gauss", "ged-de"]
 # Every path of the widest mixture is one of ged-ged's, at several times the cost.
@@ -138,8 +138,8 @@ def test_fewer_counts_than_parameters_do_not_pass_for_a_fit(cells, family):
 
 
 def test_an_optimiser_that_stops_early_gives_no_fit(rng, monkeypatch):
-    monkeypatch.setattr(climb, "_MAX_ROUNDS", 1)
-    monkeypatch.setattr(climb, "_MAX_ITERATIONS", 1)
+    monkeypatch.setattr(maximize, "_MAX_ROUNDS", 1)
+    monkeypatch.setattr(maximize, "_MAX_ITERATIONS", 1)
     with pytest.raises(NoSolutionError, match="did not converge"):
         fit(cells_from_sample(rng.standard_t(3, size=5000)), "ged-de")
 

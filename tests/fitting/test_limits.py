@@ -12,7 +12,7 @@ from scipy import optimize, stats
 from fitting import Band, Beyond, InfeasibleError, InvalidInputError, Limit, Moment, cells_from_sample, fit
 from fitting.estimation.estimate import constrain
 
-from .laws import MEMBERS, Law, held_shapes
+from .known_distributions import MEMBERS, Law, held_shapes
 
 
 def rnp(distance, relation="<="):

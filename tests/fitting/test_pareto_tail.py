@@ -12,7 +12,7 @@ from fitting.convolution.joint import log_volume
 from fitting.estimation.likelihood import CellLikelihood
 from fitting.families.pareto_tail import check_threshold
 
-from .laws import SPLICED, Law
+from .known_distributions import SPLICED, Law
 
 TRUTH = SPLICED["ged-gpd"]
 HELD = {"threshold": TRUTH["threshold"]}

@@ -12,7 +12,7 @@ from shared_data import shared_file
 
 from fitting import cells_from_sample, distribution, fit
 
-from .laws import cell_log_likelihood, exact_log_likelihood
+from .known_distributions import cell_log_likelihood, exact_log_likelihood
 
 
 def cases(name):

@@ -9,15 +9,15 @@ import pytest
 import fitting
 from fitting import Beyond, Limit
 from fitting.cells.binning import bin_sample
-from fitting.cells.view import PLAIN, View
+from fitting.cells.cluster_counts import tally
+from fitting.cells.observation import PLAIN, View
 from fitting.estimation import search as search_module
 from fitting.estimation.estimate import estimate, prepare
 from fitting.estimation.scores import Scores
 from fitting.families import FAMILIES
 from fitting.uncertainty import resampling
+from fitting.uncertainty.local_likelihood import Surface
 from fitting.uncertainty.resampling import Bootstrap, draw_batches, refit, refit_batch
-from fitting.uncertainty.surface import Surface
-from fitting.uncertainty.tally import tally
 
 TRUTH = {"mu": 0.05, "k": 1.6, "sigma": 0.2, "alpha": 0.08, "tail_scale": 0.6}
 WITH_TERMS = [name for name, family in FAMILIES.items() if family.terms]

@@ -7,7 +7,7 @@ from scipy import integrate, stats
 
 import fitting
 
-from .laws import SEPARATED
+from .known_distributions import SEPARATED
 
 every_family = pytest.mark.parametrize(("family", "values"), SEPARATED.items(), ids=SEPARATED)
 

@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from calib.parameters.laws import member_law
+from calib.core.quantity import digits
+from calib.parameters.distributions import member_law
 from calib.parameters.schema import ParameterFile
-from calib.quantity import digits
 from calib.reporting.figures import observed
 from calib.reporting.figures.style import ORANGE, NotApplicableError, axes_or_new, drawable, finish, fit_style
 

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 
-from calib.parameters.laws import law_of, member_law
+from calib.parameters.distributions import law_of, member_law
 from calib.parameters.schema import Model, ParameterFile
 from calib.reporting.figures.observed import how_data_differ, named_fits, sampled_law, view_of
 from calib.reporting.figures.style import OTHERS, axes_or_new, drawable, finish, fit_style
-from fitting.cells.view import View, Viewer
+from fitting.cells.observation import View, Viewer
 from fitting.distributions.mixture import Distribution, mixture, shifted, single, weighted_components
 from fitting.logspace import Floats
 

@@ -3,12 +3,12 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from calib.evidence.bounds import has_bound
 from calib.parameters.calibration import Calibration
-from calib.parameters.laws import law_of
+from calib.parameters.distributions import law_of
 from calib.parameters.schema import EventsRecord, ParameterFile
 from calib.reporting.figures import observed
 from calib.reporting.figures.style import BAND, OTHERS, PURPLE, axes_or_new, drawable, finish, fit_style
-from calib.risk.uncertainty import has_bound
 from fitting.cells.events import Events
 from fitting.logspace import Floats
 

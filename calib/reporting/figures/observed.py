@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from calib.parameters.laws import law_of
+from calib.parameters.distributions import law_of
 from calib.parameters.schema import DataRecord, Model, ParameterFile
 from calib.reporting.figures.style import DATA, GREY
-from fitting.cells.view import View
+from fitting.cells.observation import View
 from fitting.distributions.mixture import Distribution
 from fitting.logspace import Floats
 

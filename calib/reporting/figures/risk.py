@@ -6,17 +6,17 @@ from itertools import cycle
 import numpy as np
 from matplotlib.axes import Axes
 
-from calib import units
-from calib.quantity import digits
+from calib.core import units
+from calib.core.quantity import digits
+from calib.evidence.bounds import has_bound, rival_cases, upper_bound
+from calib.evidence.problem import Question
+from calib.evidence.result import Result
+from calib.evidence.variants import cases_of
 from calib.reporting.figures import style
 from calib.reporting.figures.observed import mark_end_of_data
 from calib.reporting.figures.style import NotApplicableError, drawable
 from calib.reporting.findings import Answer
 from calib.reporting.outcomes import is_slow
-from calib.risk.cases import cases_of
-from calib.risk.question import Question
-from calib.risk.result import Result
-from calib.risk.uncertainty import has_bound, rival_cases, upper_bound
 
 TITLE = "Risk against separation"
 _POINTS = 40

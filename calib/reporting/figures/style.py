@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from calib.files.figures import figure_bytes
+from calib.core.files.figures import figure_bytes
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 

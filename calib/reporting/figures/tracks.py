@@ -19,15 +19,15 @@ def draw_map(tracks: "TrackDeviations | None") -> Figure:
     from calib.tracks import plot
 
     figure = new_figure(5.4)
-    plot.draw_map(tracks, figure.add_subplot())
+    plot.draw_map(tracks._for_plot(), figure.add_subplot())
     return figure
 
 
 def draw_along(tracks: "TrackDeviations") -> Figure:
     from calib.tracks import plot
 
-    if not (rows := plot.panel_rows(tracks)):
+    if not (rows := plot.panel_rows(tracks._for_plot())):
         raise NotApplicableError("These points were not measured along a route.")
     figure = new_figure(0.2 + 1.8 * rows)
-    plot.draw_panels(tracks, figure, figure.add_gridspec(rows, 2))
+    plot.draw_panels(tracks._for_plot(), figure, figure.add_gridspec(rows, 2))
     return figure

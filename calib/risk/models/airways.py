@@ -8,14 +8,11 @@ from typing import Annotated
 
 import numpy as np
 
-from calib import units
-from calib.notice import Notice
-from calib.parameters.calibration import ModelSource
-from calib.plain_text import quoted
-from calib.quantity import Quantity
-from calib.risk.metric import Metric
-from calib.risk.models.airway_pair import Pair, TimeInOverlap
-from calib.risk.question import (
+from calib.core import units
+from calib.core.notice import Notice
+from calib.core.plain_text import quoted
+from calib.core.quantity import Quantity
+from calib.evidence.problem import (
     TARGET_PER_HOUR,
     Figures,
     Laws,
@@ -26,6 +23,9 @@ from calib.risk.question import (
     both_aircraft,
     gaussian_from_rnp,
 )
+from calib.parameters.calibration import ModelSource
+from calib.risk.models.airway_pair import Pair, TimeInOverlap
+from calib.risk.risk_model import Metric
 from fitting.convolution.blur import blurred_overlap
 from fitting.distributions.mixture import Distribution, mixture, single, weighted_components
 from fitting.errors import InvalidInputError

@@ -5,12 +5,10 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from calib import units
-from calib.notice import Notice
-from calib.parameters.calibration import ModelSource, load
-from calib.plain_text import quoted
-from calib.risk.metric import Metric
-from calib.risk.question import (
+from calib.core import units
+from calib.core.notice import Notice
+from calib.core.plain_text import quoted
+from calib.evidence.problem import (
     TARGET_PER_HOUR,
     Figures,
     Laws,
@@ -21,6 +19,8 @@ from calib.risk.question import (
     TargetPerHour,
     both_aircraft,
 )
+from calib.parameters.calibration import ModelSource, load
+from calib.risk.risk_model import Metric
 from fitting.convolution.overlap import log_gap_density, log_overlap
 from fitting.distributions.mixture import Distribution
 from fitting.errors import InvalidInputError

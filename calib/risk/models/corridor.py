@@ -8,13 +8,11 @@ from typing import Annotated
 
 import numpy as np
 
-from calib import units
-from calib.notice import Notice
-from calib.plain_text import quoted
-from calib.quantity import Quantity
-from calib.risk.metric import Metric
-from calib.risk.models.coincidence import FASTEST, Scenario, Speed, chosen_separation, log_coincidence
-from calib.risk.question import (
+from calib.core import units
+from calib.core.notice import Notice
+from calib.core.plain_text import quoted
+from calib.core.quantity import Quantity
+from calib.evidence.problem import (
     TARGET_PER_HOUR,
     Figures,
     Laws,
@@ -25,6 +23,8 @@ from calib.risk.question import (
     TargetPerHour,
     both_aircraft,
 )
+from calib.risk.models.coincidence import FASTEST, Scenario, Speed, chosen_separation, log_coincidence
+from calib.risk.risk_model import Metric
 from fitting.convolution.joint import log_peak, log_volume
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats

@@ -7,14 +7,14 @@ from typing import Annotated
 
 import numpy as np
 
-from calib import units
-from calib.notice import Notice
+from calib.core import units
+from calib.core.notice import Notice
+from calib.core.plain_text import quoted
+from calib.core.quantity import Quantity
+from calib.evidence.problem import Figures, Laws, Other, Question, both_aircraft, gaussian_from_rnp
 from calib.parameters.calibration import Calibration, ModelSource
-from calib.plain_text import quoted
-from calib.quantity import Quantity
-from calib.risk.metric import Metric
 from calib.risk.models.encounter import Encounter
-from calib.risk.question import Figures, Laws, Other, Question, both_aircraft, gaussian_from_rnp
+from calib.risk.risk_model import Metric
 from fitting.distributions.mixture import Distribution
 from fitting.errors import InvalidInputError, NoSolutionError
 from fitting.logspace import Floats

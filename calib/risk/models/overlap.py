@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from calib import units
-from calib.risk.metric import Metric
-from calib.risk.question import Model, Other, Question, Separation, both_aircraft
+from calib.core import units
+from calib.evidence.problem import Model, Other, Question, Separation, both_aircraft
+from calib.risk.risk_model import Metric
 from fitting.convolution.overlap import log_overlap
 
 

@@ -6,13 +6,10 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from calib import units
-from calib.heights.columns import may_lack_altimetry
-from calib.notice import Notice
-from calib.parameters.calibration import Calibration, ModelSource, load
-from calib.plain_text import quoted
-from calib.risk.metric import Metric
-from calib.risk.question import (
+from calib.core import units
+from calib.core.notice import Notice
+from calib.core.plain_text import quoted
+from calib.evidence.problem import (
     TARGET_PER_HOUR,
     Figures,
     Laws,
@@ -22,6 +19,9 @@ from calib.risk.question import (
     TargetPerHour,
     both_aircraft,
 )
+from calib.parameters.altimetry_column import may_lack_altimetry
+from calib.parameters.calibration import Calibration, ModelSource, load
+from calib.risk.risk_model import Metric
 from fitting.convolution.overlap import log_overlap
 from fitting.distributions.mixture import Distribution
 from fitting.errors import InvalidInputError

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from calib.loaders.names import words
-from calib.units import LENGTH_UNITS
+from calib.core.plain_text import words
+from calib.core.units import LENGTH_UNITS
 
 HEIGHT_ROLES = ("height", "geometric_height", "cleared_level", "selected_level")
 FEET_IN = {"ft": 1.0, "m": 1 / 0.3048, "100ft": 100.0}

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from calib.loaders.table import Column
-from calib.tracks.readers.dates import DateOrder
+from calib.tables.dates import DateOrder
+from calib.tables.table import Column
 from calib.tracks.readers.midnight import Clock
 
 

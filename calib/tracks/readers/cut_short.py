@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from calib.loaders.table import Column
-from calib.notice import Notice
+from calib.core.notice import Notice
+from calib.tables.table import Column
 from calib.tracks.points import Tracks
 
 CUT_SHORT = "cut short"

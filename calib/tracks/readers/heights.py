@@ -3,11 +3,11 @@
 import numpy as np
 import pyarrow.compute as pc
 
-from calib.loaders.numbers import as_floats
-from calib.loaders.request import Decimal
-from calib.loaders.screen import Screen
-from calib.loaders.table import Column, Mask, as_mask
-from calib.tracks.readers import cells
+from calib.tables import columns
+from calib.tables.numbers import as_floats
+from calib.tables.options import Decimal
+from calib.tables.screen import Screen
+from calib.tables.table import Column, Mask, as_mask
 from calib.tracks.readers.column_names import FEET_IN
 from fitting.logspace import Floats
 
@@ -19,17 +19,17 @@ def read_heights_ft(column: Column, unit: str, decimal: Decimal, screen: Screen)
     """Return the heights, and the rows that say "ground" in place of one."""
     given = column.number_cells
     on_ground = np.zeros(len(given), dtype=bool)
-    if cells.is_numeric(given):
+    if columns.is_numeric(given):
         values = as_floats(given)
     else:
-        text = cells.as_text(given, column)
-        quick = cells.plain_floats(text) if decimal == "point" else None
+        text = columns.as_text(given, column)
+        quick = columns.plain_floats(text) if decimal == "point" else None
         if quick is None:
             encoded = text.dictionary_encode(null_encoding="encode")  # heights take few values
-            distinct, rows = cells.plain_text(encoded.dictionary), np.asarray(encoded.indices)
+            distinct, rows = columns.plain_text(encoded.dictionary), np.asarray(encoded.indices)
             on_ground = as_mask(pc.equal(distinct, "ground"))[rows]
-            read = cells.numbers(pc.replace_substring_regex(distinct, _UNIT_IN_CELL[unit], ""), decimal, column)
-            screen.refuse(cells.unreadable(distinct, read)[rows] & ~on_ground, column, f"is not a height in {unit}")
+            read = columns.numbers(pc.replace_substring_regex(distinct, _UNIT_IN_CELL[unit], ""), decimal, column)
+            screen.refuse(columns.unreadable(distinct, read)[rows] & ~on_ground, column, f"is not a height in {unit}")
         values = read[rows] if quick is None else quick
     screen.refuse(np.abs(values) > 1e30, column, f"is not a height in {unit}")
     feet = np.where(screen.kept, values, np.nan) * FEET_IN[unit]

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from calib.notice import Notice
+from calib.core.notice import Notice
+from calib.tables.columns import merged, one_label
 from calib.tracks.points import Tracks
-from calib.tracks.readers.cells import merged, one_label
 from calib.tracks.readers.midnight import DAY_S
 from fitting.errors import InvalidInputError
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from calib.loaders.names import words
+from calib.core.plain_text import words
 
 
 class Layout(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from calib.loaders.table import Labels
+from calib.tables.table import Labels
 from fitting.logspace import Floats
 
 DAY_S = 86_400.0

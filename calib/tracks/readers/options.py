@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
-from calib import units
-from calib.plain_text import quoted
+from calib.core import units
+from calib.core.plain_text import quoted
 from calib.tracks.readers.column_names import ROLES, role_called
-from calib.tracks.readers.request import RadarSite
+from calib.tracks.readers.track_options import RadarSite
 from fitting.errors import InvalidInputError
 from fitting.families.family import suggestion
 

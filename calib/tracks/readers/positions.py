@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from calib.loaders.numbers import as_floats, to_floats
-from calib.loaders.request import Decimal
-from calib.loaders.screen import Screen
-from calib.loaders.table import Column, as_mask
-from calib.tracks.readers import cells
+from calib.tables import columns
+from calib.tables.numbers import as_floats, to_floats
+from calib.tables.options import Decimal
+from calib.tables.screen import Screen
+from calib.tables.table import Column, as_mask
 from calib.tracks.readers.roles import Role
 from calib.tracks.routes.coordinates import Axis, degrees
 from fitting.errors import InvalidInputError
@@ -32,7 +32,7 @@ class Positions(NamedTuple):
 def read_positions(roles: Mapping[str, Role], screen: Screen) -> Positions:
     if "position" in roles:
         north = east = roles["position"].column
-        text = cells.plain_text(cells.as_text(north.cells, north))
+        text = columns.plain_text(columns.as_text(north.cells, north))
         pairs = pc.extract_regex(text, _PAIR)
         screen.refuse(as_mask(text.is_valid()) & as_mask(pairs.is_null()), north, "is not a latitude and a longitude")
         north_cells, east_cells = pairs.flatten()
@@ -60,19 +60,19 @@ def _swap(north: Column, east: Column) -> str:
 
 
 def _degrees(given: pa.Array, column: Column, axis: Axis, screen: Screen) -> tuple[Floats, Decimal]:
-    if cells.is_numeric(given):
+    if columns.is_numeric(given):
         return as_floats(given), "point"
-    text = cells.as_text(given, column)
-    if (values := cells.plain_floats(text)) is not None:
+    text = columns.as_text(given, column)
+    if (values := columns.plain_floats(text)) is not None:
         return values, "point"
-    text = cells.plain_text(text)
+    text = columns.plain_text(text)
     decimal: Decimal = "comma" if 2 * as_mask(pc.match_substring(text, ",")).sum() > pc.count(text).as_py() else "point"
     number = pc.replace_substring(text, ",", ".")
-    if (values := cells.plain_floats(number)) is None:
+    if (values := columns.plain_floats(number)) is None:
         values = to_floats(number, "point", False, column.cell)
-        others = np.flatnonzero(cells.unreadable(text, values) & screen.kept)
+        others = np.flatnonzero(columns.unreadable(text, values) & screen.kept)
         values[others] = [_written_degrees(cell, axis) for cell in text.take(others).to_pylist()]
-    bad = cells.unreadable(text, values)
+    bad = columns.unreadable(text, values)
     other: Axis = "longitude" if axis == "latitude" else "latitude"
 
     def fault(row: int) -> str:

@@ -8,14 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
-from calib.files.archives import unpacked
-from calib.files.inputs import STANDARD_INPUT, TRACK_SUFFIXES, expand
-from calib.files.reading import read_bytes, read_standard_input
-from calib.loaders import names
-from calib.loaders.formats.memory import read_frame
-from calib.notice import Notice
-from calib.plain_text import counted
-from calib.progress import tracked
+from calib.core.files.archives import unpacked
+from calib.core.files.inputs import STANDARD_INPUT, TRACK_SUFFIXES, expand
+from calib.core.files.reading import read_bytes, read_standard_input
+from calib.core.notice import Notice
+from calib.core.plain_text import counted
+from calib.core.progress import tracked
+from calib.tables import names
+from calib.tables.formats.memory import read_frame
 from calib.tracks.points import Tracks
 from calib.tracks.readers import options
 from calib.tracks.readers.asterix.radars import check_one_radar
@@ -23,8 +23,8 @@ from calib.tracks.readers.cut_short import as_cut_short
 from calib.tracks.readers.formats import read_content
 from calib.tracks.readers.joining import Named, joined
 from calib.tracks.readers.layouts import TRAFFIC
-from calib.tracks.readers.request import TrackRequest
 from calib.tracks.readers.table_tracks import tracks_from_table
+from calib.tracks.readers.track_options import TrackRequest
 from fitting.errors import InvalidInputError
 
 if TYPE_CHECKING:

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from calib.loaders import names
-from calib.loaders.table import Column, Table
-from calib.plain_text import quoted
+from calib.core.plain_text import quoted
+from calib.tables import names
+from calib.tables.table import Column, Table
 from calib.tracks.readers import column_names
 from calib.tracks.readers.column_names import FEET_IN, HEIGHT_ROLES, ROLES
 from calib.tracks.readers.layouts import Layout

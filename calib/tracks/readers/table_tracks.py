@@ -5,21 +5,21 @@ from pathlib import PurePath
 
 import numpy as np
 
-from calib.loaders.screen import Screen
-from calib.loaders.table import Column, Labels, Mask, Table
-from calib.loaders.totals import is_summary_label
-from calib.plain_text import quoted
+from calib.core.plain_text import quoted
+from calib.tables import columns
+from calib.tables.screen import Screen
+from calib.tables.table import Column, Labels, Mask, Table
+from calib.tables.totals import is_summary_label
 from calib.tracks.points import Tracks
-from calib.tracks.readers import cells
 from calib.tracks.readers.column_names import HEIGHT_ROLES, ROLES
 from calib.tracks.readers.cut_short import CUT_SHORT, doubtful_end, may_be_cut
 from calib.tracks.readers.heights import read_heights_ft
 from calib.tracks.readers.layouts import Layout, layout_of
 from calib.tracks.readers.midnight import DAY_S, past_midnight
 from calib.tracks.readers.positions import read_positions
-from calib.tracks.readers.request import TrackRequest
 from calib.tracks.readers.roles import Role, find_roles
 from calib.tracks.readers.times import TimeReader, Times
+from calib.tracks.readers.track_options import TrackRequest
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
@@ -47,12 +47,12 @@ def _tracks(table: Table, request: TrackRequest, layout: Layout, has_open_end: b
     if not conventions or conventions.is_last_piece:
         screen.skip(_totals(table, roles["time"].column), "totals")
 
-    labels = {role: cells.labels(roles[role].column) for role in ("aircraft", "callsign") if role in roles}
-    aircraft = labels.get("aircraft") or labels.get("callsign") or cells.one_label(PurePath(table.source).name, rows)
+    labels = {role: columns.labels(roles[role].column) for role in ("aircraft", "callsign") if role in roles}
+    aircraft = labels.get("aircraft") or labels.get("callsign") or columns.one_label(PurePath(table.source).name, rows)
     latitude, longitude, decimal = read_positions(roles, screen)
     notes = list(table.notes)
     times, position_time_s = _times(roles, TimeReader(screen, decimal, aircraft.codes, conventions), notes)
-    on_ground = cells.flags(roles["ground"].column, screen) if "ground" in roles else None
+    on_ground = columns.flags(roles["ground"].column, screen) if "ground" in roles else None
     heights: dict[str, Floats] = {}
     for role in filter(roles.__contains__, HEIGHT_ROLES):
         heights[role], says_ground = read_heights_ft(roles[role].column, str(roles[role].form), decimal, screen)

@@ -7,14 +7,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from calib.loaders.numbers import as_floats, is_number
-from calib.loaders.request import Decimal
-from calib.loaders.screen import Screen
-from calib.loaders.table import Column, as_mask
-from calib.tracks.readers import cells
+from calib.tables import columns
+from calib.tables.dates import days_since_1970
+from calib.tables.numbers import as_floats, is_number
+from calib.tables.options import Decimal
+from calib.tables.screen import Screen
+from calib.tables.table import Column, as_mask
 from calib.tracks.readers.column_names import time_unit
 from calib.tracks.readers.conventions import Conventions
-from calib.tracks.readers.dates import days_since_1970
 from calib.tracks.readers.midnight import DAY_S
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
@@ -58,31 +58,31 @@ class TimeReader:
             return Times(_seconds(given), True, "dates and times" if given.type.tz else "dates and times, taken as UTC")
         if pa.types.is_duration(given.type):
             return Times(_seconds(given), False, "elapsed times")
-        if cells.is_numeric(given):
+        if columns.is_numeric(given):
             return self._counted(as_floats(given), column, form)
-        text = cells.as_text(given, column)
-        if (values := cells.plain_floats(text)) is not None:
+        text = columns.as_text(given, column)
+        if (values := columns.plain_floats(text)) is not None:
             return self._counted(values, column, form)
         if iso := _iso(text) or _iso(pc.replace_substring(text, ",", ".")):
             return iso
-        text = cells.plain_text(text)
+        text = columns.plain_text(text)
         first = text.drop_null()[:100].to_pylist()
         if 2 * sum(map(is_number, first)) < len(first):
             return self._written(text, column, form, notes)
-        values = cells.numbers(text, self._decimal, column)
-        self._screen.refuse(cells.unreadable(text, values), column, _NOT_A_TIME)
+        values = columns.numbers(text, self._decimal, column)
+        self._screen.refuse(columns.unreadable(text, values), column, _NOT_A_TIME)
         return self._counted(values, column, form)
 
     def midnights(self, column: Column, order: str | None, notes: list[str]) -> Floats:
         """Return the start of each row's date, in seconds since 1970."""
-        text = cells.plain_text(cells.as_text(column.cells, column))
+        text = columns.plain_text(columns.as_text(column.cells, column))
         encoded = text.dictionary_encode(null_encoding="encode")
         # A workbook or a DataFrame gives a date the time 00:00:00.
         dates = pc.replace_substring_regex(encoded.dictionary, r"[t ]00:00(:00(\.0+)?)?(z|\+00:?00)?$", "")
         days = self._days(dates.fill_null("").to_pylist(), order, column, notes)
         serial = as_floats(pc.if_else(pc.match_substring_regex(dates, r"^[3-6]\d{4}$"), dates, None))
         days = np.where(np.isnan(days), serial - _SPREADSHEET_1970, days)[np.asarray(encoded.indices)]
-        self._screen.refuse(cells.unreadable(text, days), column, "is not a date such as 2024-03-31")
+        self._screen.refuse(columns.unreadable(text, days), column, "is not a date such as 2024-03-31")
         return np.asarray(days * DAY_S)
 
     def _days(self, texts: list[str], order: str | None, column: Column, notes: list[str]) -> Floats:
@@ -147,7 +147,7 @@ class TimeReader:
             dates = parts["date"].fill_null("").dictionary_encode()
             days = self._days(dates.dictionary.to_pylist(), order, column, notes)
             seconds += DAY_S * days[np.asarray(dates.indices)][rows]
-        self._screen.refuse(cells.unreadable(text, seconds), column, _NOT_A_TIME)
+        self._screen.refuse(columns.unreadable(text, seconds), column, _NOT_A_TIME)
         self._screen.refuse(is_dated & (not has_date), column, "has a date, and the other times have none")
         return Times(seconds, has_date, "dates and times, UTC where no zone is given" if has_date else "times of day")
 

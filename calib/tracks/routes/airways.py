@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from itertools import pairwise
 
-from calib.loaders.names import listed
-from calib.plain_text import quoted
+from calib.core.plain_text import quoted
+from calib.tables.names import listed
 from calib.tracks.routes.route import Waypoint
 from fitting.errors import InvalidInputError
 from fitting.families.family import suggestion

@@ -3,7 +3,7 @@
 import re
 from typing import Literal
 
-from calib.loaders.numbers import plain
+from calib.tables.numbers import plain
 from fitting.errors import InvalidInputError
 
 Axis = Literal["latitude", "longitude"]

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import PurePath
 from typing import NamedTuple
 
-from calib.loaders.names import listed
-from calib.plain_text import quoted
-from calib.tracks.routes.request import FileRoutes, RouteRequest
+from calib.core.plain_text import quoted
+from calib.tables.names import listed
+from calib.tracks.routes.options import FileRoutes, RouteRequest
 from calib.tracks.routes.route import Route, Waypoint
 from fitting.errors import InvalidInputError
 

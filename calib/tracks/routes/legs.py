@@ -4,8 +4,8 @@ from itertools import pairwise
 
 from pyproj import Geod
 
-from calib import units
-from calib.plain_text import counted, quoted
+from calib.core import units
+from calib.core.plain_text import counted, quoted
 from calib.tracks.routes.route import Route, Waypoint
 from fitting.errors import InvalidInputError
 

@@ -8,16 +8,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from calib import units
-from calib.files.archives import unpacked
-from calib.files.reading import read_bytes
-from calib.loaders.formats.memory import read_frame
-from calib.loaders.names import listed
-from calib.plain_text import quoted
+from calib.core import units
+from calib.core.files.archives import unpacked
+from calib.core.files.reading import read_bytes
+from calib.core.plain_text import quoted
+from calib.tables.formats.memory import read_frame
+from calib.tables.names import listed
 from calib.tracks.routes.formats import read_route_file
 from calib.tracks.routes.formats.waypoint_table import routes_in_table
 from calib.tracks.routes.legs import METRES_IN_NM, are_parallel_finals, check_count, check_legs
-from calib.tracks.routes.request import FileRoutes, RouteRequest
+from calib.tracks.routes.options import FileRoutes, RouteRequest
 from calib.tracks.routes.route import Route, Routes
 from fitting.errors import InvalidInputError
 from fitting.families.family import suggestion

@@ -4,14 +4,14 @@ import re
 from collections.abc import Callable, Sequence
 from itertools import islice
 
-from calib.files.reading import decoded
-from calib.loaders.formats import json_table, parquet, read_table, workbook
-from calib.loaders.formats.text_rows import ALIGNED, rows
-from calib.loaders.grid import to_table
-from calib.loaders.header import ROWS_EXAMINED
-from calib.loaders.request import Request
-from calib.loaders.screen import MEND_OR_SKIP
-from calib.loaders.table import Table
+from calib.core.files.reading import decoded
+from calib.tables.formats import json_table, parquet, read_table, workbook
+from calib.tables.formats.text_rows import ALIGNED, rows
+from calib.tables.grid import to_table
+from calib.tables.header import ROWS_EXAMINED
+from calib.tables.options import Request
+from calib.tables.screen import MEND_OR_SKIP
+from calib.tables.table import Table
 from fitting.errors import InvalidInputError
 
 _DELIMITERS = ("\t", ";", "|", ",", ALIGNED, " ")

@@ -10,19 +10,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from calib.files.inputs import STANDARD_INPUT
-from calib.loaders.table import Labels
+from calib.core.files.inputs import STANDARD_INPUT
+from calib.core.workers import mapped
+from calib.tables.table import Labels
 from calib.tracks.points import Tracks
 from calib.tracks.readers.conventions import Conventions
 from calib.tracks.readers.midnight import DAY_S
 from calib.tracks.readers.reading import Gathered, Inputs, Reading, name_of, read_file, read_frames
-from calib.tracks.readers.request import TrackRequest
+from calib.tracks.readers.track_options import TrackRequest
 from calib.tracks.runs import Indices
-from calib.tracks.streaming.pieces import has_pieces, pieces
+from calib.tracks.streaming.chunks import has_pieces, pieces
 from calib.tracks.streaming.scratch import SHARE_THEM, ScratchError, check_shared
 from calib.tracks.streaming.sizes import Sizes
 from calib.tracks.streaming.spills import ARRAYS, KEYS, Run, Spill, spill
-from calib.workers import mapped
 from fitting.errors import InvalidInputError
 
 

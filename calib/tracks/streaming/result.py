@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from calib.files.writing import drafts
-from calib.loaders.ledger_file import ledger_path
-from calib.parameters.ledger import ledger_file_bytes
+from calib.core.files.writing import drafts
+from calib.parameters.ledger import ledger_file_bytes, ledger_path
 from calib.tracks.result import TrackDeviations
 from calib.tracks.streaming.scratch import Scratch
 from calib.tracks.streaming.stored import Stored, loaded, write_out

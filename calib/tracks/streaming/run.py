@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from calib.core.workers import mapped, using
 from calib.tracks.accounts import Traffic, summed
 from calib.tracks.context import with_context
 from calib.tracks.flights import Flight
 from calib.tracks.measure import Rules
 from calib.tracks.readers.reading import Inputs
-from calib.tracks.readers.request import TrackRequest
+from calib.tracks.readers.track_options import TrackRequest
 from calib.tracks.routes.route import Routes
 from calib.tracks.streaming import sizes
 from calib.tracks.streaming.intake import Intake, take_in
@@ -20,7 +21,6 @@ from calib.tracks.streaming.samples import together
 from calib.tracks.streaming.scratch import Scratch
 from calib.tracks.streaming.spills import contents_of, few_runs, parts_of
 from calib.tracks.streaming.stored import alike
-from calib.workers import mapped, using
 
 # Among more lines than this, the points that are kept for medians are shared out, down to a hundredth each.
 _FULL_LINES = 10

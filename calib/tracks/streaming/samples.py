@@ -5,10 +5,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from calib.tables.columns import one_label
 from calib.tracks.flights import Flight
 from calib.tracks.measure import Measured
 from calib.tracks.points import Tracks
-from calib.tracks.readers.cells import one_label
 from calib.tracks.runs import Mask
 from fitting.logspace import Floats
 

@@ -12,12 +12,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from calib.loaders.table import Labels
+from calib.core.workers import mapped
+from calib.tables.table import Labels
 from calib.tracks.points import Tracks
 from calib.tracks.runs import Indices
 from calib.tracks.streaming.scratch import check_shared, faults_reported, written
 from calib.tracks.streaming.sizes import Sizes
-from calib.workers import mapped
 
 KEYS = 2**16
 _TIMES = ("time_s", "position_time_s")

@@ -14,9 +14,9 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from pyarrow import csv
 
-from calib.progress import tracked
+from calib.core.progress import tracked
+from calib.core.workers import mapped
 from calib.tracks.streaming.scratch import faults_reported, written
-from calib.workers import mapped
 
 _LABEL = pa.dictionary(pa.int32(), pa.string())
 

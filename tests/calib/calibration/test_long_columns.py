@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import calib
-from calib.loaders.extremes import outermost
+from calib.samples.extremes import outermost
 
 SIZE = 150_001
 

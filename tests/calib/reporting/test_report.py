@@ -204,7 +204,7 @@ def test_a_failure_leaves_the_earlier_report_and_parameter_file(tmp_path, monkey
     def interrupted(*_):
         raise calib.NoSolutionError("stopped")
 
-    monkeypatch.setattr("calib.reporting.of_fit.report_files", interrupted)
+    monkeypatch.setattr("calib.studies.fit_report.report_files", interrupted)
     page, model = tmp_path / "a.html", tmp_path / "a.json"
     for path in (page, model):
         path.write_text("earlier")

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from calib import risk
-from calib.specifications.members import member
-from calib.specifications.rnp import Rnp
+from calib.parameters.specifications.members import member
+from calib.parameters.specifications.rnp import Rnp
 
 
 def reference(name):

@@ -15,7 +15,7 @@ from commands import run
 from flown import SIMULATOR, START_S, STRAIGHT, flight, follower, together
 
 import calib
-from calib.loaders.table import Labels
+from calib.tables.table import Labels
 from calib.tracks import streaming
 from calib.tracks.readers.midnight import Clock, past_midnight
 from calib.tracks.streaming import sizes, spills, stored

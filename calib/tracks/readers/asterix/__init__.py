@@ -2,11 +2,11 @@
 
 from importlib.util import find_spec
 
-from calib.files.reading import check_size
+from calib.core.files.reading import check_size
 from calib.tracks.points import Tracks
 from calib.tracks.readers.asterix.blocks import is_raw
 from calib.tracks.readers.asterix.captures import is_capture
-from calib.tracks.readers.request import TrackRequest
+from calib.tracks.readers.track_options import TrackRequest
 from fitting.errors import InvalidInputError
 
 _LIMIT_MB = 100

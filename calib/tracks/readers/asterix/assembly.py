@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from calib.loaders.table import Labels
-from calib.notice import Notice
+from calib.core.notice import Notice
+from calib.tables.table import Labels
 from calib.tracks.points import Tracks
 from calib.tracks.readers.asterix import decoder, radars
 from calib.tracks.readers.asterix.blocks import CATEGORIES, Block
@@ -17,7 +17,7 @@ from calib.tracks.readers.asterix.clock import running_time
 from calib.tracks.readers.asterix.identity import identities
 from calib.tracks.readers.asterix.recording import NOT_ASTERIX, Recording, open_recording
 from calib.tracks.readers.asterix.reports import Report, Sensor
-from calib.tracks.readers.request import RadarSite, TrackRequest
+from calib.tracks.readers.track_options import RadarSite, TrackRequest
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 

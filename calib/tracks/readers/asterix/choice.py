@@ -7,7 +7,7 @@ from calib.tracks.readers.asterix import decoder
 from calib.tracks.readers.asterix.blocks import CATEGORIES, Block
 from calib.tracks.readers.asterix.decoder import Edition, Items
 from calib.tracks.readers.asterix.reports import ImpossibleError, Report, interpret
-from calib.tracks.readers.request import TrackRequest
+from calib.tracks.readers.track_options import TrackRequest
 from fitting.errors import InvalidInputError
 
 DAMAGED = "damaged data blocks"

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 from pyproj import Geod
 
-from calib import units
-from calib.notice import Notice
-from calib.plain_text import counted
+from calib.core import units
+from calib.core.notice import Notice
+from calib.core.plain_text import counted
 from calib.tracks.readers.asterix.reports import NO_HEIGHT, Fields, Report, Sensor
 from calib.tracks.readers.asterix.slant_range import positions
-from calib.tracks.readers.request import RadarSite, TrackRequest
+from calib.tracks.readers.track_options import RadarSite, TrackRequest
 from fitting.errors import InvalidInputError
 
 _SAME_SITE_M = 100

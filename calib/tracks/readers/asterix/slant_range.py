@@ -3,7 +3,7 @@
 import numpy as np
 from pyproj import Transformer
 
-from calib.tracks.readers.request import RadarSite
+from calib.tracks.readers.track_options import RadarSite
 from fitting.logspace import Floats
 
 _MEAN_RADIUS_M = 6_371_000

@@ -3,7 +3,7 @@
 from calib.tracks.points import Tracks
 from calib.tracks.readers import asterix
 from calib.tracks.readers.formats import delimited, gpx, json_records, kml, opensky_states, readsb, stored_tables
-from calib.tracks.readers.request import TrackRequest
+from calib.tracks.readers.track_options import TrackRequest
 
 # What none of these recognises is read as delimited text.
 _FORMATS = (

@@ -11,19 +11,19 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from calib.files.reading import decoded
-from calib.loaders.formats.delimited import find_layout, read_delimited
-from calib.loaders.formats.text_rows import LONGEST_LINE, rows
-from calib.loaders.grid import to_table
-from calib.loaders.header import ROWS_EXAMINED, Row
-from calib.loaders.request import Request
-from calib.loaders.table import Table, as_mask
+from calib.core.files.reading import decoded
+from calib.core.units import LengthUnit
+from calib.tables.formats.delimited import find_layout, read_delimited
+from calib.tables.formats.text_rows import LONGEST_LINE, rows
+from calib.tables.grid import to_table
+from calib.tables.header import ROWS_EXAMINED, Row
+from calib.tables.options import Request
+from calib.tables.table import Table, as_mask
 from calib.tracks.points import Tracks
 from calib.tracks.readers.cut_short import as_cut_short
 from calib.tracks.readers.formats.stored_tables import table_request
-from calib.tracks.readers.request import TrackRequest
 from calib.tracks.readers.table_tracks import tracks_from_table
-from calib.units import LengthUnit
+from calib.tracks.readers.track_options import TrackRequest
 from fitting.errors import InvalidInputError
 
 # How a comment or a rule can begin

@@ -5,9 +5,9 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from calib.files.reading import check_size, decoded
-from calib.loaders.screen import MEND_OR_SKIP
-from calib.tracks.readers.request import TrackRequest
+from calib.core.files.reading import check_size, decoded
+from calib.tables.screen import MEND_OR_SKIP
+from calib.tracks.readers.track_options import TrackRequest
 from fitting.errors import InvalidInputError
 
 _LIMIT_MB = 500  # parsed, it takes five times as much

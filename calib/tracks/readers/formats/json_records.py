@@ -5,17 +5,17 @@ import re
 from itertools import chain
 from typing import Any
 
-from calib.files.inputs import holds_parameters
-from calib.loaders.formats import json_table
-from calib.loaders.table import Table, check_width
+from calib.core.files.inputs import holds_parameters
+from calib.tables.formats import json_table
+from calib.tables.table import Table, check_width
 from calib.tracks.points import Tracks
 from calib.tracks.readers.column_names import names_positions
 from calib.tracks.readers.cut_short import as_cut_short
 from calib.tracks.readers.formats.json_document import Document, is_at_end, json_text, read_document
 from calib.tracks.readers.formats.named_columns import as_column
 from calib.tracks.readers.formats.stored_tables import table_request
-from calib.tracks.readers.request import TrackRequest
 from calib.tracks.readers.table_tracks import tracks_from_table
+from calib.tracks.readers.track_options import TrackRequest
 from fitting.errors import InvalidInputError
 
 is_json = json_table.is_json

@@ -11,7 +11,7 @@ from calib.tracks.points import Tracks
 from calib.tracks.readers.cut_short import as_cut_short
 from calib.tracks.readers.formats.named_columns import tracks_from_columns
 from calib.tracks.readers.formats.xml_elements import Elements, has_root
-from calib.tracks.readers.request import TrackRequest
+from calib.tracks.readers.track_options import TrackRequest
 from fitting.errors import InvalidInputError
 
 _STEP_FT = 25

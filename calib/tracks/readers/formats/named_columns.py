@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from calib.loaders.formats.memory import to_arrow
-from calib.loaders.table import Table
+from calib.tables.formats.memory import to_arrow
+from calib.tables.table import Table
 from calib.tracks.points import Tracks
 from calib.tracks.readers.layouts import Layout
-from calib.tracks.readers.request import TrackRequest
 from calib.tracks.readers.table_tracks import tracks_from_table
+from calib.tracks.readers.track_options import TrackRequest
 
 
 def tracks_from_columns(

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from calib.loaders import names
-from calib.loaders.formats import parquet, read_table, workbook
-from calib.loaders.request import Request
+from calib.tables import names
+from calib.tables.formats import parquet, read_table, workbook
+from calib.tables.options import Request
 from calib.tracks.points import Tracks
 from calib.tracks.readers.column_names import names_positions
-from calib.tracks.readers.request import TrackRequest
 from calib.tracks.readers.table_tracks import tracks_from_table
+from calib.tracks.readers.track_options import TrackRequest
 from fitting.errors import InvalidInputError
 
 

@@ -1,7 +1,7 @@
 """The route formats. Each has a test of a file's content and a reader that returns `FileRoutes`."""
 
 from calib.tracks.routes.formats import geojson, ourairports, waypoint_table, xplane
-from calib.tracks.routes.request import FileRoutes, RouteRequest
+from calib.tracks.routes.options import FileRoutes, RouteRequest
 
 # What none of these recognises is read as a table of waypoints.
 _FORMATS = (

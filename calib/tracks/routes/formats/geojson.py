@@ -5,13 +5,12 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from calib.files.reading import decoded
-from calib.loaders.formats.json_table import is_json
-from calib.loaders.names import words
-from calib.plain_text import counted, quoted
+from calib.core.files.reading import decoded
+from calib.core.plain_text import counted, quoted, words
+from calib.tables.formats.json_table import is_json
 from calib.tracks.routes.drawn import Line, ListedPoint, drawn_routes, flag, lines_through
 from calib.tracks.routes.legs import check_count, checked_waypoint
-from calib.tracks.routes.request import FileRoutes, RouteRequest
+from calib.tracks.routes.options import FileRoutes, RouteRequest
 from calib.tracks.routes.route import Waypoint
 from fitting.errors import InvalidInputError
 

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calib import units
-from calib.loaders.names import listed, words
-from calib.loaders.numbers import plain
-from calib.loaders.table import Column, Table
-from calib.plain_text import quoted
+from calib.core import units
+from calib.core.plain_text import quoted, words
+from calib.tables.names import listed
+from calib.tables.numbers import plain
+from calib.tables.table import Column, Table
 from calib.tracks.routes.coordinates import degrees
 from calib.tracks.routes.drawn import flag
 from calib.tracks.routes.legs import WGS84, checked_waypoint
-from calib.tracks.routes.request import FileRoutes, RouteRequest
+from calib.tracks.routes.options import FileRoutes, RouteRequest
 from calib.tracks.routes.route import Route, Waypoint
 from calib.tracks.routes.tables import find_table
 from fitting.errors import InvalidInputError

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
-from calib.loaders.names import listed, words
-from calib.loaders.table import Column, Table
-from calib.loaders.totals import is_summary_label
+from calib.core.plain_text import words
+from calib.tables.names import listed
+from calib.tables.table import Column, Table
+from calib.tables.totals import is_summary_label
 from calib.tracks.routes.coordinates import degrees, split_position
 from calib.tracks.routes.drawn import ListedPoint, drawn_routes, flag, lines_through
 from calib.tracks.routes.legs import check_count, checked_waypoint
-from calib.tracks.routes.request import FileRoutes, RouteRequest
+from calib.tracks.routes.options import FileRoutes, RouteRequest
 from calib.tracks.routes.tables import find_table
 from fitting.errors import InvalidInputError
 

@@ -2,13 +2,13 @@
 
 import re
 
-from calib.files.reading import decoded
-from calib.loaders.names import listed
-from calib.plain_text import counted, quoted
+from calib.core.files.reading import decoded
+from calib.core.plain_text import counted, quoted
+from calib.tables.names import listed
 from calib.tracks.routes.airways import Segment, stretch, whole_airway
 from calib.tracks.routes.coordinates import degrees
 from calib.tracks.routes.legs import checked_waypoint
-from calib.tracks.routes.request import FileRoutes, RouteRequest
+from calib.tracks.routes.options import FileRoutes, RouteRequest
 from calib.tracks.routes.route import Route, Waypoint
 from fitting.errors import InvalidInputError
 from fitting.families.family import suggestion

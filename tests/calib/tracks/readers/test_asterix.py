@@ -13,7 +13,7 @@ from shared_data import shared_file
 
 from calib.tracks.readers.asterix import is_asterix, read_asterix
 from calib.tracks.readers.reading import read_tracks
-from calib.tracks.readers.request import RadarSite, TrackRequest
+from calib.tracks.readers.track_options import RadarSite, TrackRequest
 from fitting.errors import InvalidInputError
 
 SITE = RadarSite(45, 16, 120)

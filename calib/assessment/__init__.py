@@ -1,0 +1,1 @@
+"""Judging an airspace: compliance, height keeping, and change between surveys."""

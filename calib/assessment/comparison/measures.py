@@ -1,0 +1,75 @@
+"""Quantities that mean the same in every family, with margins from a file's bounding models."""
+
+import math
+from collections.abc import Callable
+
+from scipy import optimize
+
+from calib.assessment.comparison.estimates import ONE_SIDED, Estimate, Figure
+from calib.assessment.comparison.trust import bound_obstacle
+from calib.core import units
+from calib.core.quantity import Quantity
+from calib.evidence.bounds import has_bound
+from calib.parameters.calibration import Calibration
+from calib.parameters.distributions import law_of, member_law, rescaled
+from calib.parameters.schema import Model
+from fitting.distributions.mixture import Distribution, weighted_components
+
+_OUTSIDE = 0.05
+# The logarithm of a quantity, of a model in NM.
+_Measure = Callable[[Model], float]
+
+
+def rms(fit: Calibration) -> Estimate:
+    return _estimate(fit, lambda model: math.log(law_of(model).rms()))
+
+
+def distance_95(fit: Calibration) -> Estimate:
+    # Many flights reach this far, even where few are behind the tail.
+    return _estimate(fit, lambda model: math.log(_distance_95(law_of(model))), is_of_tail=False)
+
+
+def exceedance(fit: Calibration, distance: float, *, from_offset: bool) -> Estimate:
+    def measure(model: Model) -> float:
+        law = member_law(model) if from_offset and model.offsets else law_of(model)
+        return max(float(law.log_beyond(distance)), -1e300)
+
+    # The second logarithm makes it nearly linear in the logarithm of a scale, and so its error nearly symmetric.
+    return _estimate(fit, measure, lambda log: -math.log(-log) if log < 0 else math.inf)
+
+
+def _distance_95(law: Distribution) -> float:
+    def excess(log_distance: float) -> float:
+        return math.exp(law.log_beyond(math.exp(log_distance))) - _OUTSIDE
+
+    low = high = math.log(min(abs(part.mu) + part.scale_above for _, part in weighted_components(law)))
+    while excess(low) <= 0:
+        low -= 1
+    while excess(high) > 0:
+        high += 1
+    return math.exp(optimize.brentq(excess, low, high))
+
+
+def _estimate(
+    fit: Calibration, measure: _Measure, scaled: Callable[[float], float] = float, *, is_of_tail: bool = True
+) -> Estimate:
+    """The file bounds a quantity only from above, so the margin below is that one's mirror image."""
+    model = rescaled(fit._file.model, units.factor(fit.unit, "NM"))
+    log_value = measure(model)
+    value, obstacle = Quantity._from_log(log_value), bound_obstacle(fit, is_of_tail=is_of_tail)
+    if not has_bound([fit]):
+        return Estimate(Figure(value.value, log10=value.log10), obstacle=obstacle)
+    log_upper = _log_upper(fit, model, measure)
+    upper = Quantity._from_log(log_upper)
+    error = (scaled(log_upper) - scaled(log_value)) / ONE_SIDED
+    figure = Figure(value.value, None, upper.value, value.log10, upper.log10)
+    return Estimate(figure, scaled(log_value), error, error, obstacle)
+
+
+def _log_upper(fit: Calibration, model: Model, measure: _Measure) -> float:
+    """As for a risk: the worst bounding model, with `mu` at the worse end of its interval."""
+    factor, record = units.factor(fit.unit, "NM"), fit._file.uncertainty
+    worst = max([model, *(rescaled(one, factor) for one in (record.bounding_models if record else ()))], key=measure)
+    ends = [end * factor for end in fit.intervals.get("mu", ()) if end is not None]
+    moved = [worst.model_copy(update={"parameters": {**worst.parameters, "mu": end}}) for end in ends]
+    return max(map(measure, [worst, *moved]))

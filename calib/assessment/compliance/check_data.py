@@ -1,0 +1,125 @@
+"""A sample against a specification. The verdicts rest on the data alone, with a model's figures beside them."""
+
+from dataclasses import replace
+
+from calib.assessment.compliance.check_model import allowance, label, model_figures
+from calib.assessment.compliance.result import Check, LimitCheck, Verdict
+from calib.calibration.calibrate import fit
+from calib.calibration.clusters import grouping_in_nm
+from calib.calibration.ledger_warnings import HIDE_BLUNDERS, about_tracks
+from calib.core import units
+from calib.core.notice import Notice
+from calib.core.quantity import Quantity
+from calib.evidence.variants import described
+from calib.parameters.calibration import Calibration, ModelSource, load
+from calib.parameters.specifications.specification import Requirement, Specification
+from calib.samples.deviations import Deviations
+from fitting.errors import InvalidInputError, NoSolutionError
+from fitting.families import FAMILIES
+from fitting.limits import Band, Beyond, Moment
+from fitting.logspace import Floats
+from fitting.nonparametric.grouped import Mask, Points
+
+_ERROR = 0.05
+_BARS_TO_MET = HIDE_BLUNDERS | {"streamed-without-flights"}
+# A moment is bounded as if no deviation could pass this many times the largest seen, or the limit if that is more.
+_CEILING = 2.0
+_ON_EDGE = 1 + 1e-12  # a value on a limit stays there after a change of unit
+
+
+def check_data(
+    sample: Deviations, specification: Specification, model: ModelSource | None, resolution: str | None
+) -> Check:
+    grouped = grouping_in_nm(sample, resolution)
+    points = grouped.points
+    calibration, about_model = _model_beside(sample, model, resolution)
+    limits, notices = [], [*grouped.notices, *about_tracks(sample), *about_model]
+    for requirement in specification.requirements:
+        measure = requirement.limit.measure
+        if isinstance(measure, Moment):
+            result, assumptions = _check_moment(points, requirement, measure)
+            notices += assumptions
+        else:
+            result = _check_share(points, requirement, measure)
+        if calibration:
+            fits = model_figures(calibration, requirement.limit)
+            worst = max(fits.values(), key=lambda figure: figure.log10)
+            result = replace(result, model=worst, fits=fits if len(fits) > 1 else {})
+        if result.verdict == "met" and any(notice.code in _BARS_TO_MET for notice in notices):
+            result = replace(result, verdict="not shown")
+        limits.append(result)
+    return Check(
+        specification=specification.name,
+        applies_to=specification.applies_to,
+        limits=tuple(limits),
+        samples=points.size,
+        units=points.unit_count,
+        independent_unit=grouped.noun,
+        confidence=1 - _ERROR,
+        models=described([calibration]) if calibration else {},
+        warnings=tuple(dict.fromkeys(notices)),
+    )
+
+
+def _check_share(points: Points, requirement: Requirement, measure: Beyond | Band) -> LimitCheck:
+    def inside(outer: Floats, inner: Floats) -> Mask:
+        if isinstance(measure, Beyond):
+            return outer > measure.distance * _ON_EDGE
+        return (outer >= measure.lower / _ON_EDGE) & (inner <= measure.upper * _ON_EDGE)
+
+    # A value that may lie on either side of an edge counts against the verdict, whichever that is.
+    nearest, distance, furthest = points.distances()
+    least, most, recorded = nearest - points.step / 2, furthest + points.step / 2, inside(distance, distance)
+    possibly, surely, count = (
+        points.tally(inside(most, least)),
+        points.tally(inside(least, most)),
+        points.count(recorded),
+    )
+    result = _judged(requirement, count / points.size, surely.lower(_ERROR), possibly.upper(_ERROR))
+    more = possibly.clean_units_needed(requirement.limit.value, _ERROR) if result.verdict == "not shown" else None
+    return replace(result, points=count, units=points.units_among(recorded), more_units=more)
+
+
+def _check_moment(points: Points, requirement: Requirement, moment: Moment) -> tuple[LimitCheck, list[Notice]]:
+    ceiling = _CEILING * max(points.largest + points.step / 2, requirement.limit.value)
+    result = _judged(requirement, points.moment(moment), *points.moment_bounds(moment, ceiling, _ERROR))
+    message = (
+        f"The bounds on {result.name} assume that no deviation ever passes "
+        f"{ceiling * units.factor('NM', requirement.unit):.4g} {requirement.unit}, twice the larger of the limit "
+        "and the largest seen. No sample can bound a moment without some such assumption."
+    )
+    notices = [Notice("moment-assumes-ceiling", message)]
+    if points.unsigned and (moment.mean or moment.std):
+        message = "The values look like unsigned distances, so the bounds allow for any split between the sides."
+        notices.append(Notice("unsigned-data", message))
+    return result, notices
+
+
+def _judged(requirement: Requirement, observed: float, lower: float, upper: float) -> LimitCheck:
+    limit, allowed = requirement.limit.value, allowance(requirement.limit)
+    verdict: Verdict = "not met" if lower > limit else "met" if upper <= limit else "not shown"
+    return LimitCheck(
+        name=label(requirement),
+        limit=allowed,
+        verdict=verdict,
+        observed=Quantity._from_value(observed, allowed.unit),
+        lower=Quantity._from_value(lower, allowed.unit),
+        upper=Quantity._from_value(upper, allowed.unit),
+        _written_in=requirement.unit,
+    )
+
+
+def _model_beside(
+    sample: Deviations, model: ModelSource | None, resolution: str | None
+) -> tuple[Calibration | None, list[Notice]]:
+    if model == "none":
+        return None, []
+    if model not in (None, "auto") and not (isinstance(model, str) and model in FAMILIES):
+        assert model is not None
+        calibration = load(model)
+        return calibration, list(calibration.warnings)
+    try:
+        calibration = fit(sample, model=str(model or "auto"), resolution=resolution, intervals=False)
+    except (InvalidInputError, NoSolutionError) as error:
+        return None, [Notice("no-model-figure", f"No model was fitted, which does not affect the verdicts. {error}")]
+    return calibration, [notice for notice in calibration.warnings if notice.code == "tail-underfit"]

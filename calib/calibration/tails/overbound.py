@@ -1,0 +1,158 @@
+"""A Gaussian or Laplace overbound of a sample or a model, as a parameter file."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from calib.core import units
+from calib.core.notice import Notice
+from calib.core.plain_text import counted, quoted
+from calib.core.versions import versions
+from calib.evidence.variants import described
+from calib.parameters import schema
+from calib.parameters.calibration import Calibration
+from calib.samples.sample_or_model import Subject, refuse_for_model, sample_or_model
+from fitting.errors import InvalidInputError, NoSolutionError
+from fitting.logspace import Floats
+from fitting.tails.overbound import SIGMAS, narrowest_sigma
+
+if TYPE_CHECKING:
+    from calib.samples.deviations import Deviations
+
+
+@dataclass(frozen=True)
+class _Tail:
+    """What is to be covered: the log probability beyond each distance, on whichever side has more."""
+
+    log_beyond: Callable[[Floats], Floats]
+    tolerance: float
+    description: str
+    confidence: float | None
+    notices: list[Notice]
+    inputs: list[schema.Input]
+    models: dict[str, str]
+
+
+def overbound(
+    subject: Subject,
+    *,
+    range: tuple[str, str],
+    family: str = "gauss",
+    confidence: float = 0.95,
+    column: str | None = None,
+    unit: str | None = None,
+    flight: str | None = None,
+    resolution: str | None = None,
+) -> Calibration:
+    """Return the narrowest zero-mean "gauss" or "laplace" that covers each side's tail over a range.
+
+    subject: a sample, anything that `read_deviations` reads with `column`, `unit` and `flight`, or a model.
+    range: the nearest and farthest distance from zero, such as ("0.1NM", "1NM").
+    confidence: that a sample's bound holds at all those distances at once. A model is covered as it stands.
+    resolution: the rounding step, such as "25ft". It is detected if None; "0" says that there is none.
+
+    Raises `NoSolutionError` where no such bound can be supported.
+
+    >>> bound = overbound("gauss:mu=1NM,sigma=1NM", range=("2NM", "5NM"))
+    >>> round(bound.parameters["sigma"], 3)
+    2.0
+    """
+    if family not in SIGMAS:
+        raise InvalidInputError(f"family is {quoted(family)}; an overbound is gauss or laplace.")
+    confidence = units.number(confidence, "confidence")
+    if not 0.5 <= confidence < 1:
+        raise InvalidInputError(f"confidence is {confidence:g}; it must be at least 0.5 and below 1, such as 0.95.")
+    source = sample_or_model(subject, column=column, unit=unit, flight=flight)
+    start, end = _distances(range, source.unit)
+    if isinstance(source, Calibration):
+        refuse_for_model(resolution=resolution)
+        tail = _of_model(source)
+    else:
+        tail = _of_sample(source, resolution, confidence, end)
+    if (share := math.exp(tail.log_beyond(np.array([start]))[0])) >= 0.5:
+        raise NoSolutionError(
+            f"No overbound can be supported from {start:g} {source.unit}. For {tail.description}, the share beyond "
+            f"that on one side may be {share:.2g}, and a zero-mean law has less than half on a side. "
+            f"Start the range farther out{', or give more data' if tail.confidence else ''}."
+        )
+    sigma, where = narrowest_sigma(family, tail.log_beyond, start, end, tail.tolerance)
+    if not 1e-50 < sigma < 1e50:
+        raise NoSolutionError("The tail is too small in this range for its overbound to be computed. Check the range.")
+    message = (
+        f"This is an overbound of {tail.description}. It holds only for one aircraft's tails from {start:g} to "
+        f"{end:g} {source.unit}, and is tightest at {where:.4g} {source.unit}. A risk also depends on the "
+        "distances outside that range, so this model cannot show a target met."
+    )
+    notices = [Notice("overbound-range", message), *tail.notices]
+    options = {"family": family, "confidence": tail.confidence, "range": [start, end], **tail.models}
+    method = "narrowest zero-mean law above each side's tail over the range"
+    provenance = {"inputs": tail.inputs, "options": options, "method": method, "versions": versions()}
+    return Calibration(
+        schema.ParameterFile(
+            format="calib-parameters",
+            version=1,
+            unit=source.unit,
+            model=schema.Model(family=family, parameters={"mu": 0.0, "sigma": sigma}),
+            warnings=[schema.WarningRecord(code=notice.code, message=notice.message) for notice in notices],
+            provenance=schema.Provenance.model_validate(provenance),
+        )
+    )
+
+
+def _distances(ends: tuple[str, str], unit: units.LengthUnit) -> tuple[float, float]:
+    if not isinstance(ends, tuple | list) or len(ends) != 2:
+        raise InvalidInputError("The range must be two distances, as in --range 0.1NM:1NM.")
+    start = units.length(ends[0], "The range's start", to=unit)
+    end = units.length(ends[1], "The range's end", to=unit)
+    if start > end:
+        raise InvalidInputError(f"The range is {ends[0]} to {ends[1]}; give the nearer distance first.")
+    return start, end
+
+
+def _of_model(model: Calibration) -> _Tail:
+    laws = [one.distribution for one in (model, model.free) if one]
+
+    def log_beyond(distance: Floats) -> Floats:
+        return np.asarray(np.max([side.logsf(distance) for law in laws for side in (law, law.mirrored())], axis=0))
+
+    notices = list(model.warnings)
+    if model._file.data:
+        message = "The fitted values are covered as they stand, with no confidence level. For one, overbound the data."
+        notices.append(Notice("overbound-of-estimate", message))
+    description = "the constrained and the free fit" if model.free else f"the {model.family} model"
+    return _Tail(log_beyond, 1e-4, description, None, notices, [], described([model]))
+
+
+def _of_sample(sample: "Deviations", resolution: str | None, confidence: float, end: float) -> _Tail:
+    """Bound the tail at each distance alone, which is enough for all of them at once.
+
+    The true tail needs its widest law at one distance and side, which do not depend on the sample. Whenever
+    the bound holds there, the result is at least that wide, and so covers the whole range.
+    """
+    from calib.calibration.clusters import grouping  # a model need not wait for pandas
+    from calib.calibration.ledger_warnings import about_tracks
+
+    grouped = grouping(sample, resolution)
+    points, notices = grouped.points, [*grouped.notices, *about_tracks(sample)]
+    sides = [np.abs(points.values)] if points.unsigned else [points.values, -points.values]
+
+    def log_beyond(distance: Floats) -> Floats:
+        tallies = ([points.tally(side >= x - points.step / 2) for side in sides] for x in distance)
+        return np.log([max(tally.upper(1 - confidence) for tally in both) for both in tallies])
+
+    evidence = counted(len(points.sizes), grouped.noun)
+    if points.unsigned:
+        message = "The values look like unsigned distances, so each side is bounded as if all of them lay on it."
+        notices.append(Notice("unsigned-data", message))
+    if end > points.largest:
+        floor = points.tally(np.zeros(len(points.values), dtype=bool)).upper(1 - confidence)
+        message = (
+            f"The range runs past the largest deviation, {points.largest:.4g} {sample.unit}. There {evidence} "
+            f"can support no share below {floor:.2g} on a side, so the width reflects the lack of data."
+        )
+        notices.append(Notice("overbound-beyond-data", message))
+    inputs = [schema.Input(name=name, sha256=digest) for name, digest in sample.sources]
+    return _Tail(log_beyond, 1e-3, f"{evidence} at {100 * confidence:g}% confidence", confidence, notices, inputs, {})

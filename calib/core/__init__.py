@@ -1,0 +1,1 @@
+"""Units, messages, warnings, files and workers. It knows nothing of deviations."""

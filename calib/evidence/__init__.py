@@ -1,0 +1,1 @@
+"""Bounding a result, and giving it its one verdict."""

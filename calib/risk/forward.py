@@ -1,0 +1,171 @@
+"""Answering a question forwards: the risk at given separations, and the verdict against the target."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from calib.core.notice import Notice
+from calib.core.quantity import Quantity
+from calib.evidence.bounds import (
+    case_with_noise,
+    cases_without_a_flight,
+    has_bound,
+    rival_bound,
+    rival_cases,
+    upper_bound,
+)
+from calib.evidence.problem import Figures, Question, other_arrangements
+from calib.evidence.result import Result, Verdict
+from calib.evidence.support import BARS_TO_MET, about_evidence, about_unseen_tail, evidence_for
+from calib.evidence.variants import Case, carried_warnings, described, is_estimated
+from calib.risk.spacing import about_spacing, tail_spacings
+from fitting.errors import NoSolutionError
+from fitting.logspace import Floats
+
+_NOTABLY_LARGER = math.log(1.1)
+_OTHER_SIDE_NOT_MET = Notice(
+    "other-side-not-met",
+    "The target is met as the aircraft are placed, but not with them on other sides or in other directions.",
+)
+_FAMILIES_DISAGREE = Notice(
+    "families-disagree", "Families that the data cannot reject fall on both sides of the target."
+)
+
+
+def assess(metric: str, question: Question, cases: Sequence[Case], points: Floats | None) -> list[Result]:
+    """Return a result for each separation. `points` is None for a question that has no separation."""
+    at = np.zeros(1) if points is None else points
+
+    def log_risks(named: Mapping[str, Case]) -> dict[str, Floats]:
+        return {name: question.log_risk(case.laws, at) for name, case in named.items()}
+
+    fits = log_risks({case.name: case for case in cases})
+    figures = [question.figures(case.laws, at) for case in cases]
+    worst = np.max(list(fits.values()), axis=0)
+    bound = upper_bound(question, cases, at) if has_bound(question.models) else None
+    rivals = log_risks(rival_cases(question, cases[-1]))  # the last case has every free fit
+    without = log_risks(cases_without_a_flight(question, cases[-1])) if len(at) == 1 else {}
+    noisy = log_risks(case_with_noise(question, cases[-1]))
+    everything = [worst, *noisy.values(), *rivals.values(), *(logs for each in figures for logs, _ in each.values())]
+    if any(np.isnan(logs).any() for logs in [*everything, *([bound.log_risk] if bound else [])]):
+        raise NoSolutionError("The risk cannot be computed for these inputs. Check their sizes and units.")
+    rearranged = _worst_arrangement(question, cases, at, worst)
+    notices = [
+        *carried_warnings(question.models),
+        *question.notices,
+        *_about_arrangement(question, at, worst, rearranged),
+        *about_evidence(question, float(at.max())),
+    ]
+    # What could overturn a verdict is looked at in the bounding cases too.
+    doubtful = list(figures)
+    of_rivals = np.full(len(at), -np.inf)
+    if bound and question.target and bound.log_risk.min() <= math.log(question.target):
+        of_rivals = rival_bound(question, cases[-1], at)
+        doubtful += [question.figures(case.laws, at) for case in bound.cases]
+        rearranged = _worst_arrangement(question, bound.cases, at, rearranged)
+    spacings = tail_spacings(question, cases)
+    is_fitted = is_estimated(question.models)
+    inputs = {**described(question.models), **question.inputs}
+    target = None if question.target is None else Quantity._from_value(question.target, question.unit)
+
+    def result_at(index: int) -> Result:
+        def risk_in(logs: Floats) -> Quantity:
+            return _quantity(question, logs[index], question.unit)
+
+        def each_of(named: Mapping[str, Floats]) -> dict[str, Quantity]:
+            return {name: risk_in(logs) for name, logs in named.items()}
+
+        axis = {} if points is None else _axis(question, float(at[index]))
+        risk, shown = risk_in(worst), _largest_figures(question, axis, figures, index)
+        doubts = question.doubts(shown)
+        if len(doubtful) > len(figures):
+            doubts = doubts or question.doubts(_largest_figures(question, axis, doubtful, index))
+        doubts = [*doubts, *about_spacing(spacings, float(at[index]))]
+        if target and risk_in(bound.log_risk if bound else worst).log10 <= target.log10 < risk_in(rearranged).log10:
+            doubts = [*doubts, _OTHER_SIDE_NOT_MET]
+        if target and bound and risk_in(bound.log_risk).log10 <= target.log10 < risk_in(of_rivals).log10:
+            message = f"Another family that the data cannot reject has an upper bound of {risk_in(of_rivals)}."
+            doubts = [*doubts, Notice("other-family-not-met", message)]
+        result = Result(
+            metric=metric,
+            title=question.title,
+            result=risk,
+            upper_bound=risk_in(bound.log_risk) if bound else None,
+            fits=each_of(fits) if len(fits) > 1 else {},
+            families=each_of(rivals),
+            target=target,
+            figures=shown | each_of(noisy),
+            evidence=evidence_for(question, risk, each_of(without)) if is_fitted else None,
+            inputs=inputs,
+            warnings=(*notices, *doubts),
+        )
+        return _judged(result, target, bool(doubts), is_fitted) if target else result
+
+    results = [result_at(index) for index in range(len(at))]
+    met = [float(point) for point, result in zip(at, results, strict=True) if result.verdict == "met"]
+    if bound and met and (caveat := about_unseen_tail(question, cases[-1], met[0])):
+        results = [replace(one, warnings=(*one.warnings, *caveat)) if one.verdict == "met" else one for one in results]
+    return results
+
+
+def _judged(result: Result, target: Quantity, in_doubt: bool, is_fitted: bool) -> Result:
+    """Add the verdict and the margin. Both go by the upper bound, where there is one."""
+    breaks = result.log10 > target.log10
+    disagree = any((risk.log10 > target.log10) != breaks for risk in result.families.values())
+    bound = result.upper_bound or result.result
+    unproven = (is_fitted and not result.upper_bound) or bound.log10 > target.log10
+    barred = any(notice.code in BARS_TO_MET for notice in result.warnings)
+    verdict: Verdict = "not shown" if disagree or unproven or barred or in_doubt else "met"
+    return replace(
+        result,
+        verdict="not met" if breaks and not disagree else verdict,
+        margin=Quantity(target.log10 - bound.log10, "1"),
+        warnings=(*result.warnings, *[_FAMILIES_DISAGREE] * disagree),
+    )
+
+
+def _quantity(question: Question, log: float, unit: str) -> Quantity:
+    is_zero = question.exact_zeros and log == -math.inf
+    return Quantity._from_value(0.0, unit) if is_zero else Quantity._from_log(log, unit)
+
+
+def _axis(question: Question, point: float) -> dict[str, Quantity]:
+    name, unit = ("time", "h") if question.over_time else ("separation", "NM")
+    return {name: Quantity._from_value(point, unit)}
+
+
+def _largest_figures(
+    question: Question, axis: dict[str, Quantity], figures: Sequence[Figures], index: int
+) -> dict[str, Quantity]:
+    shown = dict(axis)
+    for name, (_, unit) in figures[0].items():
+        shown[name] = _quantity(question, max(each[name][0][index] for each in figures if name in each), unit)
+    return shown | question.derived(shown)
+
+
+def _worst_arrangement(question: Question, cases: Sequence[Case], at: Floats, worst: Floats) -> Floats:
+    """Return the largest log risk of the same aircraft on either side, flying either way."""
+    if not question.one_arrangement:
+        return worst
+    largest = worst
+    for case in cases:
+        for laws in other_arrangements(case.laws):
+            largest = np.maximum(largest, question.log_risk(laws, at))
+    return largest
+
+
+def _about_arrangement(question: Question, at: Floats, worst: Floats, largest: Floats) -> list[Notice]:
+    with np.errstate(invalid="ignore"):
+        excess = np.nan_to_num(largest - worst)
+    index = int(np.argmax(excess))
+    if excess[index] < _NOTABLY_LARGER:
+        return []
+    return [
+        Notice(
+            "side-matters",
+            f"A model is not symmetric about zero. With the aircraft on other sides or in other directions, the "
+            f"result at {at[index]:.6g} NM rises to {Quantity._from_log(largest[index], question.unit)}.",
+        )
+    ]

@@ -1,0 +1,121 @@
+"""From a table of any format to a sample or a histogram."""
+
+from collections import Counter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calib.core.plain_text import counted
+from calib.samples.histogram import checked_counts, read_classes, read_counts
+from calib.samples.kind import is_histogram
+from calib.samples.ledger_file import corridor_of, is_from_tracks
+from calib.samples.lengths import find_unit, refuse_unreadable, starts_at_zero, with_signs
+from calib.samples.roles import find_roles
+from calib.samples.sample import Deviations, Lengths, select
+from calib.samples.selection import NoRowsError, apply_conditions, labels_of
+from calib.tables.measures import LARGEST, Measures, read_measures
+from calib.tables.options import Request
+from calib.tables.screen import Screen
+from calib.tables.table import Column, Labels, Table
+from calib.tables.totals import skip_totals
+from fitting.errors import InvalidInputError
+from fitting.logspace import Floats
+
+_NO_GROUP = "(blank)"
+
+
+def interpret(table: Table, request: Request) -> Deviations:
+    roles = find_roles(table, request)
+    deviations = read_measures(roles.deviation, request.decimal, classes=roles.count is not None)
+    screen = Screen(len(deviations.lower), table.skipped, request.skip_bad_rows)
+    counts = read_counts(roles.count, deviations, request) if roles.count else None
+    skip_totals(table, roles.flight, (counts or deviations).signed(), screen)
+    screen.skip(deviations.empty & counts.empty if counts else deviations.empty, "empty")
+    apply_conditions(table, roles, request, screen)
+    _insist_on_rows(table, screen)
+    group_column, groups = _groups(table, request.by, screen)
+
+    flight, numbers, weights = roles.flight, None, None
+    if is_histogram(roles, deviations, groups, request, screen):
+        assert counts
+        if request.flight or request.weight:
+            raise InvalidInputError(f"{table.source} is a histogram, which has no use for --flight or --weight.")
+        screen.refuse(np.isnan(deviations.lower) & np.isnan(counts.lower), roles.deviation, "is not a class")
+        screen.forbid_skipping("Mend it: a class that was skipped would pass for an empty one.")
+        flight, numbers = None, checked_counts(counts, request, screen)
+        lengths = read_classes(deviations, roles, groups, request, screen)
+    else:
+        weights = _weights(roles.weight, request, screen) if roles.weight else None
+        lengths = _sample(deviations, request, screen)
+    _insist_on_rows(table, screen)
+    is_exact = lengths.lower is lengths.upper
+    sample = Deviations(
+        values=lengths.lower if is_exact else _middles(lengths.lower, lengths.upper),
+        unit=lengths.unit,
+        # Rows without a label share one, so that they never count as many flights.
+        flights=flight.labels.by_row() if flight else None,
+        column=roles.deviation.name + (f" to {roles.upper.name}" if roles.upper else ""),
+        flight_column=flight.name if flight else None,
+        skipped=dict(screen.skipped),
+        sources=(),
+        lower=None if is_exact else lengths.lower,
+        upper=None if is_exact else lengths.upper,
+        counts=numbers,
+        weights=weights,
+        weight_column=roles.weight.name if roles.weight else None,
+        groups=groups,
+        group_column=group_column,
+        unsigned=lengths.unsigned,
+        notes=tuple(dict.fromkeys([*table.notes, *screen.notes])),
+        lacks_ledger=is_from_tracks(table),
+        corridor=corridor_of(table, roles.deviation, lengths.unit, request),
+    )
+    return sample if screen.kept.all() else select(sample, screen.kept)
+
+
+def _insist_on_rows(table: Table, screen: Screen) -> None:
+    if not screen.kept.any():
+        why = ", ".join(f"{count:,} {reason}" for reason, count in screen.skipped.items())
+        error = NoRowsError(f"{table.source} has no rows of data{f' (skipped: {why})' if why else ''}.")
+        error.skipped = Counter(screen.skipped)
+        raise error
+
+
+def _groups(table: Table, by: str | None, screen: Screen) -> tuple[str | None, NDArray[np.object_] | None]:
+    if by is None:
+        return None, None
+    name, labels = labels_of(table, by, screen.kept)
+    return name, Labels([text or _NO_GROUP for text in labels.texts], labels.codes).by_row()
+
+
+def _weights(column: Column, request: Request, screen: Screen) -> Floats:
+    measures = read_measures(column, request.decimal)
+    weights = measures.bare()
+    screen.refuse(~(np.abs(weights) <= LARGEST), column, measures.fault)
+    screen.refuse(weights < 0, column, "is a negative weight")
+    screen.skip(weights == 0, "of weight 0")
+    return weights
+
+
+def _sample(deviations: Measures, request: Request, screen: Screen) -> Lengths:
+    refuse_unreadable(deviations, screen)
+    lower, upper = deviations.lower, deviations.upper
+    if lower is not upper:
+        is_range = (lower != upper) & np.isfinite(lower) & np.isfinite(upper)
+        screen.refuse(is_range, deviations.column, "is not a number (a class needs its count; see --count)")
+    _insist_on_rows(deviations.column.table, screen)
+    unit = find_unit([deviations], request, screen)
+    lower, upper, unsigned = with_signs(deviations, lower, upper, screen, request.has_signs)
+    censored = 0 if lower is upper else int(np.count_nonzero((lower != upper) & screen.kept))
+    if not censored:
+        return Lengths(lower, lower, unit, unsigned)
+    screen.notes.append(f"{counted(censored, 'value')} censored: known only to lie beyond or within a limit")
+    if np.isinf(lower[screen.kept]).any() and starts_at_zero(lower[screen.kept], upper[screen.kept], unsigned):
+        lower = np.maximum(lower, 0)
+        screen.notes.append('no value is negative, so "<" means from 0')
+    return Lengths(lower, upper, unit, unsigned)
+
+
+def _middles(lower: Floats, upper: Floats) -> Floats:
+    with np.errstate(invalid="ignore", over="ignore"):  # in rows that are skipped
+        return np.where(np.isinf(lower), upper, np.where(np.isinf(upper), lower, (lower + upper) / 2))

@@ -1,0 +1,96 @@
+"""The ledger that lies beside a deviation table, and the corridor that is written in the table itself."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from calib.core import units
+from calib.core.plain_text import counted
+from calib.parameters.ledger import Ledger, LedgerFile, ledger_path, merged
+from calib.parameters.storage import read_record
+from calib.samples.sample import Deviations
+from calib.tables import names
+from calib.tables.measures import read_measures
+from calib.tables.options import Request
+from calib.tables.table import Column, Table
+from fitting.errors import InvalidInputError
+
+_CORRIDOR = "corridor_nm"
+_SKIPPED_BY_CHOICE = ("not selected", "of weight 0")
+
+
+class TableFile(NamedTuple):
+    path: Path
+    sha256: str
+    # The deviations that it holds, whether or not they were selected.
+    size: int
+
+
+def size_of(kept: int, skipped: Mapping[str, int]) -> int:
+    return kept + sum(skipped.get(reason, 0) for reason in _SKIPPED_BY_CHOICE)
+
+
+def with_ledgers(sample: Deviations, tables: Sequence[TableFile]) -> Deviations:
+    """Attach the ledgers of tables. One does not account for rows that were added or deleted after it."""
+    ledgers, notes, is_outdated = [], [], False
+    for path, digest, size in tables:
+        if os.path.exists(beside := ledger_path(path)):
+            file = read_record(beside, LedgerFile, "calib-ledger", "ledger")
+            ledgers.append(file.ledger)
+            if file.table_sha256 != digest:  # its warnings still hold, so it is kept
+                written = _size_written(file.ledger, sample.column)
+                sizes = f": it holds {counted(size, 'deviation')}, and the ledger has {written:,}" * (size != written)
+                notes.append(f"{path.name} has changed since its ledger was written{sizes}")
+                is_outdated |= size != written
+    if not ledgers:
+        return sample
+    if missing := len(tables) - len(ledgers):
+        notes.append(f"the ledger leaves out {counted(missing, 'table')} with none")
+    corridors = {one.corridor_nm for one in ledgers if one.corridor_nm} if not names.is_height(sample.column) else set()
+    if corridors and sample.corridor is None:  # the column was deleted
+        sample = replace(
+            sample, corridor=one_corridor([*(one.corridor_nm for one in ledgers), *[None] * missing], sample)
+        )
+    lacks_ledger = is_outdated or (sample.lacks_ledger and missing > 0)
+    return replace(sample, ledger=merged(ledgers), lacks_ledger=lacks_ledger, notes=(*sample.notes, *notes))
+
+
+def _size_written(ledger: Ledger, column: str) -> int:
+    """A kept point has a height deviation only if there was a level to measure it from."""
+    if names.is_height(column) and ledger.heights:
+        return sum(count for source, count in ledger.heights.items() if source.startswith("from "))
+    return ledger.kept
+
+
+def is_from_tracks(table: Table) -> bool:
+    """Know a table by columns that only `calib deviations` writes."""
+    header = set(table.header)
+    is_along_legs = {"leg", "along_nm"} <= header and not header.isdisjoint({"xtk_nm", "to_go_nm", "height_dev_ft"})
+    return is_along_legs or {"level_ft", "level_from"} <= header
+
+
+def corridor_columns(table: Table, deviation: str) -> list[int]:
+    return [] if names.is_height(deviation) else names.find(table.header, _CORRIDOR)
+
+
+def corridor_of(table: Table, deviation: Column, unit: units.LengthUnit, request: Request) -> float | None:
+    """Return the distance at which cross-track deviations were cut off, in their unit."""
+    found = corridor_columns(table, deviation.name)
+    if not found:
+        return None
+    widths = read_measures(table.columns[found[0]], request.decimal).bare()
+    widths = np.unique(widths[np.isfinite(widths)])
+    if len(widths) > 1 or (widths <= 0).any():
+        raise InvalidInputError(f"{table.columns[found[0]].title} must hold one distance. Fit each corridor apart.")
+    return float(widths[0]) * units.factor("NM", unit) if len(widths) else None
+
+
+def one_corridor(widths_nm: Sequence[float | None], sample: Deviations) -> float | None:
+    """Return the corridor that several tables share, in the sample's unit."""
+    if len({width and float(f"{width:.9g}") for width in widths_nm}) > 1:
+        raise InvalidInputError("The tables were cut at different corridors. Make them again with one, or with none.")
+    return widths_nm[0] and widths_nm[0] * units.factor("NM", sample.unit)

@@ -1,0 +1,113 @@
+"""Which columns of a table hold the deviations, their classes and their counts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from calib.core.plain_text import words
+from calib.tables import names
+from calib.tables.options import Request
+from calib.tables.table import Column, Table
+from fitting.errors import InvalidInputError
+
+_NOT_COUNTS = (
+    "percentages, shares and running totals are not counts, and do not show how much evidence there is. "
+    "Give the number in each class."
+)
+
+
+@dataclass(frozen=True)
+class Roles:
+    """`deviation` holds values, classes or centres, or the lower edges if there is an `upper`.
+
+    `count` may yet prove not to be a histogram's, unless it was asked for.
+    """
+
+    deviation: Column
+    upper: Column | None
+    count: Column | None
+    flight: Column | None
+    weight: Column | None
+
+
+def find_roles(table: Table, request: Request) -> Roles:
+    weight = asked(table, request.weight)
+    count = None if request.says_sample else asked(table, request.count)
+    if count and names.is_share(count.name):
+        raise InvalidInputError(f"{count.title}: {_NOT_COUNTS}")
+    deviation = asked(table, request.column)
+    taken = [weight, count, deviation, *(_found(table, one) for one in (request.by, request.flight))]
+    free = [column for column in table.columns if column not in taken]
+
+    def called(test: Callable[[str], object]) -> list[Column]:
+        return [column for column in free if test(table.header[column.index])]
+
+    if request.count is None:
+        counts = called(names.is_count)
+        if len(counts) > 1:
+            raise InvalidInputError(
+                f"{table.source} has several columns named like counts: {_listed(counts)}. "
+                "Choose one with --count, or pass --count none if each row is one deviation."
+            )
+        count = next(iter(counts), None)
+        free = [column for column in free if column is not count]
+    lower = called(lambda name: names.edge_in(name) == "lower")
+    upper = called(lambda name: names.edge_in(name) == "upper")
+    has_edges = len(lower) == len(upper) == 1
+    values = called(names.is_deviation)
+    if count and has_edges and not deviation and (request.count or not values):
+        return Roles(lower[0], upper[0], count, _flight(table, request), weight)
+    if not deviation:
+        classes = called(names.is_centre) or called(names.is_class)
+        if not count and not values and not request.says_sample and (has_edges or (classes and len(free) > 1)):
+            raise InvalidInputError(no_counts(table))
+        lone = [column for column in free if column.index == table.only or (count and len(free) == 1)]
+        deviation = _the_one(table, lone or values or (classes if count else []))
+    return Roles(deviation, None, count, _flight(table, request), weight)
+
+
+def no_counts(table: Table) -> str:
+    """Say that a table looks like a histogram, but has no counts."""
+    remedy = "Name them with --count, or pass --column and --count none if each row is one deviation."
+    if shares := [column for column in table.columns if names.is_share(column.name)]:
+        return f"{shares[0].title}: {_NOT_COUNTS} {remedy}"
+    return f"{table.source} looks like a histogram, but no column is named like its counts. {remedy}"
+
+
+def asked(table: Table, name: str | None) -> Column | None:
+    return None if name is None else table.columns[names.named(table.header, name, table.source)]
+
+
+def _found(table: Table, name: str | None) -> Column | None:
+    return next((table.columns[index] for index in names.find(table.header, name)), None) if name else None
+
+
+def _flight(table: Table, request: Request) -> Column | None:
+    index = names.flight_column(table.header)
+    return asked(table, request.flight) or (None if index is None else table.columns[index])
+
+
+def _the_one(table: Table, found: list[Column]) -> Column:
+    if len(found) == 1:
+        return found[0]
+    if [column.name for column in found] == ["xtk_nm", "height_dev_ft"] and "along_nm" in table.header:
+        return found[0]  # as `calib deviations` writes them
+    if found:
+        raise InvalidInputError(
+            f"{table.source} has several deviation columns: {_listed(found)}. Choose one with --column."
+        )
+    if not any(table.header):
+        raise InvalidInputError(
+            f"{table.source} has {len(table.header)} columns and no header. "
+            "Give the position of the deviations, as in --column 2, or add a line that names the columns."
+        )
+    has_positions = any({"lat", "latitude", "position"} & set(words(name)) for name in table.header)
+    raise InvalidInputError(
+        f"{table.source} has no column named like a deviation, such as xtk_nm. "
+        f"Choose one with --column from {names.listed(table.header)}."
+        + " If these are tracks, name their route with --route."
+        * has_positions
+    )
+
+
+def _listed(columns: list[Column]) -> str:
+    return names.listed([column.name for column in columns])

@@ -1,0 +1,144 @@
+"""A large CSV or Parquet file as ranges that can be read apart, a piece at a time.
+
+The first rows go through the ordinary reader, which settles the columns and the unit. Arrow then reads those columns
+directly, but only if it gives the same rows there and no other column says how to read them. Any piece with something
+unusual in it goes back to the ordinary reader, so both ways give one result.
+"""
+
+import zlib
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+from numpy.typing import NDArray
+
+from calib.samples.interpretation import interpret
+from calib.samples.ledger_file import corridor_columns
+from calib.samples.lengths import SIDES_NOTE, is_side_column, is_unit_column
+from calib.samples.roles import find_roles
+from calib.samples.sample import Deviations
+from calib.samples.selection import NoRowsError
+from calib.samples.summaries.flight_keys import runs_of
+from calib.tables.measures import LARGEST
+from calib.tables.options import Request
+from calib.tables.table import Table
+from calib.tables.totals import LABEL
+from fitting.errors import InvalidInputError
+from fitting.logspace import Floats
+
+HEAD_BYTES = 1 << 16
+_ODD_NAME = rf"^$|^[#%]|{LABEL}"
+
+
+class Rows(NamedTuple):
+    """Clean values in the file's unit. Each run of one flight begins at one of `starts` and has one of `names`."""
+
+    values: Floats
+    starts: NDArray[np.intp] | None
+    names: pa.Array | None
+    skipped: Counter[str]
+    # What the ordinary reader made of the piece, if it read it and found rows.
+    sample: Deviations | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout(ABC):
+    """What the first rows of a file showed."""
+
+    path: Path
+    request: Request
+    head: Deviations
+    # Byte offsets in a CSV file, or row groups in a Parquet file. Each pair is read as one task.
+    ranges: list[tuple[int, int]]
+    # Whether a column of units, sides or corridors bears on the deviations, in any row.
+    has_qualifiers: bool
+    # The deviations' and the flights' columns, if Arrow may read them directly.
+    direct: list[str] | None = None
+    # The rows, such as titles, that were skipped before the first of data.
+    skipped_before: Counter[str] = field(default_factory=Counter)
+
+    @abstractmethod
+    def pieces(self, first: int, last: int) -> Iterator[Rows]: ...
+
+
+def rows_of(sample: Deviations) -> Rows:
+    flights = None if sample.flights is None else pa.array(sample.flights, pa.large_string())
+    starts, names = (None, None) if flights is None else runs_of(flights)
+    return Rows(sample.values, starts, names, Counter(sample.skipped), sample)
+
+
+def ordinary_rows(table: Table, request: Request) -> Rows:
+    try:
+        return rows_of(interpret(table, request))
+    except NoRowsError as error:
+        return Rows(np.empty(0), None, None, error.skipped)
+    finally:
+        table.release()
+
+
+def direct_rows(columns: list[pa.Array]) -> Rows | None:
+    """Return None if the ordinary reader is needed."""
+    cells, *flights = columns
+    if not (pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type)) or cells.null_count == len(cells):
+        return None
+    skipped = Counter({"empty": cells.null_count})
+    if cells.null_count:
+        cells, *flights = (column.filter(cells.is_valid()) for column in columns)
+    values = np.asarray(cells.to_numpy(), dtype=float)
+    if not max(values.max(), -values.min()) <= LARGEST:
+        return None
+    starts, names = runs_of(flights[0]) if flights else (None, None)
+    if names is not None and pc.any(pc.match_substring_regex(names.unique(), _ODD_NAME)).as_py():
+        return None
+    return Rows(values, starts, names, +skipped)
+
+
+def agree(direct: Rows | None, head: Deviations) -> bool:
+    ordinary = rows_of(head)
+    return (
+        direct is not None
+        and np.array_equal(direct.values, ordinary.values)
+        and np.array_equal(np.asarray(direct.starts), np.asarray(ordinary.starts))
+        and direct.names == ordinary.names
+    )
+
+
+def head_of(table: Table, request: Request) -> tuple[Deviations, list[int]]:
+    """Return the first rows before any selection, and the positions of the deviations and the flights."""
+    roles = find_roles(table, request)
+    return interpret(table, replace(request, where=())), [one.index for one in (roles.deviation, roles.flight) if one]
+
+
+def request_for_pieces(table: Table, request: Request) -> Request:
+    """One sign among the selected rows settles, for all the pieces, that a column of sides is not the deviations'."""
+    if not any(map(is_side_column, table.header)):
+        return request
+    selected = ordinary_rows(table, request).sample
+    return replace(request, has_signs=bool(selected and not is_sided(selected) and selected.values.min() < 0))
+
+
+def has_qualifiers(table: Table, head: Deviations, request: Request) -> bool:
+    has_sides = not request.has_signs and any(map(is_side_column, table.header))
+    return has_sides or any(map(is_unit_column, table.header)) or bool(corridor_columns(table, head.column))
+
+
+def is_sided(sample: Deviations) -> bool:
+    return SIDES_NOTE in sample.notes
+
+
+@contextmanager
+def damage_reported(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (pa.ArrowException, OSError, EOFError, zlib.error) as error:
+        fault = getattr(error, "strerror", None)
+        cause = f"cannot be read: {fault}." if fault else f"is damaged ({error}). Get a whole copy."
+        raise InvalidInputError(f"{path} {cause}") from None

@@ -1,0 +1,198 @@
+"""Any number of tables and summaries, merged into one summary in bounded memory."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+from pathlib import Path
+
+from calib.core import units
+from calib.core.progress import tracked
+from calib.core.workers import mapped
+from calib.samples.ledger_file import TableFile, size_of, with_ledgers
+from calib.samples.summaries.about import About, Origin, Origins, check_alike, combined
+from calib.samples.summaries.chunks import Layout
+from calib.samples.summaries.storage import Counts, read_summary
+from calib.samples.summaries.summary import Summary
+from calib.samples.summaries.tasks import NotStreamableError, Share, Task, can_be_read_whole, perform, survey
+from calib.tables.options import Request
+from fitting.errors import InvalidInputError
+
+
+class PartsDifferError(InvalidInputError):
+    """The pieces of one file cannot each be read alone."""
+
+
+class Merger:
+    """Adds summaries up as they come, and refuses by name those that do not belong together."""
+
+    def __init__(self, skips_bad_files: bool, has_many: bool) -> None:
+        self._skips_bad_files, self._has_many = skips_bad_files, has_many
+        self._abouts: dict[str, About] = {}
+        self._counts: Counts | None = None
+        self._origins, self._sources = Origins(), list[tuple[str, str]]()
+        self._bad_files: dict[str, str] = {}
+        self._signed: str | None = None
+        self.skipped = Counter[str]()
+
+    @property
+    def unit(self) -> units.LengthUnit | None:
+        return next((about.unit for about in self._abouts.values()), None)
+
+    def add(self, summary: Summary, name: str) -> None:
+        self._origins.add(summary._about.origins, name)
+        about = summary._about
+        if self._abouts:
+            first_name, first = next(iter(self._abouts.items()))
+            check_alike(first, about, first_name, name)
+        self._abouts[name if name not in self._abouts else f"{name} ({len(self._abouts) + 1})"] = about
+        if about.unsigned is False or summary._counts.digest.ends.values[0] < 0:
+            self._signed = name
+        if self._signed and (absolute := next((key for key, one in self._abouts.items() if one.unsigned), None)):
+            raise InvalidInputError(f"{absolute} holds absolute values but {self._signed} has signs. Fit them apart.")
+        self._counts = summary._counts if self._counts is None else self._counts + summary._counts
+        self._sources += summary._sources
+
+    def refuse(self, path: Path, error: InvalidInputError) -> None:
+        if isinstance(error, NotStreamableError):
+            raise error
+        if not self._skips_bad_files:
+            hint = " To go on without such files, pass --skip-bad-files." * self._has_many
+            raise InvalidInputError(f"{error}{hint}")
+        self._bad_files[path.name] = str(error).replace(str(path), path.name)
+
+    def summary(self, notes: Sequence[str] = ()) -> Summary:
+        if self._counts is None:
+            why = ", ".join(f"{count:,} {reason}" for reason, count in self.skipped.items())
+            faults = "".join(f" {fault}" for fault in list(self._bad_files.values())[:3])
+            raise InvalidInputError(f"No file has a row of data{f' (skipped: {why})' if why else ''}.{faults}")
+        about = combined(list(self._abouts.values()))
+        rest = {
+            "bad_files": about.bad_files | self._bad_files,
+            "skipped": dict(Counter(about.skipped) + self.skipped),
+            "notes": [*about.notes, *notes],
+        }
+        return Summary(about.model_copy(update=rest), self._counts, tuple(self._sources))
+
+
+def add_saved(merger: Merger, paths: Sequence[Path]) -> None:
+    for path in tracked(paths, "Merging summaries"):
+        try:
+            summary = Summary(*read_summary(path))
+        except InvalidInputError as error:
+            merger.refuse(path, error)
+        else:
+            merger.add(summary, str(path))
+
+
+def add_tables(merger: Merger, paths: Sequence[Path], request: Request) -> None:
+    """Lengths are converted to the unit of what came first."""
+    layouts: list[tuple[Path, Layout | None]] = []
+    # A worker has its own working folder.
+    surveys = mapped(survey, [Task(path.absolute(), request) for path in paths], "Opening files", threads=True)
+    for path, found in zip(paths, surveys, strict=True):
+        if isinstance(found, InvalidInputError):
+            merger.refuse(path, _as_named(found, path))
+        else:
+            layouts.append((path, found))
+    while layouts and merger.unit is None and layouts[0][1] is None:  # only reading it tells a small file's unit
+        _read(merger, [layouts.pop(0)], request, None)
+    if layouts:
+        first = layouts[0][1]
+        _read(merger, layouts, request, merger.unit or (first.head.unit if first else None))
+
+
+def _read(
+    merger: Merger,
+    layouts: list[tuple[Path, Layout | None]],
+    request: Request,
+    unit: units.LengthUnit | None,
+) -> None:
+    tasks = [
+        (number, Task(path.absolute(), request, unit, layout, part))
+        for number, (path, layout) in enumerate(layouts)
+        for part in (None, *(layout.ranges if layout else ()))
+    ]
+    results = zip(tasks, mapped(perform, [task for _, task in tasks], "Reading", threads=True), strict=True)
+    for number, own in groupby(results, key=lambda pair: pair[0][0]):
+        path, layout = layouts[number]
+        try:
+            try:
+                summary = _of_file(path, layout, (result for _, result in own), merger)
+            except InvalidInputError as error:
+                # Other rows may explain what a piece could not, as when only some state the unit or the corridor.
+                is_in_doubt = layout and (layout.has_qualifiers or isinstance(error, PartsDifferError))
+                if not (is_in_doubt and can_be_read_whole(path)):
+                    raise
+                summary = _of_file(path, None, [perform(Task(path.absolute(), request, unit))], merger)
+        except InvalidInputError as error:
+            merger.refuse(path, _as_named(error, path))
+        else:
+            if summary:
+                merger.add(summary, str(path))
+
+
+def _of_file(
+    path: Path, layout: Layout | None, results: Iterable[Share | str | InvalidInputError], merger: Merger
+) -> Summary | None:
+    """A file counts only once all of it has been read, so a bad one is skipped whole."""
+    counts, abouts, skipped, checksum, digest = None, [], Counter[str](), 0, ""
+    written_in, are_sided = set[str](), set[bool]()
+    for result in _raising(results):
+        if isinstance(result, str):
+            digest = result
+            continue
+        skipped, checksum, digest = skipped + result.skipped, checksum + result.checksum, result.sha256 or digest
+        if result.counts and result.about:
+            counts = result.counts if counts is None else counts + result.counts
+            abouts.append(result.about)
+            check_alike(abouts[0], result.about, str(path), "a later part of it")
+            written_in, are_sided = written_in | result.units, are_sided | result.are_sided
+            _check_one_way(path, written_in, are_sided)
+    if counts is None:
+        merger.skipped += skipped
+        return None
+    about = combined(abouts)
+    if layout:
+        skipped += layout.skipped_before
+        file = TableFile(path, digest, size_of(counts.digest.size, skipped))
+        beside = with_ledgers(replace(layout.head, notes=tuple(about.notes)), [file])
+        corridor = beside.corridor and beside.corridor * units.factor(beside.unit, about.unit)
+        about = about.model_copy(
+            update={
+                "ledger": beside.ledger,
+                "lacks_ledger": beside.lacks_ledger,
+                "notes": list(beside.notes),
+                "corridor": corridor,
+            }
+        )
+    origin = Origin(name=path.name, sha256=digest, fingerprint=fingerprint(checksum))
+    return Summary(
+        about.model_copy(update={"skipped": dict(skipped), "origins": [origin]}), counts, ((path.name, digest),)
+    )
+
+
+def _check_one_way(path: Path, written_in: set[str], are_sided: set[bool]) -> None:
+    if len(written_in) > 1:
+        mixed = " and ".join(sorted(written_in))
+        raise PartsDifferError(f"{path} mixes lengths in {mixed}. Convert them to one unit, or choose with --where.")
+    if len(are_sided) > 1:
+        raise PartsDifferError(
+            f"{path} gives a side, L or R, for the deviations in some parts and not in others. Give every row a side "
+            "or a sign. If a column of sides is about something else, rename it or pass --no-stream."
+        )
+
+
+def fingerprint(checksum: int) -> str:
+    return f"{checksum % 2**64:016x}"
+
+
+def _raising(results: Iterable[Share | str | InvalidInputError]) -> Iterator[Share | str]:
+    for result in results:
+        if isinstance(result, InvalidInputError):
+            raise result
+        yield result
+
+
+def _as_named(error: InvalidInputError, path: Path) -> InvalidInputError:
+    return type(error)(str(error).replace(str(path.absolute()), str(path)))

@@ -1,0 +1,79 @@
+"""A summary: all that a fit or a check needs of a sample, in a few megabytes."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from calib.core.files.writing import write_atomically
+from calib.core.notice import Notice
+from calib.core.plain_text import counted, quoted
+from calib.parameters import ledger
+from calib.samples.summaries.about import About
+from calib.samples.summaries.storage import Counts, summary_bytes
+
+_FILES_NAMED = 20
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Summary:
+    """What `calib.summarize` returns. `calib.fit` and `calib.check` take it as data, alone or in a list."""
+
+    _about: About
+    _counts: Counts
+    # The names and SHA-256 of the files that were read for it, which may be summaries themselves.
+    _sources: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        own = self._about.ledger.warnings if self._about.ledger else ()
+        return (*(Notice(one.code, one.message) for one in own), *about_reading(self._about))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints: the numbers of points and flights, and what they were read from."""
+        digest, about = self._counts.digest, self._about
+        return {
+            "samples": digest.size,
+            "flights": digest.unit_count if about.flight_column else None,
+            "largest": float(np.abs(digest.ends.values).max()),
+            **about.model_dump(mode="json", exclude_none=True),
+            "warnings": [vars(notice) for notice in self.warnings],
+        }
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the summary file. If that fails, a file that was there is left as it was."""
+        write_atomically(Path(path), summary_bytes(self._about, self._counts))
+
+    def __str__(self) -> str:
+        facts, about = self.to_dict(), self._about
+        flights = "flights unknown" if facts["flights"] is None else counted(facts["flights"], "flight")
+        lines = {
+            "Data": f"{counted(facts['samples'], 'point')}, {flights}, column {quoted(about.column)} in {about.unit}",
+            "From": counted(len(about.origins), "file") * bool(about.origins),
+            "Largest deviation": f"{facts['largest']:g} {about.unit}",
+            "Read as": "; ".join(about.notes),
+            "Rows skipped": ", ".join(f"{count:,} {reason}" for reason, count in about.skipped.items()),
+        }
+        text = "\n".join(f"{label}: {words}" for label, words in lines.items() if words)
+        return f"{ledger.as_text(about.ledger)}\n\n{text}" if about.ledger else text
+
+    def __repr__(self) -> str:
+        return f"<Summary of {counted(self._counts.digest.size, 'point')}>"
+
+
+def about_reading(about: About) -> list[Notice]:
+    notices = []
+    if bad := about.bad_files:
+        faults = " ".join(list(bad.values())[:_FILES_NAMED])
+        others = f" Also: {', '.join(list(bad)[_FILES_NAMED:])}." if len(bad) > _FILES_NAMED else ""
+        message = f"{counted(len(bad), 'file')} left out. A large deviation may be in one. {faults}{others}"
+        notices.append(Notice("bad-files-skipped", message))
+    if not about.flight_column:
+        message = (
+            "There is no flight column, so blocks of rows stand in for flights. A stream cannot show how far their "
+            "correlation reaches, so no verdict will be met. Name the flights with --flight, or pass --no-stream."
+        )
+        notices.append(Notice("streamed-without-flights", message))
+    return notices

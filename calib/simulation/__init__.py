@@ -1,1 +1,0 @@
-"""Simulated data, for trials and demonstrations."""

@@ -1,0 +1,1 @@
+"""Reading any table, whole or in chunks, whatever it holds."""

@@ -1,0 +1,17 @@
+"""The file formats. Each has a test of a file's content and a reader that returns a `Table`."""
+
+from calib.tables.formats import delimited, json_table, parquet, workbook
+from calib.tables.options import Request
+from calib.tables.table import Table
+
+# What none of these recognises is read as delimited text.
+_FORMATS = (
+    (parquet.is_parquet, parquet.read_parquet),
+    (workbook.is_workbook, workbook.read_workbook),
+    (json_table.is_json, json_table.read_json),
+)
+
+
+def read_table(content: bytes, source: str, request: Request) -> Table:
+    read = next((read for recognises, read in _FORMATS if recognises(content)), delimited.read_delimited)
+    return read(content, source, request)

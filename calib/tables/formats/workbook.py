@@ -1,0 +1,85 @@
+"""Workbooks: xlsx, xls and ods."""
+
+import json
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from calib.core.files.archives import ZIP_START
+from calib.core.plain_text import quoted
+from calib.tables import names
+from calib.tables.grid import to_table
+from calib.tables.header import ROWS_EXAMINED, Row, find_header, holds_data, names_deviations
+from calib.tables.options import Request
+from calib.tables.table import Number, Table
+from fitting.errors import InvalidInputError
+
+_XLS_START = b"\xd0\xcf\x11\xe0"
+_MEMORY_MB = 2000
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((*ZIP_START, _XLS_START))
+
+
+def read_workbook(content: bytes, source: str, request: Request) -> Table:
+    book = _opened(content, source, request.sheet)
+    if request.sheet is not None and not book["sheets"]:
+        raise InvalidInputError(
+            f"{source} has no sheet {quoted(request.sheet)}. Its sheets are {names.listed(book['names'])}."
+        )
+    first_rows = {name: _padded(list(map(_as_text, rows[:ROWS_EXAMINED]))) for name, rows in book["sheets"].items()}
+    name = _chosen(first_rows, source, request)
+    header = find_header(first_rows[name], request)
+    rows = (row for row in map(_as_text, book["sheets"][name]) if "".join(row[1]).strip())
+    table = to_table(rows, header and _trimmed(header), f"{source}, sheet {quoted(name)}", request, is_sheet=True)
+    notes = [f"sheet {quoted(name)} of {len(book['names'])}"] if len(book["names"]) > 1 else []
+    return replace(table, sheet=name, notes=(*notes, *table.notes))
+
+
+def _opened(content: bytes, source: str, sheet: str | None) -> dict[str, Any]:
+    command = [sys.executable, "-P", str(Path(__file__).with_name("sheet_process.py")), json.dumps([_MEMORY_MB, sheet])]
+    done = subprocess.run(command, input=content, capture_output=True, check=False)
+    if b"ModuleNotFoundError" in done.stderr:
+        raise InvalidInputError(f"{source} is a workbook, and python-calamine is missing. Install navcalib again.")
+    if done.returncode:
+        raise InvalidInputError(
+            f"{source} needs more memory than the limit of {_MEMORY_MB:,} MB for a workbook. "
+            "Delete any stray cell far from the table (Ctrl+End finds it), or save the sheet as CSV."
+        )
+    book: dict[str, Any] = json.loads(done.stdout)
+    if "fault" in book:
+        raise InvalidInputError(f"{source} {book['fault']}.")
+    return book
+
+
+def _as_text(row: tuple[int, list[Any]]) -> Row:
+    number, cells = row
+    return number, [Number(repr(one).removesuffix(".0")) if type(one) in (int, float) else str(one) for one in cells]
+
+
+def _padded(rows: list[Row]) -> list[Row]:
+    """On a sheet, the length of a row says nothing about whether it is the header."""
+    width = max((len(cells) for _, cells in rows), default=0)
+    return [(number, cells + [""] * (width - len(cells))) for number, cells in rows]
+
+
+def _trimmed(header: Row) -> Row:
+    """What stands to the right of the last name is not part of the table."""
+    number, cells = header
+    return number, cells[: max((index + 1 for index, cell in enumerate(cells) if cell.strip()), default=1)]
+
+
+def _chosen(sheets: dict[str, list[Row]], source: str, request: Request) -> str:
+    with_data = [name for name, rows in sheets.items() if any(holds_data(cells) for _, cells in rows)]
+    candidates = with_data or [name for name, rows in sheets.items() if rows][:1]
+    if not candidates:
+        raise InvalidInputError(f"{source}{f', sheet {quoted(request.sheet)}' if request.sheet else ''} is empty.")
+    named = [name for name in candidates if any(names_deviations(cells, request) for _, cells in sheets[name])]
+    if len(named or candidates) > 1:
+        raise InvalidInputError(
+            f"{source} has several sheets of data: {names.listed(named or candidates)}. Choose one with --sheet."
+        )
+    return (named or candidates)[0]

@@ -1,0 +1,136 @@
+"""From rows as a person laid them out, in text or on a sheet, to a table."""
+
+import re
+from array import array
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain, dropwhile, islice
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from calib.core.plain_text import counted, quoted
+from calib.core.units import LENGTH_UNITS, LengthUnit
+from calib.tables.header import ROWS_EXAMINED, Row, data_widths, holds_data, is_remark
+from calib.tables.names import is_count
+from calib.tables.options import Request
+from calib.tables.screen import MEND_OR_SKIP
+from calib.tables.table import Table, check_width, without_marks
+from calib.tables.totals import is_summary_label
+from fitting.errors import InvalidInputError
+
+_CELLS_A_BATCH = 100_000
+_RULE = re.compile(r"[-=_+: ]*(---|===|___)[-=_+: ]*")
+_FOOTNOTE = re.compile(
+    r"\*+ ?[a-z]|(sources?|notes?|generated|exported|printed|created|end of)\b|\(?[0-9,]+ (rows|records)\b",
+    re.IGNORECASE,
+)
+_CELL_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|#+")
+
+
+def to_table(
+    rows: Iterable[Row], header_row: Row | None, source: str, request: Request, *, is_sheet: bool = False
+) -> Table:
+    """Keep the rows of data, and count the others. The rows of a sheet need not be of one length."""
+    rest = iter(rows)
+    skipped: Counter[str] = Counter()
+    if header_row:
+        start, header = header_row[0], [" ".join(name.split()) for name in header_row[1]]
+    else:
+        first = list(islice(rest, ROWS_EXAMINED))
+        rest = chain(first, rest)
+        widths = data_widths(first) or Counter([1])
+        header = [""] * (max(widths) if is_sheet else widths.most_common(1)[0][0])
+        body = dropwhile(lambda row: not holds_data(row[1]) or is_remark(row[1]), first)
+        start = next(body, (1, []))[0] - 1
+    check_width(len(header), source)
+    width, noun = len(header), "row" if is_sheet else "line"
+    # A class that was skipped would pass for an empty one.
+    is_histogram = not request.says_sample and (request.count is not None or any(map(is_count, header)))
+    lines = array("q")
+    units: dict[int, LengthUnit] = {}
+
+    def data_rows() -> Iterator[list[str]]:
+        previous = start
+        for line, row in rest:
+            if line <= start:
+                skipped["above the header" if header_row else "above the table"] += line < start or not header_row
+                continue
+            if width == 1:  # a blank line is then an empty cell
+                skipped["empty"] += line - previous - 1
+                previous = line
+            if not lines and (scaled := _scaled_unit(row)):
+                raise InvalidInputError(
+                    f"{source}, {noun} {line}: {quoted(scaled)} is a scaled unit. Give the values in NM, ft, m or km."
+                )
+            if reason := _not_data(row, header):
+                skipped[reason] += 1
+            elif not lines and not units and (found := _units_in(row)):
+                units.update(found)
+                skipped["units"] += 1
+            elif len(row) == width or is_sheet or (len(row) > width and not "".join(row[width:]).strip()):
+                lines.append(line)
+                yield row if len(row) == width else (row + [""] * width)[:width]
+            elif is_summary_label(next(filter(None, map(str.strip, row)))) and len(row) < width:
+                skipped["totals"] += 1
+            elif request.skip_bad_rows and not is_histogram:
+                skipped["bad"] += 1
+            else:
+                others = f"the header has {width}" if header_row else f"the other rows have {width}"
+                remedy = "Mend it." if is_histogram else MEND_OR_SKIP
+                raise InvalidInputError(
+                    f"{source}, line {line} has {counted(len(row), 'field')}, but {others}. {remedy}"
+                )
+
+    kept = list(data_rows()) if is_sheet else []
+    columns = _columns(iter(kept) if is_sheet else data_rows(), width)
+    named = [index for index, name in enumerate(header) if name]
+    filled = [i for i, cells in enumerate(columns) if i in named[:2] or pc.any(pc.not_equal(cells, "")).as_py()]
+    return Table(
+        source=source,
+        header=header,
+        read=columns.__getitem__,
+        read_numbers=(lambda index: without_marks([row[index] for row in kept])) if is_sheet else None,
+        place=lambda row: f"{noun} {lines[row]}",
+        only=filled[0] if len(filled) == 1 else 0 if width == 1 else None,
+        units=units,
+        skipped=+skipped,
+        notes=() if header_row else ("the table has no header",),
+        is_laid_out=True,
+    )
+
+
+def _columns(rows: Iterator[list[str]], width: int) -> list[pa.ChunkedArray]:
+    """Go by batches, because Arrow holds a cell in a tenth of the memory that Python needs."""
+    chunks: list[list[pa.Array]] = [[] for _ in range(width)]
+    while batch := list(islice(rows, max(_CELLS_A_BATCH // width, 100))):
+        for column, cells in zip(chunks, zip(*batch, strict=True), strict=True):
+            column.append(pa.array(cells, pa.large_string()))
+    return [pa.chunked_array(column, pa.large_string()) for column in chunks]
+
+
+def _not_data(row: list[str], header: list[str]) -> str | None:
+    label = row[0].strip() or next(filter(None, map(str.strip, row)))
+    if label[0] in "#/%":
+        # "#1" can be a flight's name and "#DIV/0!" a fault, so a comment is what cannot be a row of data.
+        could_be_data = _CELL_ERROR.fullmatch(label) or (len(row) >= len(header) and holds_data(row))
+        if is_remark(row) or (label[0] == "#" and not could_be_data):
+            return "comment"
+    if label in header and [" ".join(name.split()) for name in row[: len(header)]] == header:
+        return "repeated header"
+    if len(label) > 2 and label[1] in "-=_" and _RULE.fullmatch("".join(row)):
+        return "rule"
+    if len(label) > 8 and " " in label and _FOOTNOTE.match(label) and "".join(row).strip() == label:
+        return "comment"
+    return None
+
+
+def _scaled_unit(row: list[str]) -> str | None:
+    """Under the header, "(100 ft)" is a unit, although it could be a spreadsheet's -100 ft."""
+    scaled = [cell.strip() for cell in row if re.fullmatch(r" *[(\[]x? ?100+ ?(ft|feet|m)[)\]] *", cell.lower())]
+    return scaled[0] if scaled and all(cell.lstrip()[:1] in ("", "(", "[", "-") for cell in row) else None
+
+
+def _units_in(row: list[str]) -> dict[int, LengthUnit]:
+    units = {i: LENGTH_UNITS.get(cell.strip(" ()[]").lower().removeprefix("in ")) for i, cell in enumerate(row)}
+    return {} if holds_data(row) else {index: unit for index, unit in units.items() if unit}

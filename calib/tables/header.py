@@ -1,0 +1,107 @@
+"""Finding the header among the first rows of a text file or a sheet."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from calib.core.plain_text import words
+from calib.tables import names
+from calib.tables.notation import is_measure
+from calib.tables.numbers import MISSING
+from calib.tables.options import Request
+from calib.tables.totals import is_summary_label
+
+# A row's number in its file, and its cells.
+Row = tuple[int, list[str]]
+
+ROWS_EXAMINED = 200
+# Taken for a header, such a cell would be lost without a word.
+_MISTYPED_NUMBER = re.compile(r" *[-+]?[0-9]+\.[0-9.]+[a-zA-Z*?]{0,2} *")
+
+
+def holds_data(cells: Sequence[str]) -> bool:
+    return any(is_measure(cell) or _MISTYPED_NUMBER.fullmatch(cell) for cell in cells)
+
+
+def data_widths(rows: Sequence[Row]) -> Counter[int]:
+    return Counter(len(cells) for _, cells in rows if holds_data(cells) and not is_remark(cells))
+
+
+def is_remark(cells: Sequence[str]) -> bool:
+    first = cells[0].strip()
+    return first == "#" or first.startswith(("# ", "## ", "//", "% "))
+
+
+def names_deviations(cells: Sequence[str], request: Request) -> bool:
+    """Tell whether a row names the column that was asked for, or else one that holds deviations or their classes."""
+    if request.is_header:
+        return request.is_header(cells)
+    if request.column is not None and not request.column.isdigit():
+        return words(request.column) in map(words, cells)
+    return (
+        any(map(names.is_deviation, cells))
+        or {"lower", "upper"} <= set(map(names.edge_in, cells))
+        or (any(map(names.may_be_count, cells)) and any(map(_names_classes, cells)))
+    )
+
+
+def _names_classes(cell: str) -> bool:
+    return names.is_class(cell) or names.is_centre(cell)
+
+
+def find_header(rows: Sequence[Row], request: Request) -> Row | None:
+    """Choose the row that names the deviation and the most other columns, below any title."""
+    widths = data_widths(rows)
+    is_data = [holds_data(cells) and not is_remark(cells) for _, cells in rows]
+    first_data = is_data.index(True) if any(is_data) else len(rows)
+    body = [cells for (_, cells), holds in zip(rows, is_data, strict=True) if holds]
+
+    def merit(index: int) -> tuple[bool, bool, bool, int]:
+        cells = _uncommented(rows[index][1], widths)
+        return names_deviations(cells, request), not is_data[index], len(cells) in widths, _filled(cells)
+
+    merits = {
+        index: merit(index)
+        for index, (_, cells) in enumerate(rows)
+        if (index < first_data or names_deviations(cells, request)) and not _is_title(cells, body)
+    }
+    if not merits:
+        return None
+    # Rows of data must not pass for titles because a second table follows them.
+    first_table = next((i for i in merits if all(merits[i][:2]) and _opens_table(rows[i : i + 4])), len(rows))
+    best = max((index for index in merits if index <= first_table), key=merits.__getitem__)
+    # A title can look as good as the header under it.
+    while merits[best][0] and merits.get(best + 1) == merits[best]:
+        best += 1
+    line, cells = rows[best]
+    return line, _uncommented(cells, widths)
+
+
+def _is_title(cells: list[str], body: list[list[str]]) -> bool:
+    """A lone cell over the first of several columns does not name it, even if it reads "Deviations (NM)"."""
+    if _filled(cells) != 1 or 2 * sum(_filled(row) > 1 for row in body) <= len(body):
+        return False
+    return _margin(cells) <= min(map(_margin, body))
+
+
+def _margin(cells: list[str]) -> int:
+    return next((index for index, cell in enumerate(cells) if cell.strip()), 0)
+
+
+def _opens_table(rows: Sequence[Row]) -> bool:
+    header, *body = (cells for _, cells in rows)
+    return len(body) > 1 and all(
+        holds_data(cells) and _filled(cells) == _filled(header) and not any(map(is_summary_label, cells))
+        for cells in body
+    )
+
+
+def _filled(cells: Sequence[str]) -> int:
+    return sum(cell.strip().lower() not in MISSING for cell in cells)
+
+
+def _uncommented(cells: list[str], widths: Counter[int]) -> list[str]:
+    """NumPy and gnuplot write the header as a comment."""
+    if cells[0] == "#" and len(cells) > 1 and widths[len(cells) - 1] > widths[len(cells)]:
+        return cells[1:]
+    return [cells[0].removeprefix("# "), *cells[1:]] if not cells[0].startswith("# of") else cells

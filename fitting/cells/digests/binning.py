@@ -1,0 +1,113 @@
+"""The cells of a digest: those that the whole sample would get, with their edges moved onto the grid."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from fitting.cells.binning import _closed, _fine_edges, _grid_origin, bin_sample
+from fitting.cells.cells import Cells
+from fitting.cells.cluster_counts import Tally
+from fitting.cells.digests.digest import MOST_THINNED, Digest
+from fitting.cells.digests.weighted_bins import Atoms
+from fitting.cells.outline import Outline
+from fitting.cells.rounding import distinct_values
+from fitting.cells.ties import Tie, widened_ties
+from fitting.errors import InvalidInputError
+from fitting.logspace import Floats
+
+_MOST_IN_A_COLUMN = 0.3
+_FEW_POOLS = 20
+
+
+def bin_digest(
+    digest: Digest, atoms: Atoms, resolution: float | None, centre: float | None, folded: bool, modes: Sequence[float]
+) -> tuple[Tally, list[Tie], NDArray[np.intp]]:
+    """As `bin_sample`. Return the counts of each pool that has any, the ties, and which pools those are."""
+    centre = 0.0 if folded else centre
+    # The outermost points keep a thinned sample from seeming to have no spread.
+    guide = np.r_[digest.thinned, digest.ends.values[[0, -1]] if np.ptp(digest.thinned) == 0 else []]
+    rough, ties = bin_sample(guide, resolution, centre, folded, modes)
+    guide, step = np.sort(np.abs(guide) if folded else guide), rough.resolution
+    lower, upper = (atoms.nearest, np.maximum(atoms.upper, -atoms.lower)) if folded else (atoms.lower, atoms.upper)
+    values, tie_of = (lower + upper) / 2, np.full(len(lower), -1)
+    for number, tie in enumerate(ties):
+        on_tie = np.flatnonzero((lower <= tie.value) & (tie.value <= upper))
+        if len(on_tie):  # on an edge, it is in the fuller of two columns
+            is_wide = lower[on_tie] < upper[on_tie]
+            fullest = values[on_tie[np.argmax(atoms.count[on_tie] * is_wide)]]
+            tie_of[values == fullest] = number
+    # A tie's column also holds about as many other points as the emptier column beside it.
+    beside = np.minimum(np.minimum(np.roll(atoms.count, 1), np.roll(atoms.count, -1)), atoms.count) * (lower < upper)
+    untied = np.where(tie_of < 0, atoms.count, beside)
+    plain, tied = untied > 0, np.flatnonzero(tie_of >= 0)
+    in_ties = np.bincount(tie_of[tied], (atoms.count - untied)[tied], len(ties))
+    if (untied * (upper - lower > (step or 0))).max() > _MOST_IN_A_COLUMN * digest.size:
+        raise InvalidInputError(
+            "The values crowd within 1% of their distance from zero, which is finer than a summary resolves. "
+            "Take the bias out first, or fit the tables with --no-stream."
+        )
+    centres = [*modes, *([] if centre is None else [centre])]
+    outline = _outline(lower[plain], upper[plain], untied[plain], centres)
+    if ties:  # their widths should not vary with the thinning
+        share = in_ties * len(outline.spread) / outline.size
+        even = np.sort(np.r_[outline.spread, np.repeat([tie.value for tie in ties], np.rint(share).astype(np.intp))])
+        again = {
+            tie.value: tie for tie in widened_ties(even, *distinct_values(even), centre, 0.0 if folded else -np.inf)
+        }
+        ties = [again.get(tie.value, tie) for tie in ties]
+    grid_edges = np.unique(np.abs(atoms.edges)) if folded else atoms.edges
+    edges = _fine_edges(outline, centre, folded, step, modes)
+    if step:
+        origin = _grid_origin(*distinct_values(guide), step)
+        values = origin + step * np.rint((values - origin) / step)
+        around = np.floor((edges - origin) / step - 0.5) + 0.5
+        edges = _snapped(origin + step * np.r_[around, around + 1], grid_edges)
+        # Each edge goes to the half step that parts the same values. One on an edge lies on its outer side.
+        edges = origin + step * (np.ceil((edges - origin) / step - 1e-9 * np.where(edges < 0, -1, 1)) - 0.5)
+    else:
+        edges = _snapped(edges, grid_edges)
+    edges = _closed(np.unique(edges), folded)
+    cell = np.searchsorted(edges, np.maximum(values, edges[0]), side="right") - 1
+    count = np.r_[np.bincount(cell, untied, len(edges) - 1), in_ties]
+    ends = (np.r_[edges[:-1], [tie.lower for tie in ties]], np.r_[edges[1:], [tie.upper for tie in ties]])
+    kept, cell = untied / atoms.count, np.r_[cell, len(edges) - 1 + tie_of[tied]]
+    place = np.r_[np.arange(len(kept)), tied].astype(np.int32), cell.astype(np.int32)
+    into_cells = sparse.csr_array((np.r_[kept, 1 - kept[tied]], place), shape=(len(kept), len(count)))
+    into_cells.eliminate_zeros()
+    by_pool = atoms.by_pool @ into_cells[:, np.flatnonzero(count)]
+    pools = np.flatnonzero(np.diff(by_pool.indptr))
+    ties = [replace(tie, count=round(points)) for tie, points in zip(ties, in_ties.tolist(), strict=True)]
+    groups = digest.unit_count if len(pools) > _FEW_POOLS else None  # of a few, two in one pool are as one
+    return Tally(Cells(*ends, count, folded, step), sparse.csr_array(by_pool[pools]), pooled_groups=groups), ties, pools
+
+
+def _outline(lower: Floats, upper: Floats, count: Floats, centres: Sequence[float]) -> Outline:
+    """Stand evenly spaced points in for those near each centre and at the ends."""
+    order = np.argsort(lower + upper, kind="stable")
+    lower, upper, count = lower[order], upper[order], count[order]
+    after = np.cumsum(count)
+    size = round(after[-1])
+
+    def ranked(ranks: NDArray[np.intp]) -> Floats:
+        atom = np.searchsorted(after, ranks, side="right")
+        return np.asarray(upper[atom] - (after[atom] - ranks - 0.5) / count[atom] * (upper[atom] - lower[atom]))
+
+    reach = max(math.ceil(math.sqrt(size) / 4) + 1, 300)
+    at_centres = np.interp(
+        centres, np.maximum.accumulate(np.c_[lower, upper].ravel()), np.c_[after - count, after].ravel()
+    )
+    ranks = np.array([0, size // 2, size, *at_centres]).astype(np.intp)[:, None] + np.arange(-reach, reach + 1)
+    exact = np.sort(ranked(np.unique(np.clip(ranks, 0, size - 1))))
+    spread = np.sort(ranked(np.linspace(0, size - 1, min(size, MOST_THINNED)).round().astype(np.intp)))
+    return Outline(size, float(ranked(np.array([size // 2]))[0]), exact, spread)
+
+
+def _snapped(edges: Floats, grid_edges: Floats) -> Floats:
+    if not len(grid_edges):
+        return edges
+    nearest = grid_edges[np.searchsorted((grid_edges[1:] + grid_edges[:-1]) / 2, edges)]
+    return np.where((edges > grid_edges[0]) & (edges < grid_edges[-1]), nearest, edges)

@@ -1,0 +1,192 @@
+"""What is kept of a sample that is too large to keep. Digests of its parts add up to that of the whole."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from fitting.cells.digests import grid
+from fitting.errors import InvalidInputError
+from fitting.logspace import Floats
+
+Keys = NDArray[np.uint64]
+
+POOLS = 1024
+END_POINTS = 10_000  # at each end
+MOST_THINNED = 65_536
+MOST_UNITS = 1 << 20
+_BLOCK = 1 << 16  # keeps the intermediate arrays in the processor's cache
+_UNITS_BEFORE_SORTING = 1 << 18
+
+
+class Ends(NamedTuple):
+    """The lowest and the highest points, exactly and in rising order, each with its unit's key."""
+
+    values: Floats
+    keys: Keys
+
+
+class UnitTable(NamedTuple):
+    """Each unit's points and largest size, by rising key. Past `MOST_UNITS`, the lowest keys stand for all."""
+
+    keys: Keys
+    sizes: NDArray[np.int64]
+    largest: NDArray[np.float32]
+
+    @property
+    def share(self) -> float:
+        """The share of all units that the table holds."""
+        return 1.0 if len(self.keys) < MOST_UNITS else float(self.keys[-1]) / 2.0**64
+
+
+@dataclass(frozen=True, eq=False)
+class Digest:
+    """`counts[p, c]` points of pool p lie in the grid's column c.
+
+    A unit's key is a uniform hash of its name, and its low bits choose its pool. So all of a unit's points fall in one
+    pool wherever they were read, and the pools are independent as the units are.
+    """
+
+    floor: int
+    counts: sparse.csr_array
+    ends: Ends
+    units: UnitTable
+    # One point in `stride`. It guides the choice of cells, and never enters a count.
+    thinned: Floats
+    stride: int
+
+    @property
+    def size(self) -> int:
+        return int(self.counts.data.sum(dtype=np.int64))
+
+    @property
+    def unit_count(self) -> int:
+        return round(len(self.units.keys) / self.units.share)
+
+    @property
+    def _is_exact(self) -> bool:
+        return self.size == len(self.ends.values)
+
+    def __add__(self, other: "Digest") -> "Digest":
+        # A small part's points are all known, so its own grid, which may be a poor one, need not be kept.
+        floors = [one.floor for one in (self, other) if not one._is_exact]
+        floor = max(floors) if floors else grid.floor_for(np.append(self.ends.values, other.ends.values))
+        stride = max(self.stride, other.stride)
+        thinned = np.concatenate([_one_in(stride // one.stride, one.thinned) for one in (self, other)])
+        kind = np.int32 if self.size + other.size < 2**31 else np.int64  # the counts are most of the memory
+        return Digest(
+            floor,
+            sparse.csr_array(self._counts_on(floor, kind) + other._counts_on(floor, kind)),
+            _outermost([self.ends, other.ends]),
+            _gathered([self.units, other.units]),
+            *_thinned(thinned, stride),
+        )
+
+    def _counts_on(self, floor: int, kind: type = np.int64) -> sparse.csr_array:
+        data, columns, bounds = self.counts.data, self.counts.indices, self.counts.indptr
+        if self._is_exact:
+            place = pools_of(self.ends.keys).astype(np.int32), grid.columns_of(self.ends.values, floor).astype(np.int32)
+            return sparse.csr_array((np.ones(self.size, kind), place), shape=self.counts.shape)
+        if floor == self.floor:
+            return sparse.csr_array((data.astype(kind, copy=False), columns, bounds), shape=self.counts.shape)
+        columns = grid.columns_of(grid.middles(self.floor), floor).astype(np.int32)[columns]
+        counts = sparse.csr_array((data.astype(kind), columns, bounds.copy()), shape=self.counts.shape)
+        counts.sum_duplicates()
+        return counts
+
+
+def pools_of(keys: Keys) -> NDArray[np.intp]:
+    return (keys % np.uint64(POOLS)).astype(np.intp)
+
+
+class Digester:
+    """Takes finite values piece by piece, up to 2 ** 31 of them."""
+
+    def __init__(self) -> None:
+        self._floor: int | None = None
+        self._counts = np.zeros(POOLS * grid.COLUMNS, np.int32)
+        self._ends = Ends(np.empty(0), np.empty(0, np.uint64))
+        # Of the points of the last piece that may be among the ends, so that a caller can keep their units' names.
+        self.newest_end_keys = self._ends.keys
+        self._units: list[UnitTable] = []
+        self._thinned, self._stride, self._size = np.empty(0), 1, 0
+
+    def add(self, values: Floats, starts: NDArray[np.intp], keys: Keys) -> None:
+        """The values come in runs of one unit: each begins at one of `starts`, and has one of `keys`."""
+        if self._floor is None or (self._floor == grid.FLOORS[0] and values.any()):  # zeros fit any grid
+            self._floor = grid.floor_for(values)
+        sizes = np.diff(starts, append=len(values))
+        if self._size + len(values) >= 2**31:
+            raise InvalidInputError("A gzipped file or a row group has over two billion rows. Split it.")
+        rows = np.repeat((pools_of(keys) * grid.COLUMNS).astype(np.int32), sizes)
+        for first in range(0, len(values), _BLOCK):
+            place = rows[first : first + _BLOCK] + grid.columns_of(values[first : first + _BLOCK], self._floor)
+            np.add.at(self._counts, place, np.int32(1))
+        highest, lowest = np.maximum.reduceat(values, starts), np.minimum.reduceat(values, starts)
+        self._units.append(UnitTable(keys, sizes, np.maximum(highest, -lowest).astype(np.float32)))
+        if sum(len(one.keys) for one in self._units[1:]) > _UNITS_BEFORE_SORTING:
+            self._units = [_gathered(self._units)]
+        at = self._candidates(values)
+        self.newest_end_keys = keys[np.searchsorted(starts, at, side="right") - 1]
+        self._ends = _outermost([self._ends, Ends(values[at], self.newest_end_keys)])
+        more = _one_in(self._stride, values)
+        self._thinned, self._stride = _thinned(np.concatenate([self._thinned, more]), self._stride)
+        self._size += len(values)
+
+    @property
+    def end_keys(self) -> Keys:
+        return self._ends.keys
+
+    def _candidates(self, values: Floats) -> NDArray[np.intp]:
+        """Points that only equal the innermost of the ends need not displace it."""
+        if len(self._ends.values) == 2 * END_POINTS:
+            low, high = self._ends.values[END_POINTS - 1 : END_POINTS + 1]
+            at = np.flatnonzero((values < low) | (values > high))
+        else:
+            at = np.arange(len(values))
+        if len(at) > 4 * END_POINTS:
+            order = np.argpartition(values[at], [END_POINTS - 1, -END_POINTS])
+            at = at[np.r_[order[:END_POINTS], order[-END_POINTS:]]]
+        return at
+
+    def digest(self) -> Digest | None:
+        if self._floor is None:
+            return None
+        rows = self._counts.reshape(POOLS, grid.COLUMNS)
+        columns = [np.flatnonzero(row != 0).astype(np.int32) for row in rows]
+        data = np.concatenate([row[at] for row, at in zip(rows, columns, strict=True)])
+        bounds = np.cumsum([0, *map(len, columns)], dtype=np.int32)
+        counts = sparse.csr_array((data, np.concatenate(columns), bounds), shape=rows.shape)
+        return Digest(self._floor, counts, self._ends, _gathered(self._units), self._thinned, self._stride)
+
+
+def _outermost(parts: list[Ends]) -> Ends:
+    values, keys = np.concatenate([one.values for one in parts]), np.concatenate([one.keys for one in parts])
+    order = np.argsort(values, kind="stable")
+    if len(order) > 2 * END_POINTS:
+        order = np.r_[order[:END_POINTS], order[-END_POINTS:]]
+    return Ends(values[order], keys[order])
+
+
+def _gathered(parts: list[UnitTable]) -> UnitTable:
+    keys = np.concatenate([one.keys for one in parts])
+    order = np.argsort(keys, kind="stable")  # which is quick on sorted parts
+    keys = keys[order]
+    starts = np.flatnonzero(np.r_[True, keys[1:] != keys[:-1]])
+    sizes = np.add.reduceat(np.concatenate([one.sizes for one in parts])[order], starts)
+    largest = np.maximum.reduceat(np.concatenate([one.largest for one in parts])[order], starts)
+    return UnitTable(keys[starts[:MOST_UNITS]], sizes[:MOST_UNITS], largest[:MOST_UNITS])
+
+
+def _thinned(values: Floats, stride: int) -> tuple[Floats, int]:
+    step = 1 << (max(len(values) - 1, 0) // MOST_THINNED).bit_length()
+    return _one_in(step, values), stride * step
+
+
+def _one_in(step: int, values: Floats) -> Floats:
+    """Take a point from a random place in each run of `step`, since rows may have a rhythm of their own."""
+    at = np.arange(0, len(values), step)
+    at += np.random.default_rng([len(values), step]).integers(0, step, len(at))
+    return values.take(at[at < len(values)])

@@ -1,0 +1,73 @@
+"""A digest as points with counts: the grid's columns in the middle, and single points at the ends."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from fitting.cells.digests import grid
+from fitting.cells.digests.digest import END_POINTS, POOLS, Digest, Ends, pools_of
+from fitting.errors import InvalidInputError
+from fitting.logspace import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Atoms:
+    """In rising order. `lower` equals `upper` for an exact point. `by_pool` has a column for each atom."""
+
+    lower: Floats
+    upper: Floats
+    count: Floats
+    by_pool: sparse.csr_array
+    # The edges of the columns that were used. Empty if every point is exact.
+    edges: Floats
+
+    @property
+    def middles(self) -> Floats:
+        return (self.lower + self.upper) / 2
+
+    @property
+    def nearest(self) -> Floats:
+        """The least distance from zero that each atom's points can have."""
+        return np.maximum(np.maximum(self.lower, -self.upper), 0.0)
+
+    @property
+    def furthest(self) -> Floats:
+        """The greatest. A value on a column's outer edge belongs to the next."""
+        outer = np.maximum(self.upper, -self.lower)
+        return np.where(self.lower == self.upper, outer, np.nextafter(outer, 0))
+
+    def pool_totals(self, weights: Floats | NDArray[np.bool_]) -> Floats:
+        return np.asarray(self.by_pool @ weights.astype(float))
+
+
+def atoms_of(digest: Digest) -> Atoms:
+    ends, edges = digest.ends, grid.edges(digest.floor)
+    first, last = 0, -1  # the columns that hold points which are not among the ends
+    if digest.size > len(ends.values):
+        first, last = map(int, grid.columns_of(ends.values[END_POINTS - 1 : END_POINTS + 1], digest.floor))
+    columns = grid.columns_of(ends.values, digest.floor)
+    below, above = (Ends(ends.values[out], ends.keys[out]) for out in (columns < first, columns > last))
+    by_pool = sparse.csr_array(
+        sparse.hstack([_singly(below), digest.counts[:, first : last + 1], _singly(above)], format="csr")
+    )
+    count, used = (
+        np.asarray(np.ones(POOLS) @ by_pool),
+        edges[first : last + 2] if last >= first else np.empty(0),
+    )
+    if round(count.sum()) != digest.size or not np.isfinite(used).all():
+        raise InvalidInputError(
+            f"Over {END_POINTS:,} values are a million times the size of the others. Check the column and its unit."
+        )
+    lower, upper = np.r_[below.values, used[:-1], above.values], np.r_[below.values, used[1:], above.values]
+    held = np.flatnonzero(count)
+    return Atoms(lower[held], upper[held], count[held], sparse.csr_array(by_pool[:, held]), used)
+
+
+def _singly(points: Ends) -> sparse.csr_array:
+    size = len(points.values)
+    return sparse.csr_array(
+        (np.ones(size, np.int32), (pools_of(points.keys).astype(np.int32), np.arange(size, dtype=np.int32))),
+        shape=(POOLS, size),
+    )
