@@ -9,13 +9,13 @@ from calib.calibration.choice import better_power_tail, rank, under_limits
 from calib.calibration.count_summary import count_summary, with_true_counts
 from calib.calibration.counting import Binning, count_sample
 from calib.calibration.data_record import describe
-from calib.calibration.events import about_events, read_events
-from calib.calibration.ledger_warnings import about_tracks
+from calib.calibration.events import read_events, warn_of_events
+from calib.calibration.ledger_warnings import warn_of_tracks
 from calib.calibration.record import parameter_file
 from calib.calibration.rows import is_folded
-from calib.calibration.sensor import about_sensor, read_view
+from calib.calibration.sensor import read_observation, warn_of_sensor
 from calib.calibration.settings import Value, read_settings
-from calib.calibration.uncertainty import Request, about_uncertainty, assess
+from calib.calibration.uncertainty import IntervalOptions, assess, warn_of_uncertainty
 from calib.core import units
 from calib.core.plain_text import quoted
 from calib.core.versions import versions
@@ -24,7 +24,7 @@ from calib.parameters import schema
 from calib.parameters.calibration import Calibration
 from calib.parameters.specifications.rnp import BEYOND, WITHIN, Rnp
 from calib.samples.deviations import Data, Deviations, read_deviations
-from calib.samples.summaries.streamed_sample import Summarized
+from calib.samples.summaries.streamed_sample import StreamedSample
 from calib.samples.summaries.summarize import AnyData, loaded
 from fitting import InvalidInputError
 from fitting.estimation.estimate import estimate
@@ -96,7 +96,7 @@ def fit(
     intervals: True or "profile"; "bootstrap", with `replicates`; False or "none" for point estimates alone.
     compare: with intervals, also fit the standard families, so that risk results show their spread.
     seed: for the bootstrap and the test of fit.
-    stream: read files in pieces, in bounded memory. If None, that is done from 50 MB.
+    stream: read files in chunks, in bounded memory. If None, that is done from 50 MB.
     skip_bad_files: leave out a file that cannot be read, and list it, instead of stopping.
     scheduler: "local", or the address of a Dask scheduler, for the files and the bootstrap.
 
@@ -139,8 +139,8 @@ def fit(
     folded = bool(unsigned or sample.unsigned) if settings.offsets else is_folded(sample, unsigned)
     centre = settings.fixed_under(limits).get("mu")
     binning = Binning(step, folded, centre, [offset + (centre or 0.0) for offset in settings.offsets])
-    view, seen = read_view(sample, truncation, noise, folded), reported.events if reported else None
-    if isinstance(sample, Summarized):
+    view, seen = read_observation(sample, truncation, noise, folded), reported.events if reported else None
+    if isinstance(sample, StreamedSample):
         counted = count_summary(sample, binning, view, seen, flights)
     else:
         by_unit = bool(request) or len(settings.families) > 1
@@ -153,31 +153,31 @@ def fit(
         best = under_limits(cells, ranking, settings, specification, limits)
     assessment = None
     if request and groups and counts:
-        rivals = [one.fit for one in ranking.candidates if compare and ranking.is_rival(one)]
-        assessment = assess(best, rivals, limits, settings, counts, groups, request)
+        alternatives = [one.fit for one in ranking.candidates if compare and ranking.is_alternative(one)]
+        assessment = assess(best, alternatives, limits, settings, counts, groups, request)
 
     constraints = specification.record(constraint, best.active, best.cost) if specification else None
     distances = [limit.distance for limit in constraints.limits] if constraints else []
     record = describe(sample, counted, distances, settings.offsets, reported.record if reported else None)
-    if isinstance(sample, Summarized):
+    if isinstance(sample, StreamedSample):
         record = with_true_counts(record, sample, settings.offsets)
     free = best.free or best
     measured = None
     if view.noise:
-        measured = estimate(settings.search(replace(cells, _view=replace(view, noise=0.0)), free.family))
+        measured = estimate(settings.search(replace(cells, _observation=replace(view, noise=0.0)), free.family))
     unknown = assessment.free.not_identified if assessment else ()
     lines = [free.parameters["mu"] + offset for offset in settings.offsets or [0.0]]
     notices = [
-        *(fit_warnings.about_limits(best, constraints, record, sample.unit) if constraints else ()),
-        *fit_warnings.about_families(ranking, power_tail, skipped=bool(request) and not compare),
-        *fit_warnings.about_fit(best, unknown, sample, record, groups),
-        *fit_warnings.about_sample(sample, record, counted.ties, lines, bool(assessment)),
-        *about_tracks(sample, record),
-        *fit_warnings.about_classes(sample, record, distances),
-        *about_sensor(record, free, measured, sample.unit),
-        *(about_events(reported.events, free, sample.unit) if reported else ()),
+        *(fit_warnings.warn_of_limits(best, constraints, record, sample.unit) if constraints else ()),
+        *fit_warnings.warn_of_families(ranking, power_tail, skipped=bool(request) and not compare),
+        *fit_warnings.warn_of_fit(best, unknown, sample, record, groups),
+        *fit_warnings.warn_of_sample(sample, record, counted.ties, lines, bool(assessment)),
+        *warn_of_tracks(sample, record),
+        *fit_warnings.warn_of_classes(sample, record, distances),
+        *warn_of_sensor(record, free, measured, sample.unit),
+        *(warn_of_events(reported.events, free, sample.unit) if reported else ()),
         *(groups.notices if groups else ()),
-        *(about_uncertainty(assessment, settings, bool(reported)) if assessment else ()),
+        *(warn_of_uncertainty(assessment, settings, bool(reported)) if assessment else ()),
     ]
     provenance = schema.Provenance(
         inputs=[schema.Input(name=name, sha256=digest) for name, digest in sample.sources],
@@ -190,7 +190,7 @@ def fit(
             "intervals": request.method if request else "none",
             "replicates": request.replicates if request and request.method == "bootstrap" else None,
             "compare": bool(compare),
-            **({"stream": True} if isinstance(sample, Summarized) else {}),
+            **({"stream": True} if isinstance(sample, StreamedSample) else {}),
         },
         seed=int(seed),
         method="maximum likelihood on cells, by lmfit (SLSQP) from several starts",
@@ -201,7 +201,7 @@ def fit(
     )
 
 
-def _request(intervals: object, replicates: int, seed: int) -> Request | None:
+def _request(intervals: object, replicates: int, seed: int) -> IntervalOptions | None:
     if intervals not in (True, False, "profile", "bootstrap", "none"):
         raise InvalidInputError(f"intervals is {quoted(intervals)}; it must be profile, bootstrap or none.")
     if replicates not in _REPLICATES:
@@ -210,7 +210,7 @@ def _request(intervals: object, replicates: int, seed: int) -> Request | None:
         raise InvalidInputError(f"seed is {seed}; it must be a whole number from 0.")
     if intervals in (False, "none"):
         return None
-    return Request("bootstrap" if intervals == "bootstrap" else "profile", int(replicates), int(seed))
+    return IntervalOptions("bootstrap" if intervals == "bootstrap" else "profile", int(replicates), int(seed))
 
 
 def _specification(rnp: str | None, within: float, beyond: float, mode: Mode, unit: units.LengthUnit) -> Rnp | None:

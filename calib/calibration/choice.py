@@ -8,7 +8,7 @@ from calib.calibration.settings import Settings
 from calib.core.progress import tracked
 from calib.parameters.specifications.rnp import Rnp
 from fitting import Cells, Fit, InfeasibleError, InvalidInputError, Limit, NoSolutionError
-from fitting.cells.cluster_counts import Tally
+from fitting.cells.cluster_counts import ClusterCounts
 from fitting.estimation.estimate import constrain, estimate
 
 REJECTED_BELOW = 0.05
@@ -45,14 +45,14 @@ class Ranking:
         """A family that ranks above the chosen one stays in view, whatever the test says."""
         return not candidate.is_rejected or self.candidates.index(candidate) < self.candidates.index(self.eligible[0])
 
-    def is_rival(self, candidate: Candidate) -> bool:
+    def is_alternative(self, candidate: Candidate) -> bool:
         return candidate is not self.eligible[0] and self.is_plausible(candidate)
 
 
-def rank(cells: Cells, settings: Settings, tally: Tally | None, seed: int) -> Ranking:
+def rank(cells: Cells, settings: Settings, tally: ClusterCounts | None, seed: int) -> Ranking:
     """Rank by the free fits: the data choose the family, not the limits."""
     candidates, errors = [], {}
-    for family in tracked([*settings.families, *settings.rivals], "Fitting families"):
+    for family in tracked([*settings.families, *settings.alternatives], "Fitting families"):
         try:
             fit = estimate(settings.search(cells, family))
         except (InvalidInputError, NoSolutionError) as error:
@@ -72,7 +72,9 @@ def rank(cells: Cells, settings: Settings, tally: Tally | None, seed: int) -> Ra
     return Ranking(candidates, eligible, {name: str(error) for name, error in errors.items()})
 
 
-def better_power_tail(cells: Cells, ranking: Ranking, settings: Settings, tally: Tally | None, seed: int) -> Fit | None:
+def better_power_tail(
+    cells: Cells, ranking: Ranking, settings: Settings, tally: ClusterCounts | None, seed: int
+) -> Fit | None:
     """Return Student's t if it would rank first.
 
     Every standard tail falls at least exponentially, so neither their spread nor their bounds allow for a power law.
@@ -88,15 +90,15 @@ def better_power_tail(cells: Cells, ranking: Ranking, settings: Settings, tally:
     return student.fit if student.score < min(one.score for one in ranking.candidates) else None
 
 
-def _tested(fit: Fit, tally: Tally, settings: Settings, seed: int) -> Candidate:
+def _tested(fit: Fit, tally: ClusterCounts, settings: Settings, seed: int) -> Candidate:
     from fitting.uncertainty.bounds import FEWEST_GROUPS
     from fitting.uncertainty.goodness import p_value
-    from fitting.uncertainty.local_likelihood import Surface
+    from fitting.uncertainty.local_likelihood import LocalLikelihood
 
     if tally.groups < FEWEST_GROUPS:
         return Candidate(fit)
     of_sample = tally.sample or tally
-    surface = Surface(settings.search(of_sample.cells, fit.family), fit.parameters, of_sample)
+    surface = LocalLikelihood(settings.search(of_sample.cells, fit.family), fit.parameters, of_sample)
     # Beside events, the likelihood counts each flight as one point already.
     criterion = fit.aic if tally.sample else 2 * surface.effective_parameters - 2 * fit.log_likelihood
     return Candidate(fit, criterion, p_value(surface, seed))

@@ -5,13 +5,13 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from calib.calibration.independence import independent_units
+from calib.calibration.independence import clusters_of
 from calib.calibration.rows import is_folded, refuse_corridor, require_points
 from calib.core import units
 from calib.core.notice import Notice
 from calib.core.plain_text import counted
 from calib.samples.deviations import Deviations
-from calib.samples.summaries.streamed_sample import Summarized
+from calib.samples.summaries.streamed_sample import StreamedSample
 from fitting.cells.rounding import detect_step, distinct_values
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
@@ -35,14 +35,14 @@ class Grouping(Generic[Kind]):
 def grouping(sample: Deviations, resolution: str | None) -> Grouping[GroupedSample]:
     require_points(sample)
     step, notices = _step(sample, sample.values, resolution)
-    independent = independent_units(sample)
+    independent = clusters_of(sample)
     points = GroupedSample(sample.values, independent.index, step, is_folded(sample, None))
     return Grouping(points, independent.noun, (*independent.notices, *notices))
 
 
 def grouping_in_nm(sample: Deviations, resolution: str | None) -> Grouping[Points]:
     to_nm = units.factor(sample.unit, "NM")
-    if not isinstance(sample, Summarized):
+    if not isinstance(sample, StreamedSample):
         own = grouping(sample, resolution)
         return Grouping(
             replace(own.points, values=sample.values * to_nm, step=own.points.step * to_nm), own.noun, own.notices

@@ -7,42 +7,42 @@ from functools import reduce
 import numpy as np
 
 from calib.calibration.counting import Binning, Counted
-from calib.calibration.independence import Units
+from calib.calibration.independence import Clusters
 from calib.parameters.schema import DataRecord, Exceedance
-from calib.samples.summaries.streamed_sample import Summarized
+from calib.samples.summaries.streamed_sample import StreamedSample
 from fitting import InvalidInputError
 from fitting.cells.cluster_counts import with_events
 from fitting.cells.digests.binning import bin_digest
 from fitting.cells.digests.digest import pools_of
 from fitting.cells.events import Events
-from fitting.cells.observation import View
+from fitting.cells.observation import ObservationModel
 from fitting.nonparametric.from_digest import DigestedSample, units_beyond
 
 _ON_EDGE = 1 + 1e-12  # a value on a limit stays there after a change of unit
 
 
 def count_summary(
-    sample: Summarized, binning: Binning, view: View, events: Events | None, flights: int | None
+    sample: StreamedSample, binning: Binning, view: ObservationModel, events: Events | None, flights: int | None
 ) -> Counted:
     if flights is not None:
         raise InvalidInputError("--flights gives the flights behind a histogram. A summary knows its own.")
     digest = sample.digest
     tally, ties, pools = bin_digest(digest, sample.atoms, binning.step, binning.centre, binning.folded, binning.modes)
-    tally = replace(tally, cells=replace(tally.cells, _view=view))
+    tally = replace(tally, cells=replace(tally.cells, _observation=view))
     index = np.unique(sample.keys, return_inverse=True)[1]
     if sample.flights is None:
-        groups = Units(index, digest.unit_count, "block", sample.notices)
+        groups = Clusters(index, digest.unit_count, "block", sample.notices)
     else:
         # A pool goes by the name of its flight with the largest deviation. To leave that out, all of it is left out.
         known = np.argsort(np.abs(digest.ends.values), kind="stable")
         names = dict(zip(pools_of(digest.ends.keys[known]).tolist(), sample.flights[known], strict=True))
         labels = tuple(names.get(pool, "(flights with no large deviation)") for pool in pools.tolist())
-        groups = Units(index, digest.unit_count, "flight", sample.notices, labels)
+        groups = Clusters(index, digest.unit_count, "flight", sample.notices, labels)
     whole = with_events(tally, events, digest.units.sizes.astype(float)) if events else tally
     return Counted(whole.cells, tally.cells, ties, whole, groups)
 
 
-def with_true_counts(record: DataRecord, sample: Summarized, offsets: Sequence[float]) -> DataRecord:
+def with_true_counts(record: DataRecord, sample: StreamedSample, offsets: Sequence[float]) -> DataRecord:
     """Replace what was counted among the stand-in's values."""
     atoms, has_flights = sample.atoms, sample.flights is not None
     nearest, _, furthest = DigestedSample(sample.digest, atoms, step=record.resolution or 0.0).distances()

@@ -6,14 +6,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from calib.calibration.independence import Units, histogram_units, independent_units
+from calib.calibration.independence import Clusters, clusters_of, histogram_clusters
 from calib.calibration.rows import row_edges, row_points
 from calib.samples.deviations import Deviations
 from fitting import Cells, InvalidInputError
 from fitting.cells.binning import Tie, bin_sample
-from fitting.cells.cluster_counts import Tally, cell_of_each, random_tally, tally_of, with_events
+from fitting.cells.cluster_counts import (
+    ClusterCounts,
+    cell_of_each,
+    cluster_counts_of,
+    random_cluster_counts,
+    with_events,
+)
 from fitting.cells.events import Events
-from fitting.cells.observation import View
+from fitting.cells.observation import ObservationModel
 from fitting.logspace import Floats
 
 
@@ -34,14 +40,14 @@ class Counted:
     cells: Cells
     sample_cells: Cells
     ties: list[Tie]
-    tally: Tally | None
-    units: Units | None
+    tally: ClusterCounts | None
+    units: Clusters | None
 
 
 def count_sample(
     sample: Deviations,
     binning: Binning,
-    view: View,
+    view: ObservationModel,
     events: Events | None,
     *,
     by_unit: bool,
@@ -55,15 +61,15 @@ def count_sample(
     if sample.counts is not None:
         if binning.step is not None:
             raise InvalidInputError("A histogram's classes are its resolution. Leave --resolution out.")
-        cells, ties = replace(_classes(sample, sample.counts, binning.folded), _view=view), list[Tie]()
-        units = histogram_units(round(cells.total), flights)
-        tally = random_tally(cells, units.count, seed) if by_unit else None
+        cells, ties = replace(_classes(sample, sample.counts, binning.folded), _observation=view), list[Tie]()
+        units = histogram_clusters(round(cells.total), flights)
+        tally = random_cluster_counts(cells, units.count, seed) if by_unit else None
     else:
         cells, ties, cell = _points(sample, binning, by_unit)
-        cells = replace(cells, _view=view)
+        cells = replace(cells, _observation=view)
         if by_unit and cell is not None:
-            units, weights = independent_units(sample), row_points(sample)
-            tally = tally_of(cell, units.index, cells, np.ones(len(cell)) if weights is None else weights)
+            units, weights = clusters_of(sample), row_points(sample)
+            tally = cluster_counts_of(cell, units.index, cells, np.ones(len(cell)) if weights is None else weights)
     if events and tally:
         tally = with_events(tally, events)
     return Counted(tally.cells if tally else cells, cells, ties, tally, units)

@@ -39,7 +39,10 @@ def describe(
     rows = _of_bare_column(sample, marked) if is_bare else [_exceedance(sample, distance, mark) for mark in marked]
     from_offset = reach(sample, offsets) if offsets and limit_distances else None
     stated = counted.units.count if is_histogram and counted.units and counted.units.noun == "flight" else None
-    kept = [float(f"{end:.5g}") if math.isfinite(end) else None for end in (cells._view.lowest, cells._view.highest)]
+    kept = [
+        float(f"{end:.5g}") if math.isfinite(end) else None
+        for end in (cells._observation.lowest, cells._observation.highest)
+    ]
     return DataRecord(
         samples=round(cells.total),
         flights=stated or flights_among(sample, slice(None)),
@@ -56,8 +59,8 @@ def describe(
         classes=len(cells.count) if is_histogram else None,
         censored=None if is_histogram or sample.lower is None else int(np.sum(sample.lower != sample.upper)),
         weight_column=sample.weight_column,
-        truncation=kept if cells._view.is_cut else None,
-        noise=cells._view.noise or None,
+        truncation=kept if cells._observation.is_cut else None,
+        noise=cells._observation.noise or None,
         events=events,
         notes=list(sample.notes) or None,
         ledger=sample.ledger,

@@ -133,7 +133,7 @@ def _half_a_digit(size: str, unit: units.LengthUnit) -> float:
     return last_digit / 2 * units.factor(units.unit_of(size) or unit, unit)
 
 
-def about_events(events: Events, fit: Fit, unit: str) -> Iterator[Notice]:
+def warn_of_events(events: Events, fit: Fit, unit: str) -> Iterator[Notice]:
     yield Notice(
         "events-taken-as-complete",
         f"The tail rests on every deviation of {events.threshold:g} {unit} or more having been reported, and on any "

@@ -9,7 +9,7 @@ from scipy import special
 
 from calib.calibration.choice import Ranking
 from calib.calibration.data_record import flights_among, reach
-from calib.calibration.independence import Units
+from calib.calibration.independence import Clusters
 from calib.calibration.rows import is_bare_column, row_edges
 from calib.core.notice import Notice
 from calib.core.plain_text import counted
@@ -25,7 +25,7 @@ _FEW_POINTS = 100
 _ISOLATED = 3.0  # times as far out as the next point
 
 
-def about_limits(fit: Fit, constraints: Constraints, data: DataRecord, unit: str) -> Iterator[Notice]:
+def warn_of_limits(fit: Fit, constraints: Constraints, data: DataRecord, unit: str) -> Iterator[Notice]:
     observed = {row.distance: row for row in data.exceedances_from_offset or data.exceedances}
     rnp = f"RNP {constraints.rnp:g} {unit}"
     for limit in constraints.limits:
@@ -59,7 +59,7 @@ def about_limits(fit: Fit, constraints: Constraints, data: DataRecord, unit: str
         )
 
 
-def about_families(ranking: Ranking, power_tail: Fit | None, skipped: bool) -> Iterator[Notice]:
+def warn_of_families(ranking: Ranking, power_tail: Fit | None, skipped: bool) -> Iterator[Notice]:
     chosen = ranking.eligible[0]
     if chosen.is_rejected:
         others = ", ".join(one.fit.family for one in ranking.candidates if not one.is_rejected)
@@ -84,8 +84,8 @@ def about_families(ranking: Ranking, power_tail: Fit | None, skipped: bool) -> I
         yield Notice("family-not-fitted", f"{name} is not ranked: {why}")
 
 
-def about_fit(
-    fit: Fit, unknown: tuple[str, ...], sample: Deviations, data: DataRecord, groups: Units | None
+def warn_of_fit(
+    fit: Fit, unknown: tuple[str, ...], sample: Deviations, data: DataRecord, groups: Clusters | None
 ) -> Iterator[Notice]:
     free, unit = fit.free or fit, sample.unit
     if row := _worst_shortfall(free, sample, data, groups):
@@ -111,7 +111,7 @@ def about_fit(
             )
 
 
-def about_sample(
+def warn_of_sample(
     sample: Deviations, data: DataRecord, ties: list[Tie], lines: Sequence[float], has_intervals: bool
 ) -> Iterator[Notice]:
     if is_bare_column(sample) and len(lines) == 1:  # then only its ends are looked at
@@ -160,7 +160,7 @@ def about_sample(
         )
 
 
-def about_classes(sample: Deviations, data: DataRecord, limit_distances: Sequence[float]) -> Iterator[Notice]:
+def warn_of_classes(sample: Deviations, data: DataRecord, limit_distances: Sequence[float]) -> Iterator[Notice]:
     if sample.lower is None or sample.upper is None:
         return
     occupied = np.asarray(sample.counts is None or sample.counts > 0)
@@ -186,7 +186,7 @@ def _observed(row: Exceedance, unit: str) -> str:
     return f"{counted(row.points, 'point')}{flights} {verb} beyond {row.distance:g} {unit}"
 
 
-def _worst_shortfall(fit: Fit, sample: Deviations, data: DataRecord, groups: Units | None) -> Exceedance | None:
+def _worst_shortfall(fit: Fit, sample: Deviations, data: DataRecord, groups: Clusters | None) -> Exceedance | None:
     """Return the distance at which the fit falls furthest below the data, by more than chance allows."""
     shortfalls = []
     for row in data.exceedances:

@@ -6,7 +6,7 @@ import pandas as pd
 from calib.calibration.calibrate import sample_of
 from calib.core import units
 from calib.parameters.calibration import ModelSource, load
-from calib.parameters.distributions import member_law
+from calib.parameters.distributions import member_distribution
 from calib.samples.deviations import Data, Deviations
 from fitting import InvalidInputError
 from fitting.estimation.assignment import offset_probabilities
@@ -27,7 +27,7 @@ def flight_offsets(model: ModelSource, data: "Deviations | Data") -> pd.DataFram
     assert sample.flights is not None
     index, labels = pd.factorize(sample.flights, sort=True)
     values = sample.values * units.factor(sample.unit, file.unit)
-    chances = offset_probabilities(values, index, member_law(chosen), chosen.offsets, chosen.offset_weights)
+    chances = offset_probabilities(values, index, member_distribution(chosen), chosen.offsets, chosen.offset_weights)
     columns = {f"p_{offset:g}{file.unit}": column for offset, column in zip(chosen.offsets, chances.T, strict=True)}
     return pd.DataFrame({"flight": labels, "points": np.bincount(index), **columns})
 

@@ -14,7 +14,7 @@ from fitting.errors import InvalidInputError
 
 
 @dataclass(frozen=True, eq=False)
-class Units:
+class Clusters:
     """`index` gives each point's unit, from 0 to `count` - 1. `labels` names the units that are flights."""
 
     index: NDArray[np.intp]
@@ -24,10 +24,10 @@ class Units:
     labels: tuple[str, ...] = ()
 
 
-def independent_units(sample: Deviations) -> Units:
+def clusters_of(sample: Deviations) -> Clusters:
     if sample.flights is not None:
         index, labels = pd.factorize(sample.flights, sort=True)  # sorted, so that the rows' order has no effect
-        return Units(index, len(labels), "flight", labels=tuple(map(str, labels)))
+        return Clusters(index, len(labels), "flight", labels=tuple(map(str, labels)))
     blocks = blocks_of(sample.values)
     count = int(blocks.index.max()) + 1
     if blocks.length > 1:
@@ -36,15 +36,15 @@ def independent_units(sample: Deviations) -> Units:
             f"{count:,} blocks of about {blocks.length:,} rows stand in for flights. If there is one, name it "
             "with --flight."
         )
-        return Units(blocks.index, count, "block", (Notice("blocks-for-flights", message),))
+        return Clusters(blocks.index, count, "block", (Notice("blocks-for-flights", message),))
     message = (
         f"There is no flight column, and the rows show no correlation ({blocks.lag_one:.2f} at lag one), so they "
         "are taken as independent. If they are points of flights in shuffled order, the result is far too certain."
     )
-    return Units(blocks.index, count, "point", (Notice("points-taken-as-independent", message),))
+    return Clusters(blocks.index, count, "point", (Notice("points-taken-as-independent", message),))
 
 
-def histogram_units(points: int, flights: int | None) -> Units:
+def histogram_clusters(points: int, flights: int | None) -> Clusters:
     """A histogram does not say which points belong together, so its units have no index."""
     nowhere = np.empty(0, dtype=np.intp)
     if flights is None:
@@ -52,7 +52,7 @@ def histogram_units(points: int, flights: int | None) -> Units:
             "A histogram does not say how many flights it comes from, so its points are taken as independent. That is "
             "far too certain if a flight gave several, so no verdict will be met. Give the number with --flights."
         )
-        return Units(nowhere, points, "point", (Notice("histogram-flights-unknown", message),))
+        return Clusters(nowhere, points, "point", (Notice("histogram-flights-unknown", message),))
     if not (hasattr(flights, "__index__") and 1 <= flights <= points):
         raise InvalidInputError(f"flights is {flights}; it must be a whole number from 1 to the {points:,} points.")
-    return Units(nowhere, int(flights), "flight")
+    return Clusters(nowhere, int(flights), "flight")

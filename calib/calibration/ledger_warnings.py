@@ -14,7 +14,7 @@ _OF_ROUTES = {"flights-left-out", "listed-twice", "route-offset", "routes-inferr
 HIDE_BLUNDERS = frozenset({"flights-left-out", "ledger-missing", "listed-twice", *_OF_HEIGHTS})
 
 
-def about_tracks(sample: Deviations, data: DataRecord | None = None) -> Iterator[Notice]:
+def warn_of_tracks(sample: Deviations, data: DataRecord | None = None) -> Iterator[Notice]:
     """Reported events supply the blunders that the tracks cannot show, if they are from as much traffic or more."""
     notices = list(_of_ledger(sample))
     lifted = [notice for notice in notices if notice.code in HIDE_BLUNDERS - {"ledger-missing"}]

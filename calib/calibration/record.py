@@ -31,7 +31,7 @@ def parameter_file(
         intervals=_intervals(best, assessment.model if assessment else None),
         free_intervals=_intervals(best.free, assessment.free if assessment else None) if best.free else None,
         constraints=constraints,
-        fit=_statistics(best, ranking, assessment.rivals if assessment else {}),
+        fit=_statistics(best, ranking, assessment.alternatives if assessment else {}),
         uncertainty=assessment.record if assessment else None,
         data=data,
         warnings=[schema.WarningRecord(code=notice.code, message=notice.message) for notice in notices],

@@ -13,13 +13,13 @@ from calib.parameters.expected import seen_up_to
 from calib.parameters.schema import DataRecord
 from calib.samples.deviations import Deviations
 from fitting import Fit, InvalidInputError
-from fitting.cells.observation import View
+from fitting.cells.observation import ObservationModel
 
 _ON_EDGE = 1e-6  # a value on a limit was kept, so its cell needs room inside it
 _FINEST_NOISE = 1e-9  # of the largest value
 
 
-def read_view(sample: Deviations, truncation: str | None, noise: str | None, folded: bool) -> View:
+def read_observation(sample: Deviations, truncation: str | None, noise: str | None, folded: bool) -> ObservationModel:
     if sample.corridor:
         if truncation is not None:
             raise InvalidInputError(
@@ -38,7 +38,7 @@ def read_view(sample: Deviations, truncation: str | None, noise: str | None, fol
                 "noise is an r.m.s., not a 95% figure."
             )
         sigma *= sigma > _FINEST_NOISE * np.abs(sample.values).max()
-    return View(lowest, highest, float(sigma))
+    return ObservationModel(lowest, highest, float(sigma))
 
 
 def _kept_range(text: str, sample: Deviations, folded: bool) -> tuple[float, float]:
@@ -65,7 +65,7 @@ def _kept_range(text: str, sample: Deviations, folded: bool) -> tuple[float, flo
     return -math.inf if folded and lowest <= 0 else lowest, highest
 
 
-def about_sensor(data: DataRecord, free: Fit, measured: Fit | None, unit: str) -> Iterator[Notice]:
+def warn_of_sensor(data: DataRecord, free: Fit, measured: Fit | None, unit: str) -> Iterator[Notice]:
     lowest = data.truncation[0] if data.truncation else None
     if lowest is not None and lowest >= 0:
         yield Notice(

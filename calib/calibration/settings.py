@@ -28,7 +28,7 @@ class Settings:
     """The families to choose from have every parameter that is held. The rivals are fitted only to compare."""
 
     families: tuple[str, ...]
-    rivals: tuple[str, ...]
+    alternatives: tuple[str, ...]
     fix: dict[str, float]
     bounds: dict[str, Range]
     offsets: tuple[float, ...] = ()
@@ -77,8 +77,8 @@ def read_settings(
         ranges[name] = (lower, upper)
     fixed = {name: read(name, value) for name, value in fix.items()}
     names = tuple(family.name for family in families)
-    rivals = tuple(name for name in candidates if compare and name not in names)
-    return Settings(names, rivals, fixed, ranges, tuple(lines))
+    alternatives = tuple(name for name in candidates if compare and name not in names)
+    return Settings(names, alternatives, fixed, ranges, tuple(lines))
 
 
 def _families(model: str, named: set[str], candidates: Sequence[str]) -> list[Family]:

@@ -28,7 +28,9 @@ def sketch_of(cells: Cells, offsets: Sequence[float]) -> Sketch:
 
 def _histogram(cells: Cells, offsets: Sequence[float]) -> tuple[Floats, Floats]:
     """Merge the cells into classes that widen away from each mode. Every edge is one of theirs."""
-    lower, upper = (np.clip(ends, cells._view.lowest, cells._view.highest) for ends in (cells.lower, cells.upper))
+    lower, upper = (
+        np.clip(ends, cells._observation.lowest, cells._observation.highest) for ends in (cells.lower, cells.upper)
+    )
     closed = np.isfinite(upper - lower) & (upper > lower)
     held = closed & (cells.count > 0)
     if not held.any():

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from calib.calibration.independence import Units
+from calib.calibration.independence import Clusters
 from calib.calibration.settings import Settings
 from calib.calibration.stored import model_of
 from calib.core.notice import Notice
@@ -13,11 +13,11 @@ from calib.core.progress import tracked
 from calib.core.workers import mapped
 from calib.parameters import schema
 from fitting import Fit, Limit
-from fitting.cells.cluster_counts import Tally
+from fitting.cells.cluster_counts import ClusterCounts
 from fitting.estimation.estimate import prepare
 from fitting.uncertainty.bounds import FEWEST_GROUPS, Bounds, Method, bounds_of
 from fitting.uncertainty.leverage import tail_groups, without_each
-from fitting.uncertainty.local_likelihood import Surface
+from fitting.uncertainty.local_likelihood import LocalLikelihood
 
 # Below these the bound's coverage is not assured. reports/coverage shows what it is there.
 _TRUSTED_UNITS = 50
@@ -25,7 +25,7 @@ _TRUSTED_TAIL_UNITS = 20
 
 
 @dataclass(frozen=True)
-class Request:
+class IntervalOptions:
     method: Method
     replicates: int
     seed: int
@@ -39,24 +39,24 @@ class Assessment:
     free: Bounds
     record: schema.Uncertainty
     # The bounding models of each other family that the data do not reject.
-    rivals: dict[str, list[schema.Model]]
+    alternatives: dict[str, list[schema.Model]]
 
 
 def assess(
     best: Fit,
-    rivals: Sequence[Fit],
+    alternatives: Sequence[Fit],
     limits: Sequence[Limit],
     settings: Settings,
-    tally: Tally,
-    units: Units,
-    request: Request,
+    tally: ClusterCounts,
+    units: Clusters,
+    request: IntervalOptions,
 ) -> Assessment:
-    def surface_of(fit: Fit, held: Sequence[Limit] = ()) -> Surface:
+    def surface_of(fit: Fit, held: Sequence[Limit] = ()) -> LocalLikelihood:
         fix, bounds = (settings.fixed_under(held), settings.bounds) if held else settings.held_in(fit.family)
         search = prepare(tally.cells, fit.family, fix, bounds, settings.offsets)
-        return Surface(replace(search, limits=held), fit.parameters, tally)
+        return LocalLikelihood(replace(search, limits=held), fit.parameters, tally)
 
-    def bounded(surface: Surface) -> Bounds:
+    def bounded(surface: LocalLikelihood) -> Bounds:
         return bounds_of(surface, request.method, request.replicates, request.seed, partial(mapped, label="Resampling"))
 
     # A limit that the fit does not touch is left out: it would narrow the intervals on no evidence.
@@ -84,7 +84,7 @@ def assess(
         ],
     )
     others = {}
-    for fit in tracked(rivals, "Bounding other families"):
+    for fit in tracked(alternatives, "Bounding other families"):
         # A tail that was never seen is no more this family's than any other's. The risk's warning covers it.
         # Events bound even such a tail.
         if tally.sample or not fit.not_identified:
@@ -101,7 +101,7 @@ def _distinct(models: list[schema.Model]) -> list[schema.Model]:
     return list({rounded(model): model for model in models}.values())
 
 
-def about_uncertainty(assessment: Assessment, settings: Settings, has_events: bool) -> Iterator[Notice]:
+def warn_of_uncertainty(assessment: Assessment, settings: Settings, has_events: bool) -> Iterator[Notice]:
     record = assessment.record
     noun = record.unit_of_evidence
     if assumed := [name for name in settings.fix if name not in ("mu", "threshold", "spacing")]:

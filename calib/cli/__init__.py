@@ -102,9 +102,9 @@ def _app(command: str) -> typer.Typer:
         "The largest error scale up to which the target stays met.", f"solve accuracy {_OVERLAP} --separation 8NM"
     )
     if command in ("risk", "solve"):
-        from calib.cli.metrics import add_metrics
+        from calib.cli.risk_models import add_risk_models
 
-        add_metrics(risk, separation, accuracy)
+        add_risk_models(risk, separation, accuracy)
     solve.add_typer(separation, name="separation")
     solve.add_typer(accuracy, name="accuracy")
     app.add_typer(risk, name="risk")

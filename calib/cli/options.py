@@ -18,7 +18,7 @@ Beyond = Annotated[float, Option(help="The share that may lie beyond 2R.")]
 ParameterFile = Annotated[Path | None, Option("-o", "--output", help="The parameter file to write.")]
 SkipBadRows = Annotated[bool, Option("--skip-bad-rows", help="Count bad rows instead of stopping.")]
 SkipBadFiles = Annotated[bool, Option("--skip-bad-files", help="List files that cannot be read instead of stopping.")]
-Stream = Annotated[bool | None, Option("--stream/--no-stream", help="Read in pieces. Large files are, if not given.")]
+Stream = Annotated[bool | None, Option("--stream/--no-stream", help="Read in chunks. Large files are, if not given.")]
 Scheduler = Annotated[str | None, Option(help="Run on a Dask cluster: local, or a scheduler's address.")]
 
 # Keywords for `read_deviations`, and for `deviations`.

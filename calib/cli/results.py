@@ -93,8 +93,8 @@ def _rows(results: Sequence[Result], length_unit: units.LengthUnit, for_programs
         if at.unit == "NM":
             at = Quantity(at.log10 + math.log10(units.factor("NM", length_unit)), length_unit)
         upper = {"upper": result.upper_bound} if result.upper_bound else {}
-        rivals = sorted(result.families.values(), key=lambda risk: risk.log10)
-        upper |= {"highest_other_family": rivals[-1]} if rivals else {}
+        alternatives = sorted(result.families.values(), key=lambda risk: risk.log10)
+        upper |= {"highest_other_family": alternatives[-1]} if alternatives else {}
         return {axis: at, "result": result.result, **upper, **result.fits, **{n: result.figures[n] for n in others}}
 
     def heading(name: str, unit: str) -> str:

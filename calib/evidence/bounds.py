@@ -7,8 +7,8 @@ import numpy as np
 
 from calib.core import units
 from calib.core.progress import tracked
-from calib.evidence.problem import Question
-from calib.evidence.variants import Case, distinct
+from calib.evidence.problem import RiskProblem
+from calib.evidence.variants import ModelVariant, distinct
 from calib.parameters.calibration import Calibration
 from calib.parameters.distributions import rescaled
 from calib.parameters.schema import Model
@@ -20,7 +20,7 @@ class Envelope:
     """The highest log risk at each separation, and the cases that give it somewhere."""
 
     log_risk: Floats
-    cases: list[Case]
+    variants: list[ModelVariant]
 
 
 def has_bound(calibrations: Sequence[Calibration]) -> bool:
@@ -32,32 +32,36 @@ def has_bound(calibrations: Sequence[Calibration]) -> bool:
     )
 
 
-def upper_bound(question: Question, cases: Sequence[Case], at: Floats) -> Envelope:
+def upper_bound(problem: RiskProblem, variants: Sequence[ModelVariant], at: Floats) -> Envelope:
     """Return the one-sided 95% bound.
 
     Each file in turn takes the worst of its bounding models, and then the worse end of its location's interval.
     To take several at their own 95% points at once errs on the safe side.
     """
-    envelope = _highest(question, cases, at)
-    for calibration in distinct(question.models):
+    envelope = _highest(problem, variants, at)
+    for calibration in distinct(problem.models):
         if record := calibration._file.uncertainty:
-            for variants in (_fixed(record.bounding_models, calibration), _moved(calibration)):
+            for models_for in (_fixed(record.bounding_models, calibration), _moved(calibration)):
                 trials = [
-                    _with(case, question, calibration, model)
-                    for case in envelope.cases
-                    for model in variants(case.models[question.models.index(calibration)])
+                    _with(variant, problem, calibration, model)
+                    for variant in envelope.variants
+                    for model in models_for(variant.models[problem.models.index(calibration)])
                 ]
-                envelope = _highest(question, trials, at, envelope)
+                envelope = _highest(problem, trials, at, envelope)
     return envelope
 
 
-def _highest(question: Question, cases: Sequence[Case], at: Floats, before: Envelope | None = None) -> Envelope:
-    risks = [question.log_risk(case.laws, at) for case in tracked(cases, "Bounding the risk")]
+def _highest(
+    problem: RiskProblem, variants: Sequence[ModelVariant], at: Floats, before: Envelope | None = None
+) -> Envelope:
+    risks = [problem.log_risk(variant.distributions, at) for variant in tracked(variants, "Bounding the risk")]
     heights = np.array([before.log_risk, *risks] if before else risks)
-    winners = [[*before.cases], *([case] for case in cases)] if before else [[case] for case in cases]
+    winners = (
+        [[*before.variants], *([variant] for variant in variants)] if before else [[variant] for variant in variants]
+    )
     # Of equal risks the earlier stands, so that a change with no effect adds no case.
     chosen = np.unique(np.argmax(heights >= heights.max(axis=0) - 1e-9, axis=0))
-    return Envelope(heights.max(axis=0), [case for index in chosen for case in winners[index]])
+    return Envelope(heights.max(axis=0), [variant for index in chosen for variant in winners[index]])
 
 
 def _fixed(models: Sequence[Model], calibration: Calibration) -> Callable[[Model], list[Model]]:
@@ -78,56 +82,60 @@ def _locations(calibration: Calibration) -> list[float | None]:
     return [*file.intervals.get("mu", ()), *(file.free_intervals or {}).get("mu", ())]
 
 
-def rival_cases(question: Question, case: Case) -> dict[str, Case]:
+def alternative_variants(problem: RiskProblem, variant: ModelVariant) -> dict[str, ModelVariant]:
     """Return the case with each other family that the data do not reject, by the family's name."""
     found = {}
-    for prefix, calibration in _numbered(question):
+    for prefix, calibration in _numbered(problem):
         file = calibration._file
         for row in file.fit.candidates if file.fit and file.uncertainty else ():
             if row.plausible and row.family != (file.free_model or file.model).family and (model := file.model_of(row)):
-                found[prefix + row.family] = _with(case, question, calibration, _in_nm(model, calibration))
+                found[prefix + row.family] = _with(variant, problem, calibration, _in_nm(model, calibration))
     return found
 
 
-def rival_bound(question: Question, case: Case, at: Floats) -> Floats:
+def alternative_bound(problem: RiskProblem, variant: ModelVariant, at: Floats) -> Floats:
     """Return the highest log risk that the bounding models of those families give."""
-    trials = _rival_bounding_cases(question, case)
-    return _highest(question, trials, at).log_risk if trials else np.full(len(at), -np.inf)
+    trials = _alternative_bounding_variants(problem, variant)
+    return _highest(problem, trials, at).log_risk if trials else np.full(len(at), -np.inf)
 
 
-def rival_envelope(question: Question, case: Case, at: Floats) -> Envelope:
+def alternative_envelope(problem: RiskProblem, variant: ModelVariant, at: Floats) -> Envelope:
     """Return the highest of the case, those families' fits and their bounding models."""
-    return _highest(question, [case, *rival_cases(question, case).values(), *_rival_bounding_cases(question, case)], at)
+    return _highest(
+        problem,
+        [variant, *alternative_variants(problem, variant).values(), *_alternative_bounding_variants(problem, variant)],
+        at,
+    )
 
 
-def _rival_bounding_cases(question: Question, case: Case) -> list[Case]:
+def _alternative_bounding_variants(problem: RiskProblem, variant: ModelVariant) -> list[ModelVariant]:
     return [
-        _with(case, question, calibration, _in_nm(model, calibration))
-        for calibration in distinct(question.models)
+        _with(variant, problem, calibration, _in_nm(model, calibration))
+        for calibration in distinct(problem.models)
         for row in (calibration._file.fit.candidates if calibration._file.fit else ())
         for model in (row.bounding_models or () if row.plausible else ())
     ]
 
 
-def cases_without_a_flight(question: Question, case: Case) -> dict[str, Case]:
+def variants_without_a_flight(problem: RiskProblem, variant: ModelVariant) -> dict[str, ModelVariant]:
     """Return the case refitted without each influential flight, by the flight's label."""
     return {
-        prefix + row.flight: _with(case, question, calibration, _in_nm(row.model, calibration))
-        for prefix, calibration in _numbered(question)
+        prefix + row.flight: _with(variant, problem, calibration, _in_nm(row.model, calibration))
+        for prefix, calibration in _numbered(problem)
         for row in (calibration._file.uncertainty.left_out if calibration._file.uncertainty else ())
     }
 
 
-def case_with_noise(question: Question, case: Case) -> dict[str, Case]:
+def variant_with_noise(problem: RiskProblem, variant: ModelVariant) -> dict[str, ModelVariant]:
     """Return the case with the sensor's noise left in every fit, if any had it taken out."""
-    noisy = [(one, model) for one in distinct(question.models) if (model := one._file.measured_model)]
+    noisy = [(one, model) for one in distinct(problem.models) if (model := one._file.measured_model)]
     for calibration, model in noisy:
-        case = _with(case, question, calibration, _in_nm(model, calibration))
-    return {"with_sensor_noise": case} if noisy else {}
+        variant = _with(variant, problem, calibration, _in_nm(model, calibration))
+    return {"with_sensor_noise": variant} if noisy else {}
 
 
-def _numbered(question: Question) -> Iterator[tuple[str, Calibration]]:
-    calibrations = distinct(question.models)
+def _numbered(problem: RiskProblem) -> Iterator[tuple[str, Calibration]]:
+    calibrations = distinct(problem.models)
     for number, calibration in enumerate(calibrations, start=1):
         yield (f"model {number}: " if len(calibrations) > 1 else ""), calibration
 
@@ -136,7 +144,7 @@ def _in_nm(model: Model, calibration: Calibration) -> Model:
     return rescaled(model, units.factor(calibration.unit, "NM"))
 
 
-def _with(case: Case, question: Question, calibration: Calibration, model: Model) -> Case:
+def _with(variant: ModelVariant, problem: RiskProblem, calibration: Calibration, model: Model) -> ModelVariant:
     """Put a model wherever the calibration is used."""
-    places = zip(question.models, case.models, strict=True)
-    return replace(case, models=tuple(model if one == calibration else own for one, own in places))
+    places = zip(problem.models, variant.models, strict=True)
+    return replace(variant, models=tuple(model if one == calibration else own for one, own in places))

@@ -14,7 +14,7 @@ from fitting.distributions.mixture import Distribution
 from fitting.logspace import Floats
 
 # One distribution for each of a question's models, in NM.
-Laws = Sequence[Distribution]
+Distributions = Sequence[Distribution]
 # Further figures by name: natural logarithms, one for each separation, and a unit.
 Figures = dict[str, tuple[Floats, str]]
 
@@ -28,20 +28,20 @@ TargetPerHour = Annotated[float, "Target level of safety, per flight hour."]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Question:
-    """A risk as a function of the aircraft's laws and their separation, with all else settled."""
+class RiskProblem:
+    """A risk as a function of the aircraft's distributions and their separation, with all else settled."""
 
     title: str
     unit: str
     # The two aircraft come first. `solve accuracy` scales those two, and leaves any others.
     models: Sequence[Calibration]
-    log_risk: Callable[[Laws, Floats], Floats]
+    log_risk: Callable[[Distributions, Floats], Floats]
     separation: str | None
     target: float | None
     # Every input that is not a model, defaults too, as it is printed.
     inputs: dict[str, str]
     # Across constrained and free fits the largest of each figure is kept. `derived` follows from those.
-    figures: Callable[[Laws, Floats], Figures] = lambda laws, separation: {}
+    figures: Callable[[Distributions, Floats], Figures] = lambda distributions, separation: {}
     derived: Callable[[dict[str, Quantity]], dict[str, Quantity]] = lambda figures: {}
     # Reasons why a result that meets the target still does not show safety. They are also warnings.
     doubts: Callable[[dict[str, Quantity]], list[Notice]] = lambda figures: []
@@ -49,7 +49,7 @@ class Question:
     # True where the formula fixes the side and direction of each aircraft, which matter for a biased model.
     one_arrangement: bool = False
     # A model's own way to the smallest safe separation. `risk` gives that when no separation is asked.
-    safe_separation: Callable[[Laws], tuple[float, list[Notice]]] | None = None
+    safe_separation: Callable[[Distributions], tuple[float, list[Notice]]] | None = None
     # False where an overlap probability was given in place of the aircraft's models and their separation.
     has_separation: bool = True
     # Set to tabulate against time: `separation` and `log_risk` then take hours.
@@ -58,20 +58,22 @@ class Question:
     exact_zeros: bool = False
 
 
-def other_arrangements(laws: Laws) -> list[Laws]:
-    """Return the same aircraft on other sides or flying the other way, where that changes their laws."""
-    first, second, *others = laws
+def other_arrangements(distributions: Distributions) -> list[Distributions]:
+    """Return the same aircraft on other sides or flying the other way, where that changes their distributions."""
+    first, second, *others = distributions
     pairs = dict.fromkeys((a, b) for a in (first, first.mirrored()) for b in (second, second.mirrored()))
     return [[*pair, *others] for pair in pairs if pair != (first, second)]
 
 
-def on_either_side(question: Question) -> Question:
+def on_either_side(problem: RiskProblem) -> RiskProblem:
     """Return the question about the worst arrangement of the aircraft at each separation."""
 
-    def log_risk(laws: Laws, at: Floats) -> Floats:
-        return np.asarray(np.max([question.log_risk(one, at) for one in (laws, *other_arrangements(laws))], axis=0))
+    def log_risk(distributions: Distributions, at: Floats) -> Floats:
+        return np.asarray(
+            np.max([problem.log_risk(one, at) for one in (distributions, *other_arrangements(distributions))], axis=0)
+        )
 
-    return replace(question, log_risk=log_risk, one_arrangement=False) if question.one_arrangement else question
+    return replace(problem, log_risk=log_risk, one_arrangement=False) if problem.one_arrangement else problem
 
 
 def both_aircraft(model: ModelSource, other: ModelSource | None) -> list[Calibration]:

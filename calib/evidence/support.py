@@ -5,17 +5,17 @@ from collections.abc import Mapping
 
 import numpy as np
 
+import fitting
 from calib.core import units
 from calib.core.notice import Notice
 from calib.core.quantity import Quantity
 from calib.evidence.bounds import has_bound
-from calib.evidence.problem import Question
+from calib.evidence.problem import RiskProblem
 from calib.evidence.result import Evidence
-from calib.evidence.variants import Case, distinct, is_estimated
+from calib.evidence.variants import ModelVariant, distinct, is_estimated
 from calib.parameters.calibration import Calibration
 from calib.parameters.data_text import events_in_words
 from calib.parameters.expected import seen_up_to
-from fitting import distribution, mixture
 
 # With one of these warnings on a model, a small number is no demonstration.
 BARS_TO_MET = frozenset(
@@ -44,12 +44,12 @@ BARS_TO_MET = frozenset(
 _FLIGHTS_SHOWN = 3
 
 
-def evidence_for(question: Question, risk: Quantity, without: Mapping[str, Quantity]) -> Evidence | None:
+def evidence_for(problem: RiskProblem, risk: Quantity, without: Mapping[str, Quantity]) -> Evidence | None:
     """Of several files, each figure is that of the weakest."""
-    files = [one._file for one in distinct(question.models) if one._file.data]
+    files = [one._file for one in distinct(problem.models) if one._file.data]
     if not files:
         return None
-    largest = _largest_deviation(question)
+    largest = _largest_deviation(problem)
     weakest = min((f.uncertainty for f in files if f.uncertainty), key=lambda u: u.tail_units, default=None)
     furthest = sorted(without, key=lambda flight: -abs(without[flight].log10 - risk.log10))[:_FLIGHTS_SHOWN]
     return Evidence(
@@ -62,16 +62,16 @@ def evidence_for(question: Question, risk: Quantity, without: Mapping[str, Quant
     )
 
 
-def about_evidence(question: Question, separation: float) -> list[Notice]:
-    if not is_estimated(question.models):
+def warn_of_evidence(problem: RiskProblem, separation: float) -> list[Notice]:
+    if not is_estimated(problem.models):
         return []
     notices = []
-    if not has_bound(question.models):
+    if not has_bound(problem.models):
         message = "This is a point estimate with no upper bound, so it cannot show a target met."
         notices.append(Notice("point-estimate", message))
-    largest = _largest_deviation(question)
-    if largest and largest < separation and not question.over_time:
-        unit = question.models[0].unit
+    largest = _largest_deviation(problem)
+    if largest and largest < separation and not problem.over_time:
+        unit = problem.models[0].unit
         seen, asked = (length * units.factor("NM", unit) for length in (largest, separation))
         message = (
             f"The largest deviation in the data is {seen:.4g} {unit}, less than the separation of {asked:.6g} "
@@ -81,21 +81,24 @@ def about_evidence(question: Question, separation: float) -> list[Notice]:
     return notices
 
 
-def about_unseen_tail(question: Question, case: Case, separation: float) -> list[Notice]:
+def warn_of_unseen_tail(problem: RiskProblem, variant: ModelVariant, separation: float) -> list[Notice]:
     """Say what a verdict of met assumes: that no flights too rare for the sample stray as far as the separation."""
-    counts = [_units_that_would_show(one, separation) for one in question.models[:2]]
-    if question.safe_separation or not (separation and any(counts) and question.target):
+    counts = [_units_that_would_show(one, separation) for one in problem.models[:2]]
+    if problem.safe_separation or not (separation and any(counts) and problem.target):
         return []
-    stray = distribution("laplace", sigma=math.sqrt(2) * separation)
+    stray = fitting.distribution("laplace", sigma=math.sqrt(2) * separation)
     shares = [-math.expm1(math.log(0.05) / count) if count else 0.0 for count in counts]
-    aircraft = [mixture([(1 - share, law), (share, stray)]) for share, law in zip(shares, case.laws, strict=False)]
-    log_risk = question.log_risk([*aircraft, *case.laws[2:]], np.array([separation]))[0]
-    if log_risk <= math.log(question.target):
+    aircraft = [
+        fitting.mixture([(1 - share, distribution), (share, stray)])
+        for share, distribution in zip(shares, variant.distributions, strict=False)
+    ]
+    log_risk = problem.log_risk([*aircraft, *variant.distributions[2:]], np.array([separation]))[0]
+    if log_risk <= math.log(problem.target):
         return []
     message = (
         f"The verdict holds for the deviations that the data show. One survey in 20 of this size would miss a kind of "
         f"flight that makes up {max(shares):.2g} of the traffic. If such flights strayed by about {separation:.4g} NM, "
-        f"the risk there would be {Quantity._from_log(log_risk, question.unit)}. Rule that out from other evidence."
+        f"the risk there would be {Quantity._from_log(log_risk, problem.unit)}. Rule that out from other evidence."
     )
     return [Notice("unseen-tail", message)]
 
@@ -110,7 +113,7 @@ def _units_that_would_show(calibration: Calibration, distance: float) -> float:
     return file.uncertainty.units * (asked <= seen_up_to(file.data)) + reported
 
 
-def _largest_deviation(question: Question) -> float | None:
+def _largest_deviation(problem: RiskProblem) -> float | None:
     """Return it in NM, for the aircraft whose data reach least far on the separated axis."""
-    data = [(model._file.data, model.unit) for model in question.models[:2]]
+    data = [(model._file.data, model.unit) for model in problem.models[:2]]
     return min((row.largest * units.factor(unit, "NM") for row, unit in data if row and row.largest), default=None)

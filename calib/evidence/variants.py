@@ -6,14 +6,14 @@ from itertools import product
 
 from calib.core.notice import Notice
 from calib.parameters.calibration import Calibration, models_in_nm
-from calib.parameters.distributions import law_of, rescaled
+from calib.parameters.distributions import distribution_of, rescaled
 from calib.parameters.inline import write_inline
 from calib.parameters.schema import Model
 from fitting.distributions.mixture import Distribution
 
 
 @dataclass(frozen=True)
-class Case:
+class ModelVariant:
     """One choice of constrained or free fit for each model, in NM."""
 
     name: str
@@ -26,23 +26,23 @@ class Case:
         return [*(rescaled(model, self.factor, location_too=False) for model in self.models[:2]), *self.models[2:]]
 
     @property
-    def laws(self) -> list[Distribution]:
-        return [law_of(model) for model in self.scaled_models]
+    def distributions(self) -> list[Distribution]:
+        return [distribution_of(model) for model in self.scaled_models]
 
-    def scaled(self, factor: float) -> "Case":
+    def scaled(self, factor: float) -> "ModelVariant":
         return replace(self, factor=factor)
 
 
-def cases_of(calibrations: Sequence[Calibration]) -> list[Case]:
+def variants_of(calibrations: Sequence[Calibration]) -> list[ModelVariant]:
     """Return every combination. Two aircraft of one calibration take the same fit."""
     different = distinct(calibrations)
-    variants = [models_in_nm(calibration) for calibration in different]
-    cases = []
-    for names in product(*variants):
-        chosen = [variant[name] for variant, name in zip(variants, names, strict=True)]
+    fits = [models_in_nm(calibration) for calibration in different]
+    variants = []
+    for names in product(*fits):
+        chosen = [own[name] for own, name in zip(fits, names, strict=True)]
         label = " and ".join(name for name in names if name != "model")
-        cases.append(Case(label, tuple(chosen[different.index(one)] for one in calibrations)))
-    return cases
+        variants.append(ModelVariant(label, tuple(chosen[different.index(one)] for one in calibrations)))
+    return variants
 
 
 def is_estimated(calibrations: Sequence[Calibration]) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from calib.core import units
 from calib.core.plain_text import table
-from calib.parameters.distributions import member_law
+from calib.parameters.distributions import member_distribution
 from calib.parameters.inline import write_inline
 from calib.parameters.schema import Member, Model, ParameterFile
 
@@ -19,9 +19,9 @@ class Moments:
 
 
 def moments_of(member: Member) -> Moments:
-    law = member_law(member)
-    mean = law.mean()
-    return Moments(mean if math.isfinite(mean) else None, law.rms())
+    distribution = member_distribution(member)
+    mean = distribution.mean()
+    return Moments(mean if math.isfinite(mean) else None, distribution.rms())
 
 
 def parts_of(file: ParameterFile) -> dict[str, Moments]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from calib.core import units
 from calib.core.notice import Notice
-from calib.parameters.distributions import law_of, rescaled
+from calib.parameters.distributions import distribution_of, rescaled
 from calib.parameters.inline import read_inline, write_inline
 from calib.parameters.schema import Model, ParameterFile
 from calib.parameters.storage import as_json, read_file, write_file
@@ -50,7 +50,7 @@ class Calibration:
     @property
     def distribution(self) -> Distribution:
         """The model's density, tails and quantiles, in `unit`. Where there is a `free` fit, look at both."""
-        return law_of(self._file.model)
+        return distribution_of(self._file.model)
 
     @property
     def intervals(self) -> dict[str, tuple[float | None, float | None]]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from calib.core.plain_text import counted, table
 from calib.core.quantity import digits
-from calib.parameters.distributions import law_of
+from calib.parameters.distributions import distribution_of
 from calib.parameters.expected import log_expected
 from calib.parameters.schema import DataRecord, EventsRecord, Model
 from fitting.cells.events import Events
@@ -45,11 +45,11 @@ def events_in_words(events: EventsRecord, unit: str) -> str:
 
 def exceedances(data: DataRecord, models: Mapping[str, Model], unit: str) -> str:
     has_flights = data.exceedances[0].flights is not None
-    laws = [law_of(model) for model in models.values()]
+    distributions = [distribution_of(model) for model in models.values()]
     rows = [[f"beyond ({unit})", *["flights"] * has_flights, "observed", *models]]
     for row in data.exceedances:
         seen = f"{row.points} to {row.points + row.unplaced}" if row.unplaced else str(row.points)
-        expected = (in_digits(log_expected(law, data, row.distance)) for law in laws)
+        expected = (in_digits(log_expected(distribution, data, row.distance)) for distribution in distributions)
         rows.append([f"{row.distance:g}", *[str(row.flights)] * has_flights, seen, *expected])
     return f"Points beyond a distance, observed and expected\n{table(rows, text_columns=0)}"
 
@@ -60,7 +60,7 @@ def event_shares(record: EventsRecord, models: Mapping[str, Model], unit: str) -
     def rate(per: float) -> list[str]:
         counts = (events.count, events.least(0.975), events.most(0.975))
         seen, low, high = (in_digits(math.log(count / per)) if count else "0" for count in counts)
-        logs = (float(law_of(model).log_beyond(events.threshold)) for model in models.values())
+        logs = (float(distribution_of(model).log_beyond(events.threshold)) for model in models.values())
         return [seen, f"{low} to {high}", *(in_digits(log + math.log(events.trials / per)) for log in logs)]
 
     measures = {"share of time": events.trials}

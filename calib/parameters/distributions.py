@@ -5,25 +5,29 @@ from fitting.distributions.mixture import Distribution, mixture, shifted
 from fitting.families import family_named
 
 
-def law_of(model: Model) -> Distribution:
-    """Return the law of the whole deviation, with any offset or altimetry error."""
-    own = member_law(model)
+def distribution_of(model: Model) -> Distribution:
+    """Return the distribution of the whole deviation, with any offset or altimetry error."""
+    own = member_distribution(model)
     if model.offsets and model.offset_weights:
         return _mixed(model.offset_weights, [shifted(own, offset) for offset in model.offsets])
     if model.altimetry:
         from fitting.convolution.sums import sum_of
 
-        return sum_of(own, _mixed([g.share for g in model.altimetry], [member_law(g.model) for g in model.altimetry]))
+        return sum_of(
+            own, _mixed([g.share for g in model.altimetry], [member_distribution(g.model) for g in model.altimetry])
+        )
     return own
 
 
-def member_law(member: Member) -> Distribution:
+def member_distribution(member: Member) -> Distribution:
     return family_named(member.family).distribution(member.parameters)
 
 
-def _mixed(shares: list[float], laws: list[Distribution]) -> Distribution:
+def _mixed(shares: list[float], distributions: list[Distribution]) -> Distribution:
     """Shares that were typed sum to 1 only roughly."""
-    return mixture((share / sum(shares), law) for share, law in zip(shares, laws, strict=True))
+    return mixture(
+        (share / sum(shares), distribution) for share, distribution in zip(shares, distributions, strict=True)
+    )
 
 
 def rescaled(model: Model, factor: float, *, location_too: bool = True) -> Model:

@@ -58,7 +58,7 @@ class Member(Record):
 
 
 class AltimetryGroup(Record):
-    """Aircraft whose altimetry system error has one law."""
+    """Aircraft whose altimetry system error has one distribution."""
 
     name: str
     share: Share
@@ -67,7 +67,7 @@ class AltimetryGroup(Record):
 
 
 class Model(Member):
-    """The law of a deviation: a member of a family, plus an offset or an altimetry error where it has one."""
+    """The distribution of a deviation: a member of a family, plus an offset or an altimetry error where it has one."""
 
     offsets: Offsets | None = None
     """Lines that aircraft fly along, positive to the right. The member is the deviation from each."""

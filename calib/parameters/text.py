@@ -7,7 +7,7 @@ from calib.core.plain_text import counted, table
 from calib.core.quantity import digits
 from calib.parameters import ledger
 from calib.parameters.data_text import event_shares, exceedances, in_digits, what_was_read
-from calib.parameters.distributions import law_of, member_law
+from calib.parameters.distributions import distribution_of, member_distribution
 from calib.parameters.schema import Candidate, Constraints, Model, ParameterFile, Uncertainty
 from fitting.distributions.mixture import Distribution
 from fitting.families import family_named
@@ -43,8 +43,8 @@ def _models(file: ParameterFile) -> dict[str, Model]:
     return {"fitted" if file.data else "model": file.model}
 
 
-def _beyond(law: Distribution, distance: float) -> str:
-    return in_digits(float(law.log_beyond(distance)))
+def _beyond(distribution: Distribution, distance: float) -> str:
+    return in_digits(float(distribution.log_beyond(distance)))
 
 
 def _ranking(file: ParameterFile, candidates: list[Candidate]) -> str:
@@ -64,7 +64,7 @@ def _ranking(file: ParameterFile, candidates: list[Candidate]) -> str:
                 candidate.family,
                 *(above_best(name, candidate) for name in ("criterion", "aic", "bic")),
                 "" if candidate.p_value is None else f"{candidate.p_value:.2g}",
-                _beyond(law_of(_as_fitted(model)), distance),
+                _beyond(distribution_of(_as_fitted(model)), distance),
                 "" if candidate.plausible else "rejected",
             ]
         )
@@ -136,7 +136,7 @@ def _limits(file: ParameterFile, constraints: Constraints) -> str:
                 f"{limit.name}, beyond {limit.distance:g} {file.unit}",
                 digits(math.log10(limit.probability)),
                 *([_observed(share, limit.distance in at_least)] if observed else []),
-                *(_beyond(member_law(model), limit.distance) for model in models.values()),
+                *(_beyond(member_distribution(model), limit.distance) for model in models.values()),
                 ", ".join(remarks),
             ]
         )

@@ -5,10 +5,10 @@ import math
 from calib.core.plain_text import counted
 from calib.parameters import ledger
 from calib.parameters.data_text import in_digits, what_was_read
-from calib.parameters.distributions import law_of
+from calib.parameters.distributions import distribution_of
 from calib.parameters.expected import log_expected
 from calib.parameters.schema import DataRecord, ParameterFile
-from calib.reporting.figures.observed import named_fits, sampled_law
+from calib.reporting.figures.observed import named_fits, sampled_distribution
 from calib.reporting.table import Table, facts, shortened
 
 
@@ -43,18 +43,23 @@ def _ledger(record: ledger.Ledger) -> list[Table]:
 def exceedances(file: ParameterFile) -> list[Table]:
     if not (data := file.data):
         return []
-    laws = {name: sampled_law(model) for name, model in named_fits(file).items()}
+    distributions = {name: sampled_distribution(model) for name, model in named_fits(file).items()}
     has_flights = data.flights is not None and all(row.flights is not None for row in data.exceedances)
     rows = [
         [
             f"{row.distance:g}",
             *([f"{row.flights:,}"] if has_flights else []),
             f"{row.points:,}" + (f" to {row.points + row.unplaced:,}" if row.unplaced else ""),
-            *(in_digits(log_expected(law, data, row.distance)) for law in laws.values()),
+            *(in_digits(log_expected(distribution, data, row.distance)) for distribution in distributions.values()),
         ]
         for row in data.exceedances
     ]
-    head = [f"beyond ({file.unit})", *["flights"] * has_flights, "points", *(f"expected, {name}" for name in laws)]
+    head = [
+        f"beyond ({file.unit})",
+        *["flights"] * has_flights,
+        "points",
+        *(f"expected, {name}" for name in distributions),
+    ]
     return [Table("exceedances", "Points beyond a distance", head, rows, text_columns=0), *_events(file, data)]
 
 
@@ -62,7 +67,10 @@ def _events(file: ParameterFile, data: DataRecord) -> list[Table]:
     if not (events := data.events):
         return []
     fits = named_fits(file)
-    logs = (float(sampled_law(model).log_beyond(events.threshold)) + math.log(events.trials) for model in fits.values())
+    logs = (
+        float(sampled_distribution(model).log_beyond(events.threshold)) + math.log(events.trials)
+        for model in fits.values()
+    )
     head = [f"beyond ({file.unit})", "reported", *(f"expected, {name}" for name in fits)]
     row = [f"{events.threshold:g}", f"{events.count:,}", *map(in_digits, logs)]
     return [Table("events", "Reported events", head, [row], text_columns=0)]
@@ -81,8 +89,8 @@ def tail_flights(file: ParameterFile) -> list[Table]:
         head.append(f"P(beyond {distance:.3g} {file.unit}) without it")
         for one in left_out:
             row = rows.setdefault(one.flight, [shortened(one.flight), ""])
-            row[2:] = [in_digits(float(law_of(one.model).log_beyond(distance)))]
-        whole = in_digits(float(law_of(file.free_model or file.model).log_beyond(distance)))
+            row[2:] = [in_digits(float(distribution_of(one.model).log_beyond(distance)))]
+        whole = in_digits(float(distribution_of(file.free_model or file.model).log_beyond(distance)))
         note += f" With every flight, the free fit gives {whole}. Only those that move the fit most were refitted."
     padded = [row + [""] * (len(head) - len(row)) for row in rows.values()]
     return [Table("tail-flights", "The flights that stray furthest", head, padded, note)] if rows else []

@@ -8,7 +8,7 @@ from calib.assessment.compliance.result import Check
 from calib.core.records import Input
 from calib.evidence.result import Result
 from calib.parameters.calibration import Calibration
-from calib.risk.risk_model import Metric
+from calib.risk.risk_model import RiskModel
 
 if TYPE_CHECKING:
     from calib.tracks.result import TrackDeviations
@@ -20,7 +20,7 @@ class Answer:
 
     name: str
     task: Literal["risk", "separation", "accuracy"]
-    metric: Metric[...]
+    metric: RiskModel[...]
     # The metric's keywords, models included, so that a figure can sweep the same question.
     options: Mapping[str, Any]
     result: Result | None

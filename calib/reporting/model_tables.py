@@ -7,10 +7,10 @@ from calib.core.plain_text import counted
 from calib.core.quantity import digits
 from calib.parameters.altimetry_text import _LABELS, _cells, _inline, moments_of, parts_of
 from calib.parameters.data_text import in_digits
-from calib.parameters.distributions import member_law
+from calib.parameters.distributions import member_distribution
 from calib.parameters.schema import Candidate, ParameterFile
 from calib.parameters.text import _all_values, _interval, _method, _observed
-from calib.reporting.figures.observed import named_fits, sampled_law
+from calib.reporting.figures.observed import named_fits, sampled_distribution
 from calib.reporting.table import Table, shortened
 from fitting.families import family_named
 from fitting.families.offsets import share_name
@@ -80,7 +80,7 @@ def comparison(file: ParameterFile) -> list[Table]:
             + ("plausible" if one.plausible else "rejected"),
             *(above_best(name, one) for name in ("criterion", "aic", "bic")),
             "" if one.p_value is None else f"{one.p_value:.2g}",
-            in_digits(float(sampled_law(model).log_beyond(distance))),
+            in_digits(float(sampled_distribution(model).log_beyond(distance))),
         ]
 
     head = ["family", "", "criterion", "AIC", "BIC", "p of fit", f"P(beyond {distance:.3g} {file.unit})"]
@@ -108,7 +108,7 @@ def limits(file: ParameterFile) -> list[Table]:
                 ", ".join(remarks),
                 digits(math.log10(limit.probability)),
                 *([_observed(share, not row or bool(row.unplaced))] if data else []),
-                *(in_digits(float(member_law(model).log_beyond(limit.distance))) for model in fits.values()),
+                *(in_digits(float(member_distribution(model).log_beyond(limit.distance))) for model in fits.values()),
             ]
         )
     how = {"bound": "imposed as upper bounds", "exact": "imposed as equalities", "none": "not imposed"}

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 from calib.core import units
 from calib.core.notice import Notice
 from calib.core.quantity import Quantity
-from calib.evidence.problem import Question
+from calib.evidence.problem import RiskProblem
 from calib.evidence.result import Result
 from calib.evidence.support import BARS_TO_MET
-from calib.evidence.variants import cases_of
+from calib.evidence.variants import variants_of
 from calib.reporting.findings import Answer, Findings
 from calib.risk.forward import assess
 from calib.risk.inverse import humps_beyond
-from calib.risk.solutions import EITHER_SIDE, separation_for_rivals
+from calib.risk.solutions import EITHER_SIDE, separation_for_alternatives
 from fitting.errors import NoSolutionError
 
 _EASED_BY_DISTANCE = frozenset({"families-disagree", "other-family-not-met", "other-side-not-met"})
@@ -70,8 +70,8 @@ def _at_separation(answer: Answer, unit: units.LengthUnit) -> Result | None:
     if "risk" not in result.figures:
         return result if "separation" in result.figures else None
     length = result.figures.get(EITHER_SIDE) or result.upper_bound or result.result
-    question = answer.metric._pose(**answer.options)
-    if length.value == math.inf or question.safe_separation:
+    problem = answer.metric._pose(**answer.options)
+    if length.value == math.inf or problem.safe_separation:
         return None
 
     def risk_at(separation_nm: float) -> Result:
@@ -81,28 +81,28 @@ def _at_separation(answer: Answer, unit: units.LengthUnit) -> Result | None:
     try:
         widest = length.value
         if not any(notice.code in BARS_TO_MET for notice in result.warnings):
-            widest = _for_rivals(answer, question, result, widest)
+            widest = _for_alternatives(answer, problem, result, widest)
         if not (shown := widest if widest < math.inf else length.value):
             return None
         there = risk_at(shown)
-        if there.verdict == "met" and (widest == math.inf or not _stays_met(answer, question, there)):
+        if there.verdict == "met" and (widest == math.inf or not _stays_met(answer, problem, there)):
             return replace(there, verdict="not shown", warnings=(*there.warnings, _WIDER_NOT_MET))
     except NoSolutionError:
         return None
     return there
 
 
-def _for_rivals(answer: Answer, question: Question, solved: Result, start: float) -> float:
+def _for_alternatives(answer: Answer, problem: RiskProblem, solved: Result, start: float) -> float:
     """Other families may need more room than the chosen family's bound. A slow model takes only their estimates."""
     start = max([start, *(length.value for length in solved.families.values())])
-    return start if is_slow(answer) else separation_for_rivals(question, start)
+    return start if is_slow(answer) else separation_for_alternatives(problem, start)
 
 
-def _stays_met(answer: Answer, question: Question, there: Result) -> bool:
+def _stays_met(answer: Answer, problem: RiskProblem, there: Result) -> bool:
     """A verdict rests on more than the risk that was solved for, so it is taken again wherever the risk peaks."""
-    cases = cases_of(question.models)
-    humps = humps_beyond(cases, there.figures["separation"].value)
-    return not len(humps) or all(one.verdict == "met" for one in assess(answer.metric._name, question, cases, humps))
+    variants = variants_of(problem.models)
+    humps = humps_beyond(variants, there.figures["separation"].value)
+    return not len(humps) or all(one.verdict == "met" for one in assess(answer.metric._name, problem, variants, humps))
 
 
 def is_slow(answer: Answer) -> bool:

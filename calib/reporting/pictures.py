@@ -53,7 +53,7 @@ def draw_all(findings: Findings, outcomes: Sequence[Outcome], formats: Sequence[
         if findings.tracks:
             along = partial(tracks.draw_along, findings.tracks)
             add("along-route", "Along the routes", tracks.ALONG_CAPTION, along, "png")
-        for alike in _by_question(outcomes):
+        for alike in _by_problem(outcomes):
             answer, results = alike[0].answer, [one.at_separation for one in alike if one.at_separation]
             curve = partial(_on_new_figure, risk.draw, answer, results)
             add(f"risk-{alike[0].number}", risk.TITLE, risk.caption(answer), curve)
@@ -66,7 +66,7 @@ def _on_new_figure(draw: Callable[..., Axes], *arguments: object) -> Figure:
     return figure
 
 
-def _by_question(outcomes: Sequence[Outcome]) -> list[list[Outcome]]:
+def _by_problem(outcomes: Sequence[Outcome]) -> list[list[Outcome]]:
     """Answers that differ only in their separation share a curve."""
     groups: list[tuple[object, list[Outcome]]] = []
     for outcome in outcomes:

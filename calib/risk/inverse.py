@@ -7,9 +7,9 @@ from itertools import product
 import numpy as np
 
 from calib.core.quantity import Quantity
-from calib.evidence.problem import Laws, Question
-from calib.evidence.variants import Case
-from calib.parameters.distributions import member_law
+from calib.evidence.problem import Distributions, RiskProblem
+from calib.evidence.variants import ModelVariant
+from calib.parameters.distributions import member_distribution
 from fitting.convolution.traits import centres, outline, width
 from fitting.distributions.mixture import Distribution, weighted_components
 from fitting.errors import NoSolutionError
@@ -18,21 +18,21 @@ from fitting.logspace import Floats
 _FARTHEST_NM = 21_600.0  # once round the Earth
 
 
-def smallest_separation(question: Question, laws: Laws, target: float) -> float:
+def smallest_separation(problem: RiskProblem, distributions: Distributions, target: float) -> float:
     """Return the separation beyond which the target stays met."""
 
     def excess(separation: Floats) -> Floats:
-        return question.log_risk(laws, separation) - math.log(target)
+        return problem.log_risk(distributions, separation) - math.log(target)
 
     def excess_at(separation: float) -> float:
         return float(excess(np.array([separation]))[0])
 
-    humps = _where_risk_can_rise(laws)
+    humps = _where_risk_can_rise(distributions)
     broken = float(humps[-1])
     if excess_at(broken) > 0:  # from here on the risk only falls
         while (last := excess_at(met := min(2 * broken, _FARTHEST_NM))) > 0:
             if met == _FARTHEST_NM:
-                risk = Quantity._from_log(last + math.log(target), question.unit)
+                risk = Quantity._from_log(last + math.log(target), problem.unit)
                 raise NoSolutionError(
                     f"The target cannot be reached by any separation: at {_FARTHEST_NM:,.0f} NM the risk is "
                     f"still {risk}. The tail is too heavy, or a part of the risk does not depend on it."
@@ -50,10 +50,10 @@ def smallest_separation(question: Question, laws: Laws, target: float) -> float:
     return _edge(excess_at, humps[beyond], humps[beyond - 1]) if beyond else 0.0
 
 
-def _where_risk_can_rise(laws: Laws) -> Floats:
+def _where_risk_can_rise(distributions: Distributions) -> Floats:
     """Return rising separations from 0, dense around each at which biases or modes bring the aircraft together."""
     points = [np.zeros(1)]
-    for (_, one), (_, other) in product(*(weighted_components(law) for law in laws[:2])):
+    for (_, one), (_, other) in product(*(weighted_components(distribution) for distribution in distributions[:2])):
         modes = sum(max(abs(x - part.mu) for x in outline(part)) for part in (one, other))
         reach = modes + 2 * (width(one) + width(other))
         for centre in {abs(one.mu - other.mu), abs(one.mu + other.mu)}:
@@ -67,36 +67,40 @@ def _where_risk_can_rise(laws: Laws) -> Floats:
     return ordered[np.r_[True, np.diff(ordered) > 1e-9 * ordered[1:]]]
 
 
-def humps_beyond(cases: Iterable[Case], separation: float) -> Floats:
+def humps_beyond(variants: Iterable[ModelVariant], separation: float) -> Floats:
     """Return the wider separations at which biases, offsets or modes bring the aircraft together, on any side."""
-    gaps = np.abs([one + sign * other for case in cases for one, other in _biases(case) for sign in (-1, 1)]).round(9)
+    gaps = np.abs(
+        [one + sign * other for variant in variants for one, other in _biases(variant) for sign in (-1, 1)]
+    ).round(9)
     return np.unique(gaps[gaps > separation])
 
 
-def largest_factor(question: Question, case: Case, separation: float, target: float) -> float:
+def largest_factor(problem: RiskProblem, variant: ModelVariant, separation: float, target: float) -> float:
     """Return the factor on the errors up to which the target stays met: infinite if it always is.
 
     Very large errors scatter the aircraft and lower the risk again, so the search comes from below.
     """
 
     def excess_at(factor: float) -> float:
-        return float(question.log_risk(case.scaled(factor).laws, np.array([separation]))[0]) - math.log(target)
+        return float(problem.log_risk(variant.scaled(factor).distributions, np.array([separation]))[0]) - math.log(
+            target
+        )
 
-    widths = [width(part) for law in _terms(case) for _, part in weighted_components(law)]
+    widths = [width(part) for distribution in _terms(variant) for _, part in weighted_components(distribution)]
     gaps = [
         abs(separation + sign * one + other_sign * other)
-        for one, other in _biases(case)
+        for one, other in _biases(variant)
         for sign, other_sign in product((-1, 1), repeat=2)
     ]
     scale = max(min(gaps), 1e-3 * separation) or max(widths)
     # A sum is tabulated, and its overlap may not settle where it is below about e^-30,000, so its search starts
     # nearer. The risk has no hump until some width is a good part of a gap.
-    start, stride = (1e-2, 3) if any(model.altimetry for model in case.models[:2]) else (1e-3, 100)
+    start, stride = (1e-2, 3) if any(model.altimetry for model in variant.models[:2]) else (1e-3, 100)
     met = start * scale / max(widths)
     while (least := excess_at(met)) > 0:
         met /= stride
         if met * max(widths) < 1e-12 * scale:
-            risk = Quantity._from_log(least + math.log(target), question.unit)
+            risk = Quantity._from_log(least + math.log(target), problem.unit)
             raise NoSolutionError(
                 f"The target cannot be reached by smaller errors: with almost none the risk is still {risk}. "
                 "The separation is closed by a bias, the aircraft's size or an error that is not scaled."
@@ -112,14 +116,14 @@ def largest_factor(question: Question, case: Case, separation: float, target: fl
     return math.inf
 
 
-def _terms(case: Case) -> list[Distribution]:
-    """Return the laws whose widths are scaled. A sum's own width is partly its biases, and hides its widest term."""
-    members = [(model, *(group.model for group in model.altimetry or ())) for model in case.scaled_models[:2]]
-    return [member_law(member) for each in members for member in each]
+def _terms(variant: ModelVariant) -> list[Distribution]:
+    """Return the terms whose widths are scaled. A sum's own width is partly its biases, and hides its widest term."""
+    members = [(model, *(group.model for group in model.altimetry or ())) for model in variant.scaled_models[:2]]
+    return [member_distribution(member) for each in members for member in each]
 
 
-def _biases(case: Case) -> list[tuple[float, float]]:
-    parts = product(*(weighted_components(law) for law in case.laws[:2]))
+def _biases(variant: ModelVariant) -> list[tuple[float, float]]:
+    parts = product(*(weighted_components(distribution) for distribution in variant.distributions[:2]))
     return [pair for (_, one), (_, other) in parts for pair in product(centres(one), centres(other))]
 
 

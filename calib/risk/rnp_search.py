@@ -33,8 +33,12 @@ class RnpSearch:
 
     def height(self, values: Values | None) -> float:
         """Return the log overlap probability."""
-        law = values and _FAMILY.build(values)
-        return max(float(log_overlap(law, law, self.separation, self.size)), _NONE) if law else _NONE
+        distribution = values and _FAMILY.build(values)
+        return (
+            max(float(log_overlap(distribution, distribution, self.separation, self.size)), _NONE)
+            if distribution
+            else _NONE
+        )
 
     def worst(self, smallest_k: float) -> Values | None:
         """Search the shapes that a fit would try."""

@@ -9,10 +9,10 @@ import numpy as np
 from calib.core import units
 from calib.core.notice import Notice
 from calib.core.quantity import Quantity
-from calib.evidence.bounds import Envelope, has_bound, rival_cases, rival_envelope, upper_bound
-from calib.evidence.problem import Question, on_either_side, other_arrangements
+from calib.evidence.bounds import Envelope, alternative_envelope, alternative_variants, has_bound, upper_bound
+from calib.evidence.problem import RiskProblem, on_either_side, other_arrangements
 from calib.evidence.result import Result
-from calib.evidence.variants import Case, cases_of, is_estimated
+from calib.evidence.variants import ModelVariant, is_estimated, variants_of
 from calib.parameters.calibration import Calibration
 from calib.parameters.distributions import rescaled
 from calib.parameters.inline import write_inline
@@ -33,36 +33,36 @@ _NOTABLY_MORE = 1.01
 _WELL_UNDER = 5
 
 
-def safe_separation(metric: str, question: Question) -> Result:
-    target, cases = _target(question), cases_of(question.models)
-    if not (question.has_separation or question.safe_separation):
+def safe_separation(metric: str, problem: RiskProblem) -> Result:
+    target, variants = _target(problem), variants_of(problem.models)
+    if not (problem.has_separation or problem.safe_separation):
         raise InvalidInputError("Solving for a separation needs a model, not a given overlap probability.")
 
-    def solve(case: Case) -> tuple[float, list[Notice]]:
-        if question.safe_separation:
-            return question.safe_separation(case.laws)
-        return smallest_separation(question, case.laws, target), []
+    def solve(variant: ModelVariant) -> tuple[float, list[Notice]]:
+        if problem.safe_separation:
+            return problem.safe_separation(variant.distributions)
+        return smallest_separation(problem, variant.distributions, target), []
 
-    found = {case.name: solve(case) for case in cases}
+    found = {variant.name: solve(variant) for variant in variants}
     separation, notices = max(found.values(), key=lambda pair: pair[0])
-    if separation == 0 and question.safe_separation:
+    if separation == 0 and problem.safe_separation:
         raise NoSolutionError(notices[0].message)
-    there = assess(metric, question, cases, np.array([separation]))[0]
-    reach = _or_else(lambda case: solve(case)[0], math.inf)
+    there = assess(metric, problem, variants, np.array([separation]))[0]
+    reach = _or_else(lambda variant: solve(variant)[0], math.inf)
     bound = None
-    if has_bound(question.models):
-        bound = _stays_met(question, cases, lambda at: upper_bound(question, cases, at), separation, reach)
+    if has_bound(problem.models):
+        bound = _stays_met(problem, variants, lambda at: upper_bound(problem, variants, at), separation, reach)
     solved = _solved(
         there,
         "Smallest separation",
         separation,
         bound,
         fits={name: length for name, (length, _) in found.items()},
-        families={name: reach(case) for name, case in rival_cases(question, cases[-1]).items()},
+        families={name: reach(variant) for name, variant in alternative_variants(problem, variants[-1]).items()},
     )
     figures = {name: value for name, value in solved.figures.items() if name != "separation"}
     placed = separation if bound is None else bound
-    wider = _separation_on_either_side(question, cases, placed)
+    wider = _separation_on_either_side(problem, variants, placed)
     notices = notices if separation or wider > placed else [_MET_EVERYWHERE]
     solved = replace(solved, figures=figures, warnings=(*solved.warnings, *notices))
     if wider <= placed * (1 + 1e-8):
@@ -73,8 +73,8 @@ def safe_separation(metric: str, question: Question) -> Result:
     return _not_on_other_sides(solved, "some wider separations break the target")
 
 
-def _has_sides(question: Question, cases: Sequence[Case]) -> bool:
-    return question.one_arrangement and any(other_arrangements(case.laws) for case in cases)
+def _has_sides(problem: RiskProblem, variants: Sequence[ModelVariant]) -> bool:
+    return problem.one_arrangement and any(other_arrangements(variant.distributions) for variant in variants)
 
 
 def _not_on_other_sides(solved: Result, fault: str) -> Result:
@@ -84,81 +84,88 @@ def _not_on_other_sides(solved: Result, fault: str) -> Result:
     return replace(solved, verdict=verdict, warnings=(*kept, Notice("other-side-not-met", message)))
 
 
-def _separation_on_either_side(question: Question, cases: Sequence[Case], start: float) -> float:
+def _separation_on_either_side(problem: RiskProblem, variants: Sequence[ModelVariant], start: float) -> float:
     """Return the separation, from `start`, beyond which the fits and their bound meet the target however placed."""
-    if not _has_sides(question, cases):
+    if not _has_sides(problem, variants):
         return start
-    either = on_either_side(question)
-    return _stays_met(either, cases, lambda at: upper_bound(either, cases, at), start, _reach(either))
+    either = on_either_side(problem)
+    return _stays_met(either, variants, lambda at: upper_bound(either, variants, at), start, _reach(either))
 
 
-def separation_for_rivals(question: Question, start: float) -> float:
+def separation_for_alternatives(problem: RiskProblem, start: float) -> float:
     """Return the separation, from `start`, beyond which the other plausible families and their bounds meet it too."""
-    either, case = on_either_side(question), cases_of(question.models)[-1]
-    if not (rivals := list(rival_cases(question, case).values())):
+    either, variant = on_either_side(problem), variants_of(problem.models)[-1]
+    if not (alternatives := list(alternative_variants(problem, variant).values())):
         return start
-    return _stays_met(either, rivals, lambda at: rival_envelope(either, case, at), start, _reach(either))
+    return _stays_met(either, alternatives, lambda at: alternative_envelope(either, variant, at), start, _reach(either))
 
 
-def _reach(question: Question) -> Callable[[Case], float]:
-    return _or_else(lambda case: smallest_separation(question, case.laws, _target(question)), math.inf)
+def _reach(problem: RiskProblem) -> Callable[[ModelVariant], float]:
+    return _or_else(lambda variant: smallest_separation(problem, variant.distributions, _target(problem)), math.inf)
 
 
 def _stays_met(
-    question: Question,
-    cases: Sequence[Case],
+    problem: RiskProblem,
+    variants: Sequence[ModelVariant],
     envelope: Callable[[Floats], Envelope],
     start: float,
-    reach: Callable[[Case], float],
+    reach: Callable[[ModelVariant], float],
 ) -> float:
-    """An envelope that meets the target at one separation can break it at a wider one, where `cases` have a hump."""
-    target = _target(question)
-    if not question.safe_separation and len(humps := humps_beyond(cases, start)):
+    """An envelope that meets the target at one separation can break it at a wider one, where `variants` have a hump."""
+    target = _target(problem)
+    if not problem.safe_separation and len(humps := humps_beyond(variants, start)):
         highest = envelope(humps)
         if highest.log_risk.max() > math.log(target) - _WELL_UNDER:
-            start = max(start, *map(reach, highest.cases))
+            start = max(start, *map(reach, highest.variants))
     if start == math.inf:
         return start
     return _until_met(start, lambda s: envelope(np.array([s])), reach, target, math.inf)
 
 
-def largest_error(metric: str, question: Question, separation: float) -> Result:
-    target, cases, at = _target(question), cases_of(question.models), np.array([separation])
+def largest_error(metric: str, problem: RiskProblem, separation: float) -> Result:
+    target, variants, at = _target(problem), variants_of(problem.models), np.array([separation])
 
-    def solve(case: Case) -> float:
-        return largest_factor(question, case.scaled(1.0), separation, target)
+    def solve(variant: ModelVariant) -> float:
+        return largest_factor(problem, variant.scaled(1.0), separation, target)
 
-    factors = {case.name: solve(case) for case in cases}
-    limiting = min(cases, key=lambda case: factors[case.name])
+    factors = {variant.name: solve(variant) for variant in variants}
+    limiting = min(variants, key=lambda variant: factors[variant.name])
     factor = factors[limiting.name]
     if factor == math.inf:
         raise NoSolutionError(
             "There is no largest error: even at its peak the risk meets the target. Check the target and inputs."
         )
     name, sigma = _main_scale(limiting)
-    there = assess(metric, question, [case.scaled(factor) for case in cases], at)[0]
+    there = assess(metric, problem, [variant.scaled(factor) for variant in variants], at)[0]
     reach, bound = _or_else(solve, 0.0), None
-    if has_bound(question.models):
+    if has_bound(problem.models):
         bound = sigma * _until_met(
-            factor, lambda f: upper_bound(question, [case.scaled(f) for case in cases], at), reach, target, 0.0
+            factor, lambda f: upper_bound(problem, [variant.scaled(f) for variant in variants], at), reach, target, 0.0
         )
     solved = _solved(
         there,
         f"Largest {name}",
         sigma * factor,
         bound,
-        fits={case.name: _main_scale(case)[1] * factors[case.name] for case in cases if factors[case.name] < math.inf},
+        fits={
+            variant.name: _main_scale(variant)[1] * factors[variant.name]
+            for variant in variants
+            if factors[variant.name] < math.inf
+        },
         # A rival's own sigma means something else, so its factor is put on the chosen model's.
-        families={rival: sigma * reach(case) for rival, case in rival_cases(question, cases[-1]).items()},
+        families={
+            alternative: sigma * reach(variant)
+            for alternative, variant in alternative_variants(problem, variants[-1]).items()
+        },
     )
-    if _has_sides(question, cases):
-        either = on_either_side(question)
-        mirrored = _or_else(lambda case: largest_factor(either, case.scaled(1.0), separation, target), 0.0)
-        if _NOTABLY_MORE * min(map(mirrored, cases)) < factor:
+    if _has_sides(problem, variants):
+        either = on_either_side(problem)
+        mirrored = _or_else(lambda variant: largest_factor(either, variant.scaled(1.0), separation, target), 0.0)
+        if _NOTABLY_MORE * min(map(mirrored, variants)) < factor:
             solved = _not_on_other_sides(solved, "some smaller errors break the target")
-    unit = question.models[0].unit
+    unit = problem.models[0].unit
     solution = rescaled(limiting.scaled(factor).scaled_models[0], units.factor("NM", unit))
-    carried = [*question.models[0].warnings, *[_SCALED_FROM_FIT] * is_estimated(question.models[:1])]
+    carried = [*problem.models[0].warnings, *[_SCALED_FROM_FIT] * is_estimated(problem.models[:1])]
     warnings = [WarningRecord(code=notice.code, message=notice.message) for notice in carried]
     file = ParameterFile(format="calib-parameters", version=1, unit=unit, model=solution, warnings=warnings)
     return replace(
@@ -170,7 +177,11 @@ def largest_error(metric: str, question: Question, separation: float) -> Result:
 
 
 def _until_met(
-    start: float, bound_at: Callable[[float], Envelope], solve: Callable[[Case], float], target: float, never: float
+    start: float,
+    bound_at: Callable[[float], Envelope],
+    solve: Callable[[ModelVariant], float],
+    target: float,
+    never: float,
 ) -> float:
     """Solve again for whichever bounding case breaks the target, until none does. `never` is the safe extreme."""
     safest = max if never else min
@@ -178,18 +189,18 @@ def _until_met(
         bound = bound_at(start)
         if bound.log_risk[0] <= math.log(target) + 1e-6:
             return start
-        start = safest(start, *map(solve, bound.cases))
+        start = safest(start, *map(solve, bound.variants))
         if start == never:
             break
     return never
 
 
-def _or_else(solve: Callable[[Case], float], never: float) -> Callable[[Case], float]:
+def _or_else(solve: Callable[[ModelVariant], float], never: float) -> Callable[[ModelVariant], float]:
     """A bounding or rival model that no length can save must not hide the fit's own solution."""
 
-    def solved(case: Case) -> float:
+    def solved(variant: ModelVariant) -> float:
         try:
-            return solve(case)
+            return solve(variant)
         except NoSolutionError:
             return never
 
@@ -212,13 +223,13 @@ def _solved(
     )
 
 
-def _main_scale(case: Case) -> tuple[str, float]:
-    model = case.models[0]
+def _main_scale(variant: ModelVariant) -> tuple[str, float]:
+    model = variant.models[0]
     names = [p.name for p in family_named(model.family).parameters if p.kind == "scale"]
     return names[0], model.parameters[names[0]]
 
 
-def _target(question: Question) -> float:
-    if question.target is None:
+def _target(problem: RiskProblem) -> float:
+    if problem.target is None:
         raise InvalidInputError("Solving needs a target. Give it with --tls.")
-    return question.target
+    return problem.target

@@ -4,17 +4,22 @@ import math
 from collections.abc import Sequence
 
 from calib.core.notice import Notice
-from calib.evidence.problem import Question
-from calib.evidence.variants import Case
+from calib.evidence.problem import RiskProblem
+from calib.evidence.variants import ModelVariant
 
 
-def tail_spacings(question: Question, cases: Sequence[Case]) -> set[float]:
-    if question.over_time or not question.has_separation:
+def tail_spacings(problem: RiskProblem, variants: Sequence[ModelVariant]) -> set[float]:
+    if problem.over_time or not problem.has_separation:
         return set()
-    return {model.parameters["spacing"] for case in cases for model in case.models[:2] if "spacing" in model.parameters}
+    return {
+        model.parameters["spacing"]
+        for variant in variants
+        for model in variant.models[:2]
+        if "spacing" in model.parameters
+    }
 
 
-def about_spacing(spacings: set[float], separation: float) -> list[Notice]:
+def warn_of_spacing(spacings: set[float], separation: float) -> list[Notice]:
     if not (separation and (others := [one for one in spacings if not math.isclose(one, separation, rel_tol=1e-3)])):
         return []
     message = (

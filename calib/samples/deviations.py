@@ -24,7 +24,7 @@ from calib.tables import names
 from calib.tables.formats import read_table
 from calib.tables.formats.memory import read_array, read_frame
 from calib.tables.measures import LARGEST
-from calib.tables.options import Decimal, Request, request_of
+from calib.tables.options import Decimal, TableOptions, request_of
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
@@ -96,7 +96,7 @@ def borrowed(data: Data, **reading: Any) -> Deviations:
     return read_deviations(data, **reading)
 
 
-def read_files(given: Sequence[FileName], request: Request) -> Deviations:
+def read_files(given: Sequence[FileName], request: TableOptions) -> Deviations:
     paths, left_out = expand(given)
     parts: list[tuple[str, Deviations]] = []
     sources: list[tuple[str, str]] = []

@@ -10,7 +10,7 @@ from calib.samples.roles import Roles
 from calib.samples.sample import Lengths
 from calib.tables import names
 from calib.tables.measures import Measures, read_measures
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 from calib.tables.screen import Screen
 from calib.tables.table import Column
 from fitting.errors import InvalidInputError
@@ -19,7 +19,7 @@ from fitting.logspace import Floats
 _LARGEST_COUNT = 2.0**53
 
 
-def read_counts(column: Column, classes: Measures, request: Request) -> Measures:
+def read_counts(column: Column, classes: Measures, request: TableOptions) -> Measures:
     """Where the classes have a decimal point, a comma in a count can only group thousands, and the other way round."""
     decimal = request.decimal
     has_fractions = any((end > np.floor(end)).any() for end in (classes.lower, classes.upper))
@@ -34,7 +34,7 @@ def _marks(column: Column) -> set[str]:
     return {mark for mark in ".," if any(mark in text for text in column.labels.texts)}
 
 
-def checked_counts(counts: Measures, request: Request, screen: Screen) -> Floats:
+def checked_counts(counts: Measures, request: TableOptions, screen: Screen) -> Floats:
     column, numbers = counts.column, counts.bare()
 
     def fault(row: int) -> str:
@@ -57,7 +57,7 @@ def checked_counts(counts: Measures, request: Request, screen: Screen) -> Floats
 
 
 def read_classes(
-    first: Measures, roles: Roles, groups: NDArray[np.object_] | None, request: Request, screen: Screen
+    first: Measures, roles: Roles, groups: NDArray[np.object_] | None, request: TableOptions, screen: Screen
 ) -> Lengths:
     """Return the edges of each class, from two columns of edges or from one of ranges or centres."""
     column = first.column
@@ -124,7 +124,7 @@ def _from_excel_bins(bins: Measures, screen: Screen) -> tuple[Floats, Floats] | 
     return lower, upper
 
 
-def _from_one_column(classes: Measures, request: Request, screen: Screen) -> tuple[Floats, Floats]:
+def _from_one_column(classes: Measures, request: TableOptions, screen: Screen) -> tuple[Floats, Floats]:
     column, lower, upper = classes.column, classes.lower, classes.upper
     screen.refuse(classes.empty, column, "is not a class, but its row has a count")
     refuse_unreadable(classes, screen)

@@ -14,7 +14,7 @@ from calib.samples.roles import find_roles
 from calib.samples.sample import Deviations, Lengths, select
 from calib.samples.selection import NoRowsError, apply_conditions, labels_of
 from calib.tables.measures import LARGEST, Measures, read_measures
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 from calib.tables.screen import Screen
 from calib.tables.table import Column, Labels, Table
 from calib.tables.totals import skip_totals
@@ -24,7 +24,7 @@ from fitting.logspace import Floats
 _NO_GROUP = "(blank)"
 
 
-def interpret(table: Table, request: Request) -> Deviations:
+def interpret(table: Table, request: TableOptions) -> Deviations:
     roles = find_roles(table, request)
     deviations = read_measures(roles.deviation, request.decimal, classes=roles.count is not None)
     screen = Screen(len(deviations.lower), table.skipped, request.skip_bad_rows)
@@ -88,7 +88,7 @@ def _groups(table: Table, by: str | None, screen: Screen) -> tuple[str | None, N
     return name, Labels([text or _NO_GROUP for text in labels.texts], labels.codes).by_row()
 
 
-def _weights(column: Column, request: Request, screen: Screen) -> Floats:
+def _weights(column: Column, request: TableOptions, screen: Screen) -> Floats:
     measures = read_measures(column, request.decimal)
     weights = measures.bare()
     screen.refuse(~(np.abs(weights) <= LARGEST), column, measures.fault)
@@ -97,7 +97,7 @@ def _weights(column: Column, request: Request, screen: Screen) -> Floats:
     return weights
 
 
-def _sample(deviations: Measures, request: Request, screen: Screen) -> Lengths:
+def _sample(deviations: Measures, request: TableOptions, screen: Screen) -> Lengths:
     refuse_unreadable(deviations, screen)
     lower, upper = deviations.lower, deviations.upper
     if lower is not upper:

@@ -7,7 +7,7 @@ from calib.core.plain_text import quoted
 from calib.samples.roles import Roles, no_counts
 from calib.tables import names
 from calib.tables.measures import Measures
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 from calib.tables.screen import Screen
 from calib.tables.table import Column, Mask
 from fitting.errors import InvalidInputError
@@ -18,7 +18,7 @@ _MOST_CLASSES = 10_000
 
 
 def is_histogram(
-    roles: Roles, deviations: Measures, groups: NDArray[np.object_] | None, request: Request, screen: Screen
+    roles: Roles, deviations: Measures, groups: NDArray[np.object_] | None, request: TableOptions, screen: Screen
 ) -> bool:
     """Decide where the table leaves no doubt, and otherwise ask."""
     if request.count is not None:

@@ -15,7 +15,7 @@ from calib.parameters.storage import read_record
 from calib.samples.sample import Deviations
 from calib.tables import names
 from calib.tables.measures import read_measures
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 from calib.tables.table import Column, Table
 from fitting.errors import InvalidInputError
 
@@ -77,7 +77,7 @@ def corridor_columns(table: Table, deviation: str) -> list[int]:
     return [] if names.is_height(deviation) else names.find(table.header, _CORRIDOR)
 
 
-def corridor_of(table: Table, deviation: Column, unit: units.LengthUnit, request: Request) -> float | None:
+def corridor_of(table: Table, deviation: Column, unit: units.LengthUnit, request: TableOptions) -> float | None:
     """Return the distance at which cross-track deviations were cut off, in their unit."""
     found = corridor_columns(table, deviation.name)
     if not found:

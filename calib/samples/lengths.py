@@ -10,7 +10,7 @@ from calib.tables import names
 from calib.tables.measures import LARGEST, Measures
 from calib.tables.notation import SIDES
 from calib.tables.numbers import MISSING
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 from calib.tables.screen import Screen
 from calib.tables.table import Mask, Table
 from fitting.errors import InvalidInputError
@@ -47,7 +47,7 @@ def _is_heading(text: str) -> bool:
     return bool(names.unit_in(text)) and not any(map(str.isdigit, text))
 
 
-def find_unit(columns: Sequence[Measures], request: Request, screen: Screen) -> LengthUnit:
+def find_unit(columns: Sequence[Measures], request: TableOptions, screen: Screen) -> LengthUnit:
     """Return the unit on which everything that states one agrees. A cell in another unit is a bad cell."""
     table = columns[0].column.table
     claims: dict[str, LengthUnit | None] = {"--unit": request.unit}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from calib.core.plain_text import words
 from calib.tables import names
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 from calib.tables.table import Column, Table
 from fitting.errors import InvalidInputError
 
@@ -29,7 +29,7 @@ class Roles:
     weight: Column | None
 
 
-def find_roles(table: Table, request: Request) -> Roles:
+def find_roles(table: Table, request: TableOptions) -> Roles:
     weight = asked(table, request.weight)
     count = None if request.says_sample else asked(table, request.count)
     if count and names.is_share(count.name):
@@ -81,7 +81,7 @@ def _found(table: Table, name: str | None) -> Column | None:
     return next((table.columns[index] for index in names.find(table.header, name)), None) if name else None
 
 
-def _flight(table: Table, request: Request) -> Column | None:
+def _flight(table: Table, request: TableOptions) -> Column | None:
     index = names.flight_column(table.header)
     return asked(table, request.flight) or (None if index is None else table.columns[index])
 

@@ -10,7 +10,7 @@ from calib.core.plain_text import quoted
 from calib.samples.roles import Roles
 from calib.tables import names
 from calib.tables.measures import read_measures
-from calib.tables.options import Condition, Request
+from calib.tables.options import Condition, TableOptions
 from calib.tables.periods import PERIODS, dates, period_labels
 from calib.tables.screen import Screen
 from calib.tables.table import Column, Labels, Mask, Table
@@ -40,7 +40,7 @@ def labels_of(table: Table, name: str, kept: Mask) -> tuple[str, Labels]:
     return column.name, column.labels
 
 
-def apply_conditions(table: Table, roles: Roles, request: Request, screen: Screen) -> None:
+def apply_conditions(table: Table, roles: Roles, request: TableOptions, screen: Screen) -> None:
     rows = screen.kept.copy()  # what dates mean is judged on all rows
     for condition in request.where:
         found = [table.columns[index] for index in names.find(table.header, condition.column)]
@@ -81,7 +81,9 @@ def _equal(condition: Condition, labels: Labels, screen: Screen) -> Mask:
     return labels.rows(lambda text: _key(text) in keys)
 
 
-def _in_order(condition: Condition, column: Column | None, labels: Labels, request: Request, screen: Screen) -> Mask:
+def _in_order(
+    condition: Condition, column: Column | None, labels: Labels, request: TableOptions, screen: Screen
+) -> Mask:
     """An empty cell meets no such condition."""
     compare, value = _ORDERS[condition.operator], condition.value
     if column and _NUMBER.fullmatch(value):

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import special
 
 from calib.parameters.calibration import ModelSource, load
-from calib.parameters.distributions import member_law
+from calib.parameters.distributions import member_distribution
 from fitting.distributions.mixture import Distribution
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
@@ -38,8 +38,8 @@ def simulate(
     blocks = np.array_split(scores, len(scores) // _BLOCK + 1)
     labels = np.array([f"SIM{number:0{len(str(flights))}}" for number in range(1, flights + 1)], dtype=object)
     column = "xtk_nm" if calibration.unit == "NM" else f"deviation_{calibration.unit}"
-    law = member_law(stored) if stored.offsets else calibration.distribution
-    values = np.concatenate([_with_scores(law, block) for block in blocks])
+    distribution = member_distribution(stored) if stored.offsets else calibration.distribution
+    values = np.concatenate([_with_scores(distribution, block) for block in blocks])
     if stored.offsets:
         shares = np.array(stored.offset_weights)
         values += rng.choice(stored.offsets, flights, p=shares / shares.sum()).repeat(points)

@@ -9,7 +9,7 @@ from calib.parameters.calibration import Calibration, load
 from calib.reporting.findings import Answer
 from calib.risk.ranges import is_range
 from calib.risk.risk_model import _one_point
-from calib.studies.sections import METRICS
+from calib.studies.sections import RISK_MODELS
 from calib.studies.study import NO_MODEL, OWN_MODEL, Section
 from fitting.errors import InvalidInputError, NoSolutionError
 
@@ -28,26 +28,26 @@ def unanswered(entry: Section, own: Calibration) -> Answer:
     at = f" at {options['separation']}" if "separation" in options else ""
     name = {"risk": "Risk", "separation": "Smallest separation", "accuracy": "Largest error"}[task] + f"{at} ({metric})"
     name = entry.options.get("name", "").strip() or name
-    return Answer(name=name, task=task, metric=METRICS[metric], options=options, result=None)
+    return Answer(name=name, task=task, metric=RISK_MODELS[metric], options=options, result=None)
 
 
-def try_question(entry: Section, stand_in: Calibration) -> bool:
+def try_risk(entry: Section, stand_in: Calibration) -> bool:
     """Find an entry's faults before there is a fit, and return whether it has a target."""
     with entry.blamed():
         asked = unanswered(entry, stand_in)
         if ranged := [name for name in ("separation", "times") if is_range(asked.options.get(name))]:
             raise InvalidInputError(f"{ranged[0]} is a range. Give one value an entry; the report draws the curve.")
-        question = asked.metric._pose(**asked.options)
-        if asked.task != "risk" and question.target is None:
+        problem = asked.metric._pose(**asked.options)
+        if asked.task != "risk" and problem.target is None:
             raise InvalidInputError("Solving needs a target. Add it, as in tls = 1e-9.")
-        if asked.task != "risk" and not (question.has_separation or question.safe_separation):
+        if asked.task != "risk" and not (problem.has_separation or problem.safe_separation):
             raise InvalidInputError("Solving needs a model, not a given overlap probability.")
-        if asked.task == "separation" and question.separation is not None:
+        if asked.task == "separation" and problem.separation is not None:
             raise InvalidInputError("The separation is what is solved for. Leave it out.")
-        finds_own = asked.task == "risk" and question.separation is None and question.safe_separation
-        if asked.task != "separation" and question.has_separation and not finds_own:
-            _one_point(question)
-        return question.target is not None
+        finds_own = asked.task == "risk" and problem.separation is None and problem.safe_separation
+        if asked.task != "separation" and problem.has_separation and not finds_own:
+            _one_point(problem)
+        return problem.target is not None
 
 
 def answer(entry: Section, own: Calibration) -> Answer:

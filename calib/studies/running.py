@@ -23,7 +23,7 @@ from calib.studies.folder import RESULTS, claimed, digest_of, publish, replaceab
 from calib.studies.outcome import Outcome
 from calib.studies.reports import reports_of
 from calib.studies.result import REPORT, StudyResults
-from calib.studies.risks import answer, try_question, unanswered
+from calib.studies.risks import answer, try_risk, unanswered
 from calib.studies.study import Study
 from calib.studies.study_file import read_study
 from fitting.errors import InvalidInputError
@@ -80,7 +80,7 @@ def _try_entries(study: Study) -> bool:
         _exports(study, stand_in)
     for entry in study.checks:
         try_check(study, entry, stand_in)
-    targets = [try_question(entry, stand_in) for entry in study.questions]
+    targets = [try_risk(entry, stand_in) for entry in study.questions]
     return bool(study.checks) or any(targets)
 
 

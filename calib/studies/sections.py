@@ -8,7 +8,7 @@ from calib.assessment.compliance.check import check
 from calib.assessment.heights.total_error import total_vertical_error
 from calib.calibration.calibrate import fit
 from calib.reporting.export import SUFFIXES
-from calib.risk.risk_model import Metric
+from calib.risk.risk_model import RiskModel
 from calib.samples.deviations import read_deviations
 from calib.studies.keys import Key, keys_of
 from calib.tracks.deviations import deviations
@@ -21,8 +21,8 @@ _list_of: Any = Sequence
 _FILES = {"files": Key(str | Sequence[str], is_needed=True, names="path")}
 _NAME = {"name": Key(str)}
 
-METRICS: dict[str, Metric[...]] = {
-    metric._name: metric for name in calib.risk.__all__ if isinstance(metric := getattr(calib.risk, name), Metric)
+RISK_MODELS: dict[str, RiskModel[...]] = {
+    metric._name: metric for name in calib.risk.__all__ if isinstance(metric := getattr(calib.risk, name), RiskModel)
 }
 READING = keys_of(read_deviations, without=["data"])
 MEASURING = keys_of(deviations, without=["tracks", "scheduler"])
@@ -53,16 +53,16 @@ ENTRIES = {
         "of": Key(Literal["data", "model"]),
         **keys_of(check, without=["subject", "model", "scheduler", *_STREAMING, *READING]),
     },
-    "risk": {"metric": Key(_one_of[tuple(METRICS)], is_needed=True), **_NAME},
+    "risk": {"metric": Key(_one_of[tuple(RISK_MODELS)], is_needed=True), **_NAME},
     "solve": {
         "for": Key(Literal["separation", "accuracy"], is_needed=True),
-        "metric": Key(_one_of[tuple(METRICS)], is_needed=True),
+        "metric": Key(_one_of[tuple(RISK_MODELS)], is_needed=True),
         **_NAME,
     },
 }
 
 
-def metric_keys(metric: Metric[...]) -> dict[str, Key]:
+def risk_model_keys(metric: RiskModel[...]) -> dict[str, Key]:
     return keys_of(metric._pose)
 
 

@@ -78,17 +78,17 @@ def _entries(top: dict[str, Any], noun: str, path: Path) -> tuple[Section, ...]:
     for number, entry in enumerate(entries, start=1):
         keys, place = sections.ENTRIES[noun], f"{path}, [[{noun}]] {number}"
         if "metric" in keys:
-            keys = keys | _keys_of_metric(entry, keys, place)
+            keys = keys | _keys_of_risk_model(entry, keys, place)
         found.append(_section(entry, keys, place, path.parent))
     return tuple(found)
 
 
-def _keys_of_metric(entry: dict[str, Any], common: dict[str, Key], place: str) -> dict[str, Key]:
+def _keys_of_risk_model(entry: dict[str, Any], common: dict[str, Key], place: str) -> dict[str, Key]:
     name = entry.get("metric")
-    if isinstance(name, str) and name in sections.METRICS:
-        return sections.metric_keys(sections.METRICS[name])
+    if isinstance(name, str) and name in sections.RISK_MODELS:
+        return sections.risk_model_keys(sections.RISK_MODELS[name])
     # The fault is in "metric" or its spelling, so the keys of every metric are let pass.
-    anything = {key: Key(Any) for metric in sections.METRICS.values() for key in sections.metric_keys(metric)}
+    anything = {key: Key(Any) for metric in sections.RISK_MODELS.values() for key in sections.risk_model_keys(metric)}
     validated(entry, table_of(anything | common), place)
     return {}
 

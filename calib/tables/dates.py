@@ -26,7 +26,7 @@ _DAY_ZERO = date(1970, 1, 1).toordinal()
 
 @dataclass
 class DateOrder:
-    """The order of day and month in a column that is read in pieces. Until all are seen, it is a trial."""
+    """The order of day and month in a column that is read in chunks. Until all are seen, it is a trial."""
 
     title: str
     name: str

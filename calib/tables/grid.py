@@ -13,7 +13,7 @@ from calib.core.plain_text import counted, quoted
 from calib.core.units import LENGTH_UNITS, LengthUnit
 from calib.tables.header import ROWS_EXAMINED, Row, data_widths, holds_data, is_remark
 from calib.tables.names import is_count
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 from calib.tables.screen import MEND_OR_SKIP
 from calib.tables.table import Table, check_width, without_marks
 from calib.tables.totals import is_summary_label
@@ -29,7 +29,7 @@ _CELL_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|#+")
 
 
 def to_table(
-    rows: Iterable[Row], header_row: Row | None, source: str, request: Request, *, is_sheet: bool = False
+    rows: Iterable[Row], header_row: Row | None, source: str, request: TableOptions, *, is_sheet: bool = False
 ) -> Table:
     """Keep the rows of data, and count the others. The rows of a sheet need not be of one length."""
     rest = iter(rows)

@@ -8,7 +8,7 @@ from calib.core.plain_text import words
 from calib.tables import names
 from calib.tables.notation import is_measure
 from calib.tables.numbers import MISSING
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 from calib.tables.totals import is_summary_label
 
 # A row's number in its file, and its cells.
@@ -32,7 +32,7 @@ def is_remark(cells: Sequence[str]) -> bool:
     return first == "#" or first.startswith(("# ", "## ", "//", "% "))
 
 
-def names_deviations(cells: Sequence[str], request: Request) -> bool:
+def names_deviations(cells: Sequence[str], request: TableOptions) -> bool:
     """Tell whether a row names the column that was asked for, or else one that holds deviations or their classes."""
     if request.is_header:
         return request.is_header(cells)
@@ -49,7 +49,7 @@ def _names_classes(cell: str) -> bool:
     return names.is_class(cell) or names.is_centre(cell)
 
 
-def find_header(rows: Sequence[Row], request: Request) -> Row | None:
+def find_header(rows: Sequence[Row], request: TableOptions) -> Row | None:
     """Choose the row that names the deviation and the most other columns, below any title."""
     widths = data_widths(rows)
     is_data = [holds_data(cells) and not is_remark(cells) for _, cells in rows]

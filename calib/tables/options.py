@@ -25,7 +25,7 @@ class Condition:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Request:
+class TableOptions:
     column: str | None = None
     unit: LengthUnit | None = None
     flight: str | None = None
@@ -36,7 +36,7 @@ class Request:
     weight: str | None = None
     count: str | None = None
     by: str | None = None
-    # Set for a piece of a table in which other rows have signs, so that a column of sides is about something else.
+    # Set for a chunk of a table in which other rows have signs, so that a column of sides is about something else.
     has_signs: bool = False
     # Recognises the header of a table that holds something other than deviations.
     is_header: Callable[[Sequence[str]], bool] | None = None
@@ -53,11 +53,11 @@ def request_of(
     skip_bad_rows: bool = False,
     where: str | Sequence[str] | None = None,
     **columns: str | int | None,
-) -> Request:
+) -> TableOptions:
     if decimal not in (None, "point", "comma"):
         raise InvalidInputError(f"decimal is {quoted(decimal)}; it must be point or comma.")
     texts: dict[str, Any] = {option: str(name) for option, name in columns.items() if name is not None}
-    return Request(
+    return TableOptions(
         **texts,
         unit=None if unit is None else length_unit(unit),
         decimal=decimal,

@@ -27,9 +27,9 @@ def with_context(
         raise InvalidInputError(track_warnings.why_nothing_is_kept(ledger, rules, tracks, flights))
     notices = [
         *tracks.warnings,
-        *track_warnings.about_routes(rules, by_line, tracks),
-        *track_warnings.about_flight_table(rules, flights),
-        *track_warnings.about_ledger(ledger, rules),
+        *track_warnings.warn_of_routes(rules, by_line, tracks),
+        *track_warnings.warn_of_flight_table(rules, flights),
+        *track_warnings.warn_of_ledger(ledger, rules),
     ]
     sources = [*tracks.sources, *routes.sources, *(rules.flight_table.sources if rules.flight_table else ())]
     context = {

@@ -67,7 +67,7 @@ def deviations(
     max_speed: a faster step is a jump.
     columns, radar_site, edition, skip_bad_rows: for track files whose content does not tell all.
     skip_bad_files: leave out a file that cannot be read, whole, and list it in the ledger.
-    stream: read in pieces, in bounded memory. If not given, inputs above 250 MB of text are.
+    stream: read in chunks, in bounded memory. If not given, inputs above 250 MB of text are.
     scheduler: stream on a Dask cluster: "local", or a scheduler's address.
     """
     given = {name: value for name, value in locals().items() if value is not None and value is not False}
@@ -78,7 +78,7 @@ def deviations(
     if gate and flight_routes is not None:
         raise InvalidInputError("--gate has no use with --flight-routes, which says who is on a route. Leave it out.")
     if scheduler is not None and stream is False:
-        raise InvalidInputError("--scheduler reads the tracks in pieces. Leave out it or --no-stream.")
+        raise InvalidInputError("--scheduler reads the tracks in chunks. Leave out it or --no-stream.")
     routes = Routes(routes=())
     if route is not None:
         choice: dict[str, Any] = {k: given[k] for k in ("airway", "runway", "final_length") if k in given}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from calib.tracks.assignment.inferred import Membership, infer, with_lasting_jumps
+from calib.tracks.assignment.inferred import RouteAssignment, infer, with_lasting_jumps
 from calib.tracks.assignment.listed import FlightTable, as_listed
 from calib.tracks.assignment.samples import thinned
 from calib.tracks.flights import Block, Flight, blocks_of_flights, times_of
@@ -92,7 +92,7 @@ def _measure_block(tracks: Tracks, time: Floats, block: Block, rules: Rules, out
     if not rules.ways:
         out.reason[real[out.level_source[real] < 0]] = Reason.NOT_LEVEL
         return
-    membership: Membership
+    membership: RouteAssignment
     if rules.flight_table:
         membership = as_listed(rules.flight_table, rules.ways, block.flights, block.flight[real], stretch, time, points)
     else:

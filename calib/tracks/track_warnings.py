@@ -26,7 +26,7 @@ _MANY_JUMPS = 0.02
 _LOOKED_AT = 200_000
 
 
-def about_routes(rules: Rules, by_line: list[Traffic], tracks: Tracks) -> Iterator[Notice]:
+def warn_of_routes(rules: Rules, by_line: list[Traffic], tracks: Tracks) -> Iterator[Notice]:
     offsets, empty = [], []
     for way in (way for way in rules.ways if not way.lines[0].route.is_bystander):
         if not any(by_line[index].points for index in way.indices):
@@ -58,7 +58,7 @@ def _is_offset(means: Floats) -> bool:
     return abs(median) > max(_LEAST_OFFSET_NM, scatter, 5 * scatter / math.sqrt(len(means)))
 
 
-def about_ledger(ledger: Ledger, rules: Rules) -> Iterator[Notice]:
+def warn_of_ledger(ledger: Ledger, rules: Rules) -> Iterator[Notice]:
     def flights(reason: Reason) -> int:
         return ledger.flights_by_reason.get(WORDS[reason], 0)
 
@@ -110,7 +110,7 @@ def about_ledger(ledger: Ledger, rules: Rules) -> Iterator[Notice]:
         )
 
 
-def about_flight_table(rules: Rules, flights: list[Flight]) -> Iterator[Notice]:
+def warn_of_flight_table(rules: Rules, flights: list[Flight]) -> Iterator[Notice]:
     if table := rules.flight_table:
         unseen = sorted(table.clearances.keys() - {key for flight in flights for key in table.keys_of(flight)})
         if doubled := sum(are_at_once(table.of(flight), rules.ways) for flight in flights):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fitting.cells.events import Events
-from fitting.cells.observation import PLAIN, View
+from fitting.cells.observation import PLAIN, ObservationModel
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
@@ -23,7 +23,7 @@ class Cells:
     count: Floats
     folded: bool = False
     resolution: float | None = None
-    _view: View = field(default=PLAIN, kw_only=True, repr=False)
+    _observation: ObservationModel = field(default=PLAIN, kw_only=True, repr=False)
     _events: Events | None = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
@@ -47,7 +47,7 @@ class Cells:
         """Return cells whose log-likelihood is the sum of the two."""
         if self.folded != other.folded:
             raise InvalidInputError("Folded and signed cells cannot be added.")
-        if self._view != other._view or self._events or other._events:
+        if self._observation != other._observation or self._events or other._events:
             raise InvalidInputError("Cells with event counts, or with unlike cuts or noise, cannot be added.")
         both = np.column_stack([np.r_[self.lower, other.lower], np.r_[self.upper, other.upper]])
         edges, where = np.unique(both, axis=0, return_inverse=True)

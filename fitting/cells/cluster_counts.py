@@ -20,7 +20,7 @@ _EVENT_ROWS = 50
 
 
 @dataclass(frozen=True, eq=False)
-class Tally:
+class ClusterCounts:
     """`counts[g, i]` points of group g lie in the i-th occupied cell. The rows and cells of any events come last."""
 
     cells: Cells
@@ -28,7 +28,7 @@ class Tally:
     # Where it is not known which points belong together, the rows are random, and this many groups are assumed.
     assumed_groups: int | None = None
     # With events, the sample alone and at its full weight.
-    sample: "Tally | None" = None
+    sample: "ClusterCounts | None" = None
     # Where each row is a pool of groups, how many groups there are.
     pooled_groups: int | None = None
 
@@ -66,9 +66,9 @@ class Tally:
         return max(self.repeats, self.hidden_inflation)
 
 
-def tally(values: Floats, group: NDArray[np.intp], cells: Cells, ties: list[Tie]) -> Tally:
+def tally(values: Floats, group: NDArray[np.intp], cells: Cells, ties: list[Tie]) -> ClusterCounts:
     """Count the values that `bin_sample` put into these cells. Groups are numbered from 0."""
-    return tally_of(cell_of_each(values, cells, ties), group, cells, np.ones(len(values)))
+    return cluster_counts_of(cell_of_each(values, cells, ties), group, cells, np.ones(len(values)))
 
 
 def cell_of_each(values: Floats, cells: Cells, ties: list[Tie]) -> NDArray[np.intp]:
@@ -82,22 +82,22 @@ def cell_of_each(values: Floats, cells: Cells, ties: list[Tie]) -> NDArray[np.in
     return cell
 
 
-def tally_of(cell: NDArray[np.intp], group: NDArray[np.intp], cells: Cells, weights: Floats) -> Tally:
+def cluster_counts_of(cell: NDArray[np.intp], group: NDArray[np.intp], cells: Cells, weights: Floats) -> ClusterCounts:
     counts = sparse.csr_array((weights, (group, cell)), shape=(int(group.max()) + 1, len(cells.count)))
-    return Tally(cells, sparse.csr_array(counts[:, np.flatnonzero(cells.count > 0)]))
+    return ClusterCounts(cells, sparse.csr_array(counts[:, np.flatnonzero(cells.count > 0)]))
 
 
-def random_tally(cells: Cells, groups: int, seed: int) -> Tally:
+def random_cluster_counts(cells: Cells, groups: int, seed: int) -> ClusterCounts:
     """Deal whole counts out to random rows, for a histogram whose points come from this many unknown groups."""
     count = cells.count[cells.count > 0].astype(np.int64)
     if count.sum() <= _MOST_GROUPS:
         rows = np.repeat(np.eye(len(count), dtype=np.int64), count, axis=0)
     else:
         rows = np.random.default_rng(seed).multinomial(count, np.full(_RANDOM_ROWS, 1 / _RANDOM_ROWS)).T
-    return Tally(cells, sparse.csr_array(rows[rows.any(axis=1)].astype(float)), assumed_groups=groups)
+    return ClusterCounts(cells, sparse.csr_array(rows[rows.any(axis=1)].astype(float)), assumed_groups=groups)
 
 
-def with_events(sample: Tally, events: Events, sizes: Floats | None = None) -> Tally:
+def with_events(sample: ClusterCounts, events: Events, sizes: Floats | None = None) -> ClusterCounts:
     """Join events to a sample, in which each group then weighs as much as one trial.
 
     At their full weight, the sample's correlated points would outvote the events, and make the tail too light.
@@ -109,7 +109,7 @@ def with_events(sample: Tally, events: Events, sizes: Floats | None = None) -> T
     rows = np.tile(events.cells[2] / _EVENT_ROWS, (_EVENT_ROWS, 1))
     cells = replace(sample.cells, count=sample.cells.count * weight, _events=events)
     counts = sparse.csr_array(sparse.block_diag([sample.counts * weight, sparse.csr_array(rows)]))
-    return Tally(cells, counts, sample.assumed_groups, sample, sample.pooled_groups)
+    return ClusterCounts(cells, counts, sample.assumed_groups, sample, sample.pooled_groups)
 
 
 def _cell_of(tie: Tie, cells: Cells) -> int:

@@ -18,7 +18,7 @@ _IMPOSSIBLE = -1e100
 
 
 @dataclass(frozen=True)
-class View:
+class ObservationModel:
     """Gaussian noise of r.m.s. `noise` was added, and then only values from `lowest` to `highest` were kept.
 
     For folded values, those two are distances.
@@ -32,31 +32,40 @@ class View:
     def is_cut(self) -> bool:
         return self.lowest > -math.inf or self.highest < math.inf
 
-    def log_above(self, law: Distribution, x: ArrayLike, folded: bool) -> Floats:
+    def log_above(self, distribution: Distribution, x: ArrayLike, folded: bool) -> Floats:
         """Return the log share of the values, as they are seen, that lie above each x."""
         if self == PLAIN:
-            return law.log_beyond(x) if folded else law.logsf(x)
+            return distribution.log_beyond(x) if folded else distribution.logsf(x)
         lower = np.atleast_1d(np.asarray(x, dtype=float))
-        centres = sorted({part.mu for _, part in weighted_components(law)})
-        return Viewer(lower, np.full(len(lower), np.inf), folded, self, centres)(law).reshape(np.shape(x))
+        centres = sorted({part.mu for _, part in weighted_components(distribution)})
+        return ObservedCells(lower, np.full(len(lower), np.inf), folded, self, centres)(distribution).reshape(
+            np.shape(x)
+        )
 
-    def log_below(self, law: Distribution, x: ArrayLike) -> Floats:
-        return View(-self.highest, -self.lowest, self.noise).log_above(law.mirrored(), np.negative(x), folded=False)
+    def log_below(self, distribution: Distribution, x: ArrayLike) -> Floats:
+        return ObservationModel(-self.highest, -self.lowest, self.noise).log_above(
+            distribution.mirrored(), np.negative(x), folded=False
+        )
 
-    def log_beyond(self, law: Distribution, distance: ArrayLike, folded: bool) -> Floats:
+    def log_beyond(self, distribution: Distribution, distance: ArrayLike, folded: bool) -> Floats:
         if folded or self == PLAIN:
-            return self.log_above(law, distance, folded=True)
-        sides = self.log_above(law, distance, folded=False), self.log_below(law, np.negative(distance))
+            return self.log_above(distribution, distance, folded=True)
+        sides = (
+            self.log_above(distribution, distance, folded=False),
+            self.log_below(distribution, np.negative(distance)),
+        )
         return np.asarray(np.logaddexp(*sides))
 
 
-PLAIN = View()
+PLAIN = ObservationModel()
 
 
-class Viewer:
-    """Gives the log probability of each of these cells, under any law. `centres` says where its modes will be."""
+class ObservedCells:
+    """Gives the log probability of each cell, under any distribution. `centres` says where its modes will be."""
 
-    def __init__(self, lower: Floats, upper: Floats, folded: bool, view: View, centres: Sequence[float]) -> None:
+    def __init__(
+        self, lower: Floats, upper: Floats, folded: bool, view: ObservationModel, centres: Sequence[float]
+    ) -> None:
         self._folded, self._is_cut = folded, view.is_cut
         if self._is_cut:  # the last cell is all that was kept
             lowest = max(view.lowest, 0.0) if folded else view.lowest
@@ -74,15 +83,15 @@ class Viewer:
             log_p = np.logaddexp(log_p, component.mirrored().log_between(*self._edges))
         return np.maximum(self._blur(log_p) if self._blur else log_p, _IMPOSSIBLE)
 
-    def _mixed(self, law: Distribution) -> Floats:
-        terms = (math.log(weight) + self._of_component(part) for weight, part in weighted_components(law))
+    def _mixed(self, distribution: Distribution) -> Floats:
+        terms = (math.log(weight) + self._of_component(part) for weight, part in weighted_components(distribution))
         return reduce(np.logaddexp, terms)
 
-    def log_kept(self, law: Distribution) -> float:
-        return float(self._mixed(law)[-1]) if self._is_cut else 0.0
+    def log_kept(self, distribution: Distribution) -> float:
+        return float(self._mixed(distribution)[-1]) if self._is_cut else 0.0
 
-    def __call__(self, law: Distribution) -> Floats:
-        log_p = self._mixed(law)
+    def __call__(self, distribution: Distribution) -> Floats:
+        log_p = self._mixed(distribution)
         if not self._is_cut:
             return log_p
         # Where all that was kept is far out in a tail, the ratios have no digits left.

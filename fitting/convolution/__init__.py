@@ -1,1 +1,1 @@
-"""The law of the difference of two independent deviations, on which every overlap risk rests."""
+"""The distribution of the difference of two independent deviations, on which every overlap risk rests."""

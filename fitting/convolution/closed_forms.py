@@ -63,7 +63,7 @@ ClosedForm = GaussPair | LaplacePair | GaussLaplacePair
 
 
 def closed_form(first: Component, second: Component) -> ClosedForm | None:
-    """Return the symmetric law of the difference about its centre, where there is a formula for it."""
+    """Return the symmetric distribution of the difference about its centre, where there is a formula for it."""
     if not (first.is_symmetric and second.is_symmetric):
         return None
     gauss = [part.scale_above for part in (first, second) if part.shape == GAUSS]

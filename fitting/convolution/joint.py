@@ -18,7 +18,8 @@ _WIDTHS = np.array([-8.0, -3.0, -1.5, -0.5, 0.5, 1.5, 3.0, 8.0])
 def log_peak(first: Distribution, second: Distribution, distance: Floats) -> Floats:
     """Return the log of the largest f1(x) f2(distance - x), for each distance."""
     marks_1, marks_2 = (
-        np.array([x for _, part in weighted_components(law) for x in _marks(part)]) for law in (first, second)
+        np.array([x for _, part in weighted_components(distribution) for x in _marks(part)])
+        for distribution in (first, second)
     )
     # The peak is on a mark, where a cusp is met exactly, or in one of the stretches between the marks.
     with np.errstate(invalid="ignore"):  # a spike times a hole is NaN, which fmax passes over

@@ -1,7 +1,7 @@
 """The chance of each cell after Gaussian noise is added to a variable.
 
-The variable's law is taken on a fine grid, as even within each step. What the noise carries from each step to
-each cell does not depend on the law, so it is computed once, and a trial in a fit costs one matrix product.
+The variable's distribution is taken on a fine grid, as even within each step. What the noise carries from each step to
+each cell does not depend on the distribution, so it is computed once, and a trial in a fit costs one matrix product.
 """
 
 import math
@@ -26,7 +26,7 @@ class Blur:
     def __init__(self, lower: Floats, upper: Floats, sigma: float, centres: Sequence[float]) -> None:
         edges = _grid(np.r_[lower, upper], sigma, centres)
         self.grid = np.r_[-np.inf, edges, np.inf]
-        # Spreading the law evenly over each step adds step^2 / 6 to its variance, which the noise gives back.
+        # Spreading the distribution evenly over each step adds step^2 / 6 to its variance, which the noise gives back.
         sigma *= math.sqrt(1 - 1 / (6 * _STEPS_A_SIGMA**2))
         reach = [np.clip(end, edges[0] - 40 * sigma, edges[-1] + 40 * sigma)[:, None] for end in (lower, upper)]
         # The share of a step that lies in the cell, and then what the noise moves across the cell's edges.
@@ -58,7 +58,7 @@ def _grid(cell_edges: Floats, sigma: float, centres: Sequence[float]) -> Floats:
     stretch = step / _GROWTH
     rises = stretch * np.sinh(_GROWTH * np.arange(math.ceil(math.asinh((high - low) / stretch) / _GROWTH) + 1))
     around = [centre + side * rises for centre in centres for side in (-1, 1)]
-    # The outermost cells can lie where the law is steep, and a wide step beside one would lend it too much.
+    # The outermost cells can lie where the distribution is steep, and a wide step beside one would lend it too much.
     ends = np.unique(finite)
     beside = np.r_[ends[:_OUTERMOST], ends[-_OUTERMOST:]][:, None] + sigma * np.array([-6, -3, -1.5, 1.5, 3, 6])
     points = np.clip(np.concatenate([finite, beside.ravel(), [low, high], *around]), low, high)

@@ -54,8 +54,8 @@ def _block(first: Distribution, second: Distribution, separation: Floats, size: 
     for (weight_1, one), (weight_2, other) in reversed(pairs):
         log_weight = math.log(weight_1) + math.log(weight_2)
         gap = separation + (one.mu - other.mu)
-        if law := closed_form(one, other):
-            term = _closed_window(law, np.abs(gap), size) if size else law.log_density(np.abs(gap))
+        if distribution := closed_form(one, other):
+            term = _closed_window(distribution, np.abs(gap), size) if size else distribution.log_density(np.abs(gap))
         elif first == second and one.mu == other.mu and one.is_symmetric and other.is_symmetric:
             pair = frozenset((one, other))  # one's core with the other's tail is the same either way round
             if pair not in integrated:
@@ -67,9 +67,9 @@ def _block(first: Distribution, second: Distribution, separation: Floats, size: 
     return total
 
 
-def _closed_window(law: ClosedForm, gap: Floats, size: float) -> Floats:
-    far_side = log_ring(law.log_beyond, law.log_density, np.maximum(gap - size, 0.0), gap + size)
-    near_side = np.where(gap < size, log_complement(law.log_beyond(np.abs(size - gap))), -np.inf)
+def _closed_window(distribution: ClosedForm, gap: Floats, size: float) -> Floats:
+    far_side = log_ring(distribution.log_beyond, distribution.log_density, np.maximum(gap - size, 0.0), gap + size)
+    near_side = np.where(gap < size, log_complement(distribution.log_beyond(np.abs(size - gap))), -np.inf)
     return np.asarray(np.logaddexp(far_side, near_side) - math.log(2))
 
 

@@ -12,7 +12,7 @@ from fitting.logspace import Floats
 
 # What is interpolated is asinh(log / _KNEE): the logarithm itself in a core, and nearly straight in any far tail.
 _KNEE = 20.0
-_LOWEST_LOG = -1e30  # a flat-topped law's logarithm overflows, and stopping here overstates it
+_LOWEST_LOG = -1e30  # a flat-topped distribution's logarithm overflows, and stopping here overstates it
 # Below e^-5000 only the leading digits of a logarithm can matter.
 _REMOTE_LOG = -5000.0
 _REMOTE, _REMOTE_TOLERANCE = float(np.arcsinh(_REMOTE_LOG / _KNEE)), 1e-5

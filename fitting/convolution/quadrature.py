@@ -44,16 +44,16 @@ def log_integral(
     left, right = np.hstack([lowest, breaks]).ravel(), np.hstack([breaks, highest]).ravel()
     rows = np.repeat(np.arange(count), pieces)
     sums = np.full(count * pieces, -np.inf)
-    open_pieces = np.flatnonzero(left < right)
+    open_chunks = np.flatnonzero(left < right)
     for level in range(_FIRST_LEVEL, _LAST_LEVEL + 1):
         step = 2.0**-level
         last = round((6.0 if deep else 3.5) / step)
         index = np.arange(-last, last + 1)
         t = step * (index if level == _FIRST_LEVEL else index[index % 2 == 1]).astype(float)
-        anchor, offset, log_weight = _nodes(left[open_pieces], right[open_pieces], t, scale)
-        added = log_sum(log_integrand(rows[open_pieces], anchor, offset) + log_weight) + np.log(step)
-        before = sums[open_pieces]
-        after = sums[open_pieces] = np.logaddexp(before - np.log(2), added)
+        anchor, offset, log_weight = _nodes(left[open_chunks], right[open_chunks], t, scale)
+        added = log_sum(log_integrand(rows[open_chunks], anchor, offset) + log_weight) + np.log(step)
+        before = sums[open_chunks]
+        after = sums[open_chunks] = np.logaddexp(before - np.log(2), added)
         totals = log_sum(sums.reshape(count, pieces))
         if level == _FIRST_LEVEL:
             continue
@@ -61,10 +61,10 @@ def log_integral(
             log_change = np.maximum(before, after) + log_complement(-np.abs(before - after))
             # A logarithm near -1e13 has no digits after the point, so it is held to 1e-12 of itself.
             allowed = np.logaddexp(totals, log_floor) + np.log(tolerance / pieces + 1e-12 * np.abs(totals))
-            unsettled = log_change > allowed[rows[open_pieces]]
+            unsettled = log_change > allowed[rows[open_chunks]]
             unsettled &= np.abs(before - after) > 1e-12 * np.abs(after)
-        open_pieces = open_pieces[unsettled | np.isnan(after) | (after == np.inf)]
-        if len(open_pieces) == 0:
+        open_chunks = open_chunks[unsettled | np.isnan(after) | (after == np.inf)]
+        if len(open_chunks) == 0:
             return totals
     raise NoSolutionError("An integral did not reach its accuracy for these models and distances.")
 

@@ -24,7 +24,7 @@ _NO_SCALE = 1e-300  # a component takes the logarithm of each side's share, so n
 
 @dataclass(frozen=True, eq=False)
 class SideShape:
-    """The law of the distance from a table's centre, given the side: `sign` is -1 below the centre and 1 above."""
+    """The distribution of the distance from a table's centre, given the side: `sign` is -1 below and 1 above."""
 
     table: DensityTable
     sign: int

@@ -1,4 +1,4 @@
-"""The law of the sum of two independent variables."""
+"""The distribution of the sum of two independent variables."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -28,11 +28,11 @@ _TOLERANCE = 1e-5  # of the check. What is kept is typically a thousand times cl
 _MOST_GAUSSIANS = 24
 # A table ends where the density is below e^-100,000, or else at this many times the widest component.
 _DEEPEST_LOG, _MOST_WIDTHS = -1e5, 1e9
-_PIECES_AT_ONCE = 2000
+_CHUNKS_AT_ONCE = 2000
 
 
 def sum_of(first: Distribution, second: Distribution) -> Distribution:
-    """Return the law of X1 + X2. Of many sums that share one law, it is quickest as the second.
+    """Return the distribution of X1 + X2. Of many sums that share one distribution, it is quickest as the second.
 
     A few Gaussians add exactly. Anything else becomes one table, however many components went in:
     a symmetric component, or one for each side.
@@ -50,7 +50,7 @@ def sum_of(first: Distribution, second: Distribution) -> Distribution:
                 if (weight := weight_1 * weight_2)
             )
         )
-    # Laws that differ only in location share a table.
+    # Distributions that differ only in location share a table.
     centre_1, centre_2 = map(_centre, parts)
     sides = _tabulated(shifted(first, -centre_1), shifted(second, -centre_2))
     if len(sides) == 1:
@@ -180,7 +180,7 @@ def _log_density(first: Parts, second: Parts) -> Callable[[Floats], Floats]:
             total = np.logaddexp(total, log_weight + form.log_density(np.abs(x - centre)))
         for one, other in reversed(integrals):  # tails first: they show where a core is too small to matter
             log_weight = one.log_weight + other.log_weight
-            count = len(x) * (len(one.breaks) + len(other.breaks)) // _PIECES_AT_ONCE + 1
+            count = len(x) * (len(one.breaks) + len(other.breaks)) // _CHUNKS_AT_ONCE + 1
             blocks = np.array_split(np.stack([x - (one.mu + other.mu), total - log_weight]), min(count, len(x)), axis=1)
             terms = np.concatenate([_integrated(one, other, *block) for block in blocks])
             total = np.logaddexp(total, log_weight + terms)

@@ -45,7 +45,7 @@ def centres(component: Component) -> list[float]:
 
 
 def outline(component: Component) -> list[float]:
-    """Return the landmarks that shape the law. Most of a table's are seams, which only an integrator must know."""
+    """Return the landmarks that shape the density. Most of a table's are seams, which only an integrator needs."""
     return centres(component) if isinstance(component.shape, SideShape) else component.landmarks()
 
 

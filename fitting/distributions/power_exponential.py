@@ -19,7 +19,7 @@ _NODES, _WEIGHTS = (_RULE[0][:, None] + 1) / 2, _RULE[1] / 2
 
 @dataclass(frozen=True)
 class PowerExponential:
-    """Density proportional to |z|^p exp(-|z|^k / k), so that |Z|^k / k has a Gamma law.
+    """Density proportional to |z|^p exp(-|z|^k / k), so that |Z|^k / k has a Gamma distribution.
 
     Dividing by k makes k = 2 the standard Gaussian and k = 1 the standard Laplace. The power p is that
     of Campos & Marques, "On Probabilistic Risk of Aircraft Collision along Air Corridors", section 3.3.

@@ -1,4 +1,4 @@
-"""What a standardised symmetric law must provide to become a component."""
+"""What a standardised symmetric distribution must provide to become a component."""
 
 from collections.abc import Callable
 from typing import Protocol
@@ -12,7 +12,7 @@ _NARROW = 1e-5
 
 
 class Shape(Protocol):
-    """The law of a symmetric variable Z, described through the distance r = |Z|."""
+    """The distribution of a symmetric variable Z, described through the distance r = |Z|."""
 
     def log_density(self, r: Floats) -> Floats:
         """Return the log density of Z at r or -r."""

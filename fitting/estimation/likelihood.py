@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fitting.cells.cells import Cells
-from fitting.cells.observation import PLAIN, Viewer
+from fitting.cells.observation import PLAIN, ObservedCells
 from fitting.distributions.mixture import Distribution
 from fitting.families.spread import Spread
 from fitting.logspace import Floats
@@ -22,7 +22,7 @@ class CellLikelihood:
         self.folded, self.resolution, self.view, self.events = (
             cells.folded,
             cells.resolution,
-            cells._view,
+            cells._observation,
             cells._events,
         )
         occupied = cells.count > 0
@@ -35,11 +35,11 @@ class CellLikelihood:
         self._middle = finite_lower + self._width / 2
 
         centres = offsets or [self.quantile(0.5) if self.view.noise and not self.folded else 0.0]
-        self._viewers = [Viewer(self._lower, self._upper, self.folded, self.view, centres)]
+        self._viewers = [ObservedCells(self._lower, self._upper, self.folded, self.view, centres)]
         parts = [(self._lower, self._upper, self._count)]
         if self.events:
             parts.append(self.events.cells)
-            self._viewers.append(Viewer(*self.events.cells[:2], True, PLAIN, centres))
+            self._viewers.append(ObservedCells(*self.events.cells[:2], True, PLAIN, centres))
         self.lower, self.upper, self.count = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
         closed = np.isfinite(width)
         self._log_widths = float(self._count[closed] @ np.log(width[closed]))

@@ -59,7 +59,7 @@ class Problem:
 
 
 @dataclass(frozen=True)
-class Summit:
+class LocalMaximum:
     """A feasible point. `converged` is checked here, not taken from the solver."""
 
     point: Floats
@@ -67,7 +67,7 @@ class Summit:
     converged: bool
 
 
-def climb(problem: Problem, start: Floats, *, rough: bool = False) -> Summit | None:
+def maximize(problem: Problem, start: Floats, *, rough: bool = False) -> LocalMaximum | None:
     """Return the maximum reached from a start, or None if no feasible point was found.
 
     A `rough` climb stops early. It serves to compare starts.
@@ -77,7 +77,7 @@ def climb(problem: Problem, start: Floats, *, rough: bool = False) -> Summit | N
         return None
     height = problem.height(point)
     if len(point) <= np.count_nonzero(problem.equality):  # nothing is left to choose
-        return Summit(point, height, converged=True)
+        return LocalMaximum(point, height, converged=True)
     reach = _ROUND_REACH
     for _ in range(_MAX_ROUNDS):
         end, finished = _round(problem, point, reach, rough)
@@ -88,12 +88,12 @@ def climb(problem: Problem, start: Floats, *, rough: bool = False) -> Summit | N
             point, height = trial, height + gain
         if rough and gain >= 0 and (gain < 0.1 or (finished and moved < 0.99 * reach)):
             break
-        if not rough and (finished or gain < _NEGLIGIBLE_GAIN) and _is_summit(problem, point):
-            return Summit(point, height, converged=True)
+        if not rough and (finished or gain < _NEGLIGIBLE_GAIN) and _is_local_maximum(problem, point):
+            return LocalMaximum(point, height, converged=True)
         reach = reach / 4 if gain <= 0 else min(2 * reach, _ROUND_REACH)
         if reach < 1e-6:
             break
-    return Summit(point, height, converged=False)
+    return LocalMaximum(point, height, converged=False)
 
 
 def jacobian(function: Callable[[Floats], Floats], point: Floats, rough: bool = False) -> Floats:
@@ -222,7 +222,7 @@ def _newton_onto_limits(problem: Problem, point: Floats) -> Floats:
     return point
 
 
-def _is_summit(problem: Problem, point: Floats) -> bool:
+def _is_local_maximum(problem: Problem, point: Floats) -> bool:
     """Say whether nothing is to be gained along the steepest direction that the limits leave open."""
     gradient, basis = _gradient_and_basis(problem, point)
     axes = np.eye(len(point))

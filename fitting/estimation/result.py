@@ -33,7 +33,7 @@ class Fit:
 
     @property
     def _unshifted(self) -> Distribution:
-        """The law of the deviation from an offset, on which limits act."""
+        """The distribution of the deviation from an offset, on which limits act."""
         return family_named(self.family).build(self.parameters)
 
     @property

@@ -13,7 +13,7 @@ from scipy.optimize import nnls
 
 from fitting.logspace import Floats
 
-_REACH = 2.0  # as in a round of `climb`
+_REACH = 2.0  # as in a round of `maximize`
 _MAX_STEPS = 60
 _ON_WALL = 1e-6
 _SAME_PLACE = 0.05

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fitting.errors import InfeasibleError, NoSolutionError
 from fitting.estimation.likelihood import CellLikelihood
-from fitting.estimation.maximize import Problem, Summit, climb
+from fitting.estimation.maximize import LocalMaximum, Problem, maximize
 from fitting.estimation.scores import Scores, has_scores
 from fitting.estimation.scoring import Ends, Region, ascend
 from fitting.estimation.space import Range, SearchSpace
@@ -83,8 +83,8 @@ class Search:
         if (agreed := self._agreed_start(space, points)) is not None:
             points = agreed[None]
         elif len(points) > 1:
-            points = np.array(_contenders([climb(problem, point, rough=True) for point in points]))
-        summits = [summit for point in points if (summit := climb(problem, point))]
+            points = np.array(_contenders([maximize(problem, point, rough=True) for point in points]))
+        summits = [summit for point in points if (summit := maximize(problem, point))]
         if not summits:
             raise InfeasibleError(f"No {self.family.name} model was found that meets the limits and bounds.")
         summits += self._higher_neighbour(space, problem, max(summits, key=lambda summit: summit.height))
@@ -134,7 +134,7 @@ class Search:
             return None
         return ascend(Scores(self.likelihood, space), counts, starts, region, tolerance)
 
-    def _higher_neighbour(self, space: SearchSpace, problem: Problem, summit: Summit) -> list[Summit]:
+    def _higher_neighbour(self, space: SearchSpace, problem: Problem, summit: LocalMaximum) -> list[LocalMaximum]:
         """Return a higher maximum at a nearby `mu`, if one is found.
 
         A density with a cusp or a hole at `mu` gives the likelihood a ripple for every cell that `mu` crosses.
@@ -153,9 +153,9 @@ class Search:
         others = [i for i in peaks if abs(i - own) > 1 or heights[i] > summit.height]
         contenders = [i for i in others if heights[i] > summit.height - _RIPPLE_DEPTH]
         best_first = sorted(contenders, key=lambda i: -heights[i])[:_FINISHED_STARTS]
-        rough = [climb(problem, points[i], rough=True) for i in best_first]
+        rough = [maximize(problem, points[i], rough=True) for i in best_first]
         higher = [found for found in rough if found and found.height > summit.height]
-        finished = [climb(problem, point) for point in _contenders([*higher])]
+        finished = [maximize(problem, point) for point in _contenders([*higher])]
         return [found for found in finished if found]
 
     def _centres(self) -> list[float]:
@@ -220,7 +220,7 @@ class Search:
         )
 
 
-def _contenders(climbs: list[Summit | None]) -> list[Floats]:
+def _contenders(climbs: list[LocalMaximum | None]) -> list[Floats]:
     """Return the ends of the highest rough climbs, leaving out those that reached the same place."""
     summits = sorted((summit for summit in climbs if summit), key=lambda summit: -summit.height)
     chosen: list[Floats] = []

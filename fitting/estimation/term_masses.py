@@ -1,4 +1,4 @@
-"""The mass that a generalized error law puts in each cell, with its slopes, for many sets of parameters at once.
+"""The mass of a generalized error distribution in each cell, with its slopes, for many sets of parameters at once.
 
 The density is exp(-|z|^k) / (2 Gamma(1 + 1/k)), with z = (x - mu) / b. Rows are sets of parameters, and columns cells.
 """

@@ -8,7 +8,7 @@ from scipy import special
 from fitting.logspace import Floats
 
 _TRIAL_K = np.geomspace(0.15, 20, 80)
-# mean|x| / r.m.s. of the generalized error law, which rises with k
+# mean|x| / r.m.s. of the generalized error distribution, which rises with k
 _MEAN_TO_RMS = np.exp(
     special.gammaln(2 / _TRIAL_K) - (special.gammaln(1 / _TRIAL_K) + special.gammaln(3 / _TRIAL_K)) / 2
 )

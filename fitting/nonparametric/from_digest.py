@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from fitting.cells.digests.digest import END_POINTS, MOST_UNITS, POOLS, Digest
-from fitting.cells.digests.weighted_bins import Atoms
+from fitting.cells.digests.weighted_bins import WeightedBins
 from fitting.logspace import Floats
 from fitting.nonparametric.grouped import Mask, Points
-from fitting.nonparametric.shares import Tally
+from fitting.nonparametric.shares import ClusterTotals
 
 _ON_EDGE = 1 + 1e-12
 _OUTLYING = 5.0  # standard deviations
@@ -22,7 +22,7 @@ class DigestedSample(Points):
     """Lengths are those of the digest times `scale`. A true value lies within half a `step` of the recorded one."""
 
     digest: Digest
-    atoms: Atoms
+    atoms: WeightedBins
     scale: float = 1.0
     step: float = 0.0
     unsigned: bool = False
@@ -53,7 +53,7 @@ class DigestedSample(Points):
     def count(self, chosen: Mask) -> int:
         return round(float(self.atoms.count[chosen].sum()))
 
-    def tally(self, chosen: Mask) -> Tally:
+    def tally(self, chosen: Mask) -> ClusterTotals:
         """Exact where the chosen points are all known, as those of a rare event are."""
         if (keys := self._keys_of(chosen)) is None:
             return self._tally_of(chosen.astype(float))
@@ -79,7 +79,7 @@ class DigestedSample(Points):
         excess = float(pools.max() - np.median(pools))
         return max(float(units.sizes.max()), excess + chance if units.share < 1 and excess > chance else 0.0)
 
-    def _by_unit(self, totals: Floats, is_count: bool) -> Tally:
+    def _by_unit(self, totals: Floats, is_count: bool) -> ClusterTotals:
         """`totals` are those of the units that have any."""
         units = self.digest.units
         largest = max(self._largest_unit, totals.max(initial=0))
@@ -88,7 +88,7 @@ class DigestedSample(Points):
         levels, repeats = np.unique(totals / largest, return_counts=True)
         repeats = np.r_[max(count - len(totals), 0), repeats].astype(float)
         held = repeats > 0
-        return Tally(
+        return ClusterTotals(
             np.r_[0.0, levels][held], repeats[held], self.size / (largest * repeats.sum()), is_count and largest == 1
         )
 
@@ -104,7 +104,7 @@ class DigestedSample(Points):
     def _mean(self, values: Floats) -> float:
         return float(np.average(values, weights=self.atoms.count))
 
-    def _tally_of(self, values: Floats) -> Tally:
+    def _tally_of(self, values: Floats) -> ClusterTotals:
         """Few units are about as good as their pools. For many, suppose the worst: the total lies in the fewest."""
         if self.unit_count > _MANY_UNITS:
             full, rest = divmod(float(values @ self.atoms.count), self._largest_unit)
@@ -113,7 +113,7 @@ class DigestedSample(Points):
             levels, repeats = np.r_[some.levels, 1.0], np.r_[some.repeats[0] - full, some.repeats[1:], full]
             return replace(some, levels=levels[repeats > 0], repeats=repeats[repeats > 0])
         sizes = self.atoms.pool_totals(np.ones(len(values)))
-        return Tally.of(self.atoms.pool_totals(values)[sizes > 0], sizes[sizes > 0])
+        return ClusterTotals.of(self.atoms.pool_totals(values)[sizes > 0], sizes[sizes > 0])
 
 
 def units_beyond(digest: Digest, distance: float) -> int:

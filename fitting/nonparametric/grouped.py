@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fitting.limits import Moment
 from fitting.logspace import Floats
-from fitting.nonparametric.shares import Tally
+from fitting.nonparametric.shares import ClusterTotals
 
 Mask = NDArray[np.bool_]
 
@@ -41,7 +41,7 @@ class Points(ABC):
     def count(self, chosen: Mask) -> int: ...
 
     @abstractmethod
-    def tally(self, chosen: Mask) -> Tally:
+    def tally(self, chosen: Mask) -> ClusterTotals:
         """Count the chosen points of each unit."""
 
     @abstractmethod
@@ -60,7 +60,7 @@ class Points(ABC):
     def _mean(self, values: Floats) -> float: ...
 
     @abstractmethod
-    def _tally_of(self, values: Floats) -> Tally: ...
+    def _tally_of(self, values: Floats) -> ClusterTotals: ...
 
     def moment(self, moment: Moment) -> float:
         """Return the sample's own value. Unsigned values are taken as if they all lay on one side."""
@@ -133,9 +133,9 @@ class GroupedSample(Points):
     def count(self, chosen: Mask) -> int:
         return int(np.count_nonzero(chosen))
 
-    def tally(self, chosen: Mask) -> Tally:
+    def tally(self, chosen: Mask) -> ClusterTotals:
         totals = np.bincount(self.unit[chosen], minlength=len(self.sizes)).astype(float)
-        return Tally.of(totals, self.sizes, binomial=self._is_one_value_a_unit)
+        return ClusterTotals.of(totals, self.sizes, binomial=self._is_one_value_a_unit)
 
     def units_among(self, chosen: Mask) -> int:
         return int(np.count_nonzero(np.bincount(self.unit[chosen])))
@@ -147,8 +147,8 @@ class GroupedSample(Points):
     def _mean(self, values: Floats) -> float:
         return float(values.mean())
 
-    def _tally_of(self, values: Floats) -> Tally:
-        return Tally.of(np.bincount(self.unit, weights=values).astype(float), self.sizes)
+    def _tally_of(self, values: Floats) -> ClusterTotals:
+        return ClusterTotals.of(np.bincount(self.unit, weights=values).astype(float), self.sizes)
 
 
 def _combined(moment: Moment, mean: float, rms: float) -> float:

@@ -23,7 +23,7 @@ _MOST_UNITS = 10**15
 
 
 @dataclass(frozen=True, eq=False)
-class Tally:
+class ClusterTotals:
     """`repeats[i]` units have the total `levels[i]`, and `fill` is the mean size, both over the largest size.
 
     `binomial` says that each unit is one observation of 0 or 1, for which exact limits are known.
@@ -35,7 +35,7 @@ class Tally:
     binomial: bool
 
     @classmethod
-    def of(cls, totals: Floats, sizes: Floats, binomial: bool = False) -> "Tally":
+    def of(cls, totals: Floats, sizes: Floats, binomial: bool = False) -> "ClusterTotals":
         largest = sizes.max()
         levels, repeats = np.unique(np.minimum(totals / largest, 1.0), return_counts=True)
         return cls(levels, repeats.astype(float), float(sizes.sum() / (largest * len(sizes))), binomial)

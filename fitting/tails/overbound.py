@@ -1,4 +1,4 @@
-"""The narrowest zero-mean Gaussian or Laplace law whose tail lies above a given tail over a range."""
+"""The narrowest zero-mean Gaussian or Laplace distribution whose tail lies above a given tail over a range."""
 
 import math
 from collections.abc import Callable

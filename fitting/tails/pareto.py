@@ -1,4 +1,4 @@
-"""A generalized Pareto law fitted to the excesses over a threshold, with a shape of either sign."""
+"""A generalized Pareto distribution fitted to the excesses over a threshold, with a shape of either sign."""
 
 import math
 from dataclasses import dataclass

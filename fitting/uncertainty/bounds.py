@@ -12,7 +12,7 @@ from fitting.estimation.space import Range
 from fitting.families.family import Values
 from fitting.families.offsets import SPLIT, share_name, shares_of
 from fitting.logspace import Floats
-from fitting.uncertainty.local_likelihood import Surface
+from fitting.uncertainty.local_likelihood import LocalLikelihood
 from fitting.uncertainty.profile import Quantity, farthest
 from fitting.uncertainty.quantities import concentration, gradient_of, humps, insides, share_odds, tail_weights
 from fitting.uncertainty.resampling import Bootstrap, Mapper
@@ -42,7 +42,7 @@ class Bounds:
 
 
 def bounds_of(
-    surface: Surface,
+    surface: LocalLikelihood,
     method: Method = "profile",
     replicates: int = 0,
     seed: int = 0,
@@ -122,7 +122,7 @@ def _coordinate(index: int, side: int) -> Quantity:
     return lambda point: side * float(point[index])
 
 
-def _end(surface: Surface, index: int, side: int, point: Floats | None) -> float | None:
+def _end(surface: LocalLikelihood, index: int, side: int, point: Floats | None) -> float | None:
     """Return an interval's end. Where the search failed or met the edge of its range, the data set none."""
     parameter = surface.space.free[index]
     edge = (surface.problem.upper if side > 0 else surface.problem.lower)[index]
@@ -133,7 +133,7 @@ def _end(surface: Surface, index: int, side: int, point: Floats | None) -> float
     return float(side > 0) if stated is None and parameter.kind == "weight" else stated
 
 
-def _past_the_floor(surface: Surface, densest: Floats) -> list[dict[str, float]]:
+def _past_the_floor(surface: LocalLikelihood, densest: Floats) -> list[dict[str, float]]:
     """A core is searched no narrower than the cells, but where it stops there it may be far narrower."""
     if not (surface.search.likelihood.resolution and surface.search.family.core) or "sigma" in surface.search.bounds:
         return []
@@ -144,14 +144,14 @@ def _past_the_floor(surface: Surface, densest: Floats) -> list[dict[str, float]]
     return [{**values, "sigma": values["sigma"] / 1000}]
 
 
-def _of_sample(surface: Surface) -> Surface:
+def _of_sample(surface: LocalLikelihood) -> LocalLikelihood:
     """Return the surface without the events."""
     sample = surface.tally.sample or surface.tally
     likelihood = CellLikelihood(sample.cells, surface.search.family.offsets)
-    return Surface(replace(surface.search, likelihood=likelihood), surface.values(surface.point), sample)
+    return LocalLikelihood(replace(surface.search, likelihood=likelihood), surface.values(surface.point), sample)
 
 
-def _share_end(surface: Surface, index: int, side: int, point: Floats | None) -> float:
+def _share_end(surface: LocalLikelihood, index: int, side: int, point: Floats | None) -> float:
     if point is None:
         return float(side > 0)
     share = shares_of(surface.values(point))[index]
@@ -159,7 +159,7 @@ def _share_end(surface: Surface, index: int, side: int, point: Floats | None) ->
     return (share if share > 1e-6 else 0.0) if side < 0 else 1.0 if share > 1 - 1e-6 else max(share, missed)
 
 
-def _core_alone(surface: Surface) -> Values | None:
+def _core_alone(surface: LocalLikelihood) -> Values | None:
     """Return the fit of a mixture's core, if the tail adds no more than chance gives correlated points."""
     search = surface.search
     names = [parameter.name for parameter in surface.space.free]

@@ -8,17 +8,17 @@ from scipy import special
 from fitting.estimation.maximize import jacobian
 from fitting.logspace import Floats
 from fitting.uncertainty.influence import Influence
-from fitting.uncertainty.local_likelihood import Surface
+from fitting.uncertainty.local_likelihood import LocalLikelihood
 
 _THRESHOLDS_A_SIDE = 10
 # The test stops where this many groups still reach further. Past there, the counts are far from Gaussian.
 _GROUPS_BEYOND = 15
 _DRAWS = 4000
-_SMALLEST = 1 / _DRAWS  # no p-value is stated more finely than the simulation of the null law allows
+_SMALLEST = 1 / _DRAWS  # no p-value is stated more finely than the simulation of the null distribution allows
 _FARTHEST_SHARE = 0.1
 
 
-def p_value(surface: Surface, seed: int) -> float | None:
+def p_value(surface: LocalLikelihood, seed: int) -> float | None:
     """Return the chance of a misfit this large if the family is right, or None if the data cannot test it.
 
     Two tests share the error rate: one of the shape where many groups reach, and one of the farthest point.
@@ -29,21 +29,21 @@ def p_value(surface: Surface, seed: int) -> float | None:
     return min(farthest, shape / (1 - _FARTHEST_SHARE), 1.0)
 
 
-def _of_farthest_point(surface: Surface) -> float:
+def _of_farthest_point(surface: LocalLikelihood) -> float:
     """Bound the chance of any point so far out by the sum over the points, which holds under any correlation."""
-    likelihood, law = surface.search.likelihood, surface.search.family.build(surface.values(surface.point))
+    likelihood, distribution = surface.search.likelihood, surface.search.family.build(surface.values(surface.point))
     highest, lowest = likelihood.lower.max(), likelihood.upper.min()
-    log_tail = float(likelihood.view.log_above(law, highest, likelihood.folded))
+    log_tail = float(likelihood.view.log_above(distribution, highest, likelihood.folded))
     if not likelihood.folded:
-        log_tail = math.log(2) + min(log_tail, float(likelihood.view.log_below(law, lowest)))
+        log_tail = math.log(2) + min(log_tail, float(likelihood.view.log_below(distribution, lowest)))
     return max(math.exp(log_tail) * float(likelihood.count.sum()) / surface.tally.repeats, _SMALLEST * _FARTHEST_SHARE)
 
 
-def _of_shape(surface: Surface, seed: int) -> float | None:
+def _of_shape(surface: LocalLikelihood, seed: int) -> float | None:
     """Test the exceedances at thresholds across the sample.
 
     The statistic is Anderson and Darling's, at thresholds evenly spaced in log odds so that each decade of
-    the tail counts alike. Its null law comes from each group's residuals, less what the fit absorbs of them.
+    the tail counts alike. Its null distribution comes from each group's residuals, less what the fit absorbs of them.
     """
     likelihood, pooled = surface.search.likelihood, surface.tally.pooled
     thresholds = _thresholds(surface)
@@ -51,14 +51,14 @@ def _of_shape(surface: Surface, seed: int) -> float | None:
         return None
 
     def expected(point: Floats) -> Floats:
-        law = surface.search.family.build(surface.space.values(point))
-        return np.exp(likelihood.view.log_above(law, thresholds, likelihood.folded))
+        distribution = surface.search.family.build(surface.space.values(point))
+        return np.exp(likelihood.view.log_above(distribution, thresholds, likelihood.folded))
 
     sizes, share = pooled.sum(axis=1), expected(surface.point)
     above = pooled @ (likelihood.lower[:, None] >= thresholds).astype(float)
     residuals = (above - np.outer(sizes, share)) / sizes.sum()
     moves = np.linalg.solve(surface.information, surface.group_scores.T).T
-    noise = Surface.centred(residuals, sizes) - moves @ jacobian(expected, surface.point).T
+    noise = LocalLikelihood.centred(residuals, sizes) - moves @ jacobian(expected, surface.point).T
     middle = share + residuals.sum(axis=0) / 2  # between model and data, so that neither alone sets a weight
     weight = 1 / np.sqrt(middle * (1 - middle))
     statistic = np.sum((residuals.sum(axis=0) * weight) ** 2)
@@ -70,7 +70,7 @@ def _of_shape(surface: Surface, seed: int) -> float | None:
     return float((np.sum(null >= statistic) + 1) / (_DRAWS + 1))
 
 
-def _thresholds(surface: Surface) -> Floats:
+def _thresholds(surface: LocalLikelihood) -> Floats:
     """Return cell edges that span the sample, and that no cell lies across."""
     likelihood, pooled = surface.search.likelihood, surface.tally.pooled
     order = np.argsort(likelihood.lower, kind="stable")

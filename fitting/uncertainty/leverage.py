@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from fitting.uncertainty.local_likelihood import Surface
+from fitting.uncertainty.local_likelihood import LocalLikelihood
 from fitting.uncertainty.quantities import gradient_of, tail_weights
 from fitting.uncertainty.resampling import refit
 
 _GROUPS_TRIED = 3  # for each way of being influential
 
 
-def tail_groups(surface: Surface, has_tail: bool) -> int:
+def tail_groups(surface: LocalLikelihood, has_tail: bool) -> int:
     """Count the groups with a point in the largest 1%, or in a mixture's tail if those are fewer."""
     likelihood, family, values = surface.search.likelihood, surface.search.family, surface.values(surface.point)
     counts = surface.tally.counts[: surface.tally.sample_rows]
@@ -19,9 +19,9 @@ def tail_groups(surface: Surface, has_tail: bool) -> int:
     before = np.cumsum(in_cell[farthest_first]) - in_cell[farthest_first]
     sets = [farthest_first[before < 0.01 * in_cell.sum()]]
     if has_tail and family.tail and values["alpha"] > 0:
-        law, tail = family.build(values), family.tail.build(values)
+        distribution, tail = family.build(values), family.tail.build(values)
         log_tail = math.log(values["alpha"]) + likelihood.log_probabilities(tail)
-        log_tail += likelihood.log_kept(tail) - likelihood.log_kept(law)
+        log_tail += likelihood.log_kept(tail) - likelihood.log_kept(distribution)
         sets.append(np.flatnonzero(log_tail - surface.log_probabilities > math.log(0.5)))
     if surface.tally.assumed_groups:  # the fewest that can hold those points
         return math.ceil(
@@ -30,7 +30,7 @@ def tail_groups(surface: Surface, has_tail: bool) -> int:
     return min(int(np.count_nonzero(counts[:, cells].sum(axis=1))) for cells in sets)
 
 
-def without_each(surface: Surface) -> dict[int, dict[str, float]]:
+def without_each(surface: LocalLikelihood) -> dict[int, dict[str, float]]:
     """Return the fit without each of the groups that are likeliest to move its far tail."""
     counts = surface.tally.counts[: surface.tally.sample_rows]
     # A group that carries the tail alone has a small score, so the groups that reach farthest are tried too.
@@ -44,7 +44,7 @@ def without_each(surface: Surface) -> dict[int, dict[str, float]]:
     return {group: surface.values(point) for group, point in fits.items() if point is not None}
 
 
-def _distances(surface: Surface) -> np.typing.NDArray[np.float64]:
+def _distances(surface: LocalLikelihood) -> np.typing.NDArray[np.float64]:
     likelihood, centre = surface.search.likelihood, surface.values(surface.point)["mu"]
     lines = centre + np.array(surface.search.family.offsets or [0.0])[:, None]
     return np.asarray(np.maximum(likelihood.lower - lines, lines - likelihood.upper).min(axis=0))

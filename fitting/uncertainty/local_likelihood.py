@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
-from fitting.cells.cluster_counts import Tally
+from fitting.cells.cluster_counts import ClusterCounts
 from fitting.estimation.maximize import jacobian
 from fitting.estimation.search import Search
 from fitting.families.family import Values
@@ -17,10 +17,10 @@ _STEP = 1e-3
 _ON_WALL = 1e-5
 
 
-class Surface:
+class LocalLikelihood:
     """A fit in the coordinates of its search, with the scores of each group."""
 
-    def __init__(self, search: Search, values: Values, tally: Tally) -> None:
+    def __init__(self, search: Search, values: Values, tally: ClusterCounts) -> None:
         self.search, self.tally = search, tally
         self.space = search.space()
         self.problem = search.problem(self.space)
@@ -50,17 +50,17 @@ class Surface:
     @cached_property
     def _views(self) -> list[tuple[Floats, Floats]]:
         """Return the inverse information and the groups' moves: in all directions, and along any active limits."""
-        views = [self._view(np.eye(len(self.point)), self.information)]
+        views = [self._observation(np.eye(len(self.point)), self.information)]
         active = self.problem.equality | (self.problem.slacks(self.point) < _ON_WALL)
         if active.any():
             normals = jacobian(self.problem.slacks, self.point)[active]
             pull = np.linalg.lstsq(normals.T, -self.problem.count @ self.scores)[0]
             bent = self._curvature(lambda p: self.drop(p) / 2 - float(pull @ self.problem.slacks(p)[active]))
             if (along := linalg.null_space(normals)).size:
-                views.append(self._view(along, bent))
+                views.append(self._observation(along, bent))
         return views
 
-    def _view(self, basis: Floats, information: Floats) -> tuple[Floats, Floats]:
+    def _observation(self, basis: Floats, information: Floats) -> tuple[Floats, Floats]:
         inverse = np.linalg.inv(self._positive(basis.T @ information @ basis, basis.T @ self._outer @ basis))
         # A fit bends towards the groups that carry it, which hides their scores. Leaving each out undoes that.
         scores, size = self.scores @ basis, basis.shape[1]

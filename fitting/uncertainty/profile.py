@@ -9,7 +9,7 @@ from scipy import linalg, optimize
 
 from fitting.estimation.maximize import jacobian
 from fitting.logspace import Floats
-from fitting.uncertainty.local_likelihood import Surface
+from fitting.uncertainty.local_likelihood import LocalLikelihood
 
 Quantity = Callable[[Floats], float]
 
@@ -17,7 +17,7 @@ _ATTEMPTS = 4
 _TOLERANCE = 2e-3  # of the distance to the bound
 
 
-def farthest(surface: Surface, quantity: Quantity, drop: float) -> Floats | None:
+def farthest(surface: LocalLikelihood, quantity: Quantity, drop: float) -> Floats | None:
     """Return the point with the highest quantity among those that lose at most `drop`, or None on failure.
 
     This is the end of the profile interval, found in one search in place of a fit at each trial value.
@@ -44,7 +44,7 @@ def farthest(surface: Surface, quantity: Quantity, drop: float) -> Floats | None
 
 
 def _push(
-    surface: Surface,
+    surface: LocalLikelihood,
     quantity: Quantity,
     room: Callable[[Floats], Floats],
     equality: np.typing.NDArray[np.bool_],
@@ -100,7 +100,7 @@ def _push(
     return point_at(result.x), bool(result.success)
 
 
-def _last_inside(surface: Surface, point: Floats, drop: float) -> Floats:
+def _last_inside(surface: LocalLikelihood, point: Floats, drop: float) -> Floats:
     """Return a point near where the line from the fit to this point leaves the region."""
     inside, outside = 0.0, 1.0
     for _ in range(12):

@@ -10,26 +10,26 @@ from fitting.distributions.mixture import Distribution, weighted_components
 from fitting.estimation.maximize import jacobian
 from fitting.families.offsets import shares_of
 from fitting.logspace import Floats
-from fitting.uncertainty.local_likelihood import Surface
+from fitting.uncertainty.local_likelihood import LocalLikelihood
 from fitting.uncertainty.profile import Quantity
 
 
-def gradient_of(quantity: Quantity, surface: Surface) -> Floats:
+def gradient_of(quantity: Quantity, surface: LocalLikelihood) -> Floats:
     gradient = jacobian(lambda point: np.array([quantity(point)]), surface.point)[0]
     return gradient if gradient.any() else np.ones(len(gradient))  # it depends on fixed parameters alone
 
 
-def _centred(surface: Surface, point: Floats) -> Distribution:
+def _centred(surface: LocalLikelihood, point: Floats) -> Distribution:
     return surface.search.family.unshifted.build({**surface.space.values(point), "mu": 0.0})
 
 
-def _about_centre(surface: Surface, measure: Callable[..., float]) -> Quantity:
+def _about_centre(surface: LocalLikelihood, measure: Callable[..., float]) -> Quantity:
     return lambda point: measure(_centred(surface, point))
 
 
-def tail_weights(surface: Surface, probabilities: tuple[float, ...]) -> list[Quantity]:
+def tail_weights(surface: LocalLikelihood, probabilities: tuple[float, ...]) -> list[Quantity]:
     """Return quantities that rise with the tail at each probability's distance from the centre, on each side."""
-    law = surface.search.family.unshifted.build({**surface.values(surface.point), "mu": 0.0})
+    distribution = surface.search.family.unshifted.build({**surface.values(surface.point), "mu": 0.0})
 
     def of_side(side: Distribution, mirrored: bool) -> list[Quantity]:
         distances = np.maximum(side.isf(np.array(probabilities)), 0.0)
@@ -45,17 +45,19 @@ def tail_weights(surface: Surface, probabilities: tuple[float, ...]) -> list[Qua
 
         return [weight(rung) for rung in range(len(distances))]
 
-    return of_side(law, False) + ([] if surface.search.family.unshifted.symmetric else of_side(law.mirrored(), True))
+    return of_side(distribution, False) + (
+        [] if surface.search.family.unshifted.symmetric else of_side(distribution.mirrored(), True)
+    )
 
 
-def concentration(surface: Surface) -> Quantity:
+def concentration(surface: LocalLikelihood) -> Quantity:
     """Two aircraft with no separation overlap most when their errors are smallest."""
-    law = surface.search.family.unshifted.build({**surface.values(surface.point), "mu": 0.0})
-    half_width = float(law.isf(0.25) - law.ppf(0.25)) / 2
+    distribution = surface.search.family.unshifted.build({**surface.values(surface.point), "mu": 0.0})
+    half_width = float(distribution.isf(0.25) - distribution.ppf(0.25)) / 2
     return _about_centre(surface, lambda d: float(d.log_between(-half_width, half_width)))
 
 
-def share_odds(surface: Surface, index: int, side: int) -> Quantity:
+def share_odds(surface: LocalLikelihood, index: int, side: int) -> Quantity:
     """Return the log odds of the share on one offset, times `side`."""
 
     def odds(point: Floats) -> float:
@@ -66,13 +68,13 @@ def share_odds(surface: Surface, index: int, side: int) -> Quantity:
     return odds
 
 
-def humps(surface: Surface) -> list[Quantity]:
+def humps(surface: LocalLikelihood) -> list[Quantity]:
     """Return the density at each mode to the right of the centre, such as a separated tail has."""
-    law = surface.search.family.unshifted.build({**surface.values(surface.point), "mu": 0.0})
-    return [_density_at(surface, part.mu) for _, part in weighted_components(law) if part.mu > 0]
+    distribution = surface.search.family.unshifted.build({**surface.values(surface.point), "mu": 0.0})
+    return [_density_at(surface, part.mu) for _, part in weighted_components(distribution) if part.mu > 0]
 
 
-def insides(surface: Surface) -> list[Quantity]:
+def insides(surface: LocalLikelihood) -> list[Quantity]:
     """Return the density inside a tail that is far wider than its core. A narrower tail raises it, not a wider."""
     values = surface.values(surface.point)
     if not (surface.search.family.tail and values["alpha"] and values["tail_scale"] > 10 * values["sigma"]):
@@ -80,5 +82,5 @@ def insides(surface: Surface) -> list[Quantity]:
     return [_density_at(surface, x) for x in (8 * values["sigma"], values["tail_scale"])]
 
 
-def _density_at(surface: Surface, x: float) -> Quantity:
+def _density_at(surface: LocalLikelihood, x: float) -> Quantity:
     return _about_centre(surface, lambda d: float(d.logpdf(x)))

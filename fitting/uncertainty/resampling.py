@@ -9,13 +9,13 @@ from scipy import special
 
 from fitting.cells.cells import Cells
 from fitting.estimation.estimate import prepare
-from fitting.estimation.maximize import Problem, climb
+from fitting.estimation.maximize import Problem, maximize
 from fitting.estimation.space import Range
 from fitting.families.family import Values
 from fitting.limits import Limit
 from fitting.logspace import Floats
 from fitting.uncertainty.influence import Influence
-from fitting.uncertainty.local_likelihood import Surface
+from fitting.uncertainty.local_likelihood import LocalLikelihood
 from fitting.uncertainty.profile import Quantity
 
 Refits = list[Floats | None]
@@ -24,7 +24,7 @@ Mapper = Callable[[Callable[["Batch"], Refits], Sequence["Batch"]], Iterable[Ref
 
 _BATCH = 50
 _DRAWN_AT_ONCE = 5000  # bounds the memory that the replicates' counts take
-_LEFT_TO_GAIN = 1e-6  # in log-likelihood, a tenth of what `climb` accepts
+_LEFT_TO_GAIN = 1e-6  # in log-likelihood, a tenth of what `maximize` accepts
 _NEAR = 1.0  # in a coordinate. A replicate that goes further may have passed another maximum.
 
 
@@ -46,7 +46,7 @@ def refit(problem: Problem, start: Floats, count: Floats) -> Floats | None:
     """Return the maximum for other counts that is nearest to the fit, or None if it does not converge."""
     if np.count_nonzero(count) <= len(start):
         return None
-    summit = climb(replace(problem, count=count), start)
+    summit = maximize(replace(problem, count=count), start)
     return summit.point if summit and summit.converged else None
 
 
@@ -64,7 +64,7 @@ def refit_batch(batch: Batch) -> Refits:
     return [settled[i] if i in settled else refit(problem, batch.start, row) for i, row in enumerate(batch.counts)]
 
 
-def draw_batches(surface: Surface, replicates: int, rng: np.random.Generator) -> list[Batch]:
+def draw_batches(surface: LocalLikelihood, replicates: int, rng: np.random.Generator) -> list[Batch]:
     """Draw whole groups with replacement. All chance is spent here, so it does not matter where a batch runs."""
     search, pooled = surface.search, surface.tally.pooled
     groups, family = pooled.shape[0], search.family
@@ -77,7 +77,7 @@ def draw_batches(surface: Surface, replicates: int, rng: np.random.Generator) ->
 class Bootstrap:
     """Fits to samples of whole groups, drawn with replacement."""
 
-    def __init__(self, surface: Surface, replicates: int, seed: int, mapper: Mapper = map) -> None:
+    def __init__(self, surface: LocalLikelihood, replicates: int, seed: int, mapper: Mapper = map) -> None:
         rng = np.random.default_rng(seed)
         self._surface, self._points = surface, list[Floats]()
         for first in range(0, replicates, _DRAWN_AT_ONCE):

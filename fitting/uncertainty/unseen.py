@@ -8,14 +8,14 @@ from scipy import optimize
 from fitting.cells.events import Events
 from fitting.families.family import Values
 from fitting.logspace import Floats
-from fitting.uncertainty.local_likelihood import Surface
+from fitting.uncertainty.local_likelihood import LocalLikelihood
 
 _MOST_WIDTHS = 40
 WIDEST_TAIL = 1024  # times the distance past which sizes are not known
 _LOG_ALPHAS = np.arange(-27.0, 0.0).tolist()
 
 
-def unseen_tails(surface: Surface, core: Values) -> list[dict[str, float]]:
+def unseen_tails(surface: LocalLikelihood, core: Values) -> list[dict[str, float]]:
     """Return tails of every width, each carried by as many whole groups as a sample can miss one time in 20."""
     fitted = surface.values(surface.point)
     alpha = -math.expm1(math.log(0.05) / surface.tally.groups)
@@ -24,7 +24,7 @@ def unseen_tails(surface: Surface, core: Values) -> list[dict[str, float]]:
     return [surface.values(surface.space.point(trial)) for trial in trials]
 
 
-def tails_of_each_width(surface: Surface, reach: float, cutoff: float) -> list[dict[str, float]]:
+def tails_of_each_width(surface: LocalLikelihood, reach: float, cutoff: float) -> list[dict[str, float]]:
     """Return for each width up to `reach` the heaviest tail that loses at most `cutoff`.
 
     Values known only to lie beyond a distance leave a long ridge between a tail's weight and its width. The
@@ -48,7 +48,7 @@ def tails_of_each_width(surface: Surface, reach: float, cutoff: float) -> list[d
     return found
 
 
-def tails_beside_events(surface: Surface, events: Events) -> list[dict[str, float]]:
+def tails_beside_events(surface: LocalLikelihood, events: Events) -> list[dict[str, float]]:
     """Return for each width the heaviest tail that the counts allow at 95%, whatever the fitted tail is like.
 
     The family has one tail, so its likelihood would let the sample's rule out a rarer and wider one.

@@ -8,7 +8,7 @@ import calib
 from calib.calibration.counting import Binning, count_sample
 from fitting.cells.observation import PLAIN
 from fitting.estimation.estimate import prepare
-from fitting.uncertainty.local_likelihood import Surface
+from fitting.uncertainty.local_likelihood import LocalLikelihood
 from fitting.uncertainty.resampling import draw_batches, refit_batch
 
 MODEL = "ged-de:k=1.6,sigma=0.2NM,alpha=0.05,tail_scale=0.6NM"
@@ -28,7 +28,7 @@ def our_replicates(sample: calib.Deviations, fitted: dict[str, float]) -> Floats
     """Return the replicates behind the public call, which keeps only their intervals."""
     counted = count_sample(sample, Binning(None, False, None, []), PLAIN, None, by_unit=True, flights=None, seed=SEED)
     assert counted.tally
-    surface = Surface(prepare(counted.cells, "ged-de", None, None), fitted, counted.tally)
+    surface = LocalLikelihood(prepare(counted.cells, "ged-de", None, None), fitted, counted.tally)
     fits = (
         fit for batch in draw_batches(surface, REPLICATES, np.random.default_rng(SEED)) for fit in refit_batch(batch)
     )

@@ -18,7 +18,7 @@ from fitting.cells.cluster_counts import tally
 from fitting.estimation.estimate import prepare
 from fitting.estimation.maximize import jacobian
 from fitting.logspace import Floats
-from fitting.uncertainty.local_likelihood import Surface
+from fitting.uncertainty.local_likelihood import LocalLikelihood
 
 POINTS_A_FLIGHT = 100
 SIZE_NM = 0.03
@@ -137,7 +137,7 @@ def _as_if_independent(
     values = frame.xtk_nm.to_numpy()
     cells, ties = bin_sample(values, None, None, False)
     search = prepare(cells, fitted.family, {}, {})
-    surface = Surface(search, fitted.parameters, tally(values, frame.flight.to_numpy(), cells, ties))
+    surface = LocalLikelihood(search, fitted.parameters, tally(values, frame.flight.to_numpy(), cells, ties))
     covariance = np.linalg.inv(surface.information)
     low, high = (surface.space.values(surface.point + side * 1.96 * np.sqrt(np.diag(covariance))) for side in (-1, 1))
 

@@ -20,7 +20,7 @@ _NOT_EQUATION_3 = "not eq. 3"
 
 
 @dataclass(frozen=True)
-class Case:
+class ModelVariant:
     row: Row
     ours: float
     entry_rate: float
@@ -68,7 +68,7 @@ def _equation_3(row: Row) -> tuple[float, float]:
     return factor * float(pairs * mean_overlap @ weights), factor * float(printed_pairs * mean_overlap @ weights)
 
 
-def _case(row: Row) -> Case:
+def _case(row: Row) -> ModelVariant:
     found = risk.airways(separation=f"{_SEPARATION_NM}NM", **_options(row))
     on_grid, with_printed_count = _equation_3(row)
     confirmed = math.isclose(found.value, on_grid, rel_tol=1e-3)
@@ -77,10 +77,10 @@ def _case(row: Row) -> Case:
         and not math.isclose(with_printed_count, float(row["collisions_per_h"]), rel_tol=0.01)
     }
     reason = explain(f"Qu Table {row['table']}, {_options(row)}", row["collisions_per_h"], found.value, reasons)
-    return Case(row, found.value, found.figures["entry_rate"].value, with_printed_count, reason)
+    return ModelVariant(row, found.value, found.figures["entry_rate"].value, with_printed_count, reason)
 
 
-def _table(cases: list[Case], number: str, inputs: dict[str, str]) -> str:
+def _table(cases: list[ModelVariant], number: str, inputs: dict[str, str]) -> str:
     lines = [
         [
             *(case.row[column] for column in inputs),

@@ -8,7 +8,7 @@ from scipy import stats
 
 from fitting import Moment
 from fitting.nonparametric.grouped import GroupedSample
-from fitting.nonparametric.shares import Tally
+from fitting.nonparametric.shares import ClusterTotals
 
 SURVEYS = 400
 # A true rate of 5% gives more misses than this once in a thousand runs.
@@ -17,7 +17,7 @@ MOST_MISSES = stats.binom.isf(1e-3, SURVEYS, 0.05)
 
 @pytest.mark.parametrize("flights", [1, 59, 299_572])
 def test_with_no_event_the_bound_is_the_exact_binomial_one(flights):
-    tally = Tally.of(np.zeros(flights), np.full(flights, 100.0))
+    tally = ClusterTotals.of(np.zeros(flights), np.full(flights, 100.0))
     assert tally.upper(0.05) == pytest.approx(1 - 0.05 ** (1 / flights), rel=1e-9)
     assert tally.lower(0.05) == 0
 
@@ -25,7 +25,7 @@ def test_with_no_event_the_bound_is_the_exact_binomial_one(flights):
 @pytest.mark.parametrize("flights", [5, 60, 200])
 @pytest.mark.parametrize("share", [0.01, 0.05, 0.5, 0.95])
 def test_the_exact_error_rate_when_flights_are_wholly_in_or_out(flights, share):
-    tallies = [Tally.of(1.0 * (np.arange(flights) < k), np.ones(flights)) for k in range(flights + 1)]
+    tallies = [ClusterTotals.of(1.0 * (np.arange(flights) < k), np.ones(flights)) for k in range(flights + 1)]
     chance = stats.binom.pmf(np.arange(flights + 1), flights, share)
     assert chance @ [tally.upper(0.05) < share for tally in tallies] <= 0.05
     assert chance @ [tally.lower(0.05) > share for tally in tallies] <= 0.05
@@ -57,7 +57,7 @@ def test_each_bound_misses_at_most_one_time_in_twenty(survey):
     rng, too_low, too_high = np.random.default_rng(1), 0, 0
     for _ in range(SURVEYS):
         totals, sizes, truth = survey(rng)
-        tally = Tally.of(1.0 * totals, 1.0 * sizes)
+        tally = ClusterTotals.of(1.0 * totals, 1.0 * sizes)
         too_low += tally.upper(0.05) < truth
         too_high += tally.lower(0.05) > truth
     assert max(too_low, too_high) <= MOST_MISSES

@@ -10,18 +10,18 @@ import fitting
 from fitting import Beyond, Limit
 from fitting.cells.binning import bin_sample
 from fitting.cells.cluster_counts import tally
-from fitting.cells.observation import PLAIN, View
+from fitting.cells.observation import PLAIN, ObservationModel
 from fitting.estimation import search as search_module
 from fitting.estimation.estimate import estimate, prepare
 from fitting.estimation.scores import Scores
 from fitting.families import FAMILIES
 from fitting.uncertainty import resampling
-from fitting.uncertainty.local_likelihood import Surface
+from fitting.uncertainty.local_likelihood import LocalLikelihood
 from fitting.uncertainty.resampling import Bootstrap, draw_batches, refit, refit_batch
 
 TRUTH = {"mu": 0.05, "k": 1.6, "sigma": 0.2, "alpha": 0.08, "tail_scale": 0.6}
 WITH_TERMS = [name for name, family in FAMILIES.items() if family.terms]
-CUT = View(-1.5, 2.0)
+CUT = ObservationModel(-1.5, 2.0)
 
 
 def survey(flights=300, seed=0, view=PLAIN, folded=False, step=None, **changes):
@@ -32,7 +32,7 @@ def survey(flights=300, seed=0, view=PLAIN, folded=False, step=None, **changes):
     kept = (view.lowest < values) & (values < view.highest)
     cells, ties = bin_sample(values[kept], step, None, folded)
     flight = np.unique(np.arange(flights).repeat(10)[kept], return_inverse=True)[1]
-    return tally(values[kept], flight, replace(cells, _view=view), ties)
+    return tally(values[kept], flight, replace(cells, _observation=view), ties)
 
 
 @pytest.mark.parametrize("kind", [{}, {"folded": True}, {"view": CUT}, {"step": 0.25}], ids=str)
@@ -73,7 +73,7 @@ def surface_of(counts, limits=(), fix=None):
     search = prepare(counts.cells, "ged-de", fix, None)
     fit = estimate(search, limits)
     assert len(fit.active) == len(limits)
-    return Surface(replace(search, limits=limits), fit.parameters, counts)
+    return LocalLikelihood(replace(search, limits=limits), fit.parameters, counts)
 
 
 CASES = {

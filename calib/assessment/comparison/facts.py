@@ -82,8 +82,8 @@ def _facts(file: ParameterFile, unit: units.LengthUnit) -> dict[str, str]:
     model, data, limits = file.free_model or file.model, file.data, file.constraints
     facts: dict[str, object] = {"family": model.family, "unit": file.unit, "offsets": length(*model.offsets or ())}
     for group in model.altimetry or ():
-        law = rescaled(Model(**group.model.model_dump()), units.factor(file.unit, unit))
-        facts[f"altimetry {group.name}"] = f"{group.share:.6g} of {write_inline(law, unit)}"
+        distribution = rescaled(Model(**group.model.model_dump()), units.factor(file.unit, unit))
+        facts[f"altimetry {group.name}"] = f"{group.share:.6g} of {write_inline(distribution, unit)}"
     facts["inputs"] = ", ".join(dict.fromkeys(f"{one.name} ({one.sha256[:8]})" for one in _inputs(file)))
     if data:
         facts |= {

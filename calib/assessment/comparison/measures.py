@@ -11,7 +11,7 @@ from calib.core import units
 from calib.core.quantity import Quantity
 from calib.evidence.bounds import has_bound
 from calib.parameters.calibration import Calibration
-from calib.parameters.distributions import law_of, member_law, rescaled
+from calib.parameters.distributions import distribution_of, member_distribution, rescaled
 from calib.parameters.schema import Model
 from fitting.distributions.mixture import Distribution, weighted_components
 
@@ -21,28 +21,28 @@ _Measure = Callable[[Model], float]
 
 
 def rms(fit: Calibration) -> Estimate:
-    return _estimate(fit, lambda model: math.log(law_of(model).rms()))
+    return _estimate(fit, lambda model: math.log(distribution_of(model).rms()))
 
 
 def distance_95(fit: Calibration) -> Estimate:
     # Many flights reach this far, even where few are behind the tail.
-    return _estimate(fit, lambda model: math.log(_distance_95(law_of(model))), is_of_tail=False)
+    return _estimate(fit, lambda model: math.log(_distance_95(distribution_of(model))), is_of_tail=False)
 
 
 def exceedance(fit: Calibration, distance: float, *, from_offset: bool) -> Estimate:
     def measure(model: Model) -> float:
-        law = member_law(model) if from_offset and model.offsets else law_of(model)
-        return max(float(law.log_beyond(distance)), -1e300)
+        distribution = member_distribution(model) if from_offset and model.offsets else distribution_of(model)
+        return max(float(distribution.log_beyond(distance)), -1e300)
 
     # The second logarithm makes it nearly linear in the logarithm of a scale, and so its error nearly symmetric.
     return _estimate(fit, measure, lambda log: -math.log(-log) if log < 0 else math.inf)
 
 
-def _distance_95(law: Distribution) -> float:
+def _distance_95(distribution: Distribution) -> float:
     def excess(log_distance: float) -> float:
-        return math.exp(law.log_beyond(math.exp(log_distance))) - _OUTSIDE
+        return math.exp(distribution.log_beyond(math.exp(log_distance))) - _OUTSIDE
 
-    low = high = math.log(min(abs(part.mu) + part.scale_above for _, part in weighted_components(law)))
+    low = high = math.log(min(abs(part.mu) + part.scale_above for _, part in weighted_components(distribution)))
     while excess(low) <= 0:
         low -= 1
     while excess(high) > 0:

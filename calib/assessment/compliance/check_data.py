@@ -6,7 +6,7 @@ from calib.assessment.compliance.check_model import allowance, label, model_figu
 from calib.assessment.compliance.result import Check, LimitCheck, Verdict
 from calib.calibration.calibrate import fit
 from calib.calibration.clusters import grouping_in_nm
-from calib.calibration.ledger_warnings import HIDE_BLUNDERS, about_tracks
+from calib.calibration.ledger_warnings import HIDE_BLUNDERS, warn_of_tracks
 from calib.core import units
 from calib.core.notice import Notice
 from calib.core.quantity import Quantity
@@ -33,7 +33,7 @@ def check_data(
     grouped = grouping_in_nm(sample, resolution)
     points = grouped.points
     calibration, about_model = _model_beside(sample, model, resolution)
-    limits, notices = [], [*grouped.notices, *about_tracks(sample), *about_model]
+    limits, notices = [], [*grouped.notices, *warn_of_tracks(sample), *about_model]
     for requirement in specification.requirements:
         measure = requirement.limit.measure
         if isinstance(measure, Moment):

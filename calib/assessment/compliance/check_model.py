@@ -8,7 +8,7 @@ from calib.core.notice import Notice
 from calib.core.quantity import Quantity
 from calib.evidence.variants import described
 from calib.parameters.calibration import Calibration, models_in_nm
-from calib.parameters.distributions import law_of
+from calib.parameters.distributions import distribution_of
 from calib.parameters.specifications.specification import Requirement, Specification
 from fitting.limits import Band, Beyond, Limit, Moment
 
@@ -52,11 +52,11 @@ def model_figures(calibration: Calibration, limit: Limit) -> dict[str, Quantity]
     """Return what each fit has of the thing that is limited."""
     figures = {}
     for name, model in models_in_nm(calibration).items():
-        law = law_of(model)
+        distribution = distribution_of(model)
         if isinstance(limit.measure, Moment):
-            figures[name] = Quantity._from_value(limit.achieved(law), "NM")
+            figures[name] = Quantity._from_value(limit.achieved(distribution), "NM")
         else:
-            figures[name] = Quantity._from_log(limit.measure._log_probability(law))
+            figures[name] = Quantity._from_log(limit.measure._log_probability(distribution))
     return figures
 
 

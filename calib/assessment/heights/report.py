@@ -13,9 +13,9 @@ from calib.core import units
 from calib.core.notice import Notice
 from calib.core.plain_text import table
 from calib.core.quantity import Quantity
-from calib.evidence.problem import Question
+from calib.evidence.problem import RiskProblem
 from calib.evidence.result import Result
-from calib.evidence.variants import cases_of
+from calib.evidence.variants import variants_of
 from calib.parameters.altimetry_text import Moments, altimetry_lines, moments_of, parts_of
 from calib.parameters.calibration import Calibration
 from calib.parameters.inline import write_inline
@@ -86,18 +86,18 @@ class HeightReport:
 
 def height_report(total: Calibration, fleet: Fleet, height: str) -> HeightReport:
     size = units.length(height, "height")
-    question = Question(
+    problem = RiskProblem(
         title="Probability of vertical overlap",
         unit="1",
         models=[total, total],
-        log_risk=lambda laws, at: log_overlap(laws[0], laws[1], at, size),
+        log_risk=lambda distributions, at: log_overlap(distributions[0], distributions[1], at, size),
         separation=_SEPARATION,
         target=None,
         inputs={"separation": _SEPARATION, "height": height},
     )
-    cases = cases_of(question.models)
-    pz = assess("pz", question, cases, np.array([units.length(_SEPARATION, "separation")]))[0]
-    pz0 = Quantity._from_log(max(question.log_risk(case.laws, np.zeros(1))[0] for case in cases))
+    variants = variants_of(problem.models)
+    pz = assess("pz", problem, variants, np.array([units.length(_SEPARATION, "separation")]))[0]
+    pz0 = Quantity._from_log(max(problem.log_risk(variant.distributions, np.zeros(1))[0] for variant in variants))
     specifications = {name: read_specification(name) for name in {group.spec for group in fleet.groups}}
     checks = tuple(check_model(group.altimetry, specifications[group.spec]) for group in fleet.groups)
     return HeightReport(total, fleet, height, pz, pz0, checks)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
-from calib.calibration.independence import independent_units
+from calib.calibration.independence import clusters_of
 from calib.samples.deviations import Deviations
 from fitting.logspace import Floats
 
@@ -39,7 +39,7 @@ def p_values(samples: Mapping[str, Deviations]) -> dict[str, dict[str, float]]:
 
 
 def _of_each_unit(sample: Deviations) -> Floats:
-    index = independent_units(sample).index
+    index = clusters_of(sample).index
     weights = np.ones(len(index)) if sample.weights is None else sample.weights
     scatter = sample.values - np.median(sample.values)
     return np.array(

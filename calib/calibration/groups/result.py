@@ -91,6 +91,6 @@ class Groups:
 
 
 def _figures(fitted: Calibration, far: float) -> list[str]:
-    law = fitted.distribution
-    moments = (f"{x:.3g}" if math.isfinite(x) else "none" for x in (law.mean(), law.rms()))
-    return [*moments, in_digits(float(law.log_beyond(far)))]
+    distribution = fitted.distribution
+    moments = (f"{x:.3g}" if math.isfinite(x) else "none" for x in (distribution.mean(), distribution.rms()))
+    return [*moments, in_digits(float(distribution.log_beyond(far)))]

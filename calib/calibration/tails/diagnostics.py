@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from calib.calibration.clusters import grouping
-from calib.calibration.ledger_warnings import about_tracks
+from calib.calibration.ledger_warnings import warn_of_tracks
 from calib.calibration.tails.result import TailDiagnostics, ThresholdRow
 from calib.core import units
 from calib.core.notice import Notice
@@ -29,7 +29,7 @@ def tail_diagnostics(
     flight: str | None = None,
     resolution: str | None = None,
 ) -> TailDiagnostics:
-    """Fit a generalized Pareto law above each threshold, to the distances from `centre` on both sides.
+    """Fit a generalized Pareto distribution above each threshold, to the distances from `centre` on both sides.
 
     data: a sample, or anything that `read_deviations` reads with `column`, `unit` and `flight`.
     thresholds: lengths such as "0.1NM". If None, they run from the median to the last few points.
@@ -53,7 +53,7 @@ def tail_diagnostics(
         units=len(grouped.points.sizes),
         independent_unit=grouped.noun,
         thresholds=rows,
-        warnings=(*grouped.notices, *about_tracks(sample), *_cautions(rows, grouped.noun, sample.unit)),
+        warnings=(*grouped.notices, *warn_of_tracks(sample), *_cautions(rows, grouped.noun, sample.unit)),
     )
 
 

@@ -75,7 +75,7 @@ def overbound(
     if (share := math.exp(tail.log_beyond(np.array([start]))[0])) >= 0.5:
         raise NoSolutionError(
             f"No overbound can be supported from {start:g} {source.unit}. For {tail.description}, the share beyond "
-            f"that on one side may be {share:.2g}, and a zero-mean law has less than half on a side. "
+            f"that on one side may be {share:.2g}, and a zero-mean distribution has less than half on a side. "
             f"Start the range farther out{', or give more data' if tail.confidence else ''}."
         )
     sigma, where = narrowest_sigma(family, tail.log_beyond, start, end, tail.tolerance)
@@ -88,7 +88,7 @@ def overbound(
     )
     notices = [Notice("overbound-range", message), *tail.notices]
     options = {"family": family, "confidence": tail.confidence, "range": [start, end], **tail.models}
-    method = "narrowest zero-mean law above each side's tail over the range"
+    method = "narrowest zero-mean distribution above each side's tail over the range"
     provenance = {"inputs": tail.inputs, "options": options, "method": method, "versions": versions()}
     return Calibration(
         schema.ParameterFile(
@@ -113,10 +113,19 @@ def _distances(ends: tuple[str, str], unit: units.LengthUnit) -> tuple[float, fl
 
 
 def _of_model(model: Calibration) -> _Tail:
-    laws = [one.distribution for one in (model, model.free) if one]
+    distributions = [one.distribution for one in (model, model.free) if one]
 
     def log_beyond(distance: Floats) -> Floats:
-        return np.asarray(np.max([side.logsf(distance) for law in laws for side in (law, law.mirrored())], axis=0))
+        return np.asarray(
+            np.max(
+                [
+                    side.logsf(distance)
+                    for distribution in distributions
+                    for side in (distribution, distribution.mirrored())
+                ],
+                axis=0,
+            )
+        )
 
     notices = list(model.warnings)
     if model._file.data:
@@ -129,14 +138,14 @@ def _of_model(model: Calibration) -> _Tail:
 def _of_sample(sample: "Deviations", resolution: str | None, confidence: float, end: float) -> _Tail:
     """Bound the tail at each distance alone, which is enough for all of them at once.
 
-    The true tail needs its widest law at one distance and side, which do not depend on the sample. Whenever
+    The true tail needs its widest distribution at one distance and side, which do not depend on the sample. Whenever
     the bound holds there, the result is at least that wide, and so covers the whole range.
     """
     from calib.calibration.clusters import grouping  # a model need not wait for pandas
-    from calib.calibration.ledger_warnings import about_tracks
+    from calib.calibration.ledger_warnings import warn_of_tracks
 
     grouped = grouping(sample, resolution)
-    points, notices = grouped.points, [*grouped.notices, *about_tracks(sample)]
+    points, notices = grouped.points, [*grouped.notices, *warn_of_tracks(sample)]
     sides = [np.abs(points.values)] if points.unsigned else [points.values, -points.values]
 
     def log_beyond(distance: Floats) -> Floats:

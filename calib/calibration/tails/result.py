@@ -10,7 +10,7 @@ from calib.core.units import LengthUnit
 
 @dataclass(frozen=True, kw_only=True)
 class ThresholdRow:
-    """The excesses over one threshold, and the generalized Pareto law that fits them.
+    """The excesses over one threshold, and the generalized Pareto distribution that fits them.
 
     `units` counts the flights, blocks or points that have an excess. `modified_scale` is `scale` less `shape`
     times `threshold`. Intervals are 95% ones. What the data cannot give is None.

@@ -59,8 +59,8 @@ def _gunzipped(content: bytes, name: str, limit_mb: int, cut_short: list[str] | 
         file = gzip.GzipFile(fileobj=io.BytesIO(content))
         size = 0
         try:
-            while piece := file.read1(1 << 22):  # measured first, so that refusing it takes no memory
-                size += len(piece)
+            while chunk := file.read1(1 << 22):  # measured first, so that refusing it takes no memory
+                size += len(chunk)
                 check_size(size, f"{name}, unpacked,", limit_mb)
         except EOFError:
             if cut_short is None or not size:

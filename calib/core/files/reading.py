@@ -44,8 +44,8 @@ def read_standard_input(limit_mb: int) -> bytes:
 
 def _read_up_to(file: BinaryIO, name: str, limit_mb: int) -> bytes:
     content = io.BytesIO()
-    while piece := file.read(1 << 22):
-        content.write(piece)
+    while chunk := file.read(1 << 22):
+        content.write(chunk)
         check_size(content.tell(), name, limit_mb)
     return content.getvalue()
 

@@ -14,7 +14,7 @@ from calib.core.progress import tracked
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_MOST_THREADS = 8  # each holds a piece in memory, and Python's lock limits what more would gain
+_MOST_THREADS = 8  # each holds a chunk in memory, and Python's lock limits what more would gain
 
 
 class Pool(NamedTuple):

@@ -23,16 +23,18 @@ _LOG_SMALLEST = math.log(1e-300)
 def curve_frame(calibration: Calibration) -> pd.DataFrame:
     """Return each fit's density on both sides, and P(|X| > distance), at round distances."""
     file = calibration._file
-    laws = {name: fit.distribution for name, fit in fits_of(calibration).items()}
+    distributions = {name: fit.distribution for name, fit in fits_of(calibration).items()}
     limits = [limit.distance for limit in file.constraints.limits] if file.constraints else []
-    distances = np.unique([0.0, *limits, *(x for law in laws.values() for x in _distances(law))])
+    distances = np.unique(
+        [0.0, *limits, *(x for distribution in distributions.values() for x in _distances(distribution))]
+    )
     bound = log_bound_beyond(calibration, distances * units.factor(file.unit, "NM"))
     frames = []
-    for name, law in laws.items():
+    for name, distribution in distributions.items():
         logs = {
-            "density": law.logpdf(distances),
-            "density_negative": law.logpdf(-distances),
-            "beyond": law.log_beyond(distances),
+            "density": distribution.logpdf(distances),
+            "density_negative": distribution.logpdf(-distances),
+            "beyond": distribution.log_beyond(distances),
             **({} if bound is None else {"beyond_upper": bound}),
         }
         frame = pd.DataFrame({"fit": name, "distance": distances, "unit": file.unit})
@@ -49,9 +51,9 @@ def _unless_lost(log: Floats) -> Floats:
     return np.where(log < _LOG_SMALLEST, np.nan, np.exp(log))
 
 
-def _distances(law: Distribution) -> list[float]:
+def _distances(distribution: Distribution) -> list[float]:
     def reach(probability: float) -> float:
-        return max(abs(float(law.isf(probability))), abs(float(law.ppf(probability))))
+        return max(abs(float(distribution.isf(probability))), abs(float(distribution.ppf(probability))))
 
     nearest = reach(0.25) / 20
     farthest = min(2 * reach(_RAREST), nearest * 10**_MOST_DECADES)
@@ -62,7 +64,7 @@ def _distances(law: Distribution) -> list[float]:
     # The ladder would step over a narrow mode that is far from zero.
     modes = [
         round(abs(part.mu + step * part.scale_above), 1 - math.floor(math.log10(part.scale_above)))
-        for _, part in weighted_components(law)
+        for _, part in weighted_components(distribution)
         if abs(part.mu) > 2 * part.scale_above
         for step in _SCALES_FROM_A_CENTRE
     ]

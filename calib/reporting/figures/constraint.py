@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from calib.core.quantity import digits
-from calib.parameters.distributions import member_law
+from calib.parameters.distributions import member_distribution
 from calib.parameters.schema import ParameterFile
 from calib.reporting.figures import observed
 from calib.reporting.figures.style import ORANGE, NotApplicableError, axes_or_new, drawable, finish, fit_style
@@ -26,9 +26,9 @@ def draw(file: ParameterFile, ax: Axes | None = None) -> Axes:
     ax, limits = axes_or_new(ax), file.constraints.limits
     right = 1.5 * max(limit.distance for limit in limits)
     x = np.linspace(0.0, right, 300)
-    laws = {name: member_law(model) for name, model in observed.named_fits(file).items()}
-    free, held = (drawable(law.log_beyond(x)) for law in laws.values())
-    for name, curve in zip(laws, (free, held), strict=True):
+    distributions = {name: member_distribution(model) for name, model in observed.named_fits(file).items()}
+    free, held = (drawable(distribution.log_beyond(x)) for distribution in distributions.values())
+    for name, curve in zip(distributions, (free, held), strict=True):
         ax.plot(x, curve, label=name, **fit_style(name))
     ax.fill_between(x, held, np.maximum(free, held), facecolor=ORANGE, alpha=0.2, label="taken away by\nthe limits")
     if file.data and not _is_indirect(file):
@@ -36,7 +36,7 @@ def draw(file: ParameterFile, ax: Axes | None = None) -> Axes:
     observed.draw_limits(ax, file)
     bottom = min(limit.probability for limit in limits) / 100
     for limit in limits:
-        logs = [float(law.log_beyond(limit.distance)) for law in laws.values()]
+        logs = [float(distribution.log_beyond(limit.distance)) for distribution in distributions.values()]
         ax.axvline(limit.distance, color="black", linewidth=0.6, linestyle=":")
         ratio = "\N{MULTIPLICATION SIGN}" + digits((logs[0] - logs[1]) / np.log(10), 3)
         ax.annotate(ratio, (limit.distance, 1), (4, -3), textcoords="offset points", va="top", fontsize=9)

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 
-from calib.parameters.distributions import law_of, member_law
+from calib.parameters.distributions import distribution_of, member_distribution
 from calib.parameters.schema import Model, ParameterFile
-from calib.reporting.figures.observed import how_data_differ, named_fits, sampled_law, view_of
+from calib.reporting.figures.observed import how_data_differ, named_fits, observation_of, sampled_distribution
 from calib.reporting.figures.style import OTHERS, axes_or_new, drawable, finish, fit_style
-from fitting.cells.observation import View, Viewer
+from fitting.cells.observation import ObservationModel, ObservedCells
 from fitting.distributions.mixture import Distribution, mixture, shifted, single, weighted_components
 from fitting.logspace import Floats
 
@@ -32,22 +32,27 @@ def caption(file: ParameterFile) -> str:
 
 
 def draw(file: ParameterFile, ax: Axes | None = None) -> Axes:
-    ax, data, view = axes_or_new(ax), file.data, view_of(file.data)
+    ax, data, view = axes_or_new(ax), file.data, observation_of(file.data)
     folded = bool(data and data.unsigned)
-    laws = {name: sampled_law(model) if data else law_of(model) for name, model in named_fits(file).items()}
-    free_model, free = file.free_model or file.model, next(iter(laws.values()))
+    distributions = {
+        name: sampled_distribution(model) if data else distribution_of(model)
+        for name, model in named_fits(file).items()
+    }
+    free_model, free = file.free_model or file.model, next(iter(distributions.values()))
     edges = _grid(file, free_model, view)
     x, centres = (edges[:-1] + edges[1:]) / 2, sorted({part.mu for _, part in weighted_components(free)})
 
     def density(part: Distribution, whole: Distribution) -> Floats:
         if view.noise:
-            logs = Viewer(edges[:-1], edges[1:], folded, View(noise=view.noise), centres)(part) - np.log(np.diff(edges))
+            logs = ObservedCells(edges[:-1], edges[1:], folded, ObservationModel(noise=view.noise), centres)(
+                part
+            ) - np.log(np.diff(edges))
         else:
             logs = np.logaddexp(part.logpdf(x), part.logpdf(-x)) if folded else part.logpdf(x)
-        kept = Viewer(edges[:1], edges[-1:], folded, view, centres).log_kept(whole) if view.is_cut else 0.0
+        kept = ObservedCells(edges[:1], edges[-1:], folded, view, centres).log_kept(whole) if view.is_cut else 0.0
         return drawable(logs - kept)
 
-    curves = {name: density(law, law) for name, law in laws.items()}
+    curves = {name: density(distribution, distribution) for name, distribution in distributions.items()}
     top = float(np.max(list(curves.values())))
     bottom = top * 1e-7
     if data and data.sketch and any(data.sketch.counts):
@@ -65,15 +70,15 @@ def draw(file: ParameterFile, ax: Axes | None = None) -> Axes:
     return finish(ax, f"{'Distance from zero' if folded else 'Deviation'} ({file.unit})", f"Density (per {file.unit})")
 
 
-def _grid(file: ParameterFile, model: Model, view: View) -> Floats:
+def _grid(file: ParameterFile, model: Model, view: ObservationModel) -> Floats:
     """Span the data, with steps that are also fine at each mode."""
-    data, own = file.data, member_law(model)
+    data, own = file.data, member_distribution(model)
     if data and data.sketch and data.sketch.edges:
         low, high = data.sketch.edges[0], data.sketch.edges[-1]
     elif data and data.largest:
         low, high = -data.largest, data.largest
     else:
-        low, high = float(law_of(model).ppf(1e-6)), float(law_of(model).isf(1e-6))
+        low, high = float(distribution_of(model).ppf(1e-6)), float(distribution_of(model).isf(1e-6))
     margin = 0.06 * (high - low)
     low = max(low - margin, view.lowest, 0.0 if data and data.unsigned else -math.inf)
     high = min(high + margin, view.highest)
@@ -84,7 +89,7 @@ def _grid(file: ParameterFile, model: Model, view: View) -> Floats:
 
 def _parts(model: Model) -> dict[str, tuple[float, Distribution]]:
     """Return the core and the tail of a mixture, each with its weight."""
-    components = weighted_components(member_law(model))
+    components = weighted_components(member_distribution(model))
     if not 0 < model.parameters.get("alpha", 0) < 1 or len(components) < 2:
         return {}
     lines = list(zip(model.offset_weights or [1.0], model.offsets or [0.0], strict=True))
@@ -92,5 +97,5 @@ def _parts(model: Model) -> dict[str, tuple[float, Distribution]]:
     for name, own in (("core", components[:1]), ("tail", components[1:])):
         terms = [(weight * share, shifted(single(one), line)) for weight, one in own for share, line in lines]
         total = sum(weight for weight, _ in terms)
-        parts[name] = total, mixture((weight / total, law) for weight, law in terms)
+        parts[name] = total, mixture((weight / total, distribution) for weight, distribution in terms)
     return parts

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from calib.evidence.bounds import has_bound
 from calib.parameters.calibration import Calibration
-from calib.parameters.distributions import law_of
+from calib.parameters.distributions import distribution_of
 from calib.parameters.schema import EventsRecord, ParameterFile
 from calib.reporting.figures import observed
 from calib.reporting.figures.style import BAND, OTHERS, PURPLE, axes_or_new, drawable, finish, fit_style
@@ -43,7 +43,7 @@ def draw(file: ParameterFile, ax: Axes | None = None) -> Axes:
     ax, data, fits = axes_or_new(ax), file.data, observed.named_fits(file)
     x, scale = _distances(file)
     left, right = x[0], x[-1]
-    curves = {name: law_of(model).log_beyond(x) for name, model in fits.items()}
+    curves = {name: distribution_of(model).log_beyond(x) for name, model in fits.items()}
     highest = np.max(list(curves.values()), axis=0)
     for name, logs in curves.items():
         ax.plot(x, drawable(logs), label=name, **fit_style(name))
@@ -53,8 +53,8 @@ def draw(file: ParameterFile, ax: Axes | None = None) -> Axes:
     floors = [max(float(drawable(highest[-1])), 1e-9), 1e-3]
     if data:
         if observed.how_data_differ(file):
-            law = observed.sampled_law(file.free_model or file.model)
-            seen = observed.view_of(data).log_beyond(law, x[1:], data.unsigned)
+            distribution = observed.sampled_distribution(file.free_model or file.model)
+            seen = observed.observation_of(data).log_beyond(distribution, x[1:], data.unsigned)
             ax.plot(x[1:], drawable(seen), label="as the data\nwould show it", **OTHERS[0])
         observed.draw_shares(ax, observed.shares_beyond(data))
         floors.append(0.3 / data.samples)
@@ -96,21 +96,21 @@ def _reach(file: ParameterFile) -> float:
     if data and data.largest:
         ends.append(1.6 * data.largest)
     if not (data and data.largest) or file.model.altimetry:
-        law = law_of(file.free_model or file.model)
-        ends += [float(law.isf(1e-7)), -float(law.ppf(1e-7))]
+        distribution = distribution_of(file.free_model or file.model)
+        ends += [float(distribution.isf(1e-7)), -float(distribution.ppf(1e-7))]
     return max(ends)
 
 
 def _log_bound(file: ParameterFile, x: Floats) -> Floats:
     """Take the steps of a risk's bound: the worst bounding model at each distance, then either end of mu."""
     models = [*observed.named_fits(file).values(), *(file.uncertainty.bounding_models if file.uncertainty else ())]
-    logs = np.array([law_of(model).log_beyond(x) for model in models])
+    logs = np.array([distribution_of(model).log_beyond(x) for model in models])
     ends = [end for own in (file.intervals, file.free_intervals or {}) for end in own.get("mu", ()) if end is not None]
     bound, worst = logs.max(axis=0), logs.argmax(axis=0)
     for index in np.unique(worst):
         for end in (min(ends), max(ends)) if ends else ():
             moved = models[index].model_copy(update={"parameters": {**models[index].parameters, "mu": end}})
-            bound = np.maximum(bound, law_of(moved).log_beyond(x))
+            bound = np.maximum(bound, distribution_of(moved).log_beyond(x))
     return np.asarray(bound)
 
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from calib.parameters.distributions import law_of
+from calib.parameters.distributions import distribution_of
 from calib.parameters.schema import DataRecord, Model, ParameterFile
 from calib.reporting.figures.style import DATA, GREY
-from fitting.cells.observation import View
+from fitting.cells.observation import ObservationModel
 from fitting.distributions.mixture import Distribution
 from fitting.logspace import Floats
 
@@ -29,15 +29,15 @@ def named_fits(file: ParameterFile) -> dict[str, Model]:
     return {"fit" if file.data else "model": file.model}
 
 
-def sampled_law(model: Model) -> Distribution:
+def sampled_distribution(model: Model) -> Distribution:
     """The data hold no altimetry error, so they are compared with the model before it was added."""
-    return law_of(model.model_copy(update={"altimetry": None}))
+    return distribution_of(model.model_copy(update={"altimetry": None}))
 
 
-def view_of(data: DataRecord | None) -> View:
+def observation_of(data: DataRecord | None) -> ObservationModel:
     lowest, highest = (data and data.truncation) or (None, None)
     noise = (data and data.noise) or 0.0
-    return View(-math.inf if lowest is None else lowest, math.inf if highest is None else highest, noise)
+    return ObservationModel(-math.inf if lowest is None else lowest, math.inf if highest is None else highest, noise)
 
 
 def how_data_differ(file: ParameterFile) -> str:

@@ -45,9 +45,16 @@ def draw(file: ParameterFile, ax: Axes | None = None) -> Axes:
 
 def _quantiles(model: Model, data: DataRecord, share: Floats, distance: Floats) -> Floats:
     """Invert the exceedance on a grid, since noise, a cut and folding leave no closed form."""
-    law, view = observed.sampled_law(model), observed.view_of(data)
-    far = max(float(law.isf(share.min() / 4)), -float(law.ppf(share.min() / 4)), distance.max()) + 8 * view.noise
-    grids = np.linspace(0, far, _STEPS), np.geomspace(distance[0] / 100, far, 300), law.ppf(np.linspace(0.01, 0.99, 99))
+    distribution, view = observed.sampled_distribution(model), observed.observation_of(data)
+    far = (
+        max(float(distribution.isf(share.min() / 4)), -float(distribution.ppf(share.min() / 4)), distance.max())
+        + 8 * view.noise
+    )
+    grids = (
+        np.linspace(0, far, _STEPS),
+        np.geomspace(distance[0] / 100, far, 300),
+        distribution.ppf(np.linspace(0.01, 0.99, 99)),
+    )
     x = np.unique(np.abs(np.concatenate([*grids, distance])))[1:]
-    rarity = np.maximum.accumulate(np.minimum(-view.log_beyond(law, x, data.unsigned), 700.0))
+    rarity = np.maximum.accumulate(np.minimum(-view.log_beyond(distribution, x, data.unsigned), 700.0))
     return np.asarray(np.interp(-np.log(share), rarity, x, right=np.nan))

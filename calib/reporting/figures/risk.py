@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 
 from calib.core import units
 from calib.core.quantity import digits
-from calib.evidence.bounds import has_bound, rival_cases, upper_bound
-from calib.evidence.problem import Question
+from calib.evidence.bounds import alternative_variants, has_bound, upper_bound
+from calib.evidence.problem import RiskProblem
 from calib.evidence.result import Result
-from calib.evidence.variants import cases_of
+from calib.evidence.variants import variants_of
 from calib.reporting.figures import style
 from calib.reporting.figures.observed import mark_end_of_data
 from calib.reporting.figures.style import NotApplicableError, drawable
@@ -38,38 +38,38 @@ def caption(answer: Answer) -> str:
 
 def draw(answer: Answer, results: Sequence[Result], ax: Axes | None = None) -> Axes:
     """`results` are risks of the same question at single separations, which are marked."""
-    question = answer.metric._pose(**answer.options)
-    if question.over_time or not question.has_separation:
+    problem = answer.metric._pose(**answer.options)
+    if problem.over_time or not problem.has_separation:
         raise NotApplicableError("This result is not a risk at a separation, so there is no curve to draw.")
     marked = [result.figures["separation"].value for result in results]
-    largest = _largest_deviation(question)
+    largest = _largest_deviation(problem)
     if not (furthest := max(marked, default=0.0) or _other_length(answer) or 3 * (largest or 0.0)):
         raise NotApplicableError("There is no separation around which to draw the risk.")
-    ax, unit, slow = style.axes_or_new(ax), question.models[0].unit if question.models else "NM", is_slow(answer)
+    ax, unit, slow = style.axes_or_new(ax), problem.models[0].unit if problem.models else "NM", is_slow(answer)
     at = np.linspace(0.2 * min(filter(None, marked), default=furthest), 1.5 * furthest, _POINTS)
     if slow:
         at = np.linspace(at[0], at[-1], _FEW_POINTS)
     else:  # the risk peaks where two offsets line up, and even steps would pass over that
-        lines = [line * units.factor(model.unit, "NM") for model in question.models[:2] for line in model.offsets]
+        lines = [line * units.factor(model.unit, "NM") for model in problem.models[:2] for line in model.offsets]
         peaks = np.abs(np.ravel([np.subtract.outer(lines, lines), np.add.outer(lines, lines)])).round(9)
         at = np.union1d(at, [point for point in (*marked, *peaks) if at[0] < point < at[-1]])
-    factor, cases = units.factor("NM", unit), cases_of(question.models)
-    x, fits = at * factor, {case.name: question.log_risk(case.laws, at) for case in reversed(cases)}
+    factor, variants = units.factor("NM", unit), variants_of(problem.models)
+    x, fits = at * factor, {variant.name: problem.log_risk(variant.distributions, at) for variant in reversed(variants)}
     for name, logs in fits.items():
         label = f"{name} fit" if name else "estimate"
         ax.plot(x, drawable(logs), label=label, marker="." * slow, **style.fit_style(name))
     highest = top = np.max(list(fits.values()), axis=0)
     if not slow:
-        if has_bound(question.models):
-            top = upper_bound(question, cases, at).log_risk
+        if has_bound(problem.models):
+            top = upper_bound(problem, variants, at).log_risk
             ax.fill_between(x, drawable(highest), drawable(top), label="up to the 95%\nupper bound", **style.BAND)
-        for (name, case), line in zip(rival_cases(question, cases[-1]).items(), cycle(style.OTHERS)):
-            ax.plot(x, drawable(question.log_risk(case.laws, at)), label=f"if {name}", **line)
+        for (name, variant), line in zip(alternative_variants(problem, variants[-1]).items(), cycle(style.OTHERS)):
+            ax.plot(x, drawable(problem.log_risk(variant.distributions, at)), label=f"if {name}", **line)
     ceiling = float(drawable(top.max()))
     floor = max(float(drawable(highest.min())), ceiling / 10**_MOST_DECADES)
-    if question.target:
-        ax.axhline(question.target, color="black", linewidth=1.2, label=f"target, {digits(np.log10(question.target))}")
-        ceiling, floor = max(ceiling, question.target), min(max(floor, question.target / 1e5), question.target / 10)
+    if problem.target:
+        ax.axhline(problem.target, color="black", linewidth=1.2, label=f"target, {digits(np.log10(problem.target))}")
+        ceiling, floor = max(ceiling, problem.target), min(max(floor, problem.target / 1e5), problem.target / 10)
     if results:
         heights = drawable([(result.upper_bound or result.result).log10 * np.log(10) for result in results])
         label = "bound in the tables" if results[0].upper_bound else "risk in the tables"
@@ -78,7 +78,7 @@ def draw(answer: Answer, results: Sequence[Result], ax: Axes | None = None) -> A
     if largest:
         mark_end_of_data(ax, largest * factor, x[-1])
     ax.set(yscale="log", xlim=(0, x[-1]), ylim=(floor / 3, ceiling * 3))
-    per = "" if question.unit == "1" else f" ({question.unit.replace('1/', 'per ', 1)})"
+    per = "" if problem.unit == "1" else f" ({problem.unit.replace('1/', 'per ', 1)})"
     return style.finish(ax, f"Separation ({unit})", ("Risk" if per else "Probability") + per)
 
 
@@ -88,6 +88,6 @@ def _other_length(answer: Answer) -> float:
     return at.value if at and at.unit == "NM" else 0.0
 
 
-def _largest_deviation(question: Question) -> float | None:
-    files = [model._file for model in question.models[:2]]
+def _largest_deviation(problem: RiskProblem) -> float | None:
+    files = [model._file for model in problem.models[:2]]
     return min((f.data.largest * units.factor(f.unit, "NM") for f in files if f.data and f.data.largest), default=None)

@@ -1,1 +1,1 @@
-"""The risk models, one to a file. Each poses a `Question`, and `calib.risk` registers it."""
+"""The risk models, one to a file. Each poses a `RiskProblem`, and `calib.risk` registers it."""

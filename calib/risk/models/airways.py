@@ -14,10 +14,10 @@ from calib.core.plain_text import quoted
 from calib.core.quantity import Quantity
 from calib.evidence.problem import (
     TARGET_PER_HOUR,
+    Distributions,
     Figures,
-    Laws,
     Other,
-    Question,
+    RiskProblem,
     Separation,
     TargetPerHour,
     both_aircraft,
@@ -25,7 +25,7 @@ from calib.evidence.problem import (
 )
 from calib.parameters.calibration import ModelSource
 from calib.risk.models.airway_pair import Pair, TimeInOverlap
-from calib.risk.risk_model import Metric
+from calib.risk.risk_model import RiskModel
 from fitting.convolution.blur import blurred_overlap
 from fitting.distributions.mixture import Distribution, mixture, single, weighted_components
 from fitting.errors import InvalidInputError
@@ -42,7 +42,7 @@ _NOT_ABREAST = Notice(
 )
 
 
-@Metric
+@RiskModel
 def airways(
     model: Annotated[ModelSource | None, "A navigation error model, in place of the Gaussian of --rnp."] = None,
     other: Other = None,
@@ -67,7 +67,7 @@ def airways(
     vertical_speed: Annotated[str, "Relative, during an overlap."] = "1.5kt",
     measure: Annotated[str, "The figure that is the result: paper (eq. 3) or entry-rate."] = "paper",
     tls: TargetPerHour = TARGET_PER_HOUR,
-) -> Question:
+) -> RiskProblem:
     r"""Collisions per flight hour on parallel airways. The rate of entries into overlap is given too.
 
     Examples:
@@ -117,9 +117,13 @@ def airways(
     def time_in_overlap(pair: Pair, first: Distribution, second: Distribution) -> TimeInOverlap:
         return TimeInOverlap(pair, blurred(first, second, size_x))
 
-    def log_figure(name: str, laws: Laws, at: Floats) -> Floats:
-        first, second = laws[0], laws[1] if direction > 0 else laws[1].mirrored()
-        along = (laws[2], laws[2]) if len(laws) > 2 else (_without_side(first), _without_side(second))
+    def log_figure(name: str, distributions: Distributions, at: Floats) -> Floats:
+        first, second = distributions[0], distributions[1] if direction > 0 else distributions[1].mirrored()
+        along = (
+            (distributions[2], distributions[2])
+            if len(distributions) > 2
+            else (_without_side(first), _without_side(second))
+        )
         across = blurred(first, second, size_y)
 
         def on_side(side: int) -> Floats:
@@ -130,8 +134,8 @@ def airways(
         is_even = (first, second) == (first.mirrored(), second.mirrored())
         return on_side(1) if is_even else np.maximum(on_side(1), on_side(-1))
 
-    def figures(laws: Laws, at: Floats) -> Figures:
-        return {name: (log_figure(name, laws, at), "1/h") for name in terms}
+    def figures(distributions: Distributions, at: Floats) -> Figures:
+        return {name: (log_figure(name, distributions, at), "1/h") for name in terms}
 
     ends_of_l = -head_start, direction * lengths[1] - head_start
     layout = [] if max(ends_of_l) > 0 and min(ends_of_l) < lengths[0] else [_NOT_ABREAST]
@@ -148,11 +152,11 @@ def airways(
     if model is None and other is not None:
         raise InvalidInputError("A second model needs a first.")
     from_rnp = [gaussian_from_rnp(rnp)] if rnp else []
-    return Question(
+    return RiskProblem(
         title="Airway collision risk by " + ("eq. 3" if measure == "paper" else "entries into overlap"),
         unit="1/h",
         models=from_rnp * 2 if model is None else [*both_aircraft(model, other), *from_rnp],
-        log_risk=lambda laws, at: log_figure(_FIGURE_OF[measure], laws, at),
+        log_risk=lambda distributions, at: log_figure(_FIGURE_OF[measure], distributions, at),
         separation=separation,
         target=target,
         inputs={name.replace("_", " "): str(value) for name, value in shown.items() if value is not None}
@@ -162,9 +166,9 @@ def airways(
     )
 
 
-def _without_side(law: Distribution) -> Distribution:
+def _without_side(distribution: Distribution) -> Distribution:
     """Drop the bias and the skew. They are to the left or right, and must not hold aircraft apart along the track."""
-    centred = mixture((weight, single(replace(part, mu=0.0))) for weight, part in weighted_components(law))
+    centred = mixture((weight, single(replace(part, mu=0.0))) for weight, part in weighted_components(distribution))
     return centred if centred == centred.mirrored() else mixture([(0.5, centred), (0.5, centred.mirrored())])
 
 

@@ -10,17 +10,17 @@ from calib.core.notice import Notice
 from calib.core.plain_text import quoted
 from calib.evidence.problem import (
     TARGET_PER_HOUR,
+    Distributions,
     Figures,
-    Laws,
     Model,
     Other,
-    Question,
+    RiskProblem,
     Separation,
     TargetPerHour,
     both_aircraft,
 )
 from calib.parameters.calibration import ModelSource, load
-from calib.risk.risk_model import Metric
+from calib.risk.risk_model import RiskModel
 from fitting.convolution.overlap import log_gap_density, log_overlap
 from fitting.distributions.mixture import Distribution
 from fitting.errors import InvalidInputError
@@ -39,7 +39,7 @@ _SPLIT = Notice(
 )
 
 
-@Metric
+@RiskModel
 def coincidence(
     model: Model,
     other: Other = None,
@@ -53,7 +53,7 @@ def coincidence(
     with_separation: Annotated[Sequence[str], "The separation on each further axis."] = (),
     with_size: Annotated[Sequence[str], "The aircraft's size on each further axis."] = (),
     combine: Annotated[str, "product of overlap probabilities, or paper-split for roots of the target."] = "product",
-) -> Question:
+) -> RiskProblem:
     """Cumulative probability of coincidence per NM. It takes up to three separations.
 
     Examples:
@@ -77,27 +77,35 @@ def coincidence(
         raise InvalidInputError("The paper's split needs a further axis, and takes no sizes.")
     target = units.number(tls, "tls", "positive") / units.speed(speed, "speed")
 
-    def log_further(laws: Laws) -> float:
-        axes = zip(laws[2:], gaps_nm, sizes_nm, strict=True)
-        return sum(_log_worst_overlap(law, gap, extent) for law, gap, extent in axes)
+    def log_further(distributions: Distributions) -> float:
+        axes = zip(distributions[2:], gaps_nm, sizes_nm, strict=True)
+        return sum(_log_worst_overlap(distribution, gap, extent) for distribution, gap, extent in axes)
 
-    def log_risk(laws: Laws, at: Floats) -> Floats:
-        own = log_coincidence(laws[0], laws[1], at)
+    def log_risk(distributions: Distributions, at: Floats) -> Floats:
+        own = log_coincidence(distributions[0], distributions[1], at)
         if not split:
-            return own + log_further(laws)
-        axes = zip(laws[2:], gaps_nm, strict=True)
-        return np.maximum(own, max(float(log_coincidence(law, law, np.array([gap]))[0]) for law, gap in axes))
+            return own + log_further(distributions)
+        axes = zip(distributions[2:], gaps_nm, strict=True)
+        return np.maximum(
+            own,
+            max(float(log_coincidence(distribution, distribution, np.array([gap]))[0]) for distribution, gap in axes),
+        )
 
-    def figures(laws: Laws, at: Floats) -> Figures:
+    def figures(distributions: Distributions, at: Floats) -> Figures:
         if size_nm is None:
             return {}
-        return {"overlap": (log_overlap(laws[0].mirrored(), laws[1], at, size_nm) + log_further(laws), "1")}
+        return {
+            "overlap": (
+                log_overlap(distributions[0].mirrored(), distributions[1], at, size_nm) + log_further(distributions),
+                "1",
+            )
+        }
 
     inputs = {"speed": speed, "tls": f"{tls} per hour", **({"size": size} if size else {})}
     for index, gap in enumerate(gaps):
         inputs[f"axis {index + 2}"] = f"separation {gap}" + (f", size {sizes[index]}" if sizes else "")
     axes = f" on {len(further) + 1} axes" if further else ""
-    return Question(
+    return RiskProblem(
         title=f"Largest coincidence{axes}, by the paper's split" if split else f"Probability of coincidence{axes}",
         unit="1/NM",
         models=[*both_aircraft(model, other), *map(load, further)],
@@ -116,9 +124,13 @@ def log_coincidence(first: Distribution, second: Distribution, separation: Float
     return log_gap_density(first.mirrored(), second, separation)
 
 
-def _log_worst_overlap(law: Distribution, separation: float, size: float) -> float:
+def _log_worst_overlap(distribution: Distribution, separation: float, size: float) -> float:
     """Two aircraft share a bias, which cancels, unless they fly opposite ways. Take the worse."""
-    pairs = {(law, law), (law, law.mirrored()), (law.mirrored(), law)}
+    pairs = {
+        (distribution, distribution),
+        (distribution, distribution.mirrored()),
+        (distribution.mirrored(), distribution),
+    }
     return max(float(log_overlap(one, other, separation, size)) for one, other in pairs)
 
 

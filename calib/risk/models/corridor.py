@@ -14,17 +14,17 @@ from calib.core.plain_text import quoted
 from calib.core.quantity import Quantity
 from calib.evidence.problem import (
     TARGET_PER_HOUR,
+    Distributions,
     Figures,
-    Laws,
     Model,
     Other,
-    Question,
+    RiskProblem,
     Separation,
     TargetPerHour,
     both_aircraft,
 )
 from calib.risk.models.coincidence import FASTEST, Scenario, Speed, chosen_separation, log_coincidence
-from calib.risk.risk_model import Metric
+from calib.risk.risk_model import RiskModel
 from fitting.convolution.joint import log_peak, log_volume
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
@@ -38,7 +38,7 @@ _METRICS = {
 }
 
 
-@Metric
+@RiskModel
 def corridor(
     model: Model,
     other: Other = None,
@@ -50,7 +50,7 @@ def corridor(
     tls: TargetPerHour = TARGET_PER_HOUR,
     distance: Annotated[str | None, "A flight's distance, for the risk over the flight."] = None,
     duration: Annotated[str | None, "A flight's duration, in place of its distance."] = None,
-) -> Question:
+) -> RiskProblem:
     """Peak, marginal and volume metrics of a corridor. Each has its own form of the target.
 
     Examples:
@@ -67,12 +67,12 @@ def corridor(
     flown = flown if duration is None else knots * units.duration(duration, "duration")
     targets = {name: Quantity._from_value(per_hour / knots**power, unit) for name, (_, unit, power) in _METRICS.items()}
 
-    def log_metric(name: str, laws: Laws, at: Floats) -> Floats:
-        return _DOUBLED + _METRICS[name][0](laws[0], laws[1], at)
+    def log_metric(name: str, distributions: Distributions, at: Floats) -> Floats:
+        return _DOUBLED + _METRICS[name][0](distributions[0], distributions[1], at)
 
-    def figures(laws: Laws, at: Floats) -> Figures:
-        metrics = {name: (log_metric(name, laws, at), unit) for name, (_, unit, _) in _METRICS.items()}
-        return {**metrics, **_gaussian_factors(laws[0].std(), laws[1].std(), at)}
+    def figures(distributions: Distributions, at: Floats) -> Figures:
+        metrics = {name: (log_metric(name, distributions, at), unit) for name, (_, unit, _) in _METRICS.items()}
+        return {**metrics, **_gaussian_factors(distributions[0].std(), distributions[1].std(), at)}
 
     def derived(found: dict[str, Quantity]) -> dict[str, Quantity]:
         # Eq. 52 is printed the wrong way round: the volume sets a lowest speed, not a highest.
@@ -95,11 +95,11 @@ def corridor(
         return []
 
     inputs = {"speed": speed, "tls": f"{tls} per hour", "distance": distance, "duration": duration}
-    return Question(
+    return RiskProblem(
         title=f"Corridor {measure}",
         unit=targets[measure].unit,
         models=both_aircraft(model, other),
-        log_risk=lambda laws, at: log_metric(measure, laws, at),
+        log_risk=lambda distributions, at: log_metric(measure, distributions, at),
         separation=chosen_separation(separation, scenario),
         target=per_hour / knots ** _METRICS[measure][2],
         inputs={name: text for name, text in inputs.items() if text}

@@ -11,10 +11,10 @@ from calib.core import units
 from calib.core.notice import Notice
 from calib.core.plain_text import quoted
 from calib.core.quantity import Quantity
-from calib.evidence.problem import Figures, Laws, Other, Question, both_aircraft, gaussian_from_rnp
+from calib.evidence.problem import Distributions, Figures, Other, RiskProblem, both_aircraft, gaussian_from_rnp
 from calib.parameters.calibration import Calibration, ModelSource
 from calib.risk.models.encounter import Encounter
-from calib.risk.risk_model import Metric
+from calib.risk.risk_model import RiskModel
 from fitting.distributions.mixture import Distribution
 from fitting.errors import InvalidInputError, NoSolutionError
 from fitting.logspace import Floats
@@ -31,7 +31,7 @@ _BROKEN_EARLIER = Notice(
 )
 
 
-@Metric
+@RiskModel
 def free_flight(
     model: Annotated[ModelSource | None, "A navigation error model, in place of --rnp."] = None,
     other: Other = None,
@@ -50,7 +50,7 @@ def free_flight(
     separation: Annotated[str | None, "Give the highest probability until the pair is this close. A range too."] = None,
     times: Annotated[str | None, "Give the probability at these times, such as 0min:20min:1min."] = None,
     tls: Annotated[float, "The target for the collision probability."] = 5e-9,
-) -> Question:
+) -> RiskProblem:
     r"""Minimum safe distance of two aircraft in free flight. It also gives their collision probability.
 
     Examples:
@@ -87,19 +87,19 @@ def free_flight(
         covariance = (across**2 + communication**2 + surveillance**2).sum() * np.eye(2) + (forward.T * extra) @ forward
         return Encounter(start, velocity, covariance / hours, radius)
 
-    def log_risk(laws: Laws, at: Floats) -> Floats:
-        pair = encounter(*laws)
+    def log_risk(distributions: Distributions, at: Floats) -> Floats:
+        pair = encounter(*distributions)
         return pair.log_probability(at if times else np.minimum(_left_alone_until(pair, at), pair.peak_time))
 
-    def figures(laws: Laws, at: Floats) -> Figures:
-        pair = encounter(*laws)
+    def figures(distributions: Distributions, at: Floats) -> Figures:
+        pair = encounter(*distributions)
         values = {
             "distance" if times else "time": ([round(pair.distance(t), 9) for t in at], "NM")
             if times
             else (pair.time_at(at), "h"),
             "closest_approach": (round(pair.distance(pair.closest_time), 9), "NM"),
             "peak_time": (pair.peak_time, "h"),
-            "sigma_navigation": (max(map(_sigma, laws)), "NM"),
+            "sigma_navigation": (max(map(_sigma, distributions)), "NM"),
             "sigma_communication": (communication.max(), "NM"),
             "sigma_surveillance": (surveillance.max(), "NM"),
         }
@@ -114,7 +114,7 @@ def free_flight(
         was_broken = is_past and found["peak_probability"].log10 > math.log10(target)
         return [_TAIL_IGNORED] * (not is_gaussian) + [_BROKEN_EARLIER] * was_broken
 
-    return Question(
+    return RiskProblem(
         title="Collision probability in free flight",
         unit="1",
         models=models,
@@ -124,7 +124,7 @@ def free_flight(
         inputs={name.replace("_", " "): str(value) for name, value in shown.items() if value is not None},
         figures=figures,
         doubts=doubts,
-        safe_separation=lambda laws: _safe_distance(encounter(*laws), target),
+        safe_separation=lambda distributions: _safe_distance(encounter(*distributions), target),
         over_time=times is not None,
         exact_zeros=True,
     )
@@ -151,15 +151,15 @@ def _models(model: ModelSource | None, other: ModelSource | None, rnp: str | Non
     return [gaussian_from_rnp(f"{value:.17g}NM") for value in _each(str(rnp), "rnp", units.length)]
 
 
-def _sigma(law: Distribution) -> float:
+def _sigma(distribution: Distribution) -> float:
     """Return the r.m.s., or the sigma that the paper would take from the model's 95% distance if that is larger."""
     from scipy.optimize import brentq
 
-    far = 2 * max(abs(float(law.isf(0.01))), abs(float(law.ppf(0.01))))
-    from_rnp = brentq(lambda x: math.exp(law.log_beyond(x)) - 0.05, 0.0, far, xtol=1e-12 * far) / _Z95
-    if math.isinf(law.rms()):
+    far = 2 * max(abs(float(distribution.isf(0.01))), abs(float(distribution.ppf(0.01))))
+    from_rnp = brentq(lambda x: math.exp(distribution.log_beyond(x)) - 0.05, 0.0, far, xtol=1e-12 * far) / _Z95
+    if math.isinf(distribution.rms()):
         raise InvalidInputError("The model has no finite variance, so it gives free flight no sigma.")
-    return max(law.rms(), float(from_rnp))
+    return max(distribution.rms(), float(from_rnp))
 
 
 def _start(distance: str | None, positions: str | None, velocity: Floats) -> Floats:

@@ -3,12 +3,12 @@
 from typing import Annotated
 
 from calib.core import units
-from calib.evidence.problem import Model, Other, Question, Separation, both_aircraft
-from calib.risk.risk_model import Metric
+from calib.evidence.problem import Model, Other, RiskProblem, Separation, both_aircraft
+from calib.risk.risk_model import RiskModel
 from fitting.convolution.overlap import log_overlap
 
 
-@Metric
+@RiskModel
 def overlap(
     model: Model,
     other: Other = None,
@@ -16,7 +16,7 @@ def overlap(
     separation: Separation = None,
     size: Annotated[str, "The aircraft's size on this axis: wingspan or height."],
     tls: Annotated[float | None, "A target for the probability."] = None,
-) -> Question:
+) -> RiskProblem:
     """Probability that two aircraft overlap on one axis. It is P(|separation + X1 - X2| <= size).
 
     Examples:
@@ -25,11 +25,11 @@ def overlap(
       calib solve accuracy overlap laplace:sigma=1NM --separation 8NM --size 0.03NM --tls 1e-6
     """
     size_nm = units.length(size, "size")
-    return Question(
+    return RiskProblem(
         title="Overlap probability",
         unit="1",
         models=both_aircraft(model, other),
-        log_risk=lambda laws, at: log_overlap(laws[0], laws[1], at, size_nm),
+        log_risk=lambda distributions, at: log_overlap(distributions[0], distributions[1], at, size_nm),
         separation=separation,
         target=None if tls is None else units.probability(tls, "tls"),
         inputs={"size": size},

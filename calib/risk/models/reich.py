@@ -11,17 +11,17 @@ from calib.core.notice import Notice
 from calib.core.plain_text import quoted
 from calib.evidence.problem import (
     TARGET_PER_HOUR,
+    Distributions,
     Figures,
-    Laws,
     Other,
-    Question,
+    RiskProblem,
     Separation,
     TargetPerHour,
     both_aircraft,
 )
 from calib.parameters.altimetry_column import may_lack_altimetry
 from calib.parameters.calibration import Calibration, ModelSource, load
-from calib.risk.risk_model import Metric
+from calib.risk.risk_model import RiskModel
 from fitting.convolution.overlap import log_overlap
 from fitting.distributions.mixture import Distribution
 from fitting.errors import InvalidInputError
@@ -101,7 +101,7 @@ class _Traffic:
         return given[0], [units.number(amount, f"{way}-{given[0]}", "not negative") for way, amount in ways]
 
 
-@Metric
+@RiskModel
 def reich_lateral(
     model: OptionalModel = None,
     other: Other = None,
@@ -123,7 +123,7 @@ def reich_lateral(
     lateral_speed: LateralSpeed = "42kt",
     vertical_speed: VerticalSpeed = "1.5kt",
     tls: TargetPerHour = TARGET_PER_HOUR,
-) -> Question:
+) -> RiskProblem:
     r"""Reich's risk from loss of lateral separation. It is in accidents per flight hour.
 
     Examples:
@@ -137,7 +137,7 @@ def reich_lateral(
     return _pose("lateral", _traffic(locals()), (model, other, separation, py), (vertical_model, pz0), tls)
 
 
-@Metric
+@RiskModel
 def reich_vertical(
     model: OptionalModel = None,
     other: Other = None,
@@ -159,7 +159,7 @@ def reich_vertical(
     lateral_speed: LateralSpeed = "42kt",
     vertical_speed: VerticalSpeed = "1.5kt",
     tls: Annotated[float, "Target per flight hour. The default is that of RVSM's technical risk."] = 2.5e-9,
-) -> Question:
+) -> RiskProblem:
     r"""Reich's risk from loss of vertical separation. It is in accidents per flight hour.
 
     Examples:
@@ -183,7 +183,7 @@ def _pose(
     separated: tuple[ModelSource | None, ModelSource | None, str | None, float | None],
     shared: tuple[ModelSource | None, float | None],
     tls: float,
-) -> Question:
+) -> RiskProblem:
     """`separated` describes the axis with the separation, and `shared` the one on which there is none."""
     (model, other, separation, p_separated), (shared_model, p_shared) = separated, shared
     shared_axis: Axis = "vertical" if axis == "lateral" else "lateral"
@@ -201,38 +201,40 @@ def _pose(
         if value is not None
     }
 
-    def log_overlaps(laws: Laws, at: Floats) -> tuple[Floats, Floats]:
+    def log_overlaps(distributions: Distributions, at: Floats) -> tuple[Floats, Floats]:
         """Return the log overlap on each axis, with a row for each direction."""
         across = (
-            np.full((2, len(at)), given[name]) if name in given else _both_ways(axis, laws[0], laws[1], at, sizes[axis])
+            np.full((2, len(at)), given[name])
+            if name in given
+            else _both_ways(axis, distributions[0], distributions[1], at, sizes[axis])
         )
         if shared_name in given:
             return across, np.full((2, 1), given[shared_name])
-        return across, _both_ways(shared_axis, laws[-1], laws[-1], np.zeros(1), sizes[shared_axis])
+        return across, _both_ways(shared_axis, distributions[-1], distributions[-1], np.zeros(1), sizes[shared_axis])
 
-    def figures(laws: Laws, at: Floats) -> Figures:
-        across, level = log_overlaps(laws, at)
+    def figures(distributions: Distributions, at: Floats) -> Figures:
+        across, level = log_overlaps(distributions, at)
         flown = np.isfinite(log_rates[:, 0])
         found = {name: (across[flown].max(axis=0), "1"), shared_name: (np.full(len(at), level[flown].max()), "1")}
         ways = zip(("same_direction", "opposite_direction"), across + level + log_rates, flown, strict=True)
         return found | {way: (risk, "1/h") for way, risk, is_flown in ways if is_flown}
 
     aircraft = both_aircraft(model, other) if model else []
-    return Question(
+    return RiskProblem(
         title=f"Reich {axis} risk in accidents, two a collision",
         unit="1/h",
         models=[*aircraft, *([load(shared_model)] if shared_model else ())],
-        log_risk=lambda laws, at: np.logaddexp(*(np.add(*log_overlaps(laws, at)) + log_rates)),
+        log_risk=lambda distributions, at: np.logaddexp(*(np.add(*log_overlaps(distributions, at)) + log_rates)),
         separation=separation,
         target=units.number(tls, "tls", "positive"),
         inputs={key.replace("_", " "): str(value) for key, value in vars(traffic).items() if value is not None},
         figures=figures,
-        notices=_about_altimetry(aircraft) if axis == "vertical" else [],
+        notices=_warn_of_altimetry(aircraft) if axis == "vertical" else [],
         has_separation=model is not None,
     )
 
 
-def _about_altimetry(aircraft: list[Calibration]) -> list[Notice]:
+def _warn_of_altimetry(aircraft: list[Calibration]) -> list[Notice]:
     """Without altimetry error Pz(0) is too large, which is safe. Pz at a separation is too small."""
     data = next((one._file.data for one in aircraft if may_lack_altimetry(one._file)), None)
     if data is None:
@@ -252,9 +254,9 @@ def _both_ways(axis: Axis, first: Distribution, second: Distribution, separation
     seconds = (second, second.mirrored() if axis == "lateral" else second)
     is_even = (first, second) == (first.mirrored(), second.mirrored())
 
-    def worse_side(law: Distribution) -> Floats:
-        sides = (1,) if is_even or law == first else (1, -1)  # the difference of like errors is symmetric too
-        return np.asarray(np.max([log_overlap(first, law, side * separation, size) for side in sides], axis=0))
+    def worse_side(distribution: Distribution) -> Floats:
+        sides = (1,) if is_even or distribution == first else (1, -1)  # the difference of like errors is symmetric too
+        return np.asarray(np.max([log_overlap(first, distribution, side * separation, size) for side in sides], axis=0))
 
-    found = {law: worse_side(law) for law in set(seconds)}
-    return np.array([found[law] for law in seconds])
+    found = {distribution: worse_side(distribution) for distribution in set(seconds)}
+    return np.array([found[distribution] for distribution in seconds])

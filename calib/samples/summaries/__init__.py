@@ -1,1 +1,1 @@
-"""Deviation tables of any size: reading them in pieces, and the summaries that are kept of them."""
+"""Deviation tables of any size: reading them in chunks, and the summaries that are kept of them."""

@@ -1,7 +1,7 @@
-"""A large CSV or Parquet file as ranges that can be read apart, a piece at a time.
+"""A large CSV or Parquet file as ranges that can be read apart, a chunk at a time.
 
 The first rows go through the ordinary reader, which settles the columns and the unit. Arrow then reads those columns
-directly, but only if it gives the same rows there and no other column says how to read them. Any piece with something
+directly, but only if it gives the same rows there and no other column says how to read them. Any chunk with something
 unusual in it goes back to the ordinary reader, so both ways give one result.
 """
 
@@ -28,7 +28,7 @@ from calib.samples.sample import Deviations
 from calib.samples.selection import NoRowsError
 from calib.samples.summaries.flight_keys import runs_of
 from calib.tables.measures import LARGEST
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 from calib.tables.table import Table
 from calib.tables.totals import LABEL
 from fitting.errors import InvalidInputError
@@ -45,7 +45,7 @@ class Rows(NamedTuple):
     starts: NDArray[np.intp] | None
     names: pa.Array | None
     skipped: Counter[str]
-    # What the ordinary reader made of the piece, if it read it and found rows.
+    # What the ordinary reader made of the chunk, if it read it and found rows.
     sample: Deviations | None = None
 
 
@@ -54,7 +54,7 @@ class Layout(ABC):
     """What the first rows of a file showed."""
 
     path: Path
-    request: Request
+    request: TableOptions
     head: Deviations
     # Byte offsets in a CSV file, or row groups in a Parquet file. Each pair is read as one task.
     ranges: list[tuple[int, int]]
@@ -66,7 +66,7 @@ class Layout(ABC):
     skipped_before: Counter[str] = field(default_factory=Counter)
 
     @abstractmethod
-    def pieces(self, first: int, last: int) -> Iterator[Rows]: ...
+    def chunks(self, first: int, last: int) -> Iterator[Rows]: ...
 
 
 def rows_of(sample: Deviations) -> Rows:
@@ -75,7 +75,7 @@ def rows_of(sample: Deviations) -> Rows:
     return Rows(sample.values, starts, names, Counter(sample.skipped), sample)
 
 
-def ordinary_rows(table: Table, request: Request) -> Rows:
+def ordinary_rows(table: Table, request: TableOptions) -> Rows:
     try:
         return rows_of(interpret(table, request))
     except NoRowsError as error:
@@ -111,21 +111,21 @@ def agree(direct: Rows | None, head: Deviations) -> bool:
     )
 
 
-def head_of(table: Table, request: Request) -> tuple[Deviations, list[int]]:
+def head_of(table: Table, request: TableOptions) -> tuple[Deviations, list[int]]:
     """Return the first rows before any selection, and the positions of the deviations and the flights."""
     roles = find_roles(table, request)
     return interpret(table, replace(request, where=())), [one.index for one in (roles.deviation, roles.flight) if one]
 
 
-def request_for_pieces(table: Table, request: Request) -> Request:
-    """One sign among the selected rows settles, for all the pieces, that a column of sides is not the deviations'."""
+def options_for_chunks(table: Table, request: TableOptions) -> TableOptions:
+    """One sign among the selected rows settles, for all the chunks, that a column of sides is not the deviations'."""
     if not any(map(is_side_column, table.header)):
         return request
     selected = ordinary_rows(table, request).sample
     return replace(request, has_signs=bool(selected and not is_sided(selected) and selected.values.min() < 0))
 
 
-def has_qualifiers(table: Table, head: Deviations, request: Request) -> bool:
+def has_qualifiers(table: Table, head: Deviations, request: TableOptions) -> bool:
     has_sides = not request.has_signs and any(map(is_side_column, table.header))
     return has_sides or any(map(is_unit_column, table.header)) or bool(corridor_columns(table, head.column))
 

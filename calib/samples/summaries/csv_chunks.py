@@ -22,22 +22,22 @@ from calib.samples.summaries.chunks import (
     direct_rows,
     has_qualifiers,
     head_of,
+    options_for_chunks,
     ordinary_rows,
-    request_for_pieces,
 )
 from calib.tables.formats import read_table
 from calib.tables.formats.delimited import find_layout
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 from fitting.errors import InvalidInputError
 
-PIECE_BYTES, RANGE_BYTES = 4 << 20, 64 << 20
+CHUNK_BYTES, RANGE_BYTES = 4 << 20, 64 << 20
 _CLOSING_BYTES = 4096  # where totals would be
 
 
-def _has_remark(piece: bytes) -> bool:
+def _has_remark(chunk: bytes) -> bool:
     """A row that was commented out still has its deviation. The search for one byte is far the quicker."""
     marks = (b"#", b"%", b"//")
-    return piece.startswith(marks) or any(mark[:1] in piece and b"\n" + mark in piece for mark in marks)
+    return chunk.startswith(marks) or any(mark[:1] in chunk and b"\n" + mark in chunk for mark in marks)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,15 +51,15 @@ class CsvLayout(Layout):
     decimal_mark: str = "."
 
     @staticmethod
-    def of(path: Path, request: Request, is_packed: bool) -> "CsvLayout | None":
+    def of(path: Path, request: TableOptions, is_packed: bool) -> "CsvLayout | None":
         with damage_reported(path), gzip.open(path) if is_packed else path.open("rb") as file:
-            start, is_all = file.read(HEAD_BYTES) + file.readline(PIECE_BYTES), not file.read(1)
+            start, is_all = file.read(HEAD_BYTES) + file.readline(CHUNK_BYTES), not file.read(1)
         is_other = b"\0" in start or start.lstrip(b"\xef\xbb\xbf \t\r\n")[:1] in b"[{<"
         if is_all or is_other or not start.endswith(b"\n") or start.count(b"\r") > start.count(b"\r\n"):
             return None
         table = read_table(start, str(path), request)
         head, used = head_of(table, request)
-        request = request_for_pieces(table, request)
+        request = options_for_chunks(table, request)
         lines = start.splitlines(keepends=True)
         before = int(table.place(0).split()[-1]) - 1
         prefix = b"".join(lines[:before])
@@ -85,33 +85,33 @@ class CsvLayout(Layout):
                 return trial
         return layout
 
-    def pieces(self, first: int, last: int) -> Iterator[Rows]:
+    def chunks(self, first: int, last: int) -> Iterator[Rows]:
         """A range has the lines that begin in it."""
         with damage_reported(self.path), gzip.open(self.path) if self.is_packed else self.path.open("rb") as file:
             file.seek(max(first - 1, 0))
             if first:
                 file.readline()
-            while (start := file.tell()) < last and (piece := file.read(min(PIECE_BYTES, last - start))):
-                piece += b"" if piece.endswith(b"\n") else file.readline(PIECE_BYTES)
-                if file.peek(1) and not piece.endswith(b"\n"):
-                    raise InvalidInputError(f"{self.path} has a line of over {PIECE_BYTES:,} bytes. It is not a table.")
+            while (start := file.tell()) < last and (chunk := file.read(min(CHUNK_BYTES, last - start))):
+                chunk += b"" if chunk.endswith(b"\n") else file.readline(CHUNK_BYTES)
+                if file.peek(1) and not chunk.endswith(b"\n"):
+                    raise InvalidInputError(f"{self.path} has a line of over {CHUNK_BYTES:,} bytes. It is not a table.")
                 if file.peek(1):
-                    yield self._read_directly(piece) or self._read(piece, start)
+                    yield self._read_directly(chunk) or self._read(chunk, start)
                     continue
-                cut = piece.rfind(b"\n", 0, max(len(piece) - _CLOSING_BYTES, 0)) + 1
+                cut = chunk.rfind(b"\n", 0, max(len(chunk) - _CLOSING_BYTES, 0)) + 1
                 if cut:
-                    yield self._read_directly(piece[:cut]) or self._read(piece[:cut], start)
-                yield self._read(piece[cut:], start + cut)
+                    yield self._read_directly(chunk[:cut]) or self._read(chunk[:cut], start)
+                yield self._read(chunk[cut:], start + cut)
 
-    def _read_directly(self, piece: bytes) -> Rows | None:
-        if not self.direct or _has_remark(piece):
+    def _read_directly(self, chunk: bytes) -> Rows | None:
+        if not self.direct or _has_remark(chunk):
             return None
         is_one = len(self.delimiter) != 1 or self.delimiter == "\0"
         try:
             table = pyarrow.csv.read_csv(
-                pa.py_buffer(piece),
+                pa.py_buffer(chunk),
                 pyarrow.csv.ReadOptions(
-                    use_threads=False, block_size=len(piece) + 1, column_names=list(map(str, range(self.width)))
+                    use_threads=False, block_size=len(chunk) + 1, column_names=list(map(str, range(self.width)))
                 ),
                 pyarrow.csv.ParseOptions(delimiter="\x1f" if is_one else self.delimiter),
                 pyarrow.csv.ConvertOptions(
@@ -125,18 +125,18 @@ class CsvLayout(Layout):
             )
         except (pa.ArrowException, ValueError):
             return None
-        # After a stray quotation mark, Arrow takes the rest of the piece for one cell.
-        if b'"' in piece and table.num_rows != piece.count(b"\n") + (not piece.endswith(b"\n")):
+        # After a stray quotation mark, Arrow takes the rest of the chunk for one cell.
+        if b'"' in chunk and table.num_rows != chunk.count(b"\n") + (not chunk.endswith(b"\n")):
             return None
         return direct_rows(
             [column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table.columns]
         )
 
-    def _read(self, piece: bytes, start: int) -> Rows:
+    def _read(self, chunk: bytes, start: int) -> Rows:
         try:
             rows = (
-                ordinary_rows(read_table(self.prefix + piece, str(self.path), self.request), self.request)
-                if piece.strip()
+                ordinary_rows(read_table(self.prefix + chunk, str(self.path), self.request), self.request)
+                if chunk.strip()
                 else None
             )
         except InvalidInputError as error:
@@ -151,5 +151,5 @@ class CsvLayout(Layout):
     def _lines_before(self, position: int) -> int:
         with gzip.open(self.path) if self.is_packed else self.path.open("rb") as file:
             return sum(
-                file.read(min(PIECE_BYTES, position - at)).count(b"\n") for at in range(0, position, PIECE_BYTES)
+                file.read(min(CHUNK_BYTES, position - at)).count(b"\n") for at in range(0, position, CHUNK_BYTES)
             )

@@ -21,13 +21,13 @@ from calib.samples.summaries.chunks import (
     direct_rows,
     has_qualifiers,
     head_of,
+    options_for_chunks,
     ordinary_rows,
-    request_for_pieces,
 )
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 from calib.tables.table import Table
 
-PIECE_ROWS, RANGE_ROWS = 1 << 18, 1 << 22
+CHUNK_ROWS, RANGE_ROWS = 1 << 18, 1 << 22
 _HEAD_ROWS = 4096
 
 
@@ -37,7 +37,7 @@ class ParquetLayout(Layout):
     needed: list[str]
 
     @staticmethod
-    def of(path: Path, request: Request) -> "ParquetLayout | None":
+    def of(path: Path, request: TableOptions) -> "ParquetLayout | None":
         with damage_reported(path):
             file = pq.ParquetFile(path, buffer_size=HEAD_BYTES)
             header, read = file.schema_arrow.names, dict[str, pa.Array]()
@@ -54,7 +54,7 @@ class ParquetLayout(Layout):
             except NoRowsError:
                 return None
             ordinary_rows(table, request)  # which reads the columns of any selection
-            request = request_for_pieces(table, request)
+            request = options_for_chunks(table, request)
             sizes = np.cumsum([file.metadata.row_group(at).num_rows for at in range(file.num_row_groups)])
         cuts = [0, *(np.flatnonzero(np.diff((sizes - 1) // RANGE_ROWS)) + 1).tolist(), len(sizes)]
         direct = [header[index] for index in used]
@@ -64,7 +64,7 @@ class ParquetLayout(Layout):
         found: dict[str, Any] = {"ranges": ranges, "direct": direct if is_direct else None, "needed": list(read)}
         return ParquetLayout(path=path, request=request, head=head, header=header, has_qualifiers=qualified, **found)
 
-    def pieces(self, first: int, last: int) -> Iterator[Rows]:
+    def chunks(self, first: int, last: int) -> Iterator[Rows]:
         with damage_reported(self.path):
             metadata = pq.read_metadata(self.path)
             texts = [
@@ -75,7 +75,7 @@ class ParquetLayout(Layout):
             )
             row = sum(metadata.row_group(at).num_rows for at in range(first))
             for group in range(first, last):
-                for batch in file.iter_batches(PIECE_ROWS, [group], self.needed, use_threads=False):
+                for batch in file.iter_batches(CHUNK_ROWS, [group], self.needed, use_threads=False):
                     rows = direct_rows([batch.column(name) for name in self.direct]) if self.direct else None
                     yield rows or ordinary_rows(self._table(batch, row), self.request)
                     row += batch.num_rows

@@ -6,24 +6,24 @@ import numpy as np
 
 from calib.core.notice import Notice
 from calib.samples.sample import Deviations
-from calib.samples.summaries.summary import Summary, about_reading
+from calib.samples.summaries.summary import Summary, warn_of_reading
 from fitting.cells.digests.digest import END_POINTS, Digest, Keys
-from fitting.cells.digests.weighted_bins import Atoms, atoms_of
+from fitting.cells.digests.weighted_bins import WeightedBins, weighted_bins_of
 from fitting.cells.signs import looks_unsigned
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Summarized(Deviations):
+class StreamedSample(Deviations):
     """The values are the points at the ends, and a weighted choice of the others. Every count comes from `digest`."""
 
     digest: Digest
-    atoms: Atoms
+    atoms: WeightedBins
     # Of each value's flight or block; 0 where it is not known.
     keys: Keys
     notices: tuple[Notice, ...]
 
 
-def stand_in(summary: Summary) -> Summarized:
+def stand_in(summary: Summary) -> StreamedSample:
     about, digest, names = summary._about, summary._counts.digest, summary._counts.names
     ends, others = digest.ends, digest.size - len(digest.ends.values)
     middle = np.empty(0)
@@ -35,7 +35,7 @@ def stand_in(summary: Summary) -> Summarized:
     notes = list(about.notes)
     if digest.units.share < 1:
         notes.append("past a million, the number of flights is estimated, to 0.1%")
-    return Summarized(
+    return StreamedSample(
         values=np.append(ends.values, middle),
         weights=np.append(np.ones(len(ends.values)), np.full(len(middle), others / max(len(middle), 1))),
         flights=np.array(labels, dtype=object) if about.flight_column else None,
@@ -50,7 +50,7 @@ def stand_in(summary: Summary) -> Summarized:
         ledger=about.ledger,
         lacks_ledger=about.lacks_ledger,
         digest=digest,
-        atoms=atoms_of(digest),
+        atoms=weighted_bins_of(digest),
         keys=np.append(ends.keys, np.zeros(len(middle), np.uint64)),
-        notices=tuple(about_reading(about)),
+        notices=tuple(warn_of_reading(about)),
     )

@@ -15,12 +15,12 @@ from calib.samples.summaries.chunks import Layout
 from calib.samples.summaries.storage import Counts, read_summary
 from calib.samples.summaries.summary import Summary
 from calib.samples.summaries.tasks import NotStreamableError, Share, Task, can_be_read_whole, perform, survey
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 from fitting.errors import InvalidInputError
 
 
 class PartsDifferError(InvalidInputError):
-    """The pieces of one file cannot each be read alone."""
+    """The chunks of one file cannot each be read alone."""
 
 
 class Merger:
@@ -85,7 +85,7 @@ def add_saved(merger: Merger, paths: Sequence[Path]) -> None:
             merger.add(summary, str(path))
 
 
-def add_tables(merger: Merger, paths: Sequence[Path], request: Request) -> None:
+def add_tables(merger: Merger, paths: Sequence[Path], request: TableOptions) -> None:
     """Lengths are converted to the unit of what came first."""
     layouts: list[tuple[Path, Layout | None]] = []
     # A worker has its own working folder.
@@ -105,7 +105,7 @@ def add_tables(merger: Merger, paths: Sequence[Path], request: Request) -> None:
 def _read(
     merger: Merger,
     layouts: list[tuple[Path, Layout | None]],
-    request: Request,
+    request: TableOptions,
     unit: units.LengthUnit | None,
 ) -> None:
     tasks = [
@@ -120,7 +120,7 @@ def _read(
             try:
                 summary = _of_file(path, layout, (result for _, result in own), merger)
             except InvalidInputError as error:
-                # Other rows may explain what a piece could not, as when only some state the unit or the corridor.
+                # Other rows may explain what a chunk could not, as when only some state the unit or the corridor.
                 is_in_doubt = layout and (layout.has_qualifiers or isinstance(error, PartsDifferError))
                 if not (is_in_doubt and can_be_read_whole(path)):
                     raise

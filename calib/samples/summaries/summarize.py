@@ -12,7 +12,7 @@ from calib.core.workers import on_cluster, using
 from calib.samples.deviations import Data, Deviations, borrowed, read_deviations
 from calib.samples.summaries.about import Origin
 from calib.samples.summaries.storage import is_summary_file
-from calib.samples.summaries.streamed_sample import Summarized, stand_in
+from calib.samples.summaries.streamed_sample import StreamedSample, stand_in
 from calib.samples.summaries.streaming import Merger, add_saved, add_tables, fingerprint
 from calib.samples.summaries.summary import Summary
 from calib.samples.summaries.tasks import NotStreamableError, whole_share
@@ -52,7 +52,7 @@ def summarize(
 
 def loaded(data: AnyData, stream: bool | None, skip_bad_files: bool, **reading: Any) -> Deviations:
     """Return the sample; or, for summaries and for large files, what stands in for it."""
-    if isinstance(data, Summarized):
+    if isinstance(data, StreamedSample):
         return data
     items = _items(data)
     paths = expand(one for one in items if isinstance(one, str | os.PathLike))[0]

@@ -29,7 +29,7 @@ class Summary:
     @property
     def warnings(self) -> tuple[Notice, ...]:
         own = self._about.ledger.warnings if self._about.ledger else ()
-        return (*(Notice(one.code, one.message) for one in own), *about_reading(self._about))
+        return (*(Notice(one.code, one.message) for one in own), *warn_of_reading(self._about))
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints: the numbers of points and flights, and what they were read from."""
@@ -63,7 +63,7 @@ class Summary:
         return f"<Summary of {counted(self._counts.digest.size, 'point')}>"
 
 
-def about_reading(about: About) -> list[Notice]:
+def warn_of_reading(about: About) -> list[Notice]:
     notices = []
     if bad := about.bad_files:
         faults = " ".join(list(bad.values())[:_FILES_NAMED])

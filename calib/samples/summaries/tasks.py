@@ -19,7 +19,7 @@ from calib.samples.summaries.csv_chunks import CsvLayout
 from calib.samples.summaries.flight_keys import keys_of, scrambled
 from calib.samples.summaries.parquet_chunks import ParquetLayout
 from calib.samples.summaries.storage import Counts
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 from fitting.cells.blocks import blocks_of
 from fitting.cells.digests.digest import Digester, Keys
 from fitting.errors import InvalidInputError
@@ -43,7 +43,7 @@ class Share:
     skipped: Counter[str]
     checksum: int
     sha256: str | None = None
-    # How its pieces were written, which must be one way throughout a file.
+    # How its chunks were written, which must be one way throughout a file.
     units: frozenset[str] = frozenset()
     are_sided: frozenset[bool] = frozenset()
 
@@ -53,14 +53,14 @@ class Task:
     """Read a range of a file. With a layout and no range, only take its SHA-256. With no layout, read it whole."""
 
     path: Path
-    request: Request
+    request: TableOptions
     unit: units.LengthUnit | None = None
     layout: Layout | None = None
     range: tuple[int, int] | None = None
 
 
 def survey(task: Task) -> Layout | InvalidInputError | None:
-    """Return how to read a file in pieces, or None if it must be read whole."""
+    """Return how to read a file in chunks, or None if it must be read whole."""
     try:
         if layout := _layout_of(task.path, task.request):
             about_of(layout.head, str(task.path))
@@ -70,7 +70,7 @@ def survey(task: Task) -> Layout | InvalidInputError | None:
         return error
 
 
-def _layout_of(path: Path, request: Request) -> Layout | None:
+def _layout_of(path: Path, request: TableOptions) -> Layout | None:
     with damage_reported(path), path.open("rb") as file:
         start = file.read(4)
     try:
@@ -91,7 +91,7 @@ def perform(task: Task) -> Share | str | InvalidInputError:
     """A fault is returned, so that the other files can go on."""
     try:
         if task.layout and task.range and task.unit:
-            return share_of(task.layout.pieces(*task.range), str(task.path), task.unit, task.layout.head, task.range[0])
+            return share_of(task.layout.chunks(*task.range), str(task.path), task.unit, task.layout.head, task.range[0])
         if task.layout:
             with damage_reported(task.path), task.path.open("rb") as file:
                 return hashlib.file_digest(file, "sha256").hexdigest()
@@ -123,11 +123,11 @@ def about_of(sample: Deviations, name: str) -> About:
     )
 
 
-def share_of(pieces: Iterable[Rows], name: str, unit: units.LengthUnit, head: Deviations, salt: int) -> Share:
+def share_of(chunks: Iterable[Rows], name: str, unit: units.LengthUnit, head: Deviations, salt: int) -> Share:
     digester, names, skipped, checksum = Digester(), dict[int, str](), Counter[str](), 0
     about, block = _in_unit(about_of(head, name), unit), 0
     written_in, are_sided = set[str](), {is_sided(head)} if head.values.any() else set()
-    for rows in pieces:
+    for rows in chunks:
         skipped += rows.skipped
         if not len(rows.values):
             continue
@@ -166,5 +166,5 @@ def _in_unit(about: About, unit: units.LengthUnit) -> About:
 
 
 def _block_keys(count: int, seed: int) -> Keys:
-    """The seed comes from the values, so blocks of other files and pieces get other keys."""
+    """The seed comes from the values, so blocks of other files and chunks get other keys."""
     return scrambled(np.add(scrambled(np.array([seed % 2**64], np.uint64)), np.arange(count, dtype=np.uint64)))

@@ -1,7 +1,7 @@
 """The file formats. Each has a test of a file's content and a reader that returns a `Table`."""
 
 from calib.tables.formats import delimited, json_table, parquet, workbook
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 from calib.tables.table import Table
 
 # What none of these recognises is read as delimited text.
@@ -12,6 +12,6 @@ _FORMATS = (
 )
 
 
-def read_table(content: bytes, source: str, request: Request) -> Table:
+def read_table(content: bytes, source: str, request: TableOptions) -> Table:
     read = next((read for recognises, read in _FORMATS if recognises(content)), delimited.read_delimited)
     return read(content, source, request)

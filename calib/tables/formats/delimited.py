@@ -12,7 +12,7 @@ from calib.tables.grid import to_table
 from calib.tables.header import ROWS_EXAMINED, Row, data_widths, find_header, holds_data, names_deviations
 from calib.tables.notation import is_measure, notation
 from calib.tables.numbers import is_number, plain
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 from calib.tables.table import Table, check_width
 from fitting.errors import InvalidInputError
 
@@ -22,7 +22,7 @@ _DELIMITERS = ("\t", ";", "|", ",", ALIGNED, " ")
 _PASTED = re.compile(r"\x1b\[[0-9;]*m|^```\w*$", re.MULTILINE)
 
 
-def read_delimited(content: bytes, source: str, request: Request) -> Table:
+def read_delimited(content: bytes, source: str, request: TableOptions) -> Table:
     text = decoded(content, source).replace("\r\n", "\n").replace("\r", "\n")
     if "\x1b" in text or "```" in text:
         text = _PASTED.sub("", text)
@@ -33,7 +33,7 @@ def read_delimited(content: bytes, source: str, request: Request) -> Table:
     return replace(table, point_may_group=delimiter == ";")
 
 
-def find_layout(text: str, source: str, request: Request) -> tuple[str, Row | None]:
+def find_layout(text: str, source: str, request: TableOptions) -> tuple[str, Row | None]:
     """Return the delimiter and the header, from the first rows."""
     declared = re.match(r'"?sep=([^"\n])"?\n', text)  # Excel's own hint
     delimiters = (declared[1],) if declared else _DELIMITERS
@@ -73,7 +73,7 @@ class _Merit(NamedTuple):
     agreeing_rows: int
 
 
-def _with_header(samples: dict[str, list[Row]], request: Request) -> tuple[str, Row] | None:
+def _with_header(samples: dict[str, list[Row]], request: TableOptions) -> tuple[str, Row] | None:
     """Return the delimiter under which a header names the deviation and agrees with the most rows."""
     trials = []
     for delimiter, sample in samples.items():
@@ -110,7 +110,7 @@ def _is_one_value(text: str) -> bool:
     return found is not None and found.lower == found.upper
 
 
-def _without_header(samples: dict[str, list[Row]], source: str, request: Request) -> str:
+def _without_header(samples: dict[str, list[Row]], source: str, request: TableOptions) -> str:
     lines = samples[ONE_COLUMN]
     for delimiter, sample in samples.items():
         widths = data_widths(sample)

@@ -16,7 +16,7 @@ from calib.core.units import length_unit
 from calib.tables.grid import to_table
 from calib.tables.header import ROWS_EXAMINED, find_header
 from calib.tables.names import is_deviation
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 from calib.tables.screen import MEND_OR_SKIP
 from calib.tables.table import Number, Table, check_width, without_marks
 from fitting.errors import InvalidInputError
@@ -34,7 +34,7 @@ def is_json(content: bytes) -> bool:
     return bool(_START.match(content[:2000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")))
 
 
-def read_json(content: bytes, source: str, request: Request) -> Table:
+def read_json(content: bytes, source: str, request: TableOptions) -> Table:
     check_size(len(content), source, _LIMIT_MB)
     if holds_parameters(content):
         raise InvalidInputError(f"{source} is a parameter file, not a table. Give the deviations themselves.")
@@ -62,7 +62,7 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 _DECODER = json.JSONDecoder(object_pairs_hook=_unique, parse_float=Number, parse_int=Number, parse_constant=str)
 
 
-def _from_document(text: str, source: str, request: Request) -> Table:
+def _from_document(text: str, source: str, request: TableOptions) -> Table:
     try:
         document = _DECODER.decode(text)
     except json.JSONDecodeError as error:
@@ -109,7 +109,7 @@ def _by_index(document: dict[str, dict[str, Any]]) -> list[Any]:
     return list(records.values())
 
 
-def _from_lines(text: str, source: str, request: Request) -> Table:
+def _from_lines(text: str, source: str, request: TableOptions) -> Table:
     records, lines, skipped = [], [], Counter[str]()
     for number, line in enumerate(re.split(r"\r\n?|\n", text), start=1):
         try:
@@ -131,7 +131,9 @@ def _record_place(row: int) -> str:
     return f"record {row + 1}"
 
 
-def _from_list(items: list[Any], source: str, request: Request, place: Callable[[int], str] = _record_place) -> Table:
+def _from_list(
+    items: list[Any], source: str, request: TableOptions, place: Callable[[int], str] = _record_place
+) -> Table:
     if not items or not all(isinstance(item, list) for item in items):
         return _from_records(items, source, place)
     rows = [(number, [_cell(one) for one in item]) for number, item in enumerate(items, start=1)]

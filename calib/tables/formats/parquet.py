@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import pyarrow as pa
 
 from calib.core.files.reading import check_size
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 from calib.tables.table import Table
 from fitting.errors import InvalidInputError
 
@@ -19,7 +19,7 @@ def is_parquet(content: bytes) -> bool:
     return content.startswith(b"PAR1")
 
 
-def read_parquet(content: bytes, source: str, request: Request) -> Table:
+def read_parquet(content: bytes, source: str, request: TableOptions) -> Table:
     import pyarrow.parquet as pq
 
     with _damage_reported(source):

@@ -12,7 +12,7 @@ from calib.core.plain_text import quoted
 from calib.tables import names
 from calib.tables.grid import to_table
 from calib.tables.header import ROWS_EXAMINED, Row, find_header, holds_data, names_deviations
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 from calib.tables.table import Number, Table
 from fitting.errors import InvalidInputError
 
@@ -24,7 +24,7 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((*ZIP_START, _XLS_START))
 
 
-def read_workbook(content: bytes, source: str, request: Request) -> Table:
+def read_workbook(content: bytes, source: str, request: TableOptions) -> Table:
     book = _opened(content, source, request.sheet)
     if request.sheet is not None and not book["sheets"]:
         raise InvalidInputError(
@@ -72,7 +72,7 @@ def _trimmed(header: Row) -> Row:
     return number, cells[: max((index + 1 for index, cell in enumerate(cells) if cell.strip()), default=1)]
 
 
-def _chosen(sheets: dict[str, list[Row]], source: str, request: Request) -> str:
+def _chosen(sheets: dict[str, list[Row]], source: str, request: TableOptions) -> str:
     with_data = [name for name, rows in sheets.items() if any(holds_data(cells) for _, cells in rows)]
     candidates = with_data or [name for name, rows in sheets.items() if rows][:1]
     if not candidates:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from calib.tracks.assignment.on_route import holds_of
+from calib.tracks.assignment.on_route import on_route_segments
 from calib.tracks.assignment.passages import judge
 from calib.tracks.assignment.samples import WINDOWS, Samples
 from calib.tracks.assignment.steering import Steering, steering_of
@@ -23,20 +23,20 @@ _LEAST_DRIFT = 0.05  # of the gate: less is no evidence of another line
 _CONTEXT = max(WINDOWS)
 
 
-class Membership(NamedTuple):
+class RouteAssignment(NamedTuple):
     """For each point, the index of its line or -1, and why it has none."""
 
     line: Indices
     reason: NDArray[np.uint8]
 
 
-def infer(ways: Sequence[Way], samples: Samples) -> Membership:
+def infer(ways: Sequence[Way], samples: Samples) -> RouteAssignment:
     reason = np.full(len(samples), Reason.FAR, np.uint8)
     nearest = np.full(len(samples), np.inf)
     found = []
     for way in ways:
         for index, line, steering in _steerings(way, samples, reason):
-            holds = holds_of(line, steering, samples, way.gate_nm)
+            holds = on_route_segments(line, steering, samples, way.gate_nm)
             members = holds.runs.members()
             abeam = holds.abeam[members]
             held = steering.at[members[abeam]]
@@ -60,10 +60,10 @@ def infer(ways: Sequence[Way], samples: Samples) -> Membership:
         reason[steering.at] = np.maximum(reason[steering.at], own)
     _spread(reason, samples)
     reason[owner >= 0] = Reason.KEPT
-    return Membership(owner[samples.of_point], reason[samples.of_point])
+    return RouteAssignment(owner[samples.of_point], reason[samples.of_point])
 
 
-def with_lasting_jumps(membership: Membership, flight: Indices, stretch: Indices) -> Membership:
+def with_lasting_jumps(membership: RouteAssignment, flight: Indices, stretch: Indices) -> RouteAssignment:
     """A flight whose position jumps off a route and stays off has left it, for all that the tracks can tell."""
     after = np.flatnonzero(changes(stretch) & ~changes(flight))
     jumped = stretch[after[(membership.line[after - 1] >= 0) & (membership.line[after] < 0)]]

@@ -17,9 +17,9 @@ from calib.core.plain_text import quoted
 from calib.tables import names
 from calib.tables.formats import read_table
 from calib.tables.formats.memory import read_frame
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 from calib.tables.table import Column, Table
-from calib.tracks.assignment.inferred import Membership, infer
+from calib.tracks.assignment.inferred import RouteAssignment, infer
 from calib.tracks.assignment.samples import thinned
 from calib.tracks.flights import Flight
 from calib.tracks.geodesy import Line
@@ -87,7 +87,7 @@ def read_flight_table(data: "str | os.PathLike[str] | pd.DataFrame", ways: Seque
         return FlightTable(_clearances(read_frame(data), ways), ())
     content = read_bytes(Path(data), _LIMIT_MB)
     source = (Path(data).name, hashlib.sha256(content).hexdigest())
-    return FlightTable(_clearances(read_table(content, str(data), Request()), ways), (source,))
+    return FlightTable(_clearances(read_table(content, str(data), TableOptions()), ways), (source,))
 
 
 def _clearances(table: Table, ways: Sequence[Way]) -> dict[str, list[Clearance]]:
@@ -145,7 +145,7 @@ def as_listed(
     stretch: Indices,
     time: Floats,
     points: Floats,
-) -> Membership:
+) -> RouteAssignment:
     """Every point of a listed flight that lies abeam its route is on it, however far off and whether or not it returns.
 
     A final is the exception: the circuit before it is abeam too, so the tracks say where the flight joins.
@@ -168,7 +168,7 @@ def as_listed(
         asked = [way for way in ways if not way.lines[0].route.is_bystander]
         follows = infer(asked, thinned(stretch[at], time[at], points.take(at, axis=1), None)).line >= 0
         reason[np.isin(flight, np.unique(flight[at[follows]]))] = Reason.UNLISTED_FOLLOWER
-    return Membership(line, reason)
+    return RouteAssignment(line, reason)
 
 
 def _with_renamed(by_flight: list[list[Clearance]], flight: Indices, stretch: Indices) -> list[list[Clearance]]:

@@ -25,7 +25,7 @@ _OWN_LINE_STEPS, _OWN_LINE_RATIO = 18, 12.0
 
 
 @dataclass(frozen=True, eq=False)
-class Holds:
+class OnRouteSegments:
     runs: Runs
     # Long enough to show alone that the flight follows the route.
     is_long: Mask
@@ -36,7 +36,7 @@ class Holds:
     abeam: Mask
 
 
-def holds_of(line: Line, steering: Steering, samples: Samples, gate_nm: float) -> Holds:
+def on_route_segments(line: Line, steering: Steering, samples: Samples, gate_nm: float) -> OnRouteSegments:
     along, distance, length = steering.along, np.abs(steering.across), line.length_nm
     is_final, abeam = line.route.is_final, (along >= 0) & (along <= length)
     in_reach = (along > -_EXTENSION_NM) & (along <= length + (0 if is_final else _EXTENSION_NM))
@@ -61,7 +61,7 @@ def holds_of(line: Line, steering: Steering, samples: Samples, gate_nm: float) -
         beside = Runs(*map(np.append, beside, shadows))
     judged = last_samples(held) if is_final else held
     offset = judged.sum(distance * abeam) / np.maximum(judged.sum(abeam), 1)
-    return Holds(held, is_long, offset, beside, abeam)
+    return OnRouteSegments(held, is_long, offset, beside, abeam)
 
 
 def _is_aligned(runs: Runs, steering: Steering, abeam: Mask, is_final: bool) -> Mask:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calib.tracks.assignment.ends import LEAST_CUT, flights_of, with_ends
-from calib.tracks.assignment.on_route import CLOSE, Holds, abeam_part, last_samples, once_on_line
+from calib.tracks.assignment.on_route import CLOSE, OnRouteSegments, abeam_part, last_samples, once_on_line
 from calib.tracks.assignment.samples import Samples
 from calib.tracks.assignment.steering import Steering
 from calib.tracks.geodesy import Line, dot, pole
@@ -24,7 +24,7 @@ _PASSING_STEPS = 30
 
 
 def judge(
-    line: Line, steering: Steering, holds: Holds, nearest_nm: Floats, samples: Samples, gate_nm: float
+    line: Line, steering: Steering, holds: OnRouteSegments, nearest_nm: Floats, samples: Samples, gate_nm: float
 ) -> tuple[Runs, NDArray[np.uint8]]:
     """Return the passages, and a reason for each sample. `nearest_nm` is the least offset of any route's hold."""
     size = len(steering.at)

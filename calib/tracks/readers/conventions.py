@@ -1,4 +1,4 @@
-"""How one file writes its times, carried from each of its pieces to the next."""
+"""How one file writes its times, carried from each of its chunks to the next."""
 
 from dataclasses import dataclass, field
 
@@ -9,12 +9,12 @@ from calib.tracks.readers.midnight import Clock
 
 @dataclass
 class Conventions:
-    # By column, from the first piece that has a number in it.
+    # By column, from the first chunk that has a number in it.
     typical_times: dict[int, float] = field(default_factory=dict)
     time_forms: dict[int, str] = field(default_factory=dict)
     date_orders: dict[int, DateOrder] = field(default_factory=dict)
     clock: Clock = field(default_factory=Clock)
-    is_last_piece: bool = False
+    is_last_chunk: bool = False
 
     def date_order(self, column: Column) -> DateOrder:
         return self.date_orders.setdefault(column.index, DateOrder(column.title, column.name))
@@ -27,7 +27,7 @@ class Conventions:
         return notes
 
     def corrected(self) -> "Conventions | None":
-        """Return the conventions to read the file again with, if later pieces showed earlier ones to be misread."""
+        """Return the conventions to read the file again with, if later chunks showed earlier ones to be misread."""
         self.date_notes()
         clock = self.clock.corrected()
         if not clock and all(len(order.tried) < 2 for order in self.date_orders.values()):

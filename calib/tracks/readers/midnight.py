@@ -68,7 +68,7 @@ def _by_aircraft(clock: Floats, aircraft: NDArray[np.intp]) -> Floats:
 
 
 class Clock:
-    """`past_midnight` for a file in pieces. Only the whole file shows which rule holds, so it may be read twice."""
+    """`past_midnight` for a file in chunks. Only the whole file shows which rule holds, so it may be read twice."""
 
     def __init__(self, rule: Literal["order", "aircraft"] | float = "order") -> None:
         # A number is the last time of day that belongs to the second day.

@@ -24,7 +24,7 @@ from calib.tracks.readers.formats import read_content
 from calib.tracks.readers.joining import Named, joined
 from calib.tracks.readers.layouts import TRAFFIC
 from calib.tracks.readers.table_tracks import tracks_from_table
-from calib.tracks.readers.track_options import TrackRequest
+from calib.tracks.readers.track_options import TrackOptions
 from fitting.errors import InvalidInputError
 
 if TYPE_CHECKING:
@@ -83,9 +83,9 @@ def request_of(
     radar_site: str | Sequence[str] | None,
     edition: str | Sequence[str] | None,
     skip_bad_rows: bool,
-) -> TrackRequest:
+) -> TrackOptions:
     only_site, site_by_radar = options.sites(radar_site)
-    return TrackRequest(
+    return TrackOptions(
         columns=options.column_mapping(columns),
         radar_site=only_site,
         radar_sites=site_by_radar,
@@ -102,7 +102,7 @@ def inputs_of(data: TrackData) -> Inputs:
     return Inputs(paths, [item for item in items if not isinstance(item, str | os.PathLike)], left_out)
 
 
-def read_inputs(inputs: Inputs, request: TrackRequest, skip_bad_files: bool = False) -> Tracks:
+def read_inputs(inputs: Inputs, request: TrackOptions, skip_bad_files: bool = False) -> Tracks:
     gathered = Gathered(inputs.left_out, skip_bad_files)
     for path in tracked(inputs.paths, "Reading tracks"):
         radars: dict[tuple[int, int], str] = {}
@@ -181,7 +181,7 @@ def name_of(path: Path) -> str:
     return "standard input" if str(path) == STANDARD_INPUT else str(path)
 
 
-def read_file(path: Path, name: str, request: TrackRequest) -> Reading:
+def read_file(path: Path, name: str, request: TrackOptions) -> Reading:
     saved = read_standard_input(_LIMIT_MB) if str(path) == STANDARD_INPUT else read_bytes(path, _LIMIT_MB)
     reading = Reading(hashlib.sha256(saved).hexdigest(), [], [])
     cut_short: list[str] = []
@@ -191,13 +191,13 @@ def read_file(path: Path, name: str, request: TrackRequest) -> Reading:
     return reading
 
 
-def read_frames(frames: Sequence[Any], request: TrackRequest) -> Iterator[Named]:
+def read_frames(frames: Sequence[Any], request: TrackOptions) -> Iterator[Named]:
     for number, item in enumerate(frames, start=1):
         name = f"Table {number}" if len(frames) > 1 else "The table"
         yield name, _read_frame(item, name, request)
 
 
-def _read_frame(item: Any, name: str, request: TrackRequest) -> Tracks:
+def _read_frame(item: Any, name: str, request: TrackOptions) -> Tracks:
     pandas = sys.modules.get("pandas")  # whoever holds a DataFrame has imported it
     if pandas and isinstance(item, pandas.DataFrame):
         return tracks_from_table(replace(read_frame(item), source=name), request)

@@ -19,7 +19,7 @@ from calib.tracks.readers.midnight import DAY_S, past_midnight
 from calib.tracks.readers.positions import read_positions
 from calib.tracks.readers.roles import Role, find_roles
 from calib.tracks.readers.times import TimeReader, Times
-from calib.tracks.readers.track_options import TrackRequest
+from calib.tracks.readers.track_options import TrackOptions
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
@@ -27,16 +27,16 @@ _ROWS_AT_THE_FOOT = 10
 
 
 def tracks_from_table(
-    table: Table, request: TrackRequest, layout: Layout | None = None, *, has_open_end: bool = False
+    table: Table, request: TrackOptions, layout: Layout | None = None, *, has_open_end: bool = False
 ) -> Tracks:
-    """Read a table, or one piece of a large one. With `has_open_end`, no line end follows its last cell."""
+    """Read a table, or one chunk of a large one. With `has_open_end`, no line end follows its last cell."""
     try:
         return _tracks(table, request, layout or layout_of(table.header), has_open_end)
     finally:
         table.release()
 
 
-def _tracks(table: Table, request: TrackRequest, layout: Layout, has_open_end: bool) -> Tracks:
+def _tracks(table: Table, request: TrackOptions, layout: Layout, has_open_end: bool) -> Tracks:
     roles = find_roles(table, request.columns, layout)
     rows = len(roles["time"].column.cells)
     screen = Screen(rows, table.skipped, request.skip_bad_rows)
@@ -44,7 +44,7 @@ def _tracks(table: Table, request: TrackRequest, layout: Layout, has_open_end: b
     if is_cut:
         screen.skip(np.arange(rows) == rows - 1, CUT_SHORT)
     conventions = request.conventions
-    if not conventions or conventions.is_last_piece:
+    if not conventions or conventions.is_last_chunk:
         screen.skip(_totals(table, roles["time"].column), "totals")
 
     labels = {role: columns.labels(roles[role].column) for role in ("aircraft", "callsign") if role in roles}

@@ -14,7 +14,7 @@ class RadarSite(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class TrackRequest:
+class TrackOptions:
     # From a role, such as "latitude", to the user's text for its column.
     columns: Mapping[str, str] = field(default_factory=dict)
     radar_site: RadarSite | None = None
@@ -25,5 +25,5 @@ class TrackRequest:
     # From an ASTERIX category to its edition, such as {21: "2.1"}.
     editions: Mapping[int, str] = field(default_factory=dict)
     skip_bad_rows: bool = False
-    # Only for a file that is read in pieces.
+    # Only for a file that is read in chunks.
     conventions: Conventions | None = None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from calib.core.plain_text import quoted
 from calib.tables.names import listed
-from calib.tracks.routes.options import FileRoutes, RouteRequest
+from calib.tracks.routes.options import FileRoutes, RouteOptions
 from calib.tracks.routes.route import Route, Waypoint
 from fitting.errors import InvalidInputError
 
@@ -87,7 +87,7 @@ def _agreed(points: list[ListedPoint], key: str) -> bool | None:
     return bool(getattr(stated[0], key)) if stated else None
 
 
-def drawn_routes(lines: Sequence[Line], source: str, request: RouteRequest, unnamed: str = "") -> FileRoutes:
+def drawn_routes(lines: Sequence[Line], source: str, request: RouteOptions, unnamed: str = "") -> FileRoutes:
     """A route with no name is called `unnamed`, or else after its file."""
     stem = unnamed or PurePath(source.partition(", sheet ")[0].removesuffix(".gz")).stem
     routes, by_name = [], []

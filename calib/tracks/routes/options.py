@@ -7,7 +7,7 @@ from calib.tracks.routes.route import Route
 
 
 @dataclass(frozen=True, kw_only=True)
-class RouteRequest:
+class RouteOptions:
     airways: tuple[str, ...] = ()
     runways: tuple[str, ...] = ()
     final_length_m: float

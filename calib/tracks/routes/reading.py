@@ -17,7 +17,7 @@ from calib.tables.names import listed
 from calib.tracks.routes.formats import read_route_file
 from calib.tracks.routes.formats.waypoint_table import routes_in_table
 from calib.tracks.routes.legs import METRES_IN_NM, are_parallel_finals, check_count, check_legs
-from calib.tracks.routes.options import FileRoutes, RouteRequest
+from calib.tracks.routes.options import FileRoutes, RouteOptions
 from calib.tracks.routes.route import Route, Routes
 from fitting.errors import InvalidInputError
 from fitting.families.family import suggestion
@@ -53,7 +53,7 @@ def read_routes(
     if not _FINAL_LENGTHS_NM[0] <= length_nm <= _FINAL_LENGTHS_NM[1]:
         shortest, longest = _FINAL_LENGTHS_NM
         raise InvalidInputError(f"--final-length is {final_length}; it must be from {shortest} to {longest} NM.")
-    request = RouteRequest(
+    request = RouteOptions(
         airways=_texts(airway), runways=_texts(runway), final_length_m=length_nm * METRES_IN_NM, two_way=two_way
     )
     files, sources = _read(data, request)
@@ -78,7 +78,7 @@ def _texts(given: str | Sequence[str] | None) -> tuple[str, ...]:
     return tuple(dict.fromkeys(map(str, [given] if isinstance(given, str) else given or ())))
 
 
-def _read(data: Any, request: RouteRequest) -> tuple[list[tuple[str, FileRoutes]], list[tuple[str, str]]]:
+def _read(data: Any, request: RouteOptions) -> tuple[list[tuple[str, FileRoutes]], list[tuple[str, str]]]:
     pandas = sys.modules.get("pandas")  # whoever holds a DataFrame has imported it
     if pandas and isinstance(data, pandas.DataFrame):
         return [((table := read_frame(data)).source, routes_in_table(table, request, unnamed="route"))], []
@@ -97,7 +97,7 @@ def _read(data: Any, request: RouteRequest) -> tuple[list[tuple[str, FileRoutes]
     return files, sources
 
 
-def _check_options(files: list[FileRoutes], request: RouteRequest, is_length_given: bool) -> None:
+def _check_options(files: list[FileRoutes], request: RouteOptions, is_length_given: bool) -> None:
     for option, texts in (("--airway", request.airways), ("--runway", request.runways)):
         unknown = [dict(found.unknown) for found in files if found.option == option]
         if texts and not unknown:

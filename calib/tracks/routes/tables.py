@@ -9,7 +9,7 @@ from calib.tables.formats import json_table, parquet, read_table, workbook
 from calib.tables.formats.text_rows import ALIGNED, rows
 from calib.tables.grid import to_table
 from calib.tables.header import ROWS_EXAMINED
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 from calib.tables.screen import MEND_OR_SKIP
 from calib.tables.table import Table
 from fitting.errors import InvalidInputError
@@ -26,7 +26,7 @@ def find_table(content: bytes, source: str, is_header: Callable[[Sequence[str]],
         if workbook.is_workbook(content):
             return _on_a_sheet(content, source, is_header)
         if parquet.is_parquet(content) or json_table.is_json(content):
-            table = read_table(content, source, Request(count="none"))
+            table = read_table(content, source, TableOptions(count="none"))
             return table if is_header(table.header) else None
         text = decoded(content, source).replace("\r\n", "\n").replace("\r", "\n")
         return _in_text(_PASTED.sub("", text), source, is_header)
@@ -43,7 +43,7 @@ def _in_text(text: str, source: str, is_header: Callable[[Sequence[str]], bool])
             body = rows(text, delimiter, source)
             header = next((row for row in body if row[0] >= line and is_header(row[1])), None)
             if header:
-                return to_table(body, header, source, Request(count="none"))
+                return to_table(body, header, source, TableOptions(count="none"))
     return None
 
 
@@ -51,7 +51,7 @@ def _on_a_sheet(content: bytes, source: str, is_header: Callable[[Sequence[str]]
     fault = None
     for column in (*_LATITUDES, None):
         try:
-            table = read_table(content, source, Request(column=column, count="none"))
+            table = read_table(content, source, TableOptions(column=column, count="none"))
         except InvalidInputError as error:
             if "several sheets" not in str(error):
                 raise

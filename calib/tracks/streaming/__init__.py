@@ -1,4 +1,4 @@
-"""Tracks that are larger than memory: read in pieces, regrouped by aircraft on disk, and measured part by part."""
+"""Tracks that are larger than memory: read in chunks, regrouped by aircraft on disk, and measured part by part."""
 
 import os
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""A large table of tracks, as pieces of bounded size."""
+"""A large table of tracks, as chunks of bounded size."""
 
 import codecs
 import gzip
@@ -25,7 +25,7 @@ from calib.tracks.readers.cut_short import as_cut_short
 from calib.tracks.readers.formats import is_delimited
 from calib.tracks.readers.formats.delimited import DelimitedReader
 from calib.tracks.readers.table_tracks import tracks_from_table
-from calib.tracks.readers.track_options import TrackRequest
+from calib.tracks.readers.track_options import TrackOptions
 from calib.tracks.streaming.sizes import Sizes
 from fitting.errors import InvalidInputError
 
@@ -36,27 +36,27 @@ _START_BYTES = 1 << 20
 _MOST_LINES_IN_A_CELL = 100
 
 
-def has_pieces(path: Path, name: str, sizes: Sizes) -> bool:
-    """Tell Parquet, and delimited text that is longer than one piece, from what is read whole."""
+def has_chunks(path: Path, name: str, sizes: Sizes) -> bool:
+    """Tell Parquet, and delimited text that is longer than one chunk, from what is read whole."""
     with _damage_reported(name), path.open("rb") as file:
         if is_parquet(file.peek(4)):
             return bool(pq.read_metadata(path).num_rows)
-        start = _Content(file).read(sizes.piece_bytes + 1)
+        start = _Content(file).read(sizes.chunk_bytes + 1)
     is_packed = start.startswith((*ZIP_START, _GZIP_START))
-    return len(start) > sizes.piece_bytes and not is_packed and is_delimited(start[:_START_BYTES])
+    return len(start) > sizes.chunk_bytes and not is_packed and is_delimited(start[:_START_BYTES])
 
 
-def pieces(path: Path, name: str, request: TrackRequest, conventions: Conventions, sizes: Sizes) -> Iterator[Tracks]:
+def chunks(path: Path, name: str, request: TrackOptions, conventions: Conventions, sizes: Sizes) -> Iterator[Tracks]:
     request = replace(request, conventions=conventions)
     with _damage_reported(name), path.open("rb") as file:
         if is_parquet(file.peek(4)):
-            for table, conventions.is_last_piece in _with_last(_parquet_tables(path, name, sizes.piece_rows)):
+            for table, conventions.is_last_chunk in _with_last(_parquet_tables(path, name, sizes.chunk_rows)):
                 yield tracks_from_table(table, request)
             return
         content, reader = _Content(file), DelimitedReader(name, request)
-        for lines, conventions.is_last_piece in _with_last(_whole_lines(content.blocks(sizes.piece_bytes), name)):
+        for lines, conventions.is_last_chunk in _with_last(_whole_lines(content.blocks(sizes.chunk_bytes), name)):
             tracks = reader.read(lines)
-            yield as_cut_short(tracks, name) if content.is_cut and conventions.is_last_piece else tracks
+            yield as_cut_short(tracks, name) if content.is_cut and conventions.is_last_chunk else tracks
 
 
 @contextmanager
@@ -140,7 +140,7 @@ def _wide_encoding(start: bytes) -> str | None:
 
 
 def _whole_lines(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
-    """The last piece takes in the block before it, because a file's end is judged by the rows above it."""
+    """The last chunk takes in the block before it, because a file's end is judged by the rows above it."""
     held = b""
     for block, is_last in _with_last(blocks):
         if not is_last and (end := _end_of_last_row(held)):

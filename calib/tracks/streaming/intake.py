@@ -17,9 +17,9 @@ from calib.tracks.points import Tracks
 from calib.tracks.readers.conventions import Conventions
 from calib.tracks.readers.midnight import DAY_S
 from calib.tracks.readers.reading import Gathered, Inputs, Reading, name_of, read_file, read_frames
-from calib.tracks.readers.track_options import TrackRequest
+from calib.tracks.readers.track_options import TrackOptions
 from calib.tracks.runs import Indices
-from calib.tracks.streaming.chunks import has_pieces, pieces
+from calib.tracks.streaming.chunks import chunks, has_chunks
 from calib.tracks.streaming.scratch import SHARE_THEM, ScratchError, check_shared
 from calib.tracks.streaming.sizes import Sizes
 from calib.tracks.streaming.spills import ARRAYS, KEYS, Run, Spill, spill
@@ -50,7 +50,7 @@ class _Spilled(NamedTuple):
     radars: dict[tuple[int, int], str]
 
 
-def take_in(inputs: Inputs, request: TrackRequest, skip_bad_files: bool, folder: Path, sizes: Sizes) -> Intake:
+def take_in(inputs: Inputs, request: TrackOptions, skip_bad_files: bool, folder: Path, sizes: Sizes) -> Intake:
     reader, gathered = _Reader(request, folder, sizes), Gathered(inputs.left_out, skip_bad_files)
     files = [_file(number, path) for number, path in enumerate(inputs.paths)]
     shared = mapped(reader.attempt, [file for file in files if file.size is not None], "Reading tracks", threads=True)
@@ -88,7 +88,7 @@ def _file(number: int, path: Path) -> _File:
 
 @dataclass(frozen=True)
 class _Reader:
-    request: TrackRequest
+    request: TrackOptions
     folder: Path
     sizes: Sizes
 
@@ -99,15 +99,15 @@ class _Reader:
             raise ScratchError(f"{file.name} has changed during the run, or a worker cannot see it. {SHARE_THEM}")
         request = replace(self.request, radar_at_site={})
         try:
-            if file.size is not None and has_pieces(file.path, file.name, self.sizes):
-                return self._in_pieces(file, request)
+            if file.size is not None and has_chunks(file.path, file.name, self.sizes):
+                return self._in_chunks(file, request)
             return self._whole(file, request)
         except ScratchError:
             raise
         except InvalidInputError as error:
             return str(error)
 
-    def _whole(self, file: _File, request: TrackRequest) -> _Spilled:
+    def _whole(self, file: _File, request: TrackOptions) -> _Spilled:
         reading, counts, spills = read_file(file.path, file.name, request), np.zeros(KEYS, np.intp), []
         for at, (name, tracks) in enumerate(reading.parts):
             outline, written = self.spilled([tracks], name, f"file-{file.number}-{at}", counts)
@@ -115,10 +115,10 @@ class _Reader:
             spills.append(written)
         return _Spilled(reading, spills, counts, request.radar_at_site)
 
-    def _in_pieces(self, file: _File, request: TrackRequest) -> _Spilled:
+    def _in_chunks(self, file: _File, request: TrackOptions) -> _Spilled:
         def read(conventions: Conventions, stem: str) -> tuple[Tracks, list[Spill]]:
             counts[:] = 0
-            every = pieces(file.path, file.name, request, conventions, self.sizes)
+            every = chunks(file.path, file.name, request, conventions, self.sizes)
             return self.spilled(every, file.name, f"{stem}-{file.number}", counts)
 
         conventions, counts = Conventions(), np.zeros(KEYS, np.intp)
@@ -137,12 +137,12 @@ class _Reader:
         return _Spilled(reading, [[one._replace(shift_s=shift_s) for one in spills]], counts, {})
 
     def spilled(self, every: Iterable[Tracks], name: str, stem: str, counts: Indices) -> tuple[Tracks, list[Spill]]:
-        """Write the pieces of one table and add them to the counts. Return the table's outline."""
+        """Write the chunks of one table and add them to the counts. Return the table's outline."""
         outline, spills = None, list[Spill]()
         for tracks in every:
-            for start in range(0, len(tracks), self.sizes.piece_rows):
+            for start in range(0, len(tracks), self.sizes.chunk_rows):
                 path = self.folder / f"{stem}-{len(spills)}.arrow"
-                one, own = spill(tracks, path, slice(start, start + self.sizes.piece_rows))
+                one, own = spill(tracks, path, slice(start, start + self.sizes.chunk_rows))
                 spills.append(one)
                 counts += own
             outline = _outline([tracks] if outline is None else [outline, tracks], name)
@@ -151,7 +151,7 @@ class _Reader:
 
 
 def _outline(parts: list[Tracks], name: str) -> Tracks:
-    """Reduce pieces of one table to what joining it with others needs: its span of time, and what it holds."""
+    """Reduce chunks of one table to what joining it with others needs: its span of time, and what it holds."""
     timed = [one for one in parts if np.isfinite(one.time_s).any()]
     if len({one.has_date for one in timed}) > 1:
         raise InvalidInputError(f"{name} has times with dates and times without. Give all alike.")

@@ -11,7 +11,7 @@ from calib.tracks.context import with_context
 from calib.tracks.flights import Flight
 from calib.tracks.measure import Rules
 from calib.tracks.readers.reading import Inputs
-from calib.tracks.readers.track_options import TrackRequest
+from calib.tracks.readers.track_options import TrackOptions
 from calib.tracks.routes.route import Routes
 from calib.tracks.streaming import sizes
 from calib.tracks.streaming.intake import Intake, take_in
@@ -28,7 +28,7 @@ _FULL_LINES = 10
 
 def streamed_deviations(
     inputs: Inputs,
-    request: TrackRequest,
+    request: TrackOptions,
     skip_bad_files: bool,
     scheduler: str | None,
     routes: Routes,
@@ -90,7 +90,7 @@ class _Totals:
         notes = intake.outline.notes
         if any(one.points > self._most_a_line for one in self._lines):
             notes += (
-                f"in pieces, so a route's median is that of {self._most_a_line:,} of its points, drawn at random",
+                f"in chunks, so a route's median is that of {self._most_a_line:,} of its points, drawn at random",
             )
         seen = replace(intake.outline, latitude=latitude, longitude=longitude, notes=notes)
         flights = sorted(self._named, key=lambda flight: (flight.aircraft, flight.name))

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 class Sizes(NamedTuple):
     # Read at a time: of text, and of Parquet.
-    piece_bytes: int = 8_000_000
-    piece_rows: int = 200_000
+    chunk_bytes: int = 8_000_000
+    chunk_rows: int = 200_000
     # Measured at a time, unless one aircraft has more.
     part_rows: int = 300_000
     # The most files that one task gathers its reports from.

@@ -144,7 +144,7 @@ def _overlapping(run: Run, low: int, high: int) -> Run:
 
 
 def few_runs(runs: list[Run], counts: Indices, sizes: Sizes, folder: Path) -> list[Run]:
-    """Merge neighbouring runs. If every part read from every piece, the cost would grow as the square of the rows."""
+    """Merge neighbouring runs. If every part read from every chunk, the cost would grow as the square of the rows."""
     level = 0
     while len(runs) > sizes.fan_in:
         level, merged = level + 1, []

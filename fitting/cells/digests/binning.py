@@ -10,9 +10,9 @@ from scipy import sparse
 
 from fitting.cells.binning import _closed, _fine_edges, _grid_origin, bin_sample
 from fitting.cells.cells import Cells
-from fitting.cells.cluster_counts import Tally
+from fitting.cells.cluster_counts import ClusterCounts
 from fitting.cells.digests.digest import MOST_THINNED, Digest
-from fitting.cells.digests.weighted_bins import Atoms
+from fitting.cells.digests.weighted_bins import WeightedBins
 from fitting.cells.outline import Outline
 from fitting.cells.rounding import distinct_values
 from fitting.cells.ties import Tie, widened_ties
@@ -24,8 +24,13 @@ _FEW_POOLS = 20
 
 
 def bin_digest(
-    digest: Digest, atoms: Atoms, resolution: float | None, centre: float | None, folded: bool, modes: Sequence[float]
-) -> tuple[Tally, list[Tie], NDArray[np.intp]]:
+    digest: Digest,
+    atoms: WeightedBins,
+    resolution: float | None,
+    centre: float | None,
+    folded: bool,
+    modes: Sequence[float],
+) -> tuple[ClusterCounts, list[Tie], NDArray[np.intp]]:
     """As `bin_sample`. Return the counts of each pool that has any, the ties, and which pools those are."""
     centre = 0.0 if folded else centre
     # The outermost points keep a thinned sample from seeming to have no spread.
@@ -82,7 +87,11 @@ def bin_digest(
     pools = np.flatnonzero(np.diff(by_pool.indptr))
     ties = [replace(tie, count=round(points)) for tie, points in zip(ties, in_ties.tolist(), strict=True)]
     groups = digest.unit_count if len(pools) > _FEW_POOLS else None  # of a few, two in one pool are as one
-    return Tally(Cells(*ends, count, folded, step), sparse.csr_array(by_pool[pools]), pooled_groups=groups), ties, pools
+    return (
+        ClusterCounts(Cells(*ends, count, folded, step), sparse.csr_array(by_pool[pools]), pooled_groups=groups),
+        ties,
+        pools,
+    )
 
 
 def _outline(lower: Floats, upper: Floats, count: Floats, centres: Sequence[float]) -> Outline:

@@ -13,7 +13,7 @@ from fitting.logspace import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Atoms:
+class WeightedBins:
     """In rising order. `lower` equals `upper` for an exact point. `by_pool` has a column for each atom."""
 
     lower: Floats
@@ -42,7 +42,7 @@ class Atoms:
         return np.asarray(self.by_pool @ weights.astype(float))
 
 
-def atoms_of(digest: Digest) -> Atoms:
+def weighted_bins_of(digest: Digest) -> WeightedBins:
     ends, edges = digest.ends, grid.edges(digest.floor)
     first, last = 0, -1  # the columns that hold points which are not among the ends
     if digest.size > len(ends.values):
@@ -62,7 +62,7 @@ def atoms_of(digest: Digest) -> Atoms:
         )
     lower, upper = np.r_[below.values, used[:-1], above.values], np.r_[below.values, used[1:], above.values]
     held = np.flatnonzero(count)
-    return Atoms(lower[held], upper[held], count[held], sparse.csr_array(by_pool[:, held]), used)
+    return WeightedBins(lower[held], upper[held], count[held], sparse.csr_array(by_pool[:, held]), used)
 
 
 def _singly(points: Ends) -> sparse.csr_array:

@@ -96,7 +96,7 @@ def test_command_refuses(arguments, message, tmp_path, monkeypatch):
 
 
 def test_a_fit_that_does_not_converge_writes_no_file(tmp_path, monkeypatch):
-    monkeypatch.setattr("fitting.estimation.maximize._is_summit", lambda *_: False)
+    monkeypatch.setattr("fitting.estimation.maximize._is_local_maximum", lambda *_: False)
     (tmp_path / "data.csv").write_text(GOOD)
     outcome = run("fit", tmp_path / "data.csv", "--model", "ged", "-o", tmp_path / "out.json")
     assert outcome.status == 1

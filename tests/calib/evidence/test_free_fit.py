@@ -6,7 +6,7 @@ import pytest
 from commands import run
 
 TRAFFIC = "--same-passings 1 --opposite-passings 1"
-METRICS = {
+RISK_MODELS = {
     "overlap": "--size 0.03NM --tls 1e-9",
     "coincidence": "",
     "corridor": "",
@@ -33,10 +33,10 @@ def answer(command, *models, options):
     return outcome.json
 
 
-@pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.parametrize("metric", RISK_MODELS)
 @pytest.mark.parametrize(("command", "at"), [("risk", "--separation 8NM"), ("solve separation", "")])
 def test_the_wider_fit_is_the_headline(tmp_path, metric, command, at):
-    command, options = f"{command} {metric}", f"{METRICS[metric]} {at}"
+    command, options = f"{command} {metric}", f"{RISK_MODELS[metric]} {at}"
     narrow, wide = (answer(command, model, options=options)["result"]["log10"] for model in (NARROW, WIDE))
     found = answer(command, write(tmp_path / "fit.json", 0.5, 1), options=options)
     assert narrow < wide
@@ -46,9 +46,9 @@ def test_the_wider_fit_is_the_headline(tmp_path, metric, command, at):
     )
 
 
-@pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.parametrize("metric", RISK_MODELS)
 def test_the_wider_fit_limits_the_accuracy(tmp_path, metric):
-    command, options = f"solve accuracy {metric}", f"{METRICS[metric]} --separation 12NM"
+    command, options = f"solve accuracy {metric}", f"{RISK_MODELS[metric]} --separation 12NM"
     found = answer(command, write(tmp_path / "fit.json", 0.5, 1), options=options)
     assert found["factor"]["value"] == pytest.approx(answer(command, WIDE, options=options)["factor"]["value"])
     assert set(found["fits"]) == {"constrained", "free"}

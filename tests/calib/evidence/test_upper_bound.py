@@ -14,7 +14,7 @@ SIZE = ["--size", "0.03NM"]
 TRAFFIC = ["--same-occupancy", 0.1, "--opposite-occupancy", 0.02, "--window", "80NM"]
 AIRWAYS = ["--length-k", "100NM", "--length-l", "100NM", "--speed-k", "480kt", "--speed-l", "480kt", "--flow", 6]
 ENCOUNTER = ["--rcp", "1s", "--rsp", "1s", "--speed", "480kt", "--headings", "60,120", "--start-distance", "60NM"]
-METRICS = {
+RISK_MODELS = {
     "overlap": [*SIZE, "--tls", 1e-9],
     "coincidence": [],
     "corridor": [],
@@ -55,9 +55,9 @@ def test_with_no_separation_the_bound_is_that_of_the_smaller_error(file):
     assert risk.value < risk.upper < gaussian_overlap(calib.load(file).intervals["sigma"][0], 0)
 
 
-@pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.parametrize("metric", RISK_MODELS)
 def test_every_command_gives_a_bound_and_the_inverses_agree_with_it(metric, file):
-    options = [metric, file, *METRICS[metric], "--json"]
+    options = [metric, file, *RISK_MODELS[metric], "--json"]
     solved = run("solve", "separation", *options).json
     assert solved["upper"]["value"] > solved["result"]["value"]
     there = run("risk", *options, "--separation", f"{solved['upper']['value']!r}NM").json
@@ -84,8 +84,8 @@ def changed(file, tmp_path, change):
 
 @pytest.mark.parametrize(("plausible", "verdict"), [(False, "met"), (True, "not shown")])
 def test_a_family_that_the_data_cannot_reject_can_withhold_the_verdict(plausible, verdict, file, tmp_path):
-    rival = {"family": "laplace", "parameters": {"sigma": 0.3}, "plausible": plausible}
-    risk = changed(file, tmp_path, lambda content: content["fit"]["candidates"].append(rival))
+    alternative = {"family": "laplace", "parameters": {"sigma": 0.3}, "plausible": plausible}
+    risk = changed(file, tmp_path, lambda content: content["fit"]["candidates"].append(alternative))
     assert (risk.verdict, list(risk.families)) == (verdict, ["laplace"] * plausible)
 
 
@@ -131,12 +131,12 @@ def test_the_evidence_names_the_flight_that_carries_the_tail(frame):
 
 
 def test_met_needs_the_bound_of_each_plausible_family_and_states_what_was_not_seen(frame):
-    calibration, rival = (calib.fit(frame, model=model, fix={"mu": 0}) for model in ("gauss", "ged"))
+    calibration, alternative = (calib.fit(frame, model=model, fix={"mu": 0}) for model in ("gauss", "ged"))
 
     def risk(model, tls):
         return calib.risk.overlap(model, separation="4NM", size="0.03NM", tls=tls)
 
-    own, other = risk(calibration, 1), risk(rival, 1)
+    own, other = risk(calibration, 1), risk(alternative, 1)
     estimates = [own.upper, *(value.value for value in own.families.values())]
     assert own.upper < other.upper
     assert "other-family-not-met" in {notice.code for notice in risk(calibration, other.upper / 1.1).warnings}

@@ -14,7 +14,7 @@ ROWS, LEVEL = 6000, 4000
 
 @pytest.fixture
 def table(tmp_path, monkeypatch):
-    """A table long enough to be read in pieces, and beside day.csv the ledger of some other bytes with its rows."""
+    """A table long enough to be read in chunks, and beside day.csv the ledger of some other bytes with its rows."""
     monkeypatch.chdir(tmp_path)
     counts = {"points": ROWS, "kept": ROWS, "flights": ROWS // 10, "flights_kept": ROWS // 10}
     heights = {"from the cleared level": LEVEL, "not level or not known": ROWS - LEVEL}

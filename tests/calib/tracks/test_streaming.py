@@ -21,7 +21,7 @@ from calib.tracks.readers.midnight import Clock, past_midnight
 from calib.tracks.streaming import sizes, spills, stored
 from fitting import InvalidInputError
 
-TINY = sizes.Sizes(piece_bytes=12_000, piece_rows=300, part_rows=900)
+TINY = sizes.Sizes(chunk_bytes=12_000, chunk_rows=300, part_rows=900)
 COLUMNS = ["flight", "time", "latitude", "longitude"]
 ROUTE = ("--route", "route.csv")
 
@@ -69,7 +69,7 @@ def refusal(tracks):
 
 
 def test_flights_that_span_pieces_files_and_formats_stay_whole(monkeypatch):
-    monkeypatch.setattr(sizes, "SIZES", TINY._replace(piece_bytes=30_000, piece_rows=900, part_rows=4000, fan_in=4))
+    monkeypatch.setattr(sizes, "SIZES", TINY._replace(chunk_bytes=30_000, chunk_rows=900, part_rows=4000, fan_in=4))
     mixed = SIMULATOR["traffic"](50, seed=3)[COLUMNS]
     mixed.loc[mixed.index[::500], "latitude"] = np.nan
     mixed.loc[mixed.index[7::400], "longitude"] += 3

@@ -17,7 +17,7 @@ from calib.tracks.readers.asterix.clock import running_time
 from calib.tracks.readers.asterix.identity import identities
 from calib.tracks.readers.asterix.recording import NOT_ASTERIX, Recording, open_recording
 from calib.tracks.readers.asterix.reports import Report, Sensor
-from calib.tracks.readers.track_options import RadarSite, TrackRequest
+from calib.tracks.readers.track_options import RadarSite, TrackOptions
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
@@ -26,7 +26,7 @@ _BLOCKS_FOR_A_LOOK = 500
 _HEIGHTS = ("pressure_height_ft", "geometric_height_ft", "cleared_level_ft", "selected_level_ft")
 
 
-def read_recording(content: bytes, source: str, request: TrackRequest) -> Tracks:
+def read_recording(content: bytes, source: str, request: TrackOptions) -> Tracks:
     check_named(request.editions)
     recording = open_recording(content, source)
     if not request.radar_sites and len(recording.blocks) > _BLOCKS_FOR_A_LOOK:
@@ -55,7 +55,7 @@ def read_recording(content: bytes, source: str, request: TrackRequest) -> Tracks
 
 
 def _reports(
-    blocks: Sequence[Block], source: str, request: TrackRequest
+    blocks: Sequence[Block], source: str, request: TrackOptions
 ) -> tuple[list[Report | str], list[float | None], list[str], list[Notice]]:
     """Return each record's outcome and time of capture in the recording's order, and the notes and warnings."""
     readings = {

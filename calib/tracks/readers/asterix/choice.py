@@ -7,7 +7,7 @@ from calib.tracks.readers.asterix import decoder
 from calib.tracks.readers.asterix.blocks import CATEGORIES, Block
 from calib.tracks.readers.asterix.decoder import Edition, Items
 from calib.tracks.readers.asterix.reports import ImpossibleError, Report, interpret
-from calib.tracks.readers.track_options import TrackRequest
+from calib.tracks.readers.track_options import TrackOptions
 from fitting.errors import InvalidInputError
 
 DAMAGED = "damaged data blocks"
@@ -34,7 +34,7 @@ def check_named(named: Mapping[int, str]) -> None:
             )
 
 
-def read_category(blocks: Sequence[Block], source: str, request: TrackRequest) -> Reading:
+def read_category(blocks: Sequence[Block], source: str, request: TrackOptions) -> Reading:
     category = blocks[0].category
     title, known, named = f"CAT{category:03}", decoder.editions(category), request.editions.get(category)
     if named:

@@ -11,7 +11,7 @@ from calib.core.notice import Notice
 from calib.core.plain_text import counted
 from calib.tracks.readers.asterix.reports import NO_HEIGHT, Fields, Report, Sensor
 from calib.tracks.readers.asterix.slant_range import positions
-from calib.tracks.readers.track_options import RadarSite, TrackRequest
+from calib.tracks.readers.track_options import RadarSite, TrackOptions
 from fitting.errors import InvalidInputError
 
 _SAME_SITE_M = 100
@@ -36,7 +36,7 @@ def check_one_radar(at_site: Mapping[Sensor, str]) -> None:
 
 
 def choose_sites(
-    plots: Counter[Sensor], stated: Mapping[Sensor, RadarSite], source: str, request: TrackRequest
+    plots: Counter[Sensor], stated: Mapping[Sensor, RadarSite], source: str, request: TrackOptions
 ) -> dict[Sensor, RadarSite]:
     sites = {radar: request.radar_sites[radar] for radar in plots if radar in request.radar_sites}
     if sites or not plots:

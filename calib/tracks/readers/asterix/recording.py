@@ -19,7 +19,7 @@ _ETHERNET = 1
 _LINK_HEADERS = {0: 4, 108: 4, 12: 0, 101: 0, 228: 0, 229: 0, 113: 16, 276: 20}
 _FRAGMENT_LIFE_S = 30
 
-# By datagram: when its first piece came, and each piece by offset, with whether more follow it.
+# By datagram: when its first chunk came, and each chunk by offset, with whether more follow it.
 _Fragments = dict[tuple[bytes, bytes, int], tuple[float, dict[int, tuple[bytes, bool]]]]
 
 
@@ -66,14 +66,14 @@ def _udp_payload(frame: Frame, fragments: _Fragments, unread: Counter[str], sour
         if key in fragments and abs(now - fragments[key][0]) > _FRAGMENT_LIFE_S:  # the number is in use again
             del fragments[key]
             unread["packets that lack a fragment"] += 1
-        pieces = fragments.setdefault(key, (now, {}))[1]
-        pieces[packet.offset * 8] = (datagram, bool(packet.mf))
+        chunks = fragments.setdefault(key, (now, {}))[1]
+        chunks[packet.offset * 8] = (datagram, bool(packet.mf))
         datagram, has_more = b"", True
         while has_more:
-            piece, has_more = pieces.get(len(datagram), (b"", True))
-            if not piece:
+            chunk, has_more = chunks.get(len(datagram), (b"", True))
+            if not chunk:
                 return None
-            datagram += piece
+            datagram += chunk
         del fragments[key]
     return datagram[_UDP_HEADER : int.from_bytes(datagram[4:6])]
 

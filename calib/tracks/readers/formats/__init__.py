@@ -3,7 +3,7 @@
 from calib.tracks.points import Tracks
 from calib.tracks.readers import asterix
 from calib.tracks.readers.formats import delimited, gpx, json_records, kml, opensky_states, readsb, stored_tables
-from calib.tracks.readers.track_options import TrackRequest
+from calib.tracks.readers.track_options import TrackOptions
 
 # What none of these recognises is read as delimited text.
 _FORMATS = (
@@ -21,6 +21,6 @@ def is_delimited(start: bytes) -> bool:
     return not any(recognises(start) for recognises, _ in _FORMATS)
 
 
-def read_content(content: bytes, source: str, request: TrackRequest) -> Tracks:
+def read_content(content: bytes, source: str, request: TrackOptions) -> Tracks:
     read = next((read for recognises, read in _FORMATS if recognises(content)), delimited.read_delimited_tracks)
     return read(content, source, request)

@@ -17,27 +17,27 @@ from calib.tables.formats.delimited import find_layout, read_delimited
 from calib.tables.formats.text_rows import LONGEST_LINE, rows
 from calib.tables.grid import to_table
 from calib.tables.header import ROWS_EXAMINED, Row
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 from calib.tables.table import Table, as_mask
 from calib.tracks.points import Tracks
 from calib.tracks.readers.cut_short import as_cut_short
 from calib.tracks.readers.formats.stored_tables import table_request
 from calib.tracks.readers.table_tracks import tracks_from_table
-from calib.tracks.readers.track_options import TrackRequest
+from calib.tracks.readers.track_options import TrackOptions
 from fitting.errors import InvalidInputError
 
 # How a comment or a rule can begin
 _NOT_DATA = r"^\s*([#/%]|[-=_+: ]{3})"
 
 
-def read_delimited_tracks(content: bytes, source: str, request: TrackRequest) -> Tracks:
+def read_delimited_tracks(content: bytes, source: str, request: TrackOptions) -> Tracks:
     return DelimitedReader(source, request).read(content)
 
 
 class DelimitedReader:
-    """Reads a file whole, or in pieces that end at line ends. The first piece gives the layout of all."""
+    """Reads a file whole, or in chunks that end at line ends. The first chunk gives the layout of all."""
 
-    def __init__(self, source: str, request: TrackRequest) -> None:
+    def __init__(self, source: str, request: TrackOptions) -> None:
         self._source, self._request, self._asked = source, request, table_request(request)
         self._head, self._delimiter = "", ""
         self._header: Row | None = None
@@ -47,7 +47,7 @@ class DelimitedReader:
 
     def read(self, content: bytes) -> Tracks:
         content = _as_utf8(content, self._source)
-        if b"```" in content:  # Markdown's fences, which lie in different pieces
+        if b"```" in content:  # Markdown's fences, which lie in different chunks
             content = re.sub(rb"(?m)^```\w*$", b"", content)
         try:
             tracks = self._tracks(content)
@@ -112,7 +112,7 @@ def _lacks_fields(line: str, head: str, delimiter: str, header: Row | None, sour
 
 
 def _regular_table(
-    content: bytes, head: str, delimiter: str, header: Row | None, source: str, request: Request
+    content: bytes, head: str, delimiter: str, header: Row | None, source: str, request: TableOptions
 ) -> Table | None:
     """Return the table if every line after the header is a row of data, and otherwise None."""
     if delimiter not in (",", ";", "\t", "|"):

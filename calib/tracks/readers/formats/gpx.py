@@ -6,7 +6,7 @@ from calib.tracks.points import Tracks
 from calib.tracks.readers.cut_short import as_cut_short
 from calib.tracks.readers.formats.named_columns import tracks_from_columns
 from calib.tracks.readers.formats.xml_elements import Elements, has_root
-from calib.tracks.readers.track_options import TrackRequest
+from calib.tracks.readers.track_options import TrackOptions
 from fitting.errors import InvalidInputError
 
 _COLUMNS = ("time", "latitude", "longitude", "geometric_height_m", "aircraft")
@@ -16,7 +16,7 @@ def is_gpx(content: bytes) -> bool:
     return has_root(content, b"gpx")
 
 
-def read_gpx(content: bytes, source: str, request: TrackRequest) -> Tracks:
+def read_gpx(content: bytes, source: str, request: TrackOptions) -> Tracks:
     elements = Elements(content, source)
     rows: list[tuple[str | None, ...]] = []
     point: dict[str, str | None] = {}

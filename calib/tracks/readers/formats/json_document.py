@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from calib.core.files.reading import check_size, decoded
 from calib.tables.screen import MEND_OR_SKIP
-from calib.tracks.readers.track_options import TrackRequest
+from calib.tracks.readers.track_options import TrackOptions
 from fitting.errors import InvalidInputError
 
 _LIMIT_MB = 500  # parsed, it takes five times as much
@@ -52,7 +52,7 @@ def read_document(text: str, source: str) -> Document:
 
 
 def whole_rows(
-    rows: Any, is_whole: Callable[[list[Any]], bool], noun: str, source: str, request: TrackRequest
+    rows: Any, is_whole: Callable[[list[Any]], bool], noun: str, source: str, request: TrackOptions
 ) -> tuple[list[int], list[list[Any]], int]:
     """From a list of lists, return the numbers of the whole ones, those lists, and the count of the others."""
     rows = rows if isinstance(rows, list) else []

@@ -15,7 +15,7 @@ from calib.tracks.readers.formats.json_document import Document, is_at_end, json
 from calib.tracks.readers.formats.named_columns import as_column
 from calib.tracks.readers.formats.stored_tables import table_request
 from calib.tracks.readers.table_tracks import tracks_from_table
-from calib.tracks.readers.track_options import TrackRequest
+from calib.tracks.readers.track_options import TrackOptions
 from fitting.errors import InvalidInputError
 
 is_json = json_table.is_json
@@ -24,7 +24,7 @@ _JSON_LINES = re.compile(r"\s*\{[^\n]*\}[ \t\r]*\n\s*\{")
 _GEOJSON = re.compile(r'"type"\s*:\s*"(Feature|FeatureCollection|LineString)"')
 
 
-def read_json_records(content: bytes, source: str, request: TrackRequest) -> Tracks:
+def read_json_records(content: bytes, source: str, request: TrackOptions) -> Tracks:
     text = json_text(content, source)
     if holds_parameters(content):
         raise InvalidInputError(f"{source} is a parameter file, not tracks. Give the positions themselves.")

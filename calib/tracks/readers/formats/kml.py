@@ -11,7 +11,7 @@ from calib.tracks.points import Tracks
 from calib.tracks.readers.cut_short import as_cut_short
 from calib.tracks.readers.formats.named_columns import tracks_from_columns
 from calib.tracks.readers.formats.xml_elements import Elements, has_root
-from calib.tracks.readers.track_options import TrackRequest
+from calib.tracks.readers.track_options import TrackOptions
 from fitting.errors import InvalidInputError
 
 _STEP_FT = 25
@@ -33,7 +33,7 @@ def is_kml(content: bytes) -> bool:
     return has_root(content, b"kml")
 
 
-def read_kml(content: bytes, source: str, request: TrackRequest) -> Tracks:
+def read_kml(content: bytes, source: str, request: TrackOptions) -> Tracks:
     elements = Elements(content, source)
     document, marks, lost = _timed_placemarks(elements, source)
     if not marks and not elements.is_cut_short:

@@ -12,14 +12,14 @@ from calib.tables.table import Table
 from calib.tracks.points import Tracks
 from calib.tracks.readers.layouts import Layout
 from calib.tracks.readers.table_tracks import tracks_from_table
-from calib.tracks.readers.track_options import TrackRequest
+from calib.tracks.readers.track_options import TrackOptions
 
 
 def tracks_from_columns(
     columns: Mapping[str, list[Any]],
     title: str,
     source: str,
-    request: TrackRequest,
+    request: TrackOptions,
     place: Callable[[int], str] = lambda row: f"point {row + 1}",
     bad_rows: int = 0,
 ) -> Tracks:
@@ -33,7 +33,7 @@ def tracks_from_columns(
         skipped=+Counter(bad=bad_rows),
     )
     layout = Layout(title, (), None, shows_columns=False)
-    return tracks_from_table(table, TrackRequest(skip_bad_rows=request.skip_bad_rows), layout)
+    return tracks_from_table(table, TrackOptions(skip_bad_rows=request.skip_bad_rows), layout)
 
 
 def as_column(values: list[Any]) -> pa.Array:

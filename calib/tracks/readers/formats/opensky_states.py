@@ -7,7 +7,7 @@ from calib.tracks.points import Tracks
 from calib.tracks.readers.cut_short import as_cut_short
 from calib.tracks.readers.formats.json_document import json_text, opening, read_document, whole_rows
 from calib.tracks.readers.formats.named_columns import tracks_from_columns
-from calib.tracks.readers.track_options import TrackRequest
+from calib.tracks.readers.track_options import TrackOptions
 
 _STATES = re.compile(rb'"states"\s*:\s*(null|\[\s*[\[\]])')
 _LAST_CONTACT = 4
@@ -22,7 +22,7 @@ def is_opensky_states(content: bytes) -> bool:
     return start.startswith(b"{") and bool(_STATES.search(start))
 
 
-def read_opensky_states(content: bytes, source: str, request: TrackRequest) -> Tracks:
+def read_opensky_states(content: bytes, source: str, request: TrackOptions) -> Tracks:
     document = read_document(json_text(content, source), source)
     numbers, states, bad_rows = whole_rows(document.value.get("states"), _is_state, "state", source, request)
     columns = {name: [state[index] for state in states] for name, index in _FIELDS.items()}

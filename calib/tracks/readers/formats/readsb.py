@@ -7,7 +7,7 @@ from calib.tracks.points import Tracks
 from calib.tracks.readers.cut_short import as_cut_short
 from calib.tracks.readers.formats.json_document import json_text, opening, read_document, whole_rows
 from calib.tracks.readers.formats.named_columns import tracks_from_columns
-from calib.tracks.readers.track_options import TrackRequest
+from calib.tracks.readers.track_options import TrackOptions
 from fitting.errors import InvalidInputError
 
 _TRACE = re.compile(rb'"trace"\s*:\s*\[')
@@ -23,7 +23,7 @@ def is_readsb(content: bytes) -> bool:
     return start.startswith(b"{") and bool(_TRACE.search(start))
 
 
-def read_readsb(content: bytes, source: str, request: TrackRequest) -> Tracks:
+def read_readsb(content: bytes, source: str, request: TrackOptions) -> Tracks:
     document = read_document(json_text(content, source), source)
     start_s, address = document.value.get("timestamp"), document.value.get("icao")
     if not isinstance(start_s, int | float) or not isinstance(address, str):

@@ -1,7 +1,7 @@
 """The route formats. Each has a test of a file's content and a reader that returns `FileRoutes`."""
 
 from calib.tracks.routes.formats import geojson, ourairports, waypoint_table, xplane
-from calib.tracks.routes.options import FileRoutes, RouteRequest
+from calib.tracks.routes.options import FileRoutes, RouteOptions
 
 # What none of these recognises is read as a table of waypoints.
 _FORMATS = (
@@ -11,6 +11,6 @@ _FORMATS = (
 )
 
 
-def read_route_file(content: bytes, source: str, request: RouteRequest) -> FileRoutes:
+def read_route_file(content: bytes, source: str, request: RouteOptions) -> FileRoutes:
     read = next((read for recognises, read in _FORMATS if recognises(content)), waypoint_table.read_waypoint_table)
     return read(content, source, request)

@@ -10,7 +10,7 @@ from calib.core.plain_text import counted, quoted, words
 from calib.tables.formats.json_table import is_json
 from calib.tracks.routes.drawn import Line, ListedPoint, drawn_routes, flag, lines_through
 from calib.tracks.routes.legs import check_count, checked_waypoint
-from calib.tracks.routes.options import FileRoutes, RouteRequest
+from calib.tracks.routes.options import FileRoutes, RouteOptions
 from calib.tracks.routes.route import Waypoint
 from fitting.errors import InvalidInputError
 
@@ -24,7 +24,7 @@ def is_geojson(content: bytes) -> bool:
     return is_json(content) and bool(_TYPE.search(content.replace(b"\0", b"")))
 
 
-def read_geojson(content: bytes, source: str, request: RouteRequest) -> FileRoutes:
+def read_geojson(content: bytes, source: str, request: RouteOptions) -> FileRoutes:
     lines: list[Line] = []
     points: list[ListedPoint] = []
     count = 0

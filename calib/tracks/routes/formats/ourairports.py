@@ -13,7 +13,7 @@ from calib.tables.table import Column, Table
 from calib.tracks.routes.coordinates import degrees
 from calib.tracks.routes.drawn import flag
 from calib.tracks.routes.legs import WGS84, checked_waypoint
-from calib.tracks.routes.options import FileRoutes, RouteRequest
+from calib.tracks.routes.options import FileRoutes, RouteOptions
 from calib.tracks.routes.route import Route, Waypoint
 from calib.tracks.routes.tables import find_table
 from fitting.errors import InvalidInputError
@@ -53,7 +53,7 @@ def is_ourairports(content: bytes) -> bool:
     return bool(re.search(rb"airport[ _-]?ident", head) and re.search(rb"le[ _-]?ident", head))
 
 
-def read_ourairports(content: bytes, source: str, request: RouteRequest) -> FileRoutes:
+def read_ourairports(content: bytes, source: str, request: RouteOptions) -> FileRoutes:
     table = find_table(content, source, lambda cells: set(_NEEDED) <= set(map(_key, cells)))
     if table is None:
         raise InvalidInputError(f"{source} lacks one of OurAirports' columns {listed(_NEEDED)}. Give the whole file.")

@@ -9,7 +9,7 @@ from calib.tables.totals import is_summary_label
 from calib.tracks.routes.coordinates import degrees, split_position
 from calib.tracks.routes.drawn import ListedPoint, drawn_routes, flag, lines_through
 from calib.tracks.routes.legs import check_count, checked_waypoint
-from calib.tracks.routes.options import FileRoutes, RouteRequest
+from calib.tracks.routes.options import FileRoutes, RouteOptions
 from calib.tracks.routes.tables import find_table
 from fitting.errors import InvalidInputError
 
@@ -31,14 +31,14 @@ _NO_HEADER = (
 )
 
 
-def read_waypoint_table(content: bytes, source: str, request: RouteRequest) -> FileRoutes:
+def read_waypoint_table(content: bytes, source: str, request: RouteOptions) -> FileRoutes:
     table = find_table(content, source, _is_header)
     if table is None:
         raise InvalidInputError(f"{source} {_NO_HEADER if content.strip() else 'is empty.'}")
     return routes_in_table(table, request)
 
 
-def routes_in_table(table: Table, request: RouteRequest, unnamed: str = "") -> FileRoutes:
+def routes_in_table(table: Table, request: RouteOptions, unnamed: str = "") -> FileRoutes:
     columns = {role: column for role in _NAMES if (column := _column(table, role))}
     if not _is_header(table.header):
         raise InvalidInputError(f"{table.source} {_NO_HEADER}")

@@ -8,7 +8,7 @@ from calib.tables.names import listed
 from calib.tracks.routes.airways import Segment, stretch, whole_airway
 from calib.tracks.routes.coordinates import degrees
 from calib.tracks.routes.legs import checked_waypoint
-from calib.tracks.routes.options import FileRoutes, RouteRequest
+from calib.tracks.routes.options import FileRoutes, RouteOptions
 from calib.tracks.routes.route import Route, Waypoint
 from fitting.errors import InvalidInputError
 from fitting.families.family import suggestion
@@ -25,7 +25,7 @@ def is_xplane(content: bytes) -> bool:
     return bool(_START.match(content[:400].replace(b"\0", b"")))
 
 
-def read_xplane(content: bytes, source: str, request: RouteRequest) -> FileRoutes:
+def read_xplane(content: bytes, source: str, request: RouteOptions) -> FileRoutes:
     airways = _lines_by_airway(decoded(content, source), source)
     if not request.airways:
         raise InvalidInputError(

@@ -48,15 +48,15 @@ def gaussian(sigma):
 def fitted(path, column="deviation_ft", **changes):
     """Write a Gaussian fit by hand, so that every figure that follows from it has a formula."""
     evidence = {"method": "profile", "unit_of_evidence": "flight", "units": 900, "tail_units": 90}
-    rival = {**gaussian(31.0), "family": "ged", "plausible": True, "bounding_models": [gaussian(36.0)]}
-    rival["parameters"]["k"] = 2.0
+    alternative = {**gaussian(31.0), "family": "ged", "plausible": True, "bounding_models": [gaussian(36.0)]}
+    alternative["parameters"]["k"] = 2.0
     content = {
         "format": "calib-parameters",
         "version": 1,
         "unit": "ft",
         "model": gaussian(20.0),
         "free_model": gaussian(30.0),
-        "fit": {"log_likelihood": 0.0, "aic": 0.0, "bic": 0.0, "estimated": ["sigma"], "candidates": [rival]},
+        "fit": {"log_likelihood": 0.0, "aic": 0.0, "bic": 0.0, "estimated": ["sigma"], "candidates": [alternative]},
         "uncertainty": {
             **evidence,
             "attempts": 2,

@@ -96,7 +96,7 @@ def sample():
 
 @pytest.fixture
 def tracks(monkeypatch):
-    monkeypatch.setattr(sizes, "SIZES", sizes.Sizes(piece_bytes=10_000, part_rows=400))
+    monkeypatch.setattr(sizes, "SIZES", sizes.Sizes(chunk_bytes=10_000, part_rows=400))
     reports = together(*(follower(f"F{number}") for number in range(12))).drop(columns=["along", "right"])
     Path("tracks").mkdir()
     for number in range(3):

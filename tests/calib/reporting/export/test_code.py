@@ -48,18 +48,21 @@ DRAWS = 5000
 
 
 @dataclass
-class Case:
+class ModelVariant:
     exported: calib.Calibration
     fit: str | None
     expected: calib.Calibration
 
 
 def _cases():
-    cases = {text: Case(calib.load(text), None, calib.load(text)) for text in INLINE}
+    cases = {text: ModelVariant(calib.load(text), None, calib.load(text)) for text in INLINE}
     file = calib.load(FIXTURES / "parameters-v1-fitted.json")._file
     named = {"data": file.data.model_copy(update={"column": TEXT}), "warnings": [WarningRecord(code="x", message=TEXT)]}
     both = calib.Calibration(file.model_copy(update=named))
-    return cases | {"constrained": Case(both, "constrained", both), "default": Case(both, None, both.free)}
+    return cases | {
+        "constrained": ModelVariant(both, "constrained", both),
+        "default": ModelVariant(both, None, both.free),
+    }
 
 
 CASES = _cases()

@@ -16,7 +16,7 @@ from flown import STRAIGHT, flight, together
 import calib
 from calib.samples.summaries import csv_chunks, parquet_chunks, summarize, tasks
 from calib.samples.summaries.flight_keys import keys_of
-from calib.tables.options import Request
+from calib.tables.options import TableOptions
 
 QUICK = ("--model", "laplace", "--intervals", "none")
 
@@ -29,7 +29,7 @@ def table(seed, rows=20_000, column="xtk_nm"):
 @pytest.fixture(autouse=True)
 def here(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(csv_chunks, "PIECE_BYTES", 30_000)
+    monkeypatch.setattr(csv_chunks, "CHUNK_BYTES", 30_000)
     monkeypatch.setattr(csv_chunks, "RANGE_BYTES", 170_000)
 
 
@@ -103,8 +103,8 @@ QUALIFIED = {
     [*((form, "a.parquet") for form in QUALIFIED), ("units change", "a.csv"), ("sorted by side", "a.csv")],
 )
 def test_units_sides_and_corridors_count_in_every_row(form, name, monkeypatch):
-    monkeypatch.setattr(parquet_chunks, "PIECE_ROWS", 3000)
-    monkeypatch.setattr(csv_chunks, "PIECE_BYTES", 70_000)
+    monkeypatch.setattr(parquet_chunks, "CHUNK_ROWS", 3000)
+    monkeypatch.setattr(csv_chunks, "CHUNK_BYTES", 70_000)
     columns, expected = QUALIFIED[form]
     frame = pd.DataFrame({"flight": ROW // 40, **columns})
     frame.to_csv(name, index=False) if name.endswith("csv") else frame.to_parquet(name)
@@ -125,7 +125,7 @@ def test_units_sides_and_corridors_count_in_every_row(form, name, monkeypatch):
 )
 def test_columns_with_no_bearing_keep_the_fast_path(column, more):
     table(0, 5000, column).assign(route="R", leg="A-B", along_nm=1.5, **more).to_csv("a.csv", index=False)
-    assert tasks.survey(tasks.Task(Path("a.csv"), Request())).direct
+    assert tasks.survey(tasks.Task(Path("a.csv"), TableOptions())).direct
 
 
 def test_a_row_that_is_commented_out_is_not_streamed():
@@ -240,7 +240,7 @@ def test_large_files_are_streamed_unless_they_cannot_be(monkeypatch):
 
 def test_memory_does_not_grow_with_the_rows(monkeypatch):
     monkeypatch.setattr(csv_chunks, "RANGE_BYTES", 1 << 30)
-    monkeypatch.setattr(csv_chunks, "PIECE_BYTES", 1 << 20)
+    monkeypatch.setattr(csv_chunks, "CHUNK_BYTES", 1 << 20)
     body, peaks = "\n".join([*lines()[1:], ""]), []
     for copies in (20, 100):
         Path("a.csv").write_text("flight,xtk_nm\n" + body * copies)

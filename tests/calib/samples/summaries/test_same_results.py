@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import calib
+from calib.samples.summaries import csv_chunks, parquet_chunks
 from fitting.cells.digests import digest
 
 MODEL = "ged-de:k=1.5,sigma=0.2NM,alpha=0.04,tail_scale=0.6NM"
@@ -16,10 +17,10 @@ def sample():
 
 
 @pytest.fixture(autouse=True)
-def small_pieces(monkeypatch):
+def small_chunks(monkeypatch):
     for module, sizes in {
-        csv_chunks: {"PIECE_BYTES": 200_000, "RANGE_BYTES": 1_500_001},
-        parquet_chunks: {"PIECE_ROWS": 9001, "RANGE_ROWS": 70_000},
+        csv_chunks: {"CHUNK_BYTES": 200_000, "RANGE_BYTES": 1_500_001},
+        parquet_chunks: {"CHUNK_ROWS": 9001, "RANGE_ROWS": 70_000},
     }.items():
         for name, size in sizes.items():
             monkeypatch.setattr(module, name, size)

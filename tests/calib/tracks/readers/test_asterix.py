@@ -13,7 +13,7 @@ from shared_data import shared_file
 
 from calib.tracks.readers.asterix import is_asterix, read_asterix
 from calib.tracks.readers.reading import read_tracks
-from calib.tracks.readers.track_options import RadarSite, TrackRequest
+from calib.tracks.readers.track_options import RadarSite, TrackOptions
 from fitting.errors import InvalidInputError
 
 SITE = RadarSite(45, 16, 120)
@@ -91,7 +91,7 @@ def pcapng(packets):
 
 def read(content, **options):
     assert is_asterix(content)
-    return read_asterix(content, "test.ast", TrackRequest(**options))
+    return read_asterix(content, "test.ast", TrackOptions(**options))
 
 
 def seen_from(site, latitude, longitude, height_m):
@@ -301,7 +301,7 @@ def test_damage_is_read_or_refused_and_never_crashes():
         for _ in range(2):
             content[generator.randrange(len(content))] = generator.randrange(256)
         try:
-            tracks = read_asterix(bytes(content), "test", TrackRequest(radar_site=SITE))
+            tracks = read_asterix(bytes(content), "test", TrackOptions(radar_site=SITE))
             assert (np.abs(tracks.latitude) <= 90).all()
         except InvalidInputError:
             refused += 1

@@ -14,7 +14,7 @@ from calib.core import units
 from calib.evidence.result import Result
 from calib.parameters.calibration import load
 from calib.risk.ranges import is_range
-from calib.risk.risk_model import Metric
+from calib.risk.risk_model import RiskModel
 from fitting.errors import InvalidInputError
 
 Task = Literal["risk", "separation", "accuracy"]
@@ -26,15 +26,15 @@ _SOLVED = {
 }
 
 
-def add_metrics(risk: typer.Typer, separation: typer.Typer, accuracy: typer.Typer) -> None:
+def add_risk_models(risk: typer.Typer, separation: typer.Typer, accuracy: typer.Typer) -> None:
     groups: dict[Task, typer.Typer] = {"risk": risk, "separation": separation, "accuracy": accuracy}
     for name in calib.risk.__all__:
-        if isinstance(metric := getattr(calib.risk, name), Metric):
+        if isinstance(metric := getattr(calib.risk, name), RiskModel):
             for task, group in groups.items():
                 group.command(metric._name, help=_help(metric, task))(_command(metric, task))
 
 
-def _help(metric: Metric[...], task: Task) -> str:
+def _help(metric: RiskModel[...], task: Task) -> str:
     """A risk model's docstring ends with an example for each task. Keep the one for this task."""
     about, _, examples = inspect.cleandoc(metric.__doc__ or "").partition("\n\nExamples:\n")
     start = "calib risk " if task == "risk" else f"calib solve {task} "
@@ -42,7 +42,7 @@ def _help(metric: Metric[...], task: Task) -> str:
     return "\n".join([about + _SOLVED.get(task, ""), *["\n\b\nExample:"] * bool(own), *own])
 
 
-def _command(metric: Metric[...], task: Task) -> Callable[..., None]:
+def _command(metric: RiskModel[...], task: Task) -> Callable[..., None]:
     def run(as_json: bool, strict: bool, as_csv: bool = False, **given: Any) -> None:
         if as_json and as_csv:
             raise InvalidInputError("Choose one of --json and --csv.")
