@@ -3,6 +3,7 @@
 import io
 import json
 from contextlib import redirect_stderr, redirect_stdout
+from contextvars import copy_context
 from dataclasses import dataclass
 
 from calib.cli import main
@@ -32,7 +33,8 @@ def run(*arguments, terminal=False):
     out, err, status = io.StringIO(), _Terminal() if terminal else io.StringIO(), 0
     with redirect_stdout(out), redirect_stderr(err):
         try:
-            main([str(argument) for argument in arguments])
+            # In a copy of the context, so that the command's progress display ends with it.
+            copy_context().run(main, [str(argument) for argument in arguments])
         except SystemExit as stop:
             status = stop.code or 0
     return Outcome(status, out.getvalue(), err.getvalue())

@@ -8,7 +8,7 @@ import numpy as np
 from calib.calibration.independence import clusters_of
 from calib.calibration.rows import is_folded, refuse_corridor, require_points
 from calib.core import units
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted
 from calib.samples.deviations import Deviations
 from calib.samples.summaries.streamed_sample import StreamedSample
@@ -63,14 +63,11 @@ def _step(sample: Deviations, typical: Floats, resolution: str | None) -> tuple[
     else:
         step = units.length(resolution, "resolution", "not negative", sample.unit)
     if resolution is None and step > 1e-3 * largest:
-        message = (
-            f"The values are taken as rounded to {step:g} {sample.unit}, so each may be off by half of that. "
-            "If they are exact, pass --resolution 0."
-        )
-        notices.append(Notice("rounded-data", message))
+        message = f"The values are taken as rounded to {step:g} {sample.unit}, so each may be off by half of that."
+        notices.append(warning("rounded-data", message))
     if bad := sample.skipped.get("bad"):
         message = f"{counted(bad, 'bad row')} left out. A large deviation may be in one."
-        notices.append(Notice("bad-rows-skipped", message))
+        notices.append(warning("bad-rows-skipped", message))
     return step, notices
 
 

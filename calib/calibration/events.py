@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from calib.core import units
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted, quoted
 from calib.parameters.schema import EventsRecord
 from fitting import Fit, InvalidInputError
@@ -134,23 +134,18 @@ def _half_a_digit(size: str, unit: units.LengthUnit) -> float:
 
 
 def warn_of_events(events: Events, fit: Fit, unit: str) -> Iterator[Notice]:
-    yield Notice(
+    yield warning(
         "events-taken-as-complete",
         f"The tail rests on every deviation of {events.threshold:g} {unit} or more having been reported, and on any "
         "stated durations. If some were missed, the risk is too low by that factor.",
     )
     if not events.count:
-        message = "With no event, the estimate takes half of one. Only the upper bound is evidence."
-        yield Notice("no-events", message)
+        yield warning("no-events")
     elif not events.sizes:
-        yield Notice(
-            "event-sizes-unknown",
-            "A count does not say how far the events went, so the estimate may be one of many that fit as well. "
-            "Use the upper bound, which covers tails of every credible width.",
-        )
+        yield warning("event-sizes-unknown")
     expected = events.trials * float(np.exp(fit.distribution.log_beyond(events.threshold)))
     if events.count and special.pdtrc(events.count - 1, expected) < _TOO_FEW_EXPECTED:
-        yield Notice(
+        yield warning(
             "tail-underfit",
             f"{counted(events.count, 'event')} were reported, where the {fit.family} fit expects {expected:.2g}. "
             "One tail cannot follow both the sample and the events, and its risk may be too low.",

@@ -11,7 +11,7 @@ from calib.calibration.choice import Ranking
 from calib.calibration.data_record import flights_among, reach
 from calib.calibration.independence import Clusters
 from calib.calibration.rows import is_bare_column, row_edges
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted
 from calib.core.quantity import Quantity, digits
 from calib.parameters.expected import log_expected
@@ -32,25 +32,25 @@ def warn_of_limits(fit: Fit, constraints: Constraints, data: DataRecord, unit: s
         row = observed[limit.distance]
         allowed = digits(math.log10(limit.probability))
         if row.points / data.samples > limit.probability:
-            yield Notice(
+            yield warning(
                 "rnp-broken-by-data",
                 f"The data break the {rnp} {limit.name} limit: {_observed(row, unit)}. That is a share of "
                 f"{row.points / data.samples:.2g}, and the limit is {allowed}.",
             )
         elif (units := data.flights or data.samples) < (needed := math.ceil(3 / limit.probability)):
             # The rule of three: n independent units with no event bound the probability by 3 / n at 95%.
-            yield Notice(
+            yield warning(
                 "rnp-not-shown",
                 f"{counted(units, 'flight' if data.flights else 'point')} cannot show that the {limit.name} "
                 f"limit of {allowed} is met: that takes about {needed:,} independent ones with no exceedance.",
             )
         if constraints.mode == "none" and fit._unshifted.log_beyond(limit.distance) > math.log(limit.probability):
-            yield Notice("rnp-broken-by-model", f"The fitted model breaks the {rnp} {limit.name} limit.")
+            yield warning("rnp-broken-by-model", f"The fitted model breaks the {rnp} {limit.name} limit.")
     if fit.free:
         active = " and ".join(limit.name for limit in constraints.limits if limit.active)
         outer = constraints.limits[-1].distance
         before, after = (Quantity._from_log(float(f._unshifted.log_beyond(outer))) for f in (fit.free, fit))
-        yield Notice(
+        yield warning(
             "rnp-limit-active",
             f"The {rnp} {active or 'pair of'} limit{'' if active and ' ' not in active else 's'} moved the fit, "
             f"at a cost of {fit.cost:,.1f} in log-likelihood. Beyond {outer:g} {unit} the free fit has {before} "
@@ -63,25 +63,22 @@ def warn_of_families(ranking: Ranking, power_tail: Fit | None, skipped: bool) ->
     chosen = ranking.eligible[0]
     if chosen.is_rejected:
         others = ", ".join(one.fit.family for one in ranking.candidates if not one.is_rejected)
-        yield Notice(
+        yield warning(
             "family-rejected",
             f"The data reject the {chosen.fit.family} family (p = {chosen.p_value:.2g}), so its intervals and risks "
             "describe a wrong model. "
             + (f"They do not reject {others}." if others else "No family tried is accepted."),
         )
     if power_tail:
-        yield Notice(
+        yield warning(
             "power-tail",
             f"Student's t, with nu = {power_tail.parameters['nu']:.3g}, fits better than every family compared. Its "
-            "tail falls only as a power of the distance, so this model's risk and bound may be far too low, and no "
-            "verdict will be met. Fit the family student-t too.",
+            "tail falls only as a power of the distance, so this model's risk and bound may be far too low.",
         )
     if skipped:
-        yield Notice(
-            "families-not-compared", "Other families were not bounded. One that fits as well may give more risk."
-        )
+        yield warning("families-not-compared")
     for name, why in ranking.failures.items():
-        yield Notice("family-not-fitted", f"{name} is not ranked: {why}")
+        yield warning("family-not-fitted", f"{name} is not ranked: {why}")
 
 
 def warn_of_fit(
@@ -90,13 +87,13 @@ def warn_of_fit(
     free, unit = fit.free or fit, sample.unit
     if row := _worst_shortfall(free, sample, data, groups):
         expected = Quantity._from_log(log_expected(free.distribution, data, row.distance))
-        yield Notice(
+        yield warning(
             "tail-underfit",
             f"The data have a heavier tail than {'even the free' if fit.free else 'the'} {free.family} fit: "
             f"{_observed(row, unit)}, where it expects {digits(expected.log10, 2)}. Its risk may be too low.",
         )
     if unknown := unknown or free.not_identified:
-        yield Notice(
+        yield warning(
             "tail-not-identified",
             f"The data cannot tell the tail from chance, so {', '.join(unknown)} could be almost anything. A tail too "
             "rare for these data is not ruled out, and it would govern the risk.",
@@ -104,7 +101,7 @@ def warn_of_fit(
     for label, one in (("", fit), ("free ", fit.free)):
         if one and one.at_bound:
             values = ", ".join(f"{name} = {one.parameters[name]:.4g}" for name in one.at_bound)
-            yield Notice(
+            yield warning(
                 "parameter-at-bound",
                 f"The {label}fit stopped at the edge of the allowed range: {values}. "
                 "The bound set that value, not the data.",
@@ -118,42 +115,36 @@ def warn_of_sample(
         sample = replace(sample, values=sample._outermost)
     unit, distance = sample.unit, reach(sample, lines)
     if bad := sample.skipped.get("bad"):
-        yield Notice("bad-rows-skipped", f"{counted(bad, 'bad row')} left out. A large deviation may be in one.")
+        yield warning("bad-rows-skipped", f"{counted(bad, 'bad row')} left out. A large deviation may be in one.")
     if data.unsigned:
-        yield Notice(
+        yield warning(
             "unsigned-data",
-            "The values are fitted as unsigned distances (folded), so a bias cannot be seen. "
-            "If they are signed deviations that all lie on one side, pass --signed.",
+            "The values are fitted as unsigned distances (folded), so a bias cannot be seen.",
         )
     elif sample.values.min() >= 0 or sample.values.max() <= 0:
-        yield Notice(
-            "one-sided-data",
-            "All values lie on one side of zero. They are fitted as signed deviations with a bias. "
-            "If they are unsigned distances, pass --unsigned.",
-        )
+        yield warning("one-sided-data")
     for tie in ties:
-        yield Notice(
+        yield warning(
             "tied-values",
             f"{tie.count:,} values equal {tie.value:g} {unit} exactly, though the others are not rounded. They "
-            f"are fitted as lying from {tie.lower:.3g} to {tie.upper:.3g} {unit}. If they stand for missing values, "
-            "remove them: they make the tail look rarer.",
+            f"are fitted as lying from {tie.lower:.3g} to {tie.upper:.3g} {unit}.",
         )
     farthest = int(np.argmax(distance))
     largest = distance[farthest]
     next_largest = max(distance[:farthest].max(initial=0.0), distance[farthest + 1 :].max(initial=0.0))
     if largest > _ISOLATED * next_largest > 0 and not data.classes:
-        yield Notice(
+        yield warning(
             "tail-rests-on-one-point",
             f"The tail rests on one point, at {sample.values[farthest]:g} {unit}: it is "
-            f"{largest / next_largest:.3g} times as far out as the next. It was kept. Check that it is real.",
+            f"{largest / next_largest:.3g} times as far out as the next. It was kept.",
         )
     # With intervals, the warning about the bound says this.
     is_told = has_intervals or sample.flights is None
     flights = None if is_told else flights_among(sample, distance >= np.quantile(distance, 0.99))
     if data.samples < _FEW_POINTS:
-        yield Notice("small-sample", f"{data.samples} points say almost nothing about a tail.")
+        yield warning("small-sample", f"{data.samples} points say almost nothing about a tail.")
     elif flights is not None and flights < _FEW_FLIGHTS:
-        yield Notice(
+        yield warning(
             "tail-rests-on-few-flights",
             f"The largest 1% of the points come from {counted(flights, 'flight')}. Points of one flight are "
             "nearly copies of each other, so the tail is far less certain than the number of points suggests.",
@@ -167,17 +158,13 @@ def warn_of_classes(sample: Deviations, data: DataRecord, limit_distances: Seque
     near, far = row_edges(sample, folded=True)
     for distance in limit_distances:
         if np.any(occupied & (near < distance * (1 - 1e-9)) & (far > distance * (1 + 1e-9))):
-            yield Notice(
+            yield warning(
                 "limit-inside-class",
                 f"The limit at {distance:g} {sample.unit} lies inside a class, so more may be beyond it than is shown.",
             )
     ends = [sample.upper == sample.upper.max(), *([] if data.unsigned else [sample.lower == sample.lower.min()])]
     if data.classes and not data.truncation and any(np.any(end & occupied & np.isfinite(far)) for end in ends):
-        yield Notice(
-            "histogram-ends",
-            "The histogram ends in a class that is neither open nor empty. All beyond it is taken as seen to be empty. "
-            "If larger deviations were left out, state that with --truncation.",
-        )
+        yield warning("histogram-ends")
 
 
 def _observed(row: Exceedance, unit: str) -> str:

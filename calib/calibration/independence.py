@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.samples.deviations import Deviations
 from fitting.cells.blocks import blocks_of
 from fitting.errors import InvalidInputError
@@ -33,26 +33,21 @@ def clusters_of(sample: Deviations) -> Clusters:
     if blocks.length > 1:
         message = (
             f"There is no flight column, and neighbouring rows are correlated ({blocks.lag_one:.2f} at lag one). "
-            f"{count:,} blocks of about {blocks.length:,} rows stand in for flights. If there is one, name it "
-            "with --flight."
+            f"{count:,} blocks of about {blocks.length:,} rows stand in for flights."
         )
-        return Clusters(blocks.index, count, "block", (Notice("blocks-for-flights", message),))
+        return Clusters(blocks.index, count, "block", (warning("blocks-for-flights", message),))
     message = (
         f"There is no flight column, and the rows show no correlation ({blocks.lag_one:.2f} at lag one), so they "
         "are taken as independent. If they are points of flights in shuffled order, the result is far too certain."
     )
-    return Clusters(blocks.index, count, "point", (Notice("points-taken-as-independent", message),))
+    return Clusters(blocks.index, count, "point", (warning("points-taken-as-independent", message),))
 
 
 def histogram_clusters(points: int, flights: int | None) -> Clusters:
     """A histogram does not say which points belong together, so its units have no index."""
     nowhere = np.empty(0, dtype=np.intp)
     if flights is None:
-        message = (
-            "A histogram does not say how many flights it comes from, so its points are taken as independent. That is "
-            "far too certain if a flight gave several, so no verdict will be met. Give the number with --flights."
-        )
-        return Clusters(nowhere, points, "point", (Notice("histogram-flights-unknown", message),))
+        return Clusters(nowhere, points, "point", (warning("histogram-flights-unknown"),))
     if not (hasattr(flights, "__index__") and 1 <= flights <= points):
         raise InvalidInputError(f"flights is {flights}; it must be a whole number from 1 to the {points:,} points.")
     return Clusters(nowhere, int(flights), "flight")

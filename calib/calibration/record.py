@@ -4,6 +4,7 @@ from calib.calibration.choice import Candidate, Ranking
 from calib.calibration.stored import model_of, stored_names
 from calib.calibration.uncertainty import Assessment
 from calib.core.notice import Notice
+from calib.core.records import records_of
 from calib.core.units import LengthUnit
 from calib.parameters import schema
 from fitting import Fit
@@ -34,7 +35,7 @@ def parameter_file(
         fit=_statistics(best, ranking, assessment.alternatives if assessment else {}),
         uncertainty=assessment.record if assessment else None,
         data=data,
-        warnings=[schema.WarningRecord(code=notice.code, message=notice.message) for notice in notices],
+        warnings=records_of(notices),
         provenance=provenance,
     )
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from calib.calibration.rows import row_edges
 from calib.core import units
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted, quoted
 from calib.parameters.expected import seen_up_to
 from calib.parameters.schema import DataRecord
@@ -68,20 +68,18 @@ def _kept_range(text: str, sample: Deviations, folded: bool) -> tuple[float, flo
 def warn_of_sensor(data: DataRecord, free: Fit, measured: Fit | None, unit: str) -> Iterator[Notice]:
     lowest = data.truncation[0] if data.truncation else None
     if lowest is not None and lowest >= 0:
-        yield Notice(
+        yield warning(
             "truncated-data",
-            f"The sample holds only deviations from {lowest:g} {unit}, so it cannot say how often those occur. "
-            "No verdict will be met. Give them as --events, with their exposure, beside a sample of the core.",
+            f"The sample holds only deviations from {lowest:g} {unit}, so it cannot say how often those occur.",
         )
     elif (cut := seen_up_to(data)) < (data.events.threshold * (1 - 1e-4) if data.events else math.inf):
-        yield Notice(
+        yield warning(
             "truncated-data",
-            f"The sample could not hold a deviation past {cut:g} {unit}, so it is no evidence that those are rare. No "
-            f"verdict will be met. Add the count of what was cut off, with --events and a threshold of {cut:g} {unit}.",
+            f"The sample could not hold a deviation past {cut:g} {unit}, so it is no evidence that those are rare.",
         )
     if measured:
         own, seen = (f"{fit._unshifted.std():.3g} {unit}" for fit in (free, measured))
-        yield Notice(
+        yield warning(
             "sensor-noise-removed",
             f"Gaussian noise of {data.noise:g} {unit} was taken out, which narrows the standard deviation from {seen} "
             f"to {own}. If the sensor is better than that, the risk is too low. Risk results show it both ways.",

@@ -7,7 +7,7 @@ from functools import partial
 from calib.calibration.independence import Clusters
 from calib.calibration.settings import Settings
 from calib.calibration.stored import model_of
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted
 from calib.core.progress import tracked
 from calib.core.workers import mapped
@@ -106,17 +106,17 @@ def warn_of_uncertainty(assessment: Assessment, settings: Settings, has_events: 
     noun = record.unit_of_evidence
     if assumed := [name for name in settings.fix if name not in ("mu", "threshold", "spacing")]:
         message = f"The intervals and the upper bound take the fixed {' and '.join(assumed)} as true."
-        yield Notice("parameters-assumed", message)
+        yield warning("parameters-assumed", message)
     ends = assessment.free.intervals
     if cut := [name for name, stated in settings.bounds.items() if (set(stated) - {None}) & set(ends.get(name, ()))]:
-        yield Notice(
+        yield warning(
             "interval-cut-by-bound",
             f"The interval of {' and '.join(cut)} ends at the bound that was given, not where the data end it. The "
-            "risk and its upper bound rest on that bound, so no verdict will be met. Fit without it to compare.",
+            "risk and its upper bound rest on that bound.",
         )
     if record.failures:
         what = "bootstrap replicates" if record.method == "bootstrap" else "searches for an end or a bound"
-        yield Notice(
+        yield warning(
             "interval-failures",
             f"{record.failures:,} of {record.attempts:,} {what} failed. Each counts as lying beyond the others, "
             "so it widens an interval or leaves it open.",
@@ -136,8 +136,8 @@ def warn_of_uncertainty(assessment: Assessment, settings: Settings, has_events: 
             (is_open, "the data do not say how far the tail reaches"),
         ]
     if found := [reason for applies, reason in reasons if applies]:
-        yield Notice(
+        yield warning(
             "bound-not-trusted",
             f"The upper bound on risk cannot be trusted, because {' and '.join(found)}. It may cover the truth "
-            "less often than 95% of the time, so no verdict will be met.",
+            "less often than 95% of the time.",
         )

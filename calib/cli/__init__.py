@@ -43,11 +43,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
         _keep_named(app, arguments)
         app(args=list(arguments), prog_name="calib")
     except (ValueError, RuntimeError) as error:
+        from calib.core.messages import worded
         from fitting.errors import InvalidInputError, NoSolutionError
 
         if not isinstance(error, InvalidInputError | NoSolutionError):
             raise
-        fail(str(error), status=2 if isinstance(error, InvalidInputError) else 1)
+        fail(worded(error, "command line"), status=2 if isinstance(error, InvalidInputError) else 1)
 
 
 def _keep_named(app: typer.Typer, words: Sequence[str]) -> None:

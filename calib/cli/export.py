@@ -9,6 +9,7 @@ from typer import Option
 import calib
 from calib.cli.models import Model
 from calib.cli.output import AsJson, fail, show, show_json, warn
+from calib.core.notice import warnings_as_json
 
 
 def export(
@@ -40,7 +41,7 @@ def export(
     text = None if output else export_bytes(calibration, chosen).decode()
     fits = list(fits_of(calibration))
     if as_json:
-        warnings = [{"code": notice.code, "message": notice.message} for notice in calibration.warnings]
+        warnings = warnings_as_json(calibration.warnings)
         facts = {"format": chosen, "file": output and str(output), "unit": calibration.unit, "fits": fits}
         show_json({**facts, "content": text, "warnings": warnings})
     elif text:

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import calib
 from calib.cli.output import AsJson, show, show_json, warn
-from calib.core.notice import Notice
+from calib.core.notice import warning
 
 Model = Annotated[str, Argument(help="A parameter file, or inline text such as ged:k=1.4,sigma=0.3NM.")]
 
@@ -57,7 +57,7 @@ def simulate(
         show(f"Wrote {len(frame):,} simulated points of {flights:,} flights to {output} (seed {seed}).")
     if source.free:
         message = "This is the constrained fit, whose tail the limits changed. Pass --free for the other."
-        warn([Notice("rnp-limit-active", message)])
+        warn([warning("rnp-limit-active", message)])
 
 
 def schema(as_json: AsJson = True) -> None:

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from calib.cli.output import AsJson, fail, show, show_json, warn
+from calib.core.notice import warnings_as_json
 
 
 def report(
@@ -39,7 +40,7 @@ def report(
         model, output, title=title, simulated=simulated, figures=figures, figure_format=kind, **overlap
     )
     if as_json:
-        notices = [{"code": notice.code, "message": notice.message} for notice in findings.calibration.warnings]
+        notices = warnings_as_json(findings.calibration.warnings)
         show_json({"report": str(paths[0]), "figures": [str(path) for path in paths[1:]], "warnings": notices})
     else:
         show(f"Wrote {', '.join(map(str, paths))}")

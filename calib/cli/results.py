@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from calib.cli.output import show, show_json, warn
 from calib.core import units
+from calib.core.notice import warnings_as_json
 from calib.core.plain_text import counted, quoted, table
 from calib.core.quantity import Quantity, digits
 from calib.evidence.result import Evidence, Result
@@ -72,7 +73,7 @@ def report_sweep(results: Sequence[Result], form: str, length_unit: units.Length
         rows = [result.to_dict() for result in results]
         shared = {key: rows[0][key] for key in ("metric", "inputs")}
         rows = [{key: value for key, value in row.items() if key not in (*shared, "warnings")} for row in rows]
-        show_json({**shared, "sweep": rows, "warnings": [vars(notice) for notice in warnings]})
+        show_json({**shared, "sweep": rows, "warnings": warnings_as_json(warnings)})
     elif form == "csv":
         show("\n".join(",".join(row) for row in _rows(results, "NM", for_programs=True)))
     else:

@@ -1,8 +1,11 @@
 """The parts that every saved JSON file shares."""
 
+from collections.abc import Iterable
 from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
+
+from calib.core.notice import Notice, restored
 
 Count = Annotated[int, Field(ge=0, le=10**18)]
 Positive = Annotated[float, Field(gt=0)]
@@ -25,6 +28,14 @@ class WarningRecord(Record):
 
     code: str
     message: str
+
+
+def records_of(notices: Iterable[Notice]) -> list[WarningRecord]:
+    return [WarningRecord(code=one.code, message=str(one.message)) for one in notices]
+
+
+def notices_of(records: Iterable[WarningRecord]) -> tuple[Notice, ...]:
+    return tuple(restored(one.code, one.message) for one in records)
 
 
 class Input(Record):

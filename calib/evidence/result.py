@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warnings_as_json
 from calib.core.quantity import Quantity
 from calib.parameters.calibration import Calibration, models_in_nm
 
@@ -88,7 +88,7 @@ class Result:
         return {
             **{name: _plain(value) for name, value in content.items() if value},
             "inputs": self.inputs,
-            "warnings": [{"code": notice.code, "message": notice.message} for notice in self.warnings],
+            "warnings": warnings_as_json(self.warnings),
         }
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 import fitting
 from calib.core import units
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.core.quantity import Quantity
 from calib.evidence.bounds import has_bound
 from calib.evidence.problem import RiskProblem
@@ -67,8 +67,7 @@ def warn_of_evidence(problem: RiskProblem, separation: float) -> list[Notice]:
         return []
     notices = []
     if not has_bound(problem.models):
-        message = "This is a point estimate with no upper bound, so it cannot show a target met."
-        notices.append(Notice("point-estimate", message))
+        notices.append(warning("point-estimate"))
     largest = _largest_deviation(problem)
     if largest and largest < separation and not problem.over_time:
         unit = problem.models[0].unit
@@ -77,7 +76,7 @@ def warn_of_evidence(problem: RiskProblem, separation: float) -> list[Notice]:
             f"The largest deviation in the data is {seen:.4g} {unit}, less than the separation of {asked:.6g} "
             f"{unit}. The result and its bound rest on the family's shape beyond the data."
         )
-        notices.append(Notice("extrapolation", message))
+        notices.append(warning("extrapolation", message))
     return notices
 
 
@@ -98,9 +97,9 @@ def warn_of_unseen_tail(problem: RiskProblem, variant: ModelVariant, separation:
     message = (
         f"The verdict holds for the deviations that the data show. One survey in 20 of this size would miss a kind of "
         f"flight that makes up {max(shares):.2g} of the traffic. If such flights strayed by about {separation:.4g} NM, "
-        f"the risk there would be {Quantity._from_log(log_risk, problem.unit)}. Rule that out from other evidence."
+        f"the risk there would be {Quantity._from_log(log_risk, problem.unit)}."
     )
-    return [Notice("unseen-tail", message)]
+    return [warning("unseen-tail", message)]
 
 
 def _units_that_would_show(calibration: Calibration, distance: float) -> float:

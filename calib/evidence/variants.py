@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
-from calib.core.notice import Notice
+from calib.core.notice import Notice, labelled
 from calib.parameters.calibration import Calibration, models_in_nm
 from calib.parameters.distributions import distribution_of, rescaled
 from calib.parameters.inline import write_inline
@@ -64,11 +64,9 @@ def described(calibrations: Sequence[Calibration]) -> dict[str, str]:
 def carried_warnings(calibrations: Sequence[Calibration]) -> list[Notice]:
     """Return the warnings of the fits: whoever reads the risk may never have seen the fit."""
     different = distinct(calibrations)
-    return [
-        Notice(notice.code, f"Model {number}: {notice.message}") if len(different) > 1 else notice
-        for number, calibration in enumerate(different, start=1)
-        for notice in calibration.warnings
-    ]
+    if len(different) == 1:
+        return list(different[0].warnings)
+    return [notice for number, one in enumerate(different, 1) for notice in labelled(f"Model {number}", one.warnings)]
 
 
 def distinct(calibrations: Sequence[Calibration]) -> list[Calibration]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from calib.core import units
 from calib.core.notice import Notice
+from calib.core.records import notices_of
 from calib.parameters.distributions import distribution_of, rescaled
 from calib.parameters.inline import read_inline, write_inline
 from calib.parameters.schema import Model, ParameterFile
@@ -76,7 +77,7 @@ class Calibration:
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        return tuple(Notice(warning.code, warning.message) for warning in self._file.warnings)
+        return notices_of(self._file.warnings)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of the parameter file."""

@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass, replace
 
 from calib.core import units
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.core.quantity import Quantity
 from calib.evidence.problem import RiskProblem
 from calib.evidence.result import Result
@@ -20,7 +20,7 @@ from fitting.errors import NoSolutionError
 _EASED_BY_DISTANCE = frozenset({"families-disagree", "other-family-not-met", "other-side-not-met"})
 # A solution carries these for the estimate's own separation, which is not the one that the report gives.
 _ABOUT_THE_ESTIMATE = _EASED_BY_DISTANCE | {"extrapolation", "side-matters", "unseen-tail"}
-_WIDER_NOT_MET = Notice("wider-not-met", "The target is met at this separation, but not shown met at every wider one.")
+_WIDER_NOT_MET = warning("wider-not-met")
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.core.quantity import Quantity
 from calib.evidence.bounds import (
     alternative_bound,
@@ -25,13 +25,8 @@ from fitting.errors import NoSolutionError
 from fitting.logspace import Floats
 
 _NOTABLY_LARGER = math.log(1.1)
-_OTHER_SIDE_NOT_MET = Notice(
-    "other-side-not-met",
-    "The target is met as the aircraft are placed, but not with them on other sides or in other directions.",
-)
-_FAMILIES_DISAGREE = Notice(
-    "families-disagree", "Families that the data cannot reject fall on both sides of the target."
-)
+_OTHER_SIDE_NOT_MET = warning("other-side-not-met")
+_FAMILIES_DISAGREE = warning("families-disagree")
 
 
 def assess(metric: str, problem: RiskProblem, variants: Sequence[ModelVariant], points: Floats | None) -> list[Result]:
@@ -92,7 +87,7 @@ def assess(metric: str, problem: RiskProblem, variants: Sequence[ModelVariant], 
             doubts = [*doubts, _OTHER_SIDE_NOT_MET]
         if target and bound and risk_in(bound.log_risk).log10 <= target.log10 < risk_in(of_alternatives).log10:
             message = f"Another family that the data cannot reject has an upper bound of {risk_in(of_alternatives)}."
-            doubts = [*doubts, Notice("other-family-not-met", message)]
+            doubts = [*doubts, warning("other-family-not-met", message)]
         result = Result(
             metric=metric,
             title=problem.title,
@@ -168,7 +163,7 @@ def _warn_of_arrangement(problem: RiskProblem, at: Floats, worst: Floats, larges
     if excess[index] < _NOTABLY_LARGER:
         return []
     return [
-        Notice(
+        warning(
             "side-matters",
             f"A model is not symmetric about zero. With the aircraft on other sides or in other directions, the "
             f"result at {at[index]:.6g} NM rises to {Quantity._from_log(largest[index], problem.unit)}.",

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from calib.core import units
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.core.quantity import Quantity
+from calib.core.records import records_of
 from calib.core.versions import versions
 from calib.evidence.result import Result
 from calib.parameters import schema
@@ -21,11 +22,7 @@ from fitting.families import family_named
 _FAMILY = family_named("ged-de")
 Values = dict[str, float]
 
-_ONE_FAMILY = Notice(
-    "worst-case-of-one-family",
-    "This is the worst of the ged-de models that meet RNP exactly, not a fit to data. Other shapes, such as a tail "
-    "around the next route, meet RNP and have more risk.",
-)
+_ONE_FAMILY = warning("worst-case-of-one-family")
 
 
 def worst_case(
@@ -73,10 +70,9 @@ def worst_case(
             f"The search ends at k = {LARGEST_K:g}. A core with square shoulders meets RNP too, and has more overlap: "
             f"{beside['box_core']} for {model}."
         )
-        notices.append(Notice("box-core-is-worse", message))
+        notices.append(warning("box-core-is-worse", message))
     if gap < 4 * limits.distance * (1 - 1e-9):
-        message = "The paper's eqs. 18, 26 and 50 assume a separation of at least 4R. Here they can be far too low."
-        notices.append(Notice("approximations-out-of-range", message))
+        notices.append(warning("approximations-out-of-range"))
     options: dict[str, object] = {"separation": separation, "size": size, "fix": held}
     calibration = _calibration(values, limits, units.unit_of(rnp) or "NM", notices, options)
     risk = overlap(calibration, separation=separation, size=size, tls=tls)
@@ -133,7 +129,7 @@ def _calibration(
             unit=unit,
             model=rescaled(schema.Model(family=_FAMILY.name, parameters=values), factor),
             constraints=limits.record("exact", limits.limits("==").values(), cost=None),
-            warnings=[schema.WarningRecord(code=notice.code, message=notice.message) for notice in notices],
+            warnings=records_of(notices),
             provenance=schema.Provenance.model_validate({"options": options, "method": method, "versions": versions()}),
         )
     )

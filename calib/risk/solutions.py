@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from calib.core import units
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.core.quantity import Quantity
+from calib.core.records import records_of
 from calib.evidence.bounds import Envelope, alternative_envelope, alternative_variants, has_bound, upper_bound
 from calib.evidence.problem import RiskProblem, on_either_side, other_arrangements
 from calib.evidence.result import Result
@@ -16,15 +17,15 @@ from calib.evidence.variants import ModelVariant, is_estimated, variants_of
 from calib.parameters.calibration import Calibration
 from calib.parameters.distributions import rescaled
 from calib.parameters.inline import write_inline
-from calib.parameters.schema import ParameterFile, WarningRecord
+from calib.parameters.schema import ParameterFile
 from calib.risk.forward import assess
 from calib.risk.inverse import humps_beyond, largest_factor, smallest_separation
 from fitting.errors import InvalidInputError, NoSolutionError
 from fitting.families import family_named
 from fitting.logspace import Floats
 
-_MET_EVERYWHERE = Notice("met-everywhere", "The target is met at every separation. Check the target and inputs.")
-_SCALED_FROM_FIT = Notice("scaled-from-fit", "This is a fit's estimate, scaled, and without its uncertainty.")
+_MET_EVERYWHERE = warning("met-everywhere")
+_SCALED_FROM_FIT = warning("scaled-from-fit")
 _MOST_ROUNDS = 30
 EITHER_SIDE = "on_either_side"
 # Every fit has some bias, so another side nearly always needs a little more room.
@@ -81,7 +82,7 @@ def _not_on_other_sides(solved: Result, fault: str) -> Result:
     message = f"This is for the aircraft as they are placed. With them on other sides or in other directions, {fault}."
     kept = [notice for notice in solved.warnings if notice.code != "other-side-not-met"]
     verdict = "not shown" if solved.verdict == "met" else solved.verdict
-    return replace(solved, verdict=verdict, warnings=(*kept, Notice("other-side-not-met", message)))
+    return replace(solved, verdict=verdict, warnings=(*kept, warning("other-side-not-met", message)))
 
 
 def _separation_on_either_side(problem: RiskProblem, variants: Sequence[ModelVariant], start: float) -> float:
@@ -166,7 +167,7 @@ def largest_error(metric: str, problem: RiskProblem, separation: float) -> Resul
     unit = problem.models[0].unit
     solution = rescaled(limiting.scaled(factor).scaled_models[0], units.factor("NM", unit))
     carried = [*problem.models[0].warnings, *[_SCALED_FROM_FIT] * is_estimated(problem.models[:1])]
-    warnings = [WarningRecord(code=notice.code, message=notice.message) for notice in carried]
+    warnings = records_of(carried)
     file = ParameterFile(format="calib-parameters", version=1, unit=unit, model=solution, warnings=warnings)
     return replace(
         solved,

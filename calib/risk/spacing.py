@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.evidence.problem import RiskProblem
 from calib.evidence.variants import ModelVariant
 
@@ -24,6 +24,6 @@ def warn_of_spacing(spacings: set[float], separation: float) -> list[Notice]:
         return []
     message = (
         f"The model's tail lies around a track {others[0]:.6g} NM away. Aircraft that fly the wrong track follow it to "
-        "any other separation, so the risk there is understated. Ask at that spacing, or change it in the model."
+        "any other separation, so the risk there is understated."
     )
-    return [Notice("tail-at-other-spacing", message)]
+    return [warning("tail-at-other-spacing", message)]

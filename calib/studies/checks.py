@@ -4,18 +4,16 @@ from dataclasses import replace
 
 from calib.assessment.compliance.check import check
 from calib.assessment.compliance.result import Check
-from calib.core.notice import Notice
+from calib.core.notice import warning
 from calib.parameters.calibration import Calibration
 from calib.samples.deviations import Deviations
 from calib.studies.study import Section, Study
 from fitting.errors import InvalidInputError
 
-_WITHOUT_ALTIMETRY = Notice(
+_WITHOUT_ALTIMETRY = warning(
     "no-altimetry-error", "This check is of the data, which lack the altimetry error. It shows nothing about the total."
 )
-_WITHOUT_EVENTS = Notice(
-    "events-not-checked", "This check is of the sample alone, without the reported events, so it shows no limit met."
-)
+_WITHOUT_EVENTS = warning("events-not-checked")
 
 
 def is_of_data(entry: Section) -> bool:

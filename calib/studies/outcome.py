@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from calib.assessment.compliance.result import Check, Verdict
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.parameters.calibration import Calibration
 from calib.reporting import outcomes
 from calib.reporting.findings import Answer, Findings
@@ -64,11 +64,11 @@ class Outcome:
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        notices = list(self.model.warnings if self.model else [Notice("group-not-fitted", str(self.not_fitted))])
+        notices = list(self.model.warnings if self.model else [warning("group-not-fitted", str(self.not_fitted))])
         notices += [notice for check in self.checks for notice in check.warnings]
         notices += [notice for one in self._judged for notice in one.warnings]
         failed = [one.answer for one in self._judged if one.answer.result is None]
-        notices += [Notice("no-solution", f"{one.name}: {one.failure}") for one in failed]
+        notices += [warning("no-solution", f"{one.name}: {one.failure}") for one in failed]
         return tuple(dict.fromkeys(notices))
 
     def to_dict(self) -> dict[str, Any]:

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from calib.assessment.compliance.result import Verdict
-from calib.core.notice import Notice
+from calib.core.notice import warning
 from calib.core.plain_text import quoted
 from calib.core.progress import tracked
-from calib.core.records import Input, WarningRecord
+from calib.core.records import Input, records_of
 from calib.parameters.calibration import Calibration
 from calib.reporting.findings import Findings
 from calib.reporting.render import report_files
@@ -65,12 +65,11 @@ def _with_groups(whole: Findings, pooled: Outcome, groups: Mapping[str, Outcome]
             if needs_more or _is_worse(verdict_of(group.headlines[at]), verdict_of(pooled.headlines[at])):
                 answers.append(replace(own, name=f"{own.name}, for {label}"))
         if group.not_fitted:
-            notices.append(Notice("group-not-fitted", f"{label}: {group.not_fitted}"))
+            notices.append(warning("group-not-fitted", f"{label}: {group.not_fitted}"))
     if groups:
-        message = "The model pools all groups, and one group's risk can be higher. Each fitted group has its own report"
-        notices.append(Notice("groups-pooled", f"{message} in the folder groups."))
+        notices.append(warning("groups-pooled"))
     file = whole.calibration._file
-    warnings = [*file.warnings, *(WarningRecord(code=one.code, message=one.message) for one in notices)]
+    warnings = [*file.warnings, *records_of(notices)]
     model = Calibration(file.model_copy(update={"warnings": warnings})) if notices else whole.calibration
     return replace(whole, calibration=model, checks=tuple(checks), answers=tuple(answers))
 

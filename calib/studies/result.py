@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from calib.assessment.compliance.result import Check, Verdict
-from calib.core.notice import Notice
+from calib.core.notice import Notice, labelled, warning, warnings_as_json
 from calib.core.plain_text import counted, quoted, table
 from calib.core.records import Input
 from calib.core.versions import versions
@@ -16,7 +16,7 @@ from calib.studies.outcome import Outcome, verdict_of, worst
 from calib.studies.study import Study
 
 REPORT = "report.html"
-_SIMULATED = Notice("simulated-data", "The study says that its data are simulated. It assesses no real airspace.")
+_SIMULATED = warning("simulated-data")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -47,10 +47,9 @@ class StudyResults:
     @property
     def warnings(self) -> tuple[Notice, ...]:
         of_groups = [
-            Notice(notice.code, f"{quoted(name)}: {notice.message}")
+            notice
             for name, group in self._groups.items()
-            for notice in group.warnings
-            if notice not in self._whole.warnings
+            for notice in labelled(quoted(name), (one for one in group.warnings if one not in self._whole.warnings))
         ]
         return (*[_SIMULATED] * self._study.is_simulated, *self._whole.warnings, *of_groups)
 
@@ -67,7 +66,7 @@ class StudyResults:
             **self._whole.to_dict(),
             "verdict": self.verdict,
             **({"by": study.source.options["by"], "groups": groups} if groups else {}),
-            "warnings": [vars(notice) for notice in self.warnings],
+            "warnings": warnings_as_json(self.warnings),
             "inputs": [one.model_dump() for one in self._inputs],
             "versions": versions(),
             "files": self._digests,

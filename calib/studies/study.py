@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from calib.core.messages import worded
 from calib.studies.keys import Key
 from fitting.errors import InvalidInputError, NoSolutionError
 
@@ -38,7 +39,7 @@ class Section:
         try:
             yield
         except (InvalidInputError, NoSolutionError) as error:
-            raise type(error)(f"{self.place}: {_FLAG.sub(_as_key, str(error))}") from None
+            raise type(error)(f"{self.place}: {_FLAG.sub(_as_key, worded(error, 'study'))}") from None
 
 
 def _as_key(flag: re.Match[str]) -> str:

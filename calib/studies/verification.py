@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warnings_as_json
 from calib.core.plain_text import counted, table
 
 _DIFFERENCES_SHOWN = 10
@@ -45,7 +45,7 @@ class Verification:
             "refit": self.refit,
             "differences": [dict(zip(("place", "file", "refit"), one, strict=True)) for one in self.differences],
             "not_checked": list(self.not_checked),
-            "warnings": [vars(notice) for notice in self.warnings],
+            "warnings": warnings_as_json(self.warnings),
         }
 
     def __str__(self) -> str:

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from calib.core.files.inputs import TRACK_SUFFIXES, expand
-from calib.core.notice import Notice
+from calib.core.notice import warning
 from calib.core.records import Input
 from calib.core.versions import versions
 from calib.parameters.calibration import Calibration
@@ -68,7 +68,7 @@ def verify(
         refit=compared,
         differences=tuple(differences),
         not_checked=tuple(not_checked),
-        warnings=(Notice("other-versions", message),) if changed and compared else (),
+        warnings=(warning("other-versions", message),) if changed and compared else (),
     )
 
 

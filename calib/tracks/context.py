@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from calib.core.records import Input, WarningRecord
+from calib.core.records import Input, records_of
 from calib.parameters.ledger import Ledger
 from calib.tracks import track_warnings
 from calib.tracks.accounts import Traffic
@@ -34,7 +34,7 @@ def with_context(
     sources = [*tracks.sources, *routes.sources, *(rules.flight_table.sources if rules.flight_table else ())]
     context = {
         "notes": [*tracks.notes, *routes.notes],
-        "warnings": [WarningRecord(code=notice.code, message=notice.message) for notice in notices],
+        "warnings": records_of(notices),
         "inputs": [Input(name=name, sha256=digest) for name, digest in sources],
         "options": options,
     }

@@ -11,6 +11,7 @@ import pandas as pd
 from calib.core.files.tables import table_bytes, write_table
 from calib.core.files.writing import write_together
 from calib.core.notice import Notice
+from calib.core.records import notices_of
 from calib.parameters.ledger import Ledger, as_text, ledger_bytes, ledger_path
 from calib.tracks.flights import Flight
 from calib.tracks.measure import Measured, Rules
@@ -45,7 +46,7 @@ class TrackDeviations:
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        return tuple(Notice(warning.code, warning.message) for warning in self._ledger.warnings)
+        return notices_of(self._ledger.warnings)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the ledger."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted, quoted
 from calib.parameters.ledger import Ledger
 from calib.tables.names import listed
@@ -39,14 +39,14 @@ def warn_of_routes(rules: Rules, by_line: list[Traffic], tracks: Tracks) -> Iter
                     f"{abs(median):.2g} NM ({abs(median) * 1852:,.0f} m) {side} of {line.route.name}{towards}"
                 )
     if offsets:
-        yield Notice(
+        yield warning(
             "route-offset",
             f"The flights agree on lying {'; '.join(offsets)}. Check the route's coordinates, unless the sensor is "
             "biased or the aircraft fly an offset. The offset stays in the deviations.",
         )
     if empty:
         routes = listed([way.lines[0].route.name for way in empty])
-        yield Notice("route-unused", f"No flight follows {routes}. {_where_is(empty, tracks) or ''}".rstrip())
+        yield warning("route-unused", f"No flight follows {routes}. {_where_is(empty, tracks) or ''}".rstrip())
 
 
 def _is_offset(means: Floats) -> bool:
@@ -65,48 +65,44 @@ def warn_of_ledger(ledger: Ledger, rules: Rules) -> Iterator[Notice]:
     if rules.ways and not rules.flight_table:
         joined = flights(Reason.JOINING)
         joins = f", and the joining of {counted(joined, 'flight')} was left out" if joined else ""
-        yield Notice(
+        yield warning(
             "routes-inferred",
-            f"Who was on a route was judged from the tracks{joins}. A blunder that never returns, that follows "
+            f"Who was on a route was judged from the tracks{joins}. A gross error that never returns, that follows "
             "the wrong route, or that never comes within the gate looks like a clearance, and is not in the sample.",
         )
     doubtful = {"left a route": Reason.LEAVING, "flew beside a route": Reason.BESIDE, "cut a bend": Reason.SHORTCUT}
     if counts := [f"{counted(flights(reason), 'flight')} {did}" for did, reason in doubtful.items() if flights(reason)]:
-        yield Notice(
+        yield warning(
             "flights-left-out",
-            f"{', '.join(counts)}. The tracks cannot tell whether they were cleared to, so no verdict will be met. "
-            "Say who was on the route with --flight-routes, or add the reported blunders with --events.",
+            f"{', '.join(counts)}. The tracks cannot tell whether they were cleared to.",
         )
     if unlisted := flights(Reason.UNLISTED_FOLLOWER):
-        yield Notice(
+        yield warning(
             "unlisted-flights",
             f"{counted(unlisted, 'flight')} followed a route, but the flight table lists none of them on it. Their "
-            "deviations are not in the sample. Check the table; --dropped writes them out.",
+            "deviations are not in the sample.",
         )
     if 2 * flights(Reason.SHORTCUT) > max(ledger.flights_kept, _FEWEST_FLIGHTS):
-        yield Notice(
+        yield warning(
             "route-offset",
             f"{counted(flights(Reason.SHORTCUT), 'flight')} flew straight past a bend of a route. Check that waypoint.",
         )
     if (jumps := ledger.dropped.get(WORDS[Reason.JUMP], 0)) > _MANY_JUMPS * ledger.points:
-        yield Notice(
+        yield warning(
             "many-jumps",
-            f"{jumps / ledger.points:.0%} of the points were dropped as impossible jumps. Check that the aircraft "
-            "column tells aircraft apart, and that the times are right. For a noisy sensor, raise --max-speed.",
+            f"{jumps / ledger.points:.0%} of the points were dropped as impossible jumps.",
         )
     if nearest := ledger.heights.get(f"from the {SOURCES[NEAREST]}"):
-        yield Notice(
+        yield warning(
             "nearest-level",
             f"{counted(nearest, 'height')} had no cleared or selected level, so the nearest flight level was used. An "
-            "aircraft that holds a wrong level then shows no deviation, so no verdict will be met. Give the cleared "
-            "levels, or add the reported height deviations with --events.",
+            "aircraft that holds a wrong level then shows no deviation.",
         )
     if selected := ledger.heights.get("from the selected level"):
-        yield Notice(
+        yield warning(
             "selected-level",
             f"{counted(selected, 'height')} had no cleared level, so the level that the crew selected was used. A "
-            "wrongly selected level then shows no deviation, so no verdict will be met. Give the cleared levels, "
-            "or add the reported height deviations with --events.",
+            "wrongly selected level then shows no deviation.",
         )
 
 
@@ -114,15 +110,14 @@ def warn_of_flight_table(rules: Rules, flights: list[Flight]) -> Iterator[Notice
     if table := rules.flight_table:
         unseen = sorted(table.clearances.keys() - {key for flight in flights for key in table.keys_of(flight)})
         if doubled := sum(are_at_once(table.of(flight), rules.ways) for flight in flights):
-            yield Notice(
+            yield warning(
                 "listed-twice",
                 f"The flight table puts {counted(doubled, 'flight')} on several routes at once. Each point is measured "
-                "from the nearest, which hides a move from one to another, so no verdict will be met. Add start and "
-                "end, or from and to such that each part begins where another ends.",
+                "from the nearest, which hides a move from one to another.",
             )
         if unseen:
             message = f"The flight table lists {counted(len(unseen), 'flight')} with no track: {listed(unseen)}."
-            yield Notice("listed-flight-unseen", message)
+            yield warning("listed-flight-unseen", message)
 
 
 def why_nothing_is_kept(ledger: Ledger, rules: Rules, tracks: Tracks, flights: list[Flight]) -> str:

@@ -5,13 +5,14 @@ import re
 import runpy
 
 import pytest
-from docs.manual import PAGES, ROOT, all_commands
+from docs.manual import ROOT, all_commands
 
 import calib
-from calib.evidence.support import BARS_TO_MET
+from calib.core.warning_table import RISK, WARNINGS
 from fitting.families import FAMILIES
 
 FIXTURES = ROOT / "tests" / "fixtures"
+REFERENCES = runpy.run_path(ROOT / "docs" / "make_references.py")
 
 
 def names_in(*pages):
@@ -19,9 +20,19 @@ def names_in(*pages):
     return set(re.findall(r"`([\w.-]+)`", text))
 
 
-def test_the_command_reference_is_current():
-    script = runpy.run_path(ROOT / "docs" / "make_commands.py")
-    assert script["PAGE"].read_text(encoding="utf-8") == script["page"](), "Run python docs/make_commands.py"
+@pytest.mark.parametrize("name", REFERENCES["PAGES"])
+def test_the_generated_pages_are_current(name):
+    written = (ROOT / "docs" / name).read_text(encoding="utf-8")
+    assert written == REFERENCES["PAGES"][name](), "Run python docs/make_references.py"
+
+
+def test_every_warning_is_documented_with_what_it_blocks():
+    rows = dict(
+        re.findall(r"^\| `([a-z-]+)` \| ([^|]*)\|", (ROOT / "docs/warnings.md").read_text(encoding="utf-8"), re.M)
+    )
+    assert rows.keys() == WARNINGS.keys()
+    for code, rule in WARNINGS.items():
+        assert ("risk" in rows[code]) == bool(rule.blocks & RISK), code
 
 
 def test_the_readme_names_every_command():
@@ -36,19 +47,6 @@ def test_every_public_name_is_documented():
 
 def test_every_family_is_documented():
     assert set(FAMILIES) <= names_in("docs/fitting.md")
-
-
-def test_every_warning_that_withholds_met_is_documented_as_such():
-    page = (ROOT / "docs" / "uncertainty.md").read_text(encoding="utf-8")
-    starred, elsewhere = re.findall(r"`([a-z-]+)` \*", page), page.partition("also withhold `met`")[2]
-    assert {*starred, *re.findall(r"`([a-z-]+)`", elsewhere)} >= BARS_TO_MET
-
-
-def test_every_warning_is_documented():
-    sources = (path.read_text(encoding="utf-8") for path in (ROOT / "calib").rglob("*.py"))
-    codes = {code for source in sources for code in re.findall(r'Notice\(\s*"([a-z-]+)"', source)}
-    assert "extrapolation" in codes
-    assert codes - names_in(*PAGES) == set()
 
 
 @pytest.mark.parametrize("path", re.findall(r"`((?:calib|tests)/[^`]+)`", (ROOT / "docs/development.md").read_text()))

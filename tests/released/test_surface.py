@@ -1,10 +1,11 @@
 """All that the first release showed to programs is still there. It may be added to."""
 
 import json
-import re
 
 import pytest
 from released import surface
+
+from calib.core.warning_table import WARNINGS
 
 RELEASED = json.loads((surface.FIXTURES / "surface-release-1.json").read_bytes())
 
@@ -36,10 +37,7 @@ def test_commands_flags_and_defaults():
 
 
 def test_warning_codes():
-    sources = "".join(
-        path.read_text(encoding="utf-8") for path in (surface.FIXTURES.parents[1] / "calib").rglob("*.py")
-    )
-    assert set(RELEASED["warning codes"]) <= set(re.findall(r'"([a-z-]+)"', sources))
+    assert set(RELEASED["warning codes"]) <= set(WARNINGS)
 
 
 @pytest.mark.parametrize("command", RELEASED["outputs"])

@@ -12,7 +12,7 @@ from calib.assessment.comparison.facts import cautions, differences
 from calib.assessment.comparison.parameters import parameter_estimates
 from calib.assessment.comparison.result import Change, Comparison
 from calib.core import units
-from calib.core.notice import Notice
+from calib.core.notice import labelled
 from calib.parameters.calibration import Calibration, ModelSource, load
 from fitting.errors import InvalidInputError
 
@@ -32,11 +32,7 @@ def compare(old: ModelSource, new: ModelSource, *, at: str | Sequence[str] = ())
         raise InvalidInputError(f"There are {len(asked):,} distances to compare at. Give at most {_MOST_DISTANCES}.")
     distances = [units.length(text, "at") for text in asked]
     changes = [*_quantities(before, after, distances), *_parameters(before.free or before, after.free or after)]
-    carried = [
-        Notice(notice.code, f"{side}: {notice.message}")
-        for side, one in (("Old", before), ("New", after))
-        for notice in one.warnings
-    ]
+    carried = [*labelled("Old", before.warnings), *labelled("New", after.warnings)]
     return Comparison(after.unit, differences(before, after), _adjusted(changes), (*cautions(before, after), *carried))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from calib.core import units
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.core.plain_text import quoted
 from calib.parameters.calibration import Calibration
 from calib.parameters.data_text import events_in_words
@@ -28,31 +28,27 @@ def differences(old: Calibration, new: Calibration) -> dict[str, tuple[str, str]
 
 def cautions(old: Calibration, new: Calibration) -> Iterator[Notice]:
     if {_axis(old._file), _axis(new._file)} == {"height", "cross-track"}:
-        yield Notice(
+        yield warning(
             "different-axes",
             f"The old model is of {_axis(old._file)} deviations and the new one of {_axis(new._file)} deviations, to "
-            "judge by their columns. Check that these are the files that you meant.",
+            "judge by their columns.",
         )
     hashes = {one.sha256 for one in _inputs(old._file)}
     if shared := list(dict.fromkeys(one.name for one in _inputs(new._file) if one.sha256 in hashes)):
         more = f" and {len(shared) - 1:,} more" * (len(shared) > 1)
-        yield Notice(
+        yield warning(
             "shared-inputs",
             f"Both were made from {quoted(shared[0])}{more}. If they share flights they are not independent, and a "
             "real change is more easily missed.",
         )
     if moved := [side for side, one in (("old", old), ("new", new)) if one.free]:
-        yield Notice(
+        yield warning(
             "free-fits-compared",
             f"The RNP limits moved the {' and the '.join(moved)} fit. The free fit is compared in its place, because "
             "a constraint would hide a change in the tail.",
         )
     if (old.free or old).family != (new.free or new).family:
-        yield Notice(
-            "different-families",
-            "The families differ, so a change may come from the choice of family and not from the traffic. Fit both "
-            "with one --model to tell.",
-        )
+        yield warning("different-families")
 
 
 def _inputs(file: ParameterFile) -> list[Input]:

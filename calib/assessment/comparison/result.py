@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from calib.assessment.comparison.estimates import Figure
 from calib.core import units
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warnings_as_json
 from calib.core.plain_text import counted, harmless, table
 from calib.core.quantity import digits
 
@@ -92,7 +92,7 @@ class Comparison:
             "statement": self.statement,
             "differences": {name: {"old": old, "new": new} for name, (old, new) in self.differences.items()},
             "changes": [_as_json(change) for change in self.changes],
-            "warnings": [asdict(notice) for notice in self.warnings],
+            "warnings": warnings_as_json(self.warnings),
         }
 
     def __str__(self) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from calib.assessment.compliance.result import Check, Verdict
-from calib.core.notice import Notice
+from calib.core.notice import Notice, labelled
 from calib.core.plain_text import quoted, table
 
 
@@ -21,11 +21,7 @@ class GroupChecks:
 
     @property
     def warnings(self) -> list[Notice]:
-        return [
-            Notice(notice.code, f"{quoted(name)}: {notice.message}")
-            for name, check in self.checks.items()
-            for notice in check.warnings
-        ]
+        return [one for name, check in self.checks.items() for one in labelled(quoted(name), check.warnings)]
 
     def to_dict(self) -> dict[str, Any]:
         groups = {name: check.to_dict() for name, check in self.checks.items()}

@@ -6,10 +6,11 @@ from calib.assessment.compliance.check_model import allowance, label, model_figu
 from calib.assessment.compliance.result import Check, LimitCheck, Verdict
 from calib.calibration.calibrate import fit
 from calib.calibration.clusters import grouping_in_nm
-from calib.calibration.ledger_warnings import HIDE_BLUNDERS, warn_of_tracks
+from calib.calibration.ledger_warnings import warn_of_tracks
 from calib.core import units
-from calib.core.notice import Notice
+from calib.core.notice import Notice, blocking, warning
 from calib.core.quantity import Quantity
+from calib.core.warning_table import DATA_CHECK
 from calib.evidence.variants import described
 from calib.parameters.calibration import Calibration, ModelSource, load
 from calib.parameters.specifications.specification import Requirement, Specification
@@ -21,7 +22,6 @@ from fitting.logspace import Floats
 from fitting.nonparametric.grouped import Mask, Points
 
 _ERROR = 0.05
-_BARS_TO_MET = HIDE_BLUNDERS | {"streamed-without-flights"}
 # A moment is bounded as if no deviation could pass this many times the largest seen, or the limit if that is more.
 _CEILING = 2.0
 _ON_EDGE = 1 + 1e-12  # a value on a limit stays there after a change of unit
@@ -45,7 +45,7 @@ def check_data(
             fits = model_figures(calibration, requirement.limit)
             worst = max(fits.values(), key=lambda figure: figure.log10)
             result = replace(result, model=worst, fits=fits if len(fits) > 1 else {})
-        if result.verdict == "met" and any(notice.code in _BARS_TO_MET for notice in notices):
+        if result.verdict == "met" and blocking(notices, DATA_CHECK):
             result = replace(result, verdict="not shown")
         limits.append(result)
     return Check(
@@ -88,10 +88,10 @@ def _check_moment(points: Points, requirement: Requirement, moment: Moment) -> t
         f"{ceiling * units.factor('NM', requirement.unit):.4g} {requirement.unit}, twice the larger of the limit "
         "and the largest seen. No sample can bound a moment without some such assumption."
     )
-    notices = [Notice("moment-assumes-ceiling", message)]
+    notices = [warning("moment-assumes-ceiling", message)]
     if points.unsigned and (moment.mean or moment.std):
         message = "The values look like unsigned distances, so the bounds allow for any split between the sides."
-        notices.append(Notice("unsigned-data", message))
+        notices.append(warning("unsigned-data", message))
     return result, notices
 
 
@@ -121,5 +121,5 @@ def _model_beside(
     try:
         calibration = fit(sample, model=str(model or "auto"), resolution=resolution, intervals=False)
     except (InvalidInputError, NoSolutionError) as error:
-        return None, [Notice("no-model-figure", f"No model was fitted, which does not affect the verdicts. {error}")]
+        return None, [warning("no-model-figure", f"No model was fitted, which does not affect the verdicts. {error}")]
     return calibration, [notice for notice in calibration.warnings if notice.code == "tail-underfit"]

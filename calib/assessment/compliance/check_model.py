@@ -4,7 +4,7 @@ import math
 
 from calib.assessment.compliance.result import Check, LimitCheck, Verdict
 from calib.core import units
-from calib.core.notice import Notice
+from calib.core.notice import warning
 from calib.core.quantity import Quantity
 from calib.evidence.variants import described
 from calib.parameters.calibration import Calibration, models_in_nm
@@ -14,7 +14,7 @@ from fitting.limits import Band, Beyond, Limit, Moment
 
 # In log10. A fit that was made to lie on a limit does so only to the solver's tolerance.
 _ON_LIMIT, _ROUNDING = 1e-6, 1e-12
-_OFFSETS_COUNTED = Notice("offsets-counted", "Distances are from the route, so an offset counts as a deviation.")
+_OFFSETS_COUNTED = warning("offsets-counted")
 
 
 def check_model(calibration: Calibration, specification: Specification) -> Check:
@@ -42,7 +42,7 @@ def check_model(calibration: Calibration, specification: Specification) -> Check
         models=described([calibration]),
         warnings=(
             *calibration.warnings,
-            *([Notice("model-is-not-evidence", doubt)] if doubt else []),
+            *([warning("model-is-not-evidence", doubt)] if doubt else []),
             *[_OFFSETS_COUNTED] * bool(calibration.offsets),
         ),
     )

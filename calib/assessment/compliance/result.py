@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from calib.core import units
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warnings_as_json
 from calib.core.plain_text import counted, table
 from calib.core.quantity import Quantity, digits
 
@@ -71,7 +71,7 @@ class Check:
             "verdict": self.verdict,
             **vars(self),
             "limits": [limit.to_dict() for limit in self.limits],
-            "warnings": [{"code": notice.code, "message": notice.message} for notice in self.warnings],
+            "warnings": warnings_as_json(self.warnings),
         }
 
     def __str__(self) -> str:

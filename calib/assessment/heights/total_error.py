@@ -6,8 +6,9 @@ from typing import Any
 
 from calib.assessment.heights.fleet import Fleet, Group, fleet_of
 from calib.core import units
+from calib.core.notice import labelled, warning
 from calib.core.plain_text import counted, quoted
-from calib.core.records import Record
+from calib.core.records import Record, records_of
 from calib.core.versions import versions
 from calib.parameters.altimetry_column import was_fitted_to_total_error
 from calib.parameters.calibration import Calibration, ModelSource, load
@@ -83,23 +84,16 @@ def _warnings(fleet: Fleet) -> list[WarningRecord]:
         rest = f" and {counted(more, 'more group')}" if more > 0 else ""
         return f"The altimetry error of {names}{rest}" if fleet.source else "The altimetry error"
 
-    messages = {}
+    notices = []
     if stated := [group for group in fleet.groups if not _is_fitted(group)]:
-        messages["altimetry-assumed"] = (
-            f"{whose(stated)} was stated, not fitted. A risk and its upper bound take it as true, far tail included."
-        )
+        finding = "was stated, not fitted. A risk and its upper bound take it as true, far tail included."
+        notices.append(warning("altimetry-assumed", f"{whose(stated)} {finding}"))
     if fitted := [group for group in fleet.groups if _is_fitted(group)]:
-        messages["altimetry-estimated"] = (
-            f"{whose(fitted)} is a fit's estimate, made without limits. No upper bound includes its uncertainty, so "
-            "this model cannot show a target met. For that, state an altimetry model that you can defend as a bound."
-        )
-    carried = [
-        WarningRecord(code=notice.code, message=f"{whose([group])}: {notice.message}")
-        for group in fleet.groups
-        for notice in group.altimetry.warnings
-        if notice.code != "rnp-limit-active"  # it is about the constrained fit, which was not used
-    ]
-    return [*(WarningRecord(code=code, message=message) for code, message in messages.items()), *carried]
+        finding = "is a fit's estimate, made without limits. No upper bound includes its uncertainty."
+        notices.append(warning("altimetry-estimated", f"{whose(fitted)} {finding}"))
+    for group in fleet.groups:  # but the constrained fit was not used, so nothing is said of it
+        notices += labelled(whose([group]), (one for one in group.altimetry.warnings if one.code != "rnp-limit-active"))
+    return records_of(notices)
 
 
 def _is_fitted(group: Group) -> bool:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from calib.core.notice import Notice
+from calib.core.notice import Notice, labelled, warning, warnings_as_json
 from calib.core.plain_text import quoted, table
 from calib.core.units import LengthUnit
 from calib.parameters.calibration import Calibration
@@ -44,9 +44,11 @@ class Groups:
         notices = []
         for name, group in self.groups.items():
             own = (
-                group.calibration.warnings if group.calibration else [Notice("group-not-fitted", f"{group.not_fitted}")]
+                group.calibration.warnings
+                if group.calibration
+                else [warning("group-not-fitted", group.not_fitted or "")]
             )
-            notices += [Notice(notice.code, f"{quoted(name)}: {notice.message}") for notice in own]
+            notices += labelled(quoted(name), own)
         return tuple(notices)
 
     def to_dict(self) -> dict[str, Any]:
@@ -55,7 +57,7 @@ class Groups:
             name: {**vars(group), "calibration": group.calibration and group.calibration.to_dict()}
             for name, group in self.groups.items()
         }
-        return {"column": self.column, "unit": self.unit, "groups": groups, "warnings": list(map(vars, self.warnings))}
+        return {"column": self.column, "unit": self.unit, "groups": groups, "warnings": warnings_as_json(self.warnings)}
 
     def __str__(self) -> str:
         far = max(group.largest for group in self.groups.values())

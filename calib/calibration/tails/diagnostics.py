@@ -8,7 +8,7 @@ from calib.calibration.clusters import grouping
 from calib.calibration.ledger_warnings import warn_of_tracks
 from calib.calibration.tails.result import TailDiagnostics, ThresholdRow
 from calib.core import units
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.samples.deviations import Data, Deviations
 from calib.samples.sample_or_model import sample_or_model
 from fitting.errors import InvalidInputError
@@ -90,24 +90,24 @@ def _cautions(rows: Sequence[ThresholdRow], noun: str, unit: str) -> Iterator[No
         return f"{', '.join(f'{row.threshold:g}' for row in chosen)} {unit}"
 
     if thin := [row for row in rows if row.units < _FEW_UNITS]:
-        yield Notice(
+        yield warning(
             "tail-rests-on-few-flights",
             f"Fewer than {_FEW_UNITS} {noun}s pass {at(thin[:1])}. From there the intervals are rough, and with "
             f"fewer than {FEWEST_UNITS} there are none.",
         )
     if unfitted := [row for row in rows if row.shape is None]:
-        yield Notice(
+        yield warning(
             "no-pareto-fit",
             f"There is no fit at {at(unfitted)}: the excesses are too few, or end too abruptly to have one.",
         )
     if bounded := [row for row in rows if row.shape is not None and row.shape < 0]:
-        yield Notice(
+        yield warning(
             "negative-shape",
             f"The shape is negative at {at(bounded)}, as if deviations had an upper end. A cut in the data does "
             f"that too. A ged-gpd fit keeps the shape at 0 or above. Below {REGULAR_SHAPE} there is no interval.",
         )
     if heavy := [row for row in rows if row.shape is not None and row.shape >= 0.5]:
-        yield Notice(
+        yield warning(
             "very-heavy-tail",
             f"The shape is 0.5 or more at {at(heavy)}. Such a tail has no variance, so the interval of the mean "
             "excess does not hold there.",

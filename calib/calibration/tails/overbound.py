@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from calib.core import units
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted, quoted
+from calib.core.records import records_of
 from calib.core.versions import versions
 from calib.evidence.variants import described
 from calib.parameters import schema
@@ -84,9 +85,9 @@ def overbound(
     message = (
         f"This is an overbound of {tail.description}. It holds only for one aircraft's tails from {start:g} to "
         f"{end:g} {source.unit}, and is tightest at {where:.4g} {source.unit}. A risk also depends on the "
-        "distances outside that range, so this model cannot show a target met."
+        "distances outside that range."
     )
-    notices = [Notice("overbound-range", message), *tail.notices]
+    notices = [warning("overbound-range", message), *tail.notices]
     options = {"family": family, "confidence": tail.confidence, "range": [start, end], **tail.models}
     method = "narrowest zero-mean distribution above each side's tail over the range"
     provenance = {"inputs": tail.inputs, "options": options, "method": method, "versions": versions()}
@@ -96,7 +97,7 @@ def overbound(
             version=1,
             unit=source.unit,
             model=schema.Model(family=family, parameters={"mu": 0.0, "sigma": sigma}),
-            warnings=[schema.WarningRecord(code=notice.code, message=notice.message) for notice in notices],
+            warnings=records_of(notices),
             provenance=schema.Provenance.model_validate(provenance),
         )
     )
@@ -129,8 +130,7 @@ def _of_model(model: Calibration) -> _Tail:
 
     notices = list(model.warnings)
     if model._file.data:
-        message = "The fitted values are covered as they stand, with no confidence level. For one, overbound the data."
-        notices.append(Notice("overbound-of-estimate", message))
+        notices.append(warning("overbound-of-estimate"))
     description = "the constrained and the free fit" if model.free else f"the {model.family} model"
     return _Tail(log_beyond, 1e-4, description, None, notices, [], described([model]))
 
@@ -155,13 +155,13 @@ def _of_sample(sample: "Deviations", resolution: str | None, confidence: float, 
     evidence = counted(len(points.sizes), grouped.noun)
     if points.unsigned:
         message = "The values look like unsigned distances, so each side is bounded as if all of them lay on it."
-        notices.append(Notice("unsigned-data", message))
+        notices.append(warning("unsigned-data", message))
     if end > points.largest:
         floor = points.tally(np.zeros(len(points.values), dtype=bool)).upper(1 - confidence)
         message = (
             f"The range runs past the largest deviation, {points.largest:.4g} {sample.unit}. There {evidence} "
             f"can support no share below {floor:.2g} on a side, so the width reflects the lack of data."
         )
-        notices.append(Notice("overbound-beyond-data", message))
+        notices.append(warning("overbound-beyond-data", message))
     inputs = [schema.Input(name=name, sha256=digest) for name, digest in sample.sources]
     return _Tail(log_beyond, 1e-3, f"{evidence} at {100 * confidence:g}% confidence", confidence, notices, inputs, {})

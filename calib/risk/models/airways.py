@@ -9,7 +9,7 @@ from typing import Annotated
 import numpy as np
 
 from calib.core import units
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.core.plain_text import quoted
 from calib.core.quantity import Quantity
 from calib.evidence.problem import (
@@ -35,11 +35,7 @@ Types = Annotated[str, "A speed, or speeds with their shares, such as 480kt@0.7,
 _MOST_TYPES = 10
 _FIGURE_OF = {"paper": "eq_3", "entry-rate": "entry_rate"}
 
-_NOT_ABREAST = Notice(
-    "airways-not-abreast",
-    "The airways have no stretch side by side, so the aircraft hardly meet. The stagger is between their starting "
-    "points: for opposite directions on one stretch, give its length as --stagger, with --eta 1.",
-)
+_NOT_ABREAST = warning("airways-not-abreast")
 
 
 @RiskModel
@@ -145,9 +141,9 @@ def airways(
             return layout
         message = (
             f"Eq. 3 meets the target, but the rate of entries into overlap, {found['entry_rate']}, does not. Eq. 3 "
-            "averages a probability, and a target per hour counts events. To use that rate, pass --measure entry-rate."
+            "averages a probability, and a target per hour counts events."
         )
-        return [*layout, Notice("entry-rate-not-met", message)]
+        return [*layout, warning("entry-rate-not-met", message)]
 
     if model is None and other is not None:
         raise InvalidInputError("A second model needs a first.")

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from calib.core import units
-from calib.core.notice import Notice
+from calib.core.notice import warning
 from calib.core.plain_text import quoted
 from calib.evidence.problem import (
     TARGET_PER_HOUR,
@@ -32,11 +32,7 @@ _SCENARIOS = {"oceanic": "50NM", "controlled": "5NM", "vertical": "2000ft", "rvs
 Scenario = Annotated[str | None, "A standard separation: oceanic, controlled, vertical or rvsm."]
 Speed = Annotated[str, "Turns the target per hour into one per NM."]
 
-_SPLIT = Notice(
-    "paper-split",
-    "This is the paper's split: each axis is held to a root of the target. The root of a quantity with a unit "
-    "depends on that unit, so the verdict holds for NM only and shows no level of safety.",
-)
+_SPLIT = warning("paper-split")
 
 
 @RiskModel

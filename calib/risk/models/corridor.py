@@ -9,7 +9,7 @@ from typing import Annotated
 import numpy as np
 
 from calib.core import units
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.core.plain_text import quoted
 from calib.core.quantity import Quantity
 from calib.evidence.problem import (
@@ -90,7 +90,7 @@ def corridor(
         # The targets for peak and volume are the authors' proposals. Only the marginal's is ICAO's.
         if "marginal" in missed and measure not in missed:
             return [
-                Notice("marginal-not-met", f"The {measure} meets its form of the target, but the marginal does not.")
+                warning("marginal-not-met", f"The {measure} meets its form of the target, but the marginal does not.")
             ]
         return []
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import numpy as np
 
 from calib.core import units
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.core.plain_text import quoted
 from calib.core.quantity import Quantity
 from calib.evidence.problem import Distributions, Figures, Other, RiskProblem, both_aircraft, gaussian_from_rnp
@@ -21,14 +21,8 @@ from fitting.logspace import Floats
 
 _Z95 = 1.96  # the paper's rounding
 
-_TAIL_IGNORED = Notice(
-    "tail-ignored",
-    "The free-flight model is Gaussian. It takes only a sigma from this model, and ignores its bias and the shape "
-    "of its tail, so the risk may be far too low.",
-)
-_BROKEN_EARLIER = Notice(
-    "not-met-earlier", "The probability is above the target at its peak, so the later times do not show it met."
-)
+_TAIL_IGNORED = warning("tail-ignored")
+_BROKEN_EARLIER = warning("not-met-earlier")
 
 
 @RiskModel
@@ -193,7 +187,7 @@ def _safe_distance(pair: Encounter, target: float) -> tuple[float, list[Notice]]
             f"The target of {target:g} is never reached, so there is no minimum safe distance: the collision "
             f"probability peaks at {peak} after {60 * pair.peak_time:.4g} min."
         )
-        return 0.0, [Notice("target-never-reached", message)]
+        return 0.0, [warning("target-never-reached", message)]
     if hours <= pair.closest_time:
         return pair.distance(hours), []
     raise NoSolutionError(

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from calib.core import units
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.core.plain_text import quoted
 from calib.evidence.problem import (
     TARGET_PER_HOUR,
@@ -245,7 +245,7 @@ def _warn_of_altimetry(aircraft: list[Calibration]) -> list[Notice]:
         "risk can be far too small. Add it with calib height. If the data are total vertical errors, "
         'say so in the column\'s name, such as "tve_ft", and fit again.'
     )
-    return [Notice("no-altimetry-error", message)]
+    return [warning("no-altimetry-error", message)]
 
 
 def _both_ways(axis: Axis, first: Distribution, second: Distribution, separation: Floats, size: float) -> Floats:

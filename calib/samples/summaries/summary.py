@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from calib.core.files.writing import write_atomically
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning, warnings_as_json
 from calib.core.plain_text import counted, quoted
+from calib.core.records import notices_of
 from calib.parameters import ledger
 from calib.samples.summaries.about import About
 from calib.samples.summaries.storage import Counts, summary_bytes
@@ -29,7 +30,7 @@ class Summary:
     @property
     def warnings(self) -> tuple[Notice, ...]:
         own = self._about.ledger.warnings if self._about.ledger else ()
-        return (*(Notice(one.code, one.message) for one in own), *warn_of_reading(self._about))
+        return (*notices_of(own), *warn_of_reading(self._about))
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints: the numbers of points and flights, and what they were read from."""
@@ -39,7 +40,7 @@ class Summary:
             "flights": digest.unit_count if about.flight_column else None,
             "largest": float(np.abs(digest.ends.values).max()),
             **about.model_dump(mode="json", exclude_none=True),
-            "warnings": [vars(notice) for notice in self.warnings],
+            "warnings": warnings_as_json(self.warnings),
         }
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -69,11 +70,7 @@ def warn_of_reading(about: About) -> list[Notice]:
         faults = " ".join(list(bad.values())[:_FILES_NAMED])
         others = f" Also: {', '.join(list(bad)[_FILES_NAMED:])}." if len(bad) > _FILES_NAMED else ""
         message = f"{counted(len(bad), 'file')} left out. A large deviation may be in one. {faults}{others}"
-        notices.append(Notice("bad-files-skipped", message))
+        notices.append(warning("bad-files-skipped", message))
     if not about.flight_column:
-        message = (
-            "There is no flight column, so blocks of rows stand in for flights. A stream cannot show how far their "
-            "correlation reaches, so no verdict will be met. Name the flights with --flight, or pass --no-stream."
-        )
-        notices.append(Notice("streamed-without-flights", message))
+        notices.append(warning("streamed-without-flights"))
     return notices

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.tables.table import Column
 from calib.tracks.points import Tracks
 
@@ -16,14 +16,14 @@ def as_cut_short(tracks: Tracks, source: str, lost_records: int = 0) -> Tracks:
     """Warn once that a file ends early, and count the record that it ends in."""
     if lost_records:
         tracks = replace(tracks, unread={**tracks.unread, CUT_SHORT: tracks.unread.get(CUT_SHORT, 0) + lost_records})
-    if any(warning.code == _CODE for warning in tracks.warnings):
+    if any(one.code == _CODE for one in tracks.warnings):
         return tracks
     message = f"{source} is cut short. Its whole records were read. Get a whole copy if there is one."
-    return replace(tracks, warnings=(*tracks.warnings, Notice(_CODE, message)))
+    return replace(tracks, warnings=(*tracks.warnings, warning(_CODE, message)))
 
 
 def doubtful_end(source: str) -> Notice:
-    return Notice(
+    return warning(
         _CODE,
         f"{source} may be cut short: its last line has no line end, and its last value is shorter than those above. "
         "That row was left out. If it is whole, end it with a line end.",

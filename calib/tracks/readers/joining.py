@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.tables.columns import merged, one_label
 from calib.tracks.points import Tracks
 from calib.tracks.readers.midnight import DAY_S
@@ -96,9 +96,9 @@ def _overlaps(parts: Sequence[Named]) -> list[Notice]:
         if end - start > _OVERLAP_S and set(first.aircraft.texts) & set(second.aircraft.texts) - {""}:
             message = (
                 f"{first_name} and {name} have no dates, cover the same hours and name the same aircraft. They were "
-                "taken as one day. If they are from different days, flights are mixed up: give them in separate runs."
+                "taken as one day."
             )
-            return [Notice("undated-files-overlap", message)]
+            return [warning("undated-files-overlap", message)]
     return []
 
 

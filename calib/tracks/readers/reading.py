@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 from calib.core.files.archives import unpacked
 from calib.core.files.inputs import STANDARD_INPUT, TRACK_SUFFIXES, expand
 from calib.core.files.reading import read_bytes, read_standard_input
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted
 from calib.core.progress import tracked
 from calib.tables import names
@@ -170,7 +170,7 @@ class Gathered:
 
     def _about_skipped(self) -> Iterator[Notice]:
         if skipped := [name for name, _ in self._skipped]:
-            yield Notice(
+            yield warning(
                 "bad-files-skipped",
                 f"{counted(len(skipped), 'file')} of tracks could not be read, and no row of theirs is used: "
                 f"{names.listed(skipped)}. Any large deviation in them is missing. The ledger says why.",

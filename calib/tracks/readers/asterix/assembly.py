@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.tables.table import Labels
 from calib.tracks.points import Tracks
 from calib.tracks.readers.asterix import decoder, radars
@@ -40,7 +40,7 @@ def read_recording(content: bytes, source: str, request: TrackOptions) -> Tracks
         raise InvalidInputError(_why_empty(recording, unread, source))
     if recording.is_cut:
         message = f"{source} is cut short, at its end or within packets. Its whole records are read; the rest is lost."
-        warnings.append(Notice("recording-cut-short", message))
+        warnings.append(warning("recording-cut-short", message))
     captured = np.array(
         [time for time, one in zip(captured_s, outcomes, strict=True) if isinstance(one, Report)], float
     )

@@ -7,7 +7,7 @@ import numpy as np
 from pyproj import Geod
 
 from calib.core import units
-from calib.core.notice import Notice
+from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted
 from calib.tracks.readers.asterix.reports import NO_HEIGHT, Fields, Report, Sensor
 from calib.tracks.readers.asterix.slant_range import positions
@@ -73,9 +73,9 @@ def site_warnings(sites: Mapping[Sensor, RadarSite], stated: Mapping[Sensor, Rad
         if apart_m > _SAME_SITE_M:
             message = (
                 f"{source}: radar {label(radar)} says that it stands at {own.latitude:.5f},{own.longitude:.5f}, "
-                f"{apart_m:,.0f} m from --radar-site. Every plot moves with the site, so check it."
+                f"{apart_m:,.0f} m from the site that was given."
             )
-            warnings.append(Notice("radar-site-differs", message))
+            warnings.append(warning("radar-site-differs", message))
     return warnings
 
 

@@ -215,14 +215,14 @@ def test_the_errors_of_a_task_cross_unchanged(cluster, error):
 
 
 def test_workers_with_another_navcalib_or_none(cluster, monkeypatch):
-    cluster.client.run(lambda: sys.modules.update(hidden=importlib.import_module("calib.parameters")))
+    cluster.client.run(lambda: sys.modules.update(hidden=importlib.import_module("calib.core")))
     with using(cluster.address):
-        cluster.client.run(lambda: sys.modules.update({"calib.parameters": None}))
+        cluster.client.run(lambda: sys.modules.update({"calib.core": None}))
         try:
             with pytest.raises(InvalidInputError, match=r"A worker of .* has no navcalib"):
                 list(mapped(abs, [1], ""))
         finally:
-            cluster.client.run(lambda: sys.modules.update({"calib.parameters": sys.modules.pop("hidden")}))
+            cluster.client.run(lambda: sys.modules.update({"calib.core": sys.modules.pop("hidden")}))
     monkeypatch.setattr(executor, "version_of", lambda _: "99")
     with pytest.raises(InvalidInputError, match=r"has navcalib .* Install navcalib 99"), using(cluster.address):
         list(mapped(abs, [1], ""))

@@ -1,4 +1,4 @@
-"""Write commands.md from the commands' own help. Run it after changing a command or an option."""
+"""Write commands.md from the commands' own help, and warnings.md from the table of warnings."""
 
 import inspect
 from collections import defaultdict
@@ -8,13 +8,14 @@ from typing import Any
 from typer.main import get_command
 
 from calib.cli import _app
+from calib.core.messages import Message, worded
+from calib.core.warning_table import VERDICTS, WARNINGS, Rule
 
-PAGE = Path(__file__).with_name("commands.md")
 _FEWEST_SHARED = 3
 _OPENING = """\
 # Commands
 
-<!-- Written by docs/make_commands.py. Edit the commands' help, and run it. -->
+<!-- Written by docs/make_references.py. Edit the commands' help, and run it. -->
 
 `calib COMMAND --help` gives the same options, and an example that works in a clone. Every command takes `--json`; see
 [its keys and the exit statuses](python.md#json-and-exit-status). Lengths, speeds and times carry a unit, as in `8NM`.
@@ -22,9 +23,27 @@ A model is a parameter file or [inline text](fitting.md#families).
 
 Each `calib risk METRIC` has two [inverses](risk.md#sweeps-and-inverses) with its options but for `--csv` and `--times`:
 `calib solve accuracy METRIC`, and `calib solve separation METRIC`, which takes no `--separation` or `--scenario`."""
+_ABOUT_WARNINGS = """\
+# Warnings
+
+<!-- Written by docs/make_references.py. Edit calib/core/warning_table.py, and run it. -->
+
+Warnings go to standard error, stay in the parameter file, and come again with each result that uses it. Programs match
+on the code. They are listed most serious first, as in the report.
+
+- **Blocks `met` for:** with this warning such a result is `not met` or `not shown`, and its `blocked_by` has the code.
+- **Axis:** the warning is about heights alone, or about cross-track deviations alone. It is left out of a fit or a check
+  of the other axis, and of a Reich risk that takes only Py(0) or Pz(0) from that model.
+- **What to do** is given here as on the command line. Python and JSON name the keyword, and a study its key.
+
+A stored file may hold a code that is not listed. It is shown, and blocks nothing.
+
+| Code | Blocks `met` for | Axis | Meaning | What to do |
+|---|---|---|---|---|
+"""
 
 
-def page() -> str:
+def commands_page() -> str:
     root: Any = get_command(_app("risk"))
     commands = {name: one for name, one in root.commands.items() if not hasattr(one, "commands")}
     commands |= {f"risk {name}": one for name, one in root.commands["risk"].commands.items()}
@@ -75,5 +94,17 @@ def _listed(rows: list[str]) -> str:
     return f"`{rows[0].split('`')[1]}` and {len(rows) - 1} more"
 
 
+def warnings_page() -> str:
+    def row(code: str, rule: Rule) -> str:
+        blocked = ", ".join(words for subject, words in VERDICTS.items() if rule.blocks & subject)
+        remedy = worded(Message(rule.remedy), "command line")
+        return f"| `{code}` | {blocked} | {rule.axis or ''} | {rule.meaning} | {remedy} |\n"
+
+    return _ABOUT_WARNINGS + "".join(row(code, rule) for code, rule in WARNINGS.items())
+
+
+PAGES = {"commands.md": commands_page, "warnings.md": warnings_page}
+
 if __name__ == "__main__":
-    PAGE.write_text(page(), encoding="utf-8")
+    for name, page in PAGES.items():
+        Path(__file__).with_name(name).write_text(page(), encoding="utf-8")
