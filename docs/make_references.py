@@ -32,8 +32,8 @@ Warnings go to standard error, stay in the parameter file, and come again with e
 on the code. They are listed most serious first, as in the report.
 
 - **Blocks `met` for:** with this warning such a result is `not met` or `not shown`, and its `blocked_by` has the code.
-- **Axis:** the warning is about heights alone, or about cross-track deviations alone. It is left out of a fit or a check
-  of the other axis, and of a Reich risk that takes only Py(0) or Pz(0) from that model.
+- **Axis:** the warning is about heights alone, or about cross-track deviations alone. It is left out of a fit or a
+  check of the other axis, and of a Reich risk that takes only Py(0) or Pz(0) from that model.
 - **What to do** is given here as on the command line. Python and JSON name the keyword, and a study its key.
 
 A stored file may hold a code that is not listed. It is shown, and blocks nothing.
