@@ -91,11 +91,11 @@ def better_power_tail(
 
 
 def _tested(fit: Fit, tally: ClusterCounts, settings: Settings, seed: int) -> Candidate:
-    from fitting.uncertainty.bounds import FEWEST_GROUPS
+    from fitting.uncertainty.bounds import FEWEST_CLUSTERS
     from fitting.uncertainty.goodness import p_value
     from fitting.uncertainty.local_likelihood import LocalLikelihood
 
-    if tally.groups < FEWEST_GROUPS:
+    if tally.clusters < FEWEST_CLUSTERS:
         return Candidate(fit)
     of_sample = tally.sample or tally
     surface = LocalLikelihood(settings.search(of_sample.cells, fit.family), fit.parameters, of_sample)

@@ -15,8 +15,8 @@ from calib.samples.summaries.streamed_sample import StreamedSample
 from fitting.cells.rounding import detect_step, distinct_values
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
+from fitting.nonparametric.clustered import ClusteredSample, Points
 from fitting.nonparametric.from_digest import DigestedSample
-from fitting.nonparametric.grouped import GroupedSample, Points
 
 _LARGEST = 1e30
 
@@ -32,11 +32,11 @@ class Grouping(Generic[Kind]):
     notices: tuple[Notice, ...]
 
 
-def grouping(sample: Deviations, resolution: str | None) -> Grouping[GroupedSample]:
+def grouping(sample: Deviations, resolution: str | None) -> Grouping[ClusteredSample]:
     require_points(sample)
     step, notices = _step(sample, sample.values, resolution)
     independent = clusters_of(sample)
-    points = GroupedSample(sample.values, independent.index, step, is_folded(sample, None))
+    points = ClusteredSample(sample.values, independent.index, step, is_folded(sample, None))
     return Grouping(points, independent.noun, (*independent.notices, *notices))
 
 

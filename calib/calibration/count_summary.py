@@ -13,10 +13,10 @@ from calib.samples.summaries.streamed_sample import StreamedSample
 from fitting import InvalidInputError
 from fitting.cells.cluster_counts import with_events
 from fitting.cells.digests.binning import bin_digest
-from fitting.cells.digests.digest import pools_of
+from fitting.cells.digests.digest import buckets_of
 from fitting.cells.events import Events
 from fitting.cells.observation import ObservationModel
-from fitting.nonparametric.from_digest import DigestedSample, units_beyond
+from fitting.nonparametric.from_digest import DigestedSample, clusters_beyond
 
 _ON_EDGE = 1 + 1e-12  # a value on a limit stays there after a change of unit
 
@@ -31,14 +31,14 @@ def count_summary(
     tally = replace(tally, cells=replace(tally.cells, _observation=view))
     index = np.unique(sample.keys, return_inverse=True)[1]
     if sample.flights is None:
-        groups = Clusters(index, digest.unit_count, "block", sample.notices)
+        groups = Clusters(index, digest.cluster_count, "block", sample.notices)
     else:
         # A pool goes by the name of its flight with the largest deviation. To leave that out, all of it is left out.
         known = np.argsort(np.abs(digest.ends.values), kind="stable")
-        names = dict(zip(pools_of(digest.ends.keys[known]).tolist(), sample.flights[known], strict=True))
+        names = dict(zip(buckets_of(digest.ends.keys[known]).tolist(), sample.flights[known], strict=True))
         labels = tuple(names.get(pool, "(flights with no large deviation)") for pool in pools.tolist())
-        groups = Clusters(index, digest.unit_count, "flight", sample.notices, labels)
-    whole = with_events(tally, events, digest.units.sizes.astype(float)) if events else tally
+        groups = Clusters(index, digest.cluster_count, "flight", sample.notices, labels)
+    whole = with_events(tally, events, digest.clusters.sizes.astype(float)) if events else tally
     return Counted(whole.cells, tally.cells, ties, whole, groups)
 
 
@@ -53,13 +53,13 @@ def with_true_counts(record: DataRecord, sample: StreamedSample, offsets: Sequen
             near = reduce(np.minimum, (np.maximum(atoms.lower - line, line - atoms.upper) for line in lines))
             far = near + atoms.upper - atoms.lower
         surely, possibly = (round(atoms.count[end > row.distance * _ON_EDGE].sum()) for end in (near, far))
-        flights = units_beyond(sample.digest, row.distance * _ON_EDGE) if has_flights and not lines else None
+        flights = clusters_beyond(sample.digest, row.distance * _ON_EDGE) if has_flights and not lines else None
         return Exceedance(distance=row.distance, points=surely, flights=flights, unplaced=possibly - surely or None)
 
     from_offset = record.exceedances_from_offset
     return record.model_copy(
         update={
-            "flights": sample.digest.unit_count if has_flights else None,
+            "flights": sample.digest.cluster_count if has_flights else None,
             "exceedances": list(map(beyond, record.exceedances)),
             "exceedances_from_offset": from_offset and [beyond(row, offsets) for row in from_offset],
         }

@@ -15,8 +15,8 @@ from calib.parameters import schema
 from fitting import Fit, Limit
 from fitting.cells.cluster_counts import ClusterCounts
 from fitting.estimation.estimate import prepare
-from fitting.uncertainty.bounds import FEWEST_GROUPS, Bounds, Method, bounds_of
-from fitting.uncertainty.leverage import tail_groups, without_each
+from fitting.uncertainty.bounds import FEWEST_CLUSTERS, Bounds, Method, bounds_of
+from fitting.uncertainty.leverage import tail_clusters, without_each
 from fitting.uncertainty.local_likelihood import LocalLikelihood
 
 # Below these the bound's coverage is not assured. reports/coverage shows what it is there.
@@ -66,14 +66,14 @@ def assess(
     model = bounded(surface_of(best, limits)) if best.free else free
     parts = [(free_fit, free), *([(best, model)] if best.free else [])]
     models = [model_of(fit, values) for fit, part in parts for values in part.models]
-    is_usable = tally.groups >= FEWEST_GROUPS and bool(free_fit.estimated)
+    is_usable = tally.clusters >= FEWEST_CLUSTERS and bool(free_fit.estimated)
     left_out = without_each(surface) if is_usable and units.labels else {}
     inflation = surface.effective_parameters / len(free_fit.estimated) if is_usable and not tally.sample else None
     record = schema.Uncertainty(
         method=request.method,
         unit_of_evidence=units.noun,
         units=units.count,
-        tail_units=tail_groups(surface, has_tail=not free.not_identified),
+        tail_units=tail_clusters(surface, has_tail=not free.not_identified),
         effective_samples=inflation and free_fit.samples / inflation,
         attempts=sum(part.attempts for _, part in parts),
         failures=sum(part.failures for _, part in parts),

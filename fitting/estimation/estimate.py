@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 CHANCE_GAIN = 4.6
 _ON_LIMIT = 1e-5
 _ONE_ERROR = 0.5  # in log-likelihood
-_SAME_HEIGHT = 1e-3  # in log-likelihood: what a converged climb may leave
+_SAME_LOG_LIKELIHOOD = 1e-3  # in log-likelihood: what a converged climb may leave
 
 
 def fit(
@@ -135,7 +135,7 @@ def _constrained(search: "Search", free: Fit, limits: Sequence[Limit]) -> Fit:
     if _meets(free, limits):
         return free
     limited = _limited_optimum(replace(search, limits=limits), free)
-    if limited.log_likelihood > free.log_likelihood + _SAME_HEIGHT:
+    if limited.log_likelihood > free.log_likelihood + _SAME_LOG_LIKELIHOOD:
         # Limits cannot raise a maximum, so the free fit missed its own.
         free = _free_fit(search, [limited.values, free.parameters])
         if _meets(free, limits):

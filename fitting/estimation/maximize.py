@@ -42,10 +42,10 @@ class Problem:
     # The slopes of `log_probabilities` in closed form. Where it is None or gives NaN, differences are taken.
     exact_scores: Callable[[Floats], Floats] | None = None
 
-    def scores(self, point: Floats, rough: bool = False) -> Floats:
+    def scores(self, point: Floats, coarse: bool = False) -> Floats:
         if self.exact_scores and np.isfinite(found := self.exact_scores(point)).all():
             return found
-        return jacobian(self.log_probabilities, point, rough)
+        return jacobian(self.log_probabilities, point, coarse)
 
     def height(self, point: Floats) -> float:
         return float(self.count @ self.log_probabilities(point))
@@ -67,10 +67,10 @@ class LocalMaximum:
     converged: bool
 
 
-def maximize(problem: Problem, start: Floats, *, rough: bool = False) -> LocalMaximum | None:
+def maximize(problem: Problem, start: Floats, *, coarse: bool = False) -> LocalMaximum | None:
     """Return the maximum reached from a start, or None if no feasible point was found.
 
-    A `rough` climb stops early. It serves to compare starts.
+    A `coarse` climb stops early. It serves to compare starts.
     """
     point = _make_feasible(problem, start)
     if point is None:
@@ -80,15 +80,15 @@ def maximize(problem: Problem, start: Floats, *, rough: bool = False) -> LocalMa
         return LocalMaximum(point, height, converged=True)
     reach = _ROUND_REACH
     for _ in range(_MAX_ROUNDS):
-        end, finished = _round(problem, point, reach, rough)
+        end, finished = _round(problem, point, reach, coarse)
         trial = _make_feasible(problem, end)
         gain = -math.inf if trial is None else problem.height(trial) - height
         moved = float(np.abs(end - point).max())
         if trial is not None and gain >= 0:
             point, height = trial, height + gain
-        if rough and gain >= 0 and (gain < 0.1 or (finished and moved < 0.99 * reach)):
+        if coarse and gain >= 0 and (gain < 0.1 or (finished and moved < 0.99 * reach)):
             break
-        if not rough and (finished or gain < _NEGLIGIBLE_GAIN) and _is_local_maximum(problem, point):
+        if not coarse and (finished or gain < _NEGLIGIBLE_GAIN) and _is_local_maximum(problem, point):
             return LocalMaximum(point, height, converged=True)
         reach = reach / 4 if gain <= 0 else min(2 * reach, _ROUND_REACH)
         if reach < 1e-6:
@@ -96,21 +96,21 @@ def maximize(problem: Problem, start: Floats, *, rough: bool = False) -> LocalMa
     return LocalMaximum(point, height, converged=False)
 
 
-def jacobian(function: Callable[[Floats], Floats], point: Floats, rough: bool = False) -> Floats:
+def jacobian(function: Callable[[Floats], Floats], point: Floats, coarse: bool = False) -> Floats:
     """Return slopes, one column for each coordinate. Rough ones are one-sided, and cost half as much."""
     axes = np.eye(len(point))
     if len(point) == 0:
         return np.empty((len(function(point)), 0))
-    if rough:
+    if coarse:
         here = function(point)
         return np.column_stack([function(point + s) - here for s in _FORWARD_STEP * axes]) / _FORWARD_STEP
     rises = [function(point + s) - function(point - s) for s in _CENTRAL_STEP * axes]
     return np.column_stack(rises) / (2 * _CENTRAL_STEP)
 
 
-def _gradient_and_basis(problem: Problem, point: Floats, rough: bool = False) -> tuple[Floats, Floats]:
+def _gradient_and_basis(problem: Problem, point: Floats, coarse: bool = False) -> tuple[Floats, Floats]:
     """Return the gradient, and steps (as columns) of one standard error that are uncorrelated."""
-    scores = problem.scores(point, rough)
+    scores = problem.scores(point, coarse)
     _, spread, directions = np.linalg.svd(np.linalg.qr(scores * np.sqrt(problem.count)[:, None], mode="r"))
     spread = np.pad(spread, (0, len(point) - len(spread)))
     # The 1 caps the step along a direction that the data do not determine.
@@ -129,9 +129,9 @@ def _vector(parameters: lmfit.Parameters) -> Floats:
     return np.array([parameter.value for parameter in parameters.values()])
 
 
-def _round(problem: Problem, origin: Floats, reach: float, rough: bool) -> tuple[Floats, bool]:
+def _round(problem: Problem, origin: Floats, reach: float, coarse: bool) -> tuple[Floats, bool]:
     """Run SLSQP within `reach` of a point. Return where it ended, and whether it reports success."""
-    _, basis = _gradient_and_basis(problem, origin, rough)
+    _, basis = _gradient_and_basis(problem, origin, coarse)
     lower, upper = np.maximum(problem.lower, origin - reach), np.minimum(problem.upper, origin + reach)
     at_origin = problem.log_probabilities(origin)
 
@@ -143,11 +143,11 @@ def _round(problem: Problem, origin: Floats, reach: float, rough: bool) -> tuple
         return float(problem.count @ (at_origin - problem.log_probabilities(point_at(_vector(parameters)))))
 
     def gradient(parameters: lmfit.Parameters) -> Floats:
-        return -(problem.count @ problem.scores(point_at(_vector(parameters)), rough)) @ basis
+        return -(problem.count @ problem.scores(point_at(_vector(parameters)), coarse)) @ basis
 
     @lru_cache(maxsize=1)
     def aim_slopes(step: tuple[float, ...]) -> Floats:
-        return jacobian(problem.slacks, point_at(np.array(step)), rough) @ basis
+        return jacobian(problem.slacks, point_at(np.array(step)), coarse) @ basis
 
     def constraint(kind: str, rows: NDArray[np.bool_]) -> dict[str, object]:
         return {
@@ -168,7 +168,7 @@ def _round(problem: Problem, origin: Floats, reach: float, rough: bool) -> tuple
         method="slsqp",
         jac=gradient,
         constraints=[box, *(constraint(kind, rows) for kind, rows in kinds if rows.any())],
-        options={"maxiter": _MAX_ITERATIONS, "ftol": 1e-2 if rough else 1e-8},
+        options={"maxiter": _MAX_ITERATIONS, "ftol": 1e-2 if coarse else 1e-8},
         calc_covar=False,
         nan_policy="propagate",
     )

@@ -15,7 +15,7 @@ from fitting.logspace import Floats
 
 _REACH = 2.0  # as in a round of `maximize`
 _MAX_STEPS = 60
-_ON_WALL = 1e-6
+_ACTIVE_SLACK = 1e-6
 _SAME_PLACE = 0.05
 _ROWS_AT_ONCE = 12  # keeps the intermediate arrays in the processor's cache
 
@@ -58,7 +58,7 @@ def ascend(
     rows = rows[np.isfinite(heights)]
     for _ in range(_MAX_STEPS):
         room = region.room(points[rows])
-        steps = _steps(curvatures[rows], gradients[rows], region.normals, room < _ON_WALL)
+        steps = _steps(curvatures[rows], gradients[rows], region.normals, room < _ACTIVE_SLACK)
         arrived[rows] = np.einsum("ij,ij->i", steps, gradients[rows]) / 2 < tolerance
         if is_shared:
             is_near = np.abs(points[rows, None] - points).max(axis=2) < _SAME_PLACE
@@ -79,7 +79,7 @@ def ascend(
     while not np.array_equal(leader, leader[leader]):
         leader = leader[leader]
     errors = np.sqrt(np.abs(np.diagonal(np.linalg.inv(outers), axis1=1, axis2=2)))
-    inside = region.room(points).min(axis=1) > 100 * _ON_WALL
+    inside = region.room(points).min(axis=1) > 100 * _ACTIVE_SLACK
     return Ends(points[leader], heights[leader], arrived[leader], inside[leader], errors[leader])
 
 
@@ -126,5 +126,5 @@ def _steps(curvatures: Floats, gradients: Floats, normals: Floats, touching: NDA
 def _shortened(steps: Floats, reach: Floats, normals: Floats, room: Floats) -> Floats:
     """Cut each step at its reach, or at the first wall that it does not already run along."""
     closing = np.maximum(-steps @ normals.T, 1e-200)
-    to_wall = np.where(room < _ON_WALL, np.inf, room / closing).min(axis=1)
+    to_wall = np.where(room < _ACTIVE_SLACK, np.inf, room / closing).min(axis=1)
     return np.asarray(steps * np.minimum(np.minimum(reach / np.abs(steps).max(axis=1), to_wall), 1.0)[:, None])

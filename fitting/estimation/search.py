@@ -18,11 +18,11 @@ from fitting.limits import Limit, slack
 from fitting.logspace import Floats
 
 _FINISHED_STARTS = 3
-_CONTENDER_GAP = 5.0  # a rough climb this far below the best in log-likelihood is given up
+_CONTENDER_GAP = 5.0  # a coarse climb this far below the best in log-likelihood is given up
 # Cells over which `mu` is scanned. A standard error spans about two, and a hole's ripples are the deeper.
 _CUSP_CELLS, _HOLE_CELLS = 16, 120
 _RIPPLE_DEPTH = 10.0  # what the other parameters may win back once they adapt to a new `mu`
-_ROUGH_GAIN = 1e-2
+_COARSE_GAIN = 1e-2
 _PLAIN_ERROR = 0.5  # in a coordinate. A maximum that is vaguer than this often has neighbours.
 
 
@@ -83,7 +83,7 @@ class Search:
         if (agreed := self._agreed_start(space, points)) is not None:
             points = agreed[None]
         elif len(points) > 1:
-            points = np.array(_contenders([maximize(problem, point, rough=True) for point in points]))
+            points = np.array(_contenders([maximize(problem, point, coarse=True) for point in points]))
         summits = [summit for point in points if (summit := maximize(problem, point))]
         if not summits:
             raise InfeasibleError(f"No {self.family.name} model was found that meets the limits and bounds.")
@@ -104,7 +104,7 @@ class Search:
 
     def _agreed_start(self, space: SearchSpace, starts: Floats) -> Floats | None:
         """Return a point near the highest maximum, if scoring steps from all the starts leave no doubt where it is."""
-        ends = self.ascents(space, self.likelihood.count, starts, _ROUGH_GAIN)
+        ends = self.ascents(space, self.likelihood.count, starts, _COARSE_GAIN)
         if ends is None or not ends.arrived.all():
             return None
         best = int(ends.heights.argmax())
@@ -153,8 +153,8 @@ class Search:
         others = [i for i in peaks if abs(i - own) > 1 or heights[i] > summit.height]
         contenders = [i for i in others if heights[i] > summit.height - _RIPPLE_DEPTH]
         best_first = sorted(contenders, key=lambda i: -heights[i])[:_FINISHED_STARTS]
-        rough = [maximize(problem, points[i], rough=True) for i in best_first]
-        higher = [found for found in rough if found and found.height > summit.height]
+        coarse = [maximize(problem, points[i], coarse=True) for i in best_first]
+        higher = [found for found in coarse if found and found.height > summit.height]
         finished = [maximize(problem, point) for point in _contenders([*higher])]
         return [found for found in finished if found]
 
@@ -221,7 +221,7 @@ class Search:
 
 
 def _contenders(climbs: list[LocalMaximum | None]) -> list[Floats]:
-    """Return the ends of the highest rough climbs, leaving out those that reached the same place."""
+    """Return the ends of the highest coarse climbs, leaving out those that reached the same place."""
     summits = sorted((summit for summit in climbs if summit), key=lambda summit: -summit.height)
     chosen: list[Floats] = []
     for summit in summits:

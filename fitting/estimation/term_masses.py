@@ -43,7 +43,7 @@ def laplace_masses(lower: Floats, upper: Floats, width: Floats) -> Masses:
 def power_masses(
     lower: Floats, upper: Floats, width: Floats, k: Floats, with_k: bool, negligible: Floats | None
 ) -> Masses:
-    """`k` is a column. A mass below `negligible`, which another term of a mixture sets, may be rough."""
+    """`k` is a column. A mass below `negligible`, which another term of a mixture sets, may be coarse."""
     near = np.maximum(lower, -upper)
     r = np.abs(near) + _NODES[:, None, None] * width
     log_r = np.log(r)

@@ -1,1 +1,1 @@
-"""Confidence bounds that assume no family, with whole groups of points as the independent units."""
+"""Confidence bounds that assume no family, with whole clusters of points as the independent clusters."""

@@ -1,4 +1,4 @@
-"""What a digest shows of shares and moments, with the methods of a `GroupedSample`."""
+"""What a digest shows of shares and moments, with the methods of a `ClusteredSample`."""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,15 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from fitting.cells.digests.digest import END_POINTS, MOST_UNITS, POOLS, Digest
+from fitting.cells.digests.digest import BUCKETS, END_POINTS, MOST_CLUSTERS, Digest
 from fitting.cells.digests.weighted_bins import WeightedBins
 from fitting.logspace import Floats
-from fitting.nonparametric.grouped import Mask, Points
+from fitting.nonparametric.clustered import Mask, Points
 from fitting.nonparametric.shares import ClusterTotals
 
 _ON_EDGE = 1 + 1e-12
 _OUTLYING = 5.0  # standard deviations
-_MANY_UNITS = 8 * POOLS
+_MANY_CLUSTERS = 8 * BUCKETS
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +32,8 @@ class DigestedSample(Points):
         return self.digest.size
 
     @property
-    def unit_count(self) -> int:
-        return self.digest.unit_count
+    def cluster_count(self) -> int:
+        return self.digest.cluster_count
 
     @cached_property
     def largest(self) -> float:
@@ -53,17 +53,17 @@ class DigestedSample(Points):
     def count(self, chosen: Mask) -> int:
         return round(float(self.atoms.count[chosen].sum()))
 
-    def tally(self, chosen: Mask) -> ClusterTotals:
+    def totals(self, chosen: Mask) -> ClusterTotals:
         """Exact where the chosen points are all known, as those of a rare event are."""
         if (keys := self._keys_of(chosen)) is None:
-            return self._tally_of(chosen.astype(float))
-        return self._by_unit(np.unique(keys, return_counts=True)[1].astype(float), is_count=True)
+            return self._totals_of(chosen.astype(float))
+        return self._by_cluster(np.unique(keys, return_counts=True)[1].astype(float), is_count=True)
 
-    def units_among(self, chosen: Mask) -> int:
-        """It is the units that reach as far as the nearest chosen point, unless the points are all known."""
+    def clusters_among(self, chosen: Mask) -> int:
+        """It is the clusters that reach as far as the nearest chosen point, unless the points are all known."""
         if (keys := self._keys_of(chosen)) is not None:
             return len(np.unique(keys))
-        return units_beyond(self.digest, float(np.nextafter(self.atoms.nearest[chosen].min() * (1 - 1e-6), 0)))
+        return clusters_beyond(self.digest, float(np.nextafter(self.atoms.nearest[chosen].min() * (1 - 1e-6), 0)))
 
     def _keys_of(self, chosen: Mask) -> np.typing.NDArray[np.uint64] | None:
         is_exact, ends = self.atoms.lower == self.atoms.upper, self.digest.ends
@@ -72,19 +72,23 @@ class DigestedSample(Points):
         return ends.keys[np.isin(ends.values, self.atoms.lower[chosen])]
 
     @cached_property
-    def _largest_unit(self) -> float:
-        """A huge unit that the table has let go, such as the rows with no name, still shows as an outlying pool."""
-        units, pools = self.digest.units, self.atoms.pool_totals(np.ones(len(self.atoms.count)))
-        chance = _OUTLYING * math.sqrt(np.sum(units.sizes.astype(float) ** 2) / units.share / POOLS)
-        excess = float(pools.max() - np.median(pools))
-        return max(float(units.sizes.max()), excess + chance if units.share < 1 and excess > chance else 0.0)
+    def _largest_cluster(self) -> float:
+        """A huge cluster that the table has let go, such as the rows with no name, shows as an outlying bucket."""
+        clusters, buckets = self.digest.clusters, self.atoms.bucket_totals(np.ones(len(self.atoms.count)))
+        chance = _OUTLYING * math.sqrt(np.sum(clusters.sizes.astype(float) ** 2) / clusters.share / BUCKETS)
+        excess = float(buckets.max() - np.median(buckets))
+        return max(float(clusters.sizes.max()), excess + chance if clusters.share < 1 and excess > chance else 0.0)
 
-    def _by_unit(self, totals: Floats, is_count: bool) -> ClusterTotals:
-        """`totals` are those of the units that have any."""
-        units = self.digest.units
-        largest = max(self._largest_unit, totals.max(initial=0))
-        # An estimated number of units is taken four standard errors low.
-        count = len(units.keys) if units.share == 1 else math.floor(self.unit_count * (1 - 4 / math.sqrt(MOST_UNITS)))
+    def _by_cluster(self, totals: Floats, is_count: bool) -> ClusterTotals:
+        """`totals` are those of the clusters that have any."""
+        clusters = self.digest.clusters
+        largest = max(self._largest_cluster, totals.max(initial=0))
+        # An estimated number of clusters is taken four standard errors low.
+        count = (
+            len(clusters.keys)
+            if clusters.share == 1
+            else math.floor(self.cluster_count * (1 - 4 / math.sqrt(MOST_CLUSTERS)))
+        )
         levels, repeats = np.unique(totals / largest, return_counts=True)
         repeats = np.r_[max(count - len(totals), 0), repeats].astype(float)
         held = repeats > 0
@@ -104,23 +108,23 @@ class DigestedSample(Points):
     def _mean(self, values: Floats) -> float:
         return float(np.average(values, weights=self.atoms.count))
 
-    def _tally_of(self, values: Floats) -> ClusterTotals:
-        """Few units are about as good as their pools. For many, suppose the worst: the total lies in the fewest."""
-        if self.unit_count > _MANY_UNITS:
-            full, rest = divmod(float(values @ self.atoms.count), self._largest_unit)
-            some = self._by_unit(np.array([rest]), is_count=False)
+    def _totals_of(self, values: Floats) -> ClusterTotals:
+        """Few clusters are about as good as their buckets. For many, suppose that the total lies in the fewest."""
+        if self.cluster_count > _MANY_CLUSTERS:
+            full, rest = divmod(float(values @ self.atoms.count), self._largest_cluster)
+            some = self._by_cluster(np.array([rest]), is_count=False)
             full = min(full, some.repeats[0])
             levels, repeats = np.r_[some.levels, 1.0], np.r_[some.repeats[0] - full, some.repeats[1:], full]
             return replace(some, levels=levels[repeats > 0], repeats=repeats[repeats > 0])
-        sizes = self.atoms.pool_totals(np.ones(len(values)))
-        return ClusterTotals.of(self.atoms.pool_totals(values)[sizes > 0], sizes[sizes > 0])
+        sizes = self.atoms.bucket_totals(np.ones(len(values)))
+        return ClusterTotals.of(self.atoms.bucket_totals(values)[sizes > 0], sizes[sizes > 0])
 
 
-def units_beyond(digest: Digest, distance: float) -> int:
-    """Count the units with a point further from zero: exactly, unless both they and all units are very many."""
+def clusters_beyond(digest: Digest, distance: float) -> int:
+    """Count the clusters with a point further from zero: exactly, unless both they and all clusters are very many."""
     ends = digest.ends
     inner = np.abs(ends.values[END_POINTS - 1 : END_POINTS + 1]).max() if digest.size > len(ends.values) else 0.0
     known = len(np.unique(ends.keys[np.abs(ends.values) > distance]))
     if distance >= inner:
         return known
-    return max(known, round(np.count_nonzero(digest.units.largest > np.float32(distance)) / digest.units.share))
+    return max(known, round(np.count_nonzero(digest.clusters.largest > np.float32(distance)) / digest.clusters.share))

@@ -1,10 +1,10 @@
-"""Bounds on the mean over all points of a value in [0, 1], when only whole units are independent.
+"""Bounds on the mean over all points of a value in [0, 1], when only whole clusters are independent.
 
-A unit's total, over the size of the largest unit, is a variable y in [0, 1]. If the y have means that
+A cluster's total, over the size of the largest cluster, is a variable y in [0, 1]. If the y have means that
 average m, then for any stake s in [0, 1] the products of (1 - s y) / (1 - s m) and of 1 - s + s y / m have
 an expectation of at most 1, by independence and the inequality of the arithmetic and geometric means. So has
 an average over stakes. By Markov's inequality, an m that makes one reach 1 / error is ruled out.
-This holds for any number of units, given their sizes, whatever happens within each.
+This holds for any number of clusters, given their sizes, whatever happens within each.
 """
 
 import math
@@ -19,14 +19,14 @@ from fitting.logspace import Floats, log_sum
 # High stakes suit rare or brief events. The few low ones are for thousands of events.
 _UPPER_STAKES = np.r_[0.003, 0.006, 0.012, 0.025, np.linspace(0.05, 1.0, 20)][:, None]
 _LOWER_STAKES = 12
-_MOST_UNITS = 10**15
+_MOST_CLUSTERS = 10**15
 
 
 @dataclass(frozen=True, eq=False)
 class ClusterTotals:
-    """`repeats[i]` units have the total `levels[i]`, and `fill` is the mean size, both over the largest size.
+    """`repeats[i]` clusters have the total `levels[i]`, and `fill` is the mean size, both over the largest size.
 
-    `binomial` says that each unit is one observation of 0 or 1, for which exact limits are known.
+    `binomial` says that each cluster is one observation of 0 or 1, for which exact limits are known.
     """
 
     levels: Floats
@@ -41,7 +41,7 @@ class ClusterTotals:
         return cls(levels, repeats.astype(float), float(sizes.sum() / (largest * len(sizes))), binomial)
 
     @property
-    def units(self) -> float:
+    def clusters(self) -> float:
         return float(self.repeats.sum())
 
     @property
@@ -50,7 +50,7 @@ class ClusterTotals:
 
     @property
     def share(self) -> float:
-        return self.total / self.units / self.fill
+        return self.total / self.clusters / self.fill
 
     def upper(self, error: float) -> float:
         """Return a value that the true share exceeds with a probability of at most `error`."""
@@ -60,14 +60,14 @@ class ClusterTotals:
             log_kept = np.log1p(-_UPPER_STAKES * self.levels) @ self.repeats
 
         def excess(mean: float) -> float:
-            log_products = log_kept - self.units * np.log1p(-_UPPER_STAKES[:, 0] * mean)
+            log_products = log_kept - self.clusters * np.log1p(-_UPPER_STAKES[:, 0] * mean)
             # The full stake gets just the weight with which a sample with no event rules this mean out.
             # The weight does not depend on the data, and makes that case as tight as the binomial limit.
-            weight = min(math.exp(self.units * math.log1p(-mean)) / error, 1.0)
+            weight = min(math.exp(self.clusters * math.log1p(-mean)) / error, 1.0)
             mixed = math.exp(min(float(log_sum(log_products)) - math.log(len(log_products)), 700.0))
             return math.exp(log_kept[-1]) + (1 - weight) * error * mixed - 1
 
-        with_no_event = -math.expm1(math.log(error) / self.units)
+        with_no_event = -math.expm1(math.log(error) / self.clusters)
         return min(_root(excess, with_no_event, 1 - 1e-12) / self.fill, 1.0)
 
     def lower(self, error: float) -> float:
@@ -76,18 +76,18 @@ class ClusterTotals:
             return 0.0
         if self.binomial:
             return self._clopper_pearson(error)[0]
-        stakes = np.geomspace(1 / self.units, 1.0, _LOWER_STAKES)[:, None]  # k events are best met by k / units
+        stakes = np.geomspace(1 / self.clusters, 1.0, _LOWER_STAKES)[:, None]  # k events are best met by k / clusters
 
         def shortfall(mean: float) -> float:
             with np.errstate(divide="ignore"):
                 log_products = np.log1p(stakes * (self.levels / mean - 1)) @ self.repeats
             return -float(log_sum(log_products)) - math.log(error / _LOWER_STAKES)
 
-        observed = self.total / self.units
+        observed = self.total / self.clusters
         return 0.0 if shortfall(1e-15 * observed) >= 0 else _root(shortfall, 1e-15 * observed, observed) / self.fill
 
-    def clean_units_needed(self, limit: float, error: float) -> int | None:
-        """Return how many more units of like sizes, with no event, bring the upper bound down to a limit."""
+    def clean_clusters_needed(self, limit: float, error: float) -> int | None:
+        """Return how many more clusters of like sizes, with no event, bring the upper bound down to a limit."""
 
         def suffices(more: int) -> bool:
             larger = replace(self, levels=np.r_[0.0, self.levels], repeats=np.r_[more, self.repeats])
@@ -96,7 +96,7 @@ class ClusterTotals:
         too_few, enough = -1, 1
         while not suffices(enough):
             too_few, enough = enough, 4 * enough
-            if enough > _MOST_UNITS:
+            if enough > _MOST_CLUSTERS:
                 return None
         while enough - too_few > 1:
             middle = (too_few + enough) // 2
@@ -106,7 +106,7 @@ class ClusterTotals:
     def _clopper_pearson(self, error: float) -> tuple[float, float]:
         from statsmodels.stats.proportion import proportion_confint
 
-        lower, upper = proportion_confint(round(self.total), round(self.units), alpha=2 * error, method="beta")
+        lower, upper = proportion_confint(round(self.total), round(self.clusters), alpha=2 * error, method="beta")
         return float(lower), float(upper)
 
 

@@ -1,4 +1,4 @@
-"""What the excesses over one threshold show, with intervals that leave out whole units in turn.
+"""What the excesses over one threshold show, with intervals that leave out whole clusters in turn.
 
 Above a threshold at which the tail is generalized Pareto, the shape and the modified scale stay level and the
 mean excess is a straight line.
@@ -19,10 +19,10 @@ from fitting.tails.pareto import LOWEST_SHAPE, ParetoFit, cell_edges, fit_pareto
 Interval = tuple[float, float]
 
 FEWEST_POINTS = 10
-FEWEST_UNITS = 5
+FEWEST_CLUSTERS = 5
 # At or below this shape the estimates are not asymptotically Gaussian, and a jackknife does not hold.
 REGULAR_SHAPE = -0.5
-_GROUPS = 30
+_JACKKNIFE_BLOCKS = 30
 _COARSE = 0.1  # a rounding step above this share of the mean excess enters the likelihood
 
 
@@ -32,7 +32,7 @@ class Excesses:
 
     threshold: float
     points: int
-    units: int
+    clusters: int
     mean: float | None = None
     mean_interval: Interval | None = None
     fit: ParetoFit | None = None
@@ -40,7 +40,7 @@ class Excesses:
     modified_scale_interval: Interval | None = None
 
 
-def excesses_over(threshold: float, distance: Floats, unit: NDArray[np.intp], step: float = 0.0) -> Excesses:
+def excesses_over(threshold: float, distance: Floats, cluster: NDArray[np.intp], step: float = 0.0) -> Excesses:
     """Fit the distances above a threshold. Among coarsely rounded ones it moves to where their side is known."""
     above = distance > threshold * (1 + 1e-12)
     if above.any() and step > _COARSE * (distance[above].mean() - threshold):
@@ -52,26 +52,26 @@ def excesses_over(threshold: float, distance: Floats, unit: NDArray[np.intp], st
         step = 0.0
     if not above.any():
         return Excesses(threshold, 0, 0)
-    distance, unit = distance[above], np.unique(unit[above], return_inverse=True)[1]
-    excess, units = distance - threshold, int(unit.max()) + 1
-    group = unit % _GROUPS if units >= FEWEST_UNITS else np.zeros_like(unit)
-    sums, sizes = np.bincount(group, weights=excess), np.bincount(group)
+    distance, cluster = distance[above], np.unique(cluster[above], return_inverse=True)[1]
+    excess, clusters = distance - threshold, int(cluster.max()) + 1
+    block = cluster % _JACKKNIFE_BLOCKS if clusters >= FEWEST_CLUSTERS else np.zeros_like(cluster)
+    sums, sizes = np.bincount(block, weights=excess), np.bincount(block)
     mean, mean_interval = float(excess.mean()), None
-    if units >= FEWEST_UNITS:  # on the logarithm, because the mean of excesses is skewed
+    if clusters >= FEWEST_CLUSTERS:  # on the logarithm, because the mean of excesses is skewed
         low, high = _jackknife(math.log(mean), np.log((sums.sum() - sums) / (sizes.sum() - sizes)))
         mean_interval = (math.exp(low), math.exp(high))
-    return Excesses(threshold, len(excess), units, mean, mean_interval, *_fitted(excess, group, threshold, step))
+    return Excesses(threshold, len(excess), clusters, mean, mean_interval, *_fitted(excess, block, threshold, step))
 
 
 def _fitted(
-    excess: Floats, group: NDArray[np.intp], threshold: float, step: float
+    excess: Floats, block: NDArray[np.intp], threshold: float, step: float
 ) -> tuple[ParetoFit | None, Interval | None, Interval | None]:
     lower, upper = cell_edges(excess, step)
     lower, first, cell = np.unique(lower, return_index=True, return_inverse=True)
     if len(excess) < FEWEST_POINTS or len(lower) < 3:
         return None, None, None
-    counts = np.zeros((group.max() + 1, len(lower)))
-    np.add.at(counts, (group, cell), 1.0)
+    counts = np.zeros((block.max() + 1, len(lower)))
+    np.add.at(counts, (block, cell), 1.0)
     total, fit = counts.sum(axis=0), None
     try:
         fit = fit_pareto(Cells(lower, upper[first], total))
@@ -91,7 +91,7 @@ def _fitted(
 
 
 def _jackknife(estimate: float, without: Floats) -> Interval:
-    groups = len(without)
-    error = math.sqrt((groups - 1) * np.mean((without - estimate) ** 2))
-    reach = float(special.stdtrit(groups - 1, 0.975)) * error
+    blocks = len(without)
+    error = math.sqrt((blocks - 1) * np.mean((without - estimate) ** 2))
+    reach = float(special.stdtrit(blocks - 1, 0.975)) * error
     return estimate - reach, estimate + reach

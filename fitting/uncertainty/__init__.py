@@ -1,1 +1,1 @@
-"""How far an estimate can be trusted, when only whole groups of points are independent."""
+"""How far an estimate can be trusted, when only whole clusters of points are independent."""

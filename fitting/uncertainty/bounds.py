@@ -19,7 +19,7 @@ from fitting.uncertainty.resampling import Bootstrap, Mapper
 from fitting.uncertainty.unseen import WIDEST_TAIL, tails_beside_events, tails_of_each_width, unseen_tails
 
 Method = Literal["profile", "bootstrap"]
-FEWEST_GROUPS = 3
+FEWEST_CLUSTERS = 3
 
 # Tail probabilities of the fit, at whose distances a bound is made. Between two, the nearer bound loses little.
 _RUNGS = (0.1, 5e-3, 5e-4, 5e-5, 1e-6, 1e-10, 1e-20)
@@ -52,7 +52,7 @@ def bounds_of(
 ) -> Bounds:
     """Without `intervals`, only the bounding models are sought, and none if the tail is not identified."""
     names = [parameter.name for parameter in surface.space.free]
-    if surface.tally.groups < FEWEST_GROUPS or not names:
+    if surface.tally.clusters < FEWEST_CLUSTERS or not names:
         return Bounds({name: (None, None) for name in names if not name.startswith(SPLIT)}, [], (), 0, 0)
     bootstrap = Bootstrap(surface, replicates, seed, mapper) if method == "bootstrap" else None
     found: list[Floats | None] = []
@@ -61,16 +61,16 @@ def bounds_of(
         influence = surface.influence(gradient_of(quantity, surface))
         inflation = influence.design_effect
         if events:  # the floor on it is the events' own limit, below
-            inflation = min(inflation, float(influence.by_group @ influence.by_group) / influence.naive_variance)
+            inflation = min(inflation, float(influence.by_cluster @ influence.by_cluster) / influence.naive_variance)
         drop = max(inflation, least_inflation) * influence.standard_errors(level, 1, skew_share) ** 2
         drop = max(drop, events.drop(level)) if events else drop
         found.append(bootstrap.farthest(quantity, influence, level) if bootstrap else farthest(surface, quantity, drop))
         return found[-1]
 
     def push_share(index: int, side: int, level: float) -> Floats | None:
-        # An offset is flown by whole groups, which the scores cannot show for one that nobody flew.
-        group_size = surface.tally.cells.total / surface.tally.groups
-        return push(share_odds(surface, index, side), level, 0.5, group_size)
+        # An offset is flown by whole clusters, which the scores cannot show for one that nobody flew.
+        cluster_size = surface.tally.cells.total / surface.tally.clusters
+        return push(share_odds(surface, index, side), level, 0.5, cluster_size)
 
     events, offsets = surface.search.likelihood.events, surface.search.family.offsets
     shared = range(len(offsets) if len(offsets) > 1 else 0)
@@ -155,7 +155,7 @@ def _share_end(surface: LocalLikelihood, index: int, side: int, point: Floats | 
     if point is None:
         return float(side > 0)
     share = shares_of(surface.values(point))[index]
-    missed = -math.expm1(math.log(0.025) / surface.tally.groups)  # the exact limit for a share that no group has
+    missed = -math.expm1(math.log(0.025) / surface.tally.clusters)  # the exact limit for a share that no cluster has
     return (share if share > 1e-6 else 0.0) if side < 0 else 1.0 if share > 1 - 1e-6 else max(share, missed)
 
 

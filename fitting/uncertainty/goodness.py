@@ -1,4 +1,4 @@
-"""A tail-weighted test of fit that allows for the estimation and for correlation within groups."""
+"""A tail-weighted test of fit that allows for the estimation and for correlation within clusters."""
 
 import math
 
@@ -11,8 +11,8 @@ from fitting.uncertainty.influence import Influence
 from fitting.uncertainty.local_likelihood import LocalLikelihood
 
 _THRESHOLDS_A_SIDE = 10
-# The test stops where this many groups still reach further. Past there, the counts are far from Gaussian.
-_GROUPS_BEYOND = 15
+# The test stops where this many clusters still reach further. Past there, the counts are far from Gaussian.
+_CLUSTERS_BEYOND = 15
 _DRAWS = 4000
 _SMALLEST = 1 / _DRAWS  # no p-value is stated more finely than the simulation of the null distribution allows
 _FARTHEST_SHARE = 0.1
@@ -21,7 +21,7 @@ _FARTHEST_SHARE = 0.1
 def p_value(surface: LocalLikelihood, seed: int) -> float | None:
     """Return the chance of a misfit this large if the family is right, or None if the data cannot test it.
 
-    Two tests share the error rate: one of the shape where many groups reach, and one of the farthest point.
+    Two tests share the error rate: one of the shape where many clusters reach, and one of the farthest point.
     """
     farthest, shape = _of_farthest_point(surface) / _FARTHEST_SHARE, _of_shape(surface, seed)
     if shape is None:
@@ -43,7 +43,7 @@ def _of_shape(surface: LocalLikelihood, seed: int) -> float | None:
     """Test the exceedances at thresholds across the sample.
 
     The statistic is Anderson and Darling's, at thresholds evenly spaced in log odds so that each decade of
-    the tail counts alike. Its null distribution comes from each group's residuals, less what the fit absorbs of them.
+    the tail counts alike. Its null distribution comes from each cluster's residuals, less what the fit absorbs of them.
     """
     likelihood, pooled = surface.search.likelihood, surface.tally.pooled
     thresholds = _thresholds(surface)
@@ -57,13 +57,13 @@ def _of_shape(surface: LocalLikelihood, seed: int) -> float | None:
     sizes, share = pooled.sum(axis=1), expected(surface.point)
     above = pooled @ (likelihood.lower[:, None] >= thresholds).astype(float)
     residuals = (above - np.outer(sizes, share)) / sizes.sum()
-    moves = np.linalg.solve(surface.information, surface.group_scores.T).T
+    moves = np.linalg.solve(surface.information, surface.cluster_scores.T).T
     noise = LocalLikelihood.centred(residuals, sizes) - moves @ jacobian(expected, surface.point).T
     middle = share + residuals.sum(axis=0) / 2  # between model and data, so that neither alone sets a weight
     weight = 1 / np.sqrt(middle * (1 - middle))
     statistic = np.sum((residuals.sum(axis=0) * weight) ** 2)
     variances = np.linalg.svd(noise * weight, compute_uv=False) ** 2 * surface.tally.hidden_inflation
-    # Those variances are estimates, and poor ones where a few groups make them: hence the divisor.
+    # Those variances are estimates, and poor ones where a few clusters make them: hence the divisor.
     freedom = Influence(np.linalg.norm(noise * weight, axis=1), 1.0, 1.0).degrees_of_freedom
     rng = np.random.default_rng(seed)
     null = rng.chisquare(1, (_DRAWS, len(variances))) @ variances / (rng.chisquare(freedom, _DRAWS) / freedom)
@@ -78,7 +78,7 @@ def _thresholds(surface: LocalLikelihood) -> Floats:
     usable = np.r_[False, np.maximum.accumulate(likelihood.upper[order])[:-1] <= lower[1:]]
     rank = np.argsort(order)[pooled.indices]
     first, last = (np.sort(end.reduceat(rank, pooled.indptr[:-1])) for end in (np.minimum, np.maximum))
-    enough = min(_GROUPS_BEYOND, max(len(first) // 3, 1))
+    enough = min(_CLUSTERS_BEYOND, max(len(first) // 3, 1))
     usable &= (np.arange(len(lower)) > first[enough - 1]) & (np.arange(len(lower)) <= last[-enough])
     if not usable.any():
         return np.empty(0)

@@ -1,4 +1,4 @@
-"""The likelihood around a fit, and how much the groups' correlation overstates its sharpness."""
+"""The likelihood around a fit, and how much the clusters' correlation overstates its sharpness."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -14,11 +14,11 @@ from fitting.logspace import Floats
 from fitting.uncertainty.influence import Influence
 
 _STEP = 1e-3
-_ON_WALL = 1e-5
+_ACTIVE_SLACK = 1e-5
 
 
 class LocalLikelihood:
-    """A fit in the coordinates of its search, with the scores of each group."""
+    """A fit in the coordinates of its search, with the scores of each cluster."""
 
     def __init__(self, search: Search, values: Values, tally: ClusterCounts) -> None:
         self.search, self.tally = search, tally
@@ -28,11 +28,11 @@ class LocalLikelihood:
         self.log_probabilities = self.problem.log_probabilities(self.point)
         self.scores = jacobian(self.problem.log_probabilities, self.point)
         self._outer = self.scores.T @ (self.scores * self.problem.count[:, None])
-        self.group_scores = self.centred(tally.pooled @ self.scores, tally.pooled.sum(axis=1))
+        self.cluster_scores = self.centred(tally.pooled @ self.scores, tally.pooled.sum(axis=1))
 
     @staticmethod
     def centred(sums: Floats, sizes: Floats) -> Floats:
-        """Take from each group's sum its share of the total, which is not 0 for a fit that rests on a limit."""
+        """Take from each cluster's sum its share of the total, which is not 0 for a fit that rests on a limit."""
         return np.asarray(sums - np.outer(sizes / sizes.sum(), sums.sum(axis=0)))
 
     def values(self, point: Floats) -> dict[str, float]:
@@ -49,9 +49,9 @@ class LocalLikelihood:
 
     @cached_property
     def _views(self) -> list[tuple[Floats, Floats]]:
-        """Return the inverse information and the groups' moves: in all directions, and along any active limits."""
+        """Return the inverse information and the clusters' moves: in all directions, and along any active limits."""
         views = [self._observation(np.eye(len(self.point)), self.information)]
-        active = self.problem.equality | (self.problem.slacks(self.point) < _ON_WALL)
+        active = self.problem.equality | (self.problem.slacks(self.point) < _ACTIVE_SLACK)
         if active.any():
             normals = jacobian(self.problem.slacks, self.point)[active]
             pull = np.linalg.lstsq(normals.T, -self.problem.count @ self.scores)[0]
@@ -62,25 +62,25 @@ class LocalLikelihood:
 
     def _observation(self, basis: Floats, information: Floats) -> tuple[Floats, Floats]:
         inverse = np.linalg.inv(self._positive(basis.T @ information @ basis, basis.T @ self._outer @ basis))
-        # A fit bends towards the groups that carry it, which hides their scores. Leaving each out undoes that.
+        # A fit bends towards the clusters that carry it, which hides their scores. Leaving each out undoes that.
         scores, size = self.scores @ basis, basis.shape[1]
         products = (scores[:, :, None] * scores[:, None, :]).reshape(len(scores), -1)
         own = (self.tally.pooled @ products).reshape(-1, size, size)
         total = own.sum(axis=0) + np.eye(size) * 1e-2
-        restored = np.linalg.solve(total - own, (self.group_scores @ basis)[:, :, None])[:, :, 0] @ total
+        restored = np.linalg.solve(total - own, (self.cluster_scores @ basis)[:, :, None])[:, :, 0] @ total
         return basis @ inverse @ basis.T, restored @ inverse @ basis.T
 
     def influence(self, gradient: Floats) -> Influence:
-        """Return the groups' influence on a quantity. Beside a limit, of the two views it takes the less sure."""
+        """Return the clusters' influence on a quantity. Beside a limit, of the two views it takes the less sure."""
         found: list[Influence] = []
         for inverse, moves in self._views:
             naive = float(gradient @ inverse @ gradient)
             if not found or naive > 1e-9 * found[0].naive_variance:  # a limit can hold the quantity still
-                by_group, plain = moves @ gradient, self.group_scores @ inverse @ gradient
-                # At worst a group's points are all copies of one. At best they are independent.
+                by_cluster, plain = moves @ gradient, self.cluster_scores @ inverse @ gradient
+                # At worst a cluster's points are all copies of one. At best they are independent.
                 ceiling = max(float(plain @ plain) / naive, float(self.tally.pooled.sum(axis=1).max()))
-                inflation = max(min(float(by_group @ by_group) / naive, ceiling), self.tally.copies)
-                found.append(Influence(by_group, naive, inflation))
+                inflation = max(min(float(by_cluster @ by_cluster) / naive, ceiling), self.tally.copies)
+                found.append(Influence(by_cluster, naive, inflation))
         return max(found, key=lambda influence: influence.design_effect)
 
     @cached_property
@@ -88,12 +88,12 @@ class LocalLikelihood:
         """The trace of H^-1 J: the number of parameters, each counted as many times as its variance is inflated."""
         if len(self.point) == 0:
             return 0.0
-        inflations = linalg.eigvalsh(self.group_scores.T @ self.group_scores, self.information)
+        inflations = linalg.eigvalsh(self.cluster_scores.T @ self.cluster_scores, self.information)
         return float(np.maximum(inflations, self.tally.copies).sum())
 
     def _curvature(self, function: Callable[[Floats], float]) -> Floats:
         """Return second differences. The location takes a step of a standard error, which smooths over a cusp."""
-        errors = np.sqrt(np.sum(self.group_scores**2, axis=0) + np.diag(self._outer) + 1) / (np.diag(self._outer) + 1)
+        errors = np.sqrt(np.sum(self.cluster_scores**2, axis=0) + np.diag(self._outer) + 1) / (np.diag(self._outer) + 1)
         sizes = np.where([parameter.kind == "location" for parameter in self.space.free], errors, _STEP)
         steps, here = np.diag(sizes), function(self.point)
 

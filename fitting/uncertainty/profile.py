@@ -66,7 +66,7 @@ def _push(
 
     @lru_cache(maxsize=1)
     def slopes(step: tuple[float, ...]) -> Floats:
-        return jacobian(both, point_at(np.array(step)), rough=True) @ basis
+        return jacobian(both, point_at(np.array(step)), coarse=True) @ basis
 
     uphill = jacobian(lambda point: np.array([quantity(point)]), origin)[0] @ basis
     steepness = float(np.linalg.norm(uphill))

@@ -1,4 +1,4 @@
-"""Refits with the groups reweighted: the bootstrap, and leaving one group out."""
+"""Refits with the clusters reweighted: the bootstrap, and leaving one cluster out."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -65,17 +65,17 @@ def refit_batch(batch: Batch) -> Refits:
 
 
 def draw_batches(surface: LocalLikelihood, replicates: int, rng: np.random.Generator) -> list[Batch]:
-    """Draw whole groups with replacement. All chance is spent here, so it does not matter where a batch runs."""
+    """Draw whole clusters with replacement. All chance is spent here, so it does not matter where a batch runs."""
     search, pooled = surface.search, surface.tally.pooled
-    groups, family = pooled.shape[0], search.family
+    clusters, family = pooled.shape[0], search.family
     held = (family.name, family.offsets, search.fixed, search.bounds, search.limits)
     sizes = (min(_BATCH, replicates - first) for first in range(0, replicates, _BATCH))
-    draws = (rng.multinomial(groups, np.full(groups, 1 / groups), size) for size in sizes)
+    draws = (rng.multinomial(clusters, np.full(clusters, 1 / clusters), size) for size in sizes)
     return [Batch(np.ascontiguousarray(times @ pooled), surface.point, surface.tally.cells, *held) for times in draws]
 
 
 class Bootstrap:
-    """Fits to samples of whole groups, drawn with replacement."""
+    """Fits to samples of whole clusters, drawn with replacement."""
 
     def __init__(self, surface: LocalLikelihood, replicates: int, seed: int, mapper: Mapper = map) -> None:
         rng = np.random.default_rng(seed)

@@ -16,9 +16,9 @@ _LOG_ALPHAS = np.arange(-27.0, 0.0).tolist()
 
 
 def unseen_tails(surface: LocalLikelihood, core: Values) -> list[dict[str, float]]:
-    """Return tails of every width, each carried by as many whole groups as a sample can miss one time in 20."""
+    """Return tails of every width, each carried by as many whole clusters as a sample can miss one time in 20."""
     fitted = surface.values(surface.point)
-    alpha = -math.expm1(math.log(0.05) / surface.tally.groups)
+    alpha = -math.expm1(math.log(0.05) / surface.tally.clusters)
     scales = core["sigma"] * 2.0 ** np.arange(1, 13)
     trials = ({**fitted, **core, "alpha": alpha, "tail_scale": float(scale)} for scale in scales)
     return [surface.values(surface.space.point(trial)) for trial in trials]
@@ -61,7 +61,7 @@ def tails_beside_events(surface: LocalLikelihood, events: Events) -> list[dict[s
     if events.sizes:
         counts.append((max(most for _, most in events.sizes), none_seen / events.trials))
     if not likelihood.view.is_cut and math.isfinite(likelihood.reach):
-        counts.append((likelihood.reach, none_seen / surface.tally.groups))
+        counts.append((likelihood.reach, none_seen / surface.tally.clusters))
     distances, log_shares = np.array([d for d, _ in counts]), np.log([share for _, share in counts])
     narrowest = events.threshold / 4  # the events say little about a narrower tail
     found = tails_of_each_width(surface, narrowest, events.drop(0.95))

@@ -14,7 +14,7 @@ import fitting
 from calib.evidence.support import BARS_TO_MET
 from calib.samples.simulate import normal_scores
 from fitting.cells.binning import bin_sample
-from fitting.cells.cluster_counts import tally
+from fitting.cells.cluster_counts import count_by_cluster
 from fitting.estimation.estimate import prepare
 from fitting.estimation.maximize import jacobian
 from fitting.logspace import Floats
@@ -137,13 +137,13 @@ def _as_if_independent(
     values = frame.xtk_nm.to_numpy()
     cells, ties = bin_sample(values, None, None, False)
     search = prepare(cells, fitted.family, {}, {})
-    surface = LocalLikelihood(search, fitted.parameters, tally(values, frame.flight.to_numpy(), cells, ties))
+    surface = LocalLikelihood(search, fitted.parameters, count_by_cluster(values, frame.flight.to_numpy(), cells, ties))
     covariance = np.linalg.inv(surface.information)
     low, high = (surface.space.values(surface.point + side * 1.96 * np.sqrt(np.diag(covariance))) for side in (-1, 1))
 
     def log10_risk(point: Floats) -> Floats:
         return np.array([_log10_risk(search.family.build(surface.space.values(point)), scenario)])
 
-    slope = jacobian(log10_risk, surface.point, rough=True)[0]
+    slope = jacobian(log10_risk, surface.point, coarse=True)[0]
     bound = log10_risk(surface.point)[0] + 1.645 * math.sqrt(slope @ covariance @ slope)
     return {name: (low[name], high[name]) for name in low}, float(bound)

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from fitting import Moment
-from fitting.nonparametric.grouped import GroupedSample
+from fitting.nonparametric.clustered import ClusteredSample
 from fitting.nonparametric.shares import ClusterTotals
 
 SURVEYS = 400
@@ -70,7 +70,7 @@ def test_each_bound_misses_at_most_one_time_in_twenty(survey):
 def test_moment_bounds_cover_flights_with_heavy_tailed_offsets(moment, truth):
     rng, unit, misses = np.random.default_rng(2), np.repeat(np.arange(80), np.tile([3, 9], 40)), 0
     for _ in range(60):
-        sample = GroupedSample(-2 + rng.standard_t(4, 80)[unit] + rng.normal(size=len(unit)), unit)
+        sample = ClusteredSample(-2 + rng.standard_t(4, 80)[unit] + rng.normal(size=len(unit)), unit)
         lower, upper = sample.moment_bounds(moment, 2 * sample.largest, 0.05)
         assert lower <= sample.moment(moment) <= upper
         misses += not lower <= truth <= upper
@@ -79,5 +79,5 @@ def test_moment_bounds_cover_flights_with_heavy_tailed_offsets(moment, truth):
 
 def test_moment_bounds_close_in_on_the_truth():
     values = np.random.default_rng(3).normal(-1, 1, 20_000).round(2)
-    lower, upper = GroupedSample(values, np.arange(20_000)).moment_bounds(Moment(mean=1, std=3), 12.0, 0.05)
+    lower, upper = ClusteredSample(values, np.arange(20_000)).moment_bounds(Moment(mean=1, std=3), 12.0, 0.05)
     assert 3.6 < lower < 4 < upper < 4.4

@@ -9,7 +9,7 @@ import pytest
 import fitting
 from fitting import Beyond, Limit
 from fitting.cells.binning import bin_sample
-from fitting.cells.cluster_counts import tally
+from fitting.cells.cluster_counts import count_by_cluster
 from fitting.cells.observation import PLAIN, ObservationModel
 from fitting.estimation import search as search_module
 from fitting.estimation.estimate import estimate, prepare
@@ -32,7 +32,7 @@ def survey(flights=300, seed=0, view=PLAIN, folded=False, step=None, **changes):
     kept = (view.lowest < values) & (values < view.highest)
     cells, ties = bin_sample(values[kept], step, None, folded)
     flight = np.unique(np.arange(flights).repeat(10)[kept], return_inverse=True)[1]
-    return tally(values[kept], flight, replace(cells, _observation=view), ties)
+    return count_by_cluster(values[kept], flight, replace(cells, _observation=view), ties)
 
 
 @pytest.mark.parametrize("kind", [{}, {"folded": True}, {"view": CUT}, {"step": 0.25}], ids=str)

@@ -19,7 +19,7 @@ from fitting.errors import InvalidInputError, NoSolutionError
 from fitting.families import FAMILIES
 from fitting.limits import Band, Beyond, Moment
 from fitting.logspace import Floats
-from fitting.nonparametric.grouped import Mask, Points
+from fitting.nonparametric.clustered import Mask, Points
 
 _ERROR = 0.05
 # A moment is bounded as if no deviation could pass this many times the largest seen, or the limit if that is more.
@@ -53,7 +53,7 @@ def check_data(
         applies_to=specification.applies_to,
         limits=tuple(limits),
         samples=points.size,
-        units=points.unit_count,
+        units=points.cluster_count,
         independent_unit=grouped.noun,
         confidence=1 - _ERROR,
         models=described([calibration]) if calibration else {},
@@ -71,13 +71,13 @@ def _check_share(points: Points, requirement: Requirement, measure: Beyond | Ban
     nearest, distance, furthest = points.distances()
     least, most, recorded = nearest - points.step / 2, furthest + points.step / 2, inside(distance, distance)
     possibly, surely, count = (
-        points.tally(inside(most, least)),
-        points.tally(inside(least, most)),
+        points.totals(inside(most, least)),
+        points.totals(inside(least, most)),
         points.count(recorded),
     )
     result = _judged(requirement, count / points.size, surely.lower(_ERROR), possibly.upper(_ERROR))
-    more = possibly.clean_units_needed(requirement.limit.value, _ERROR) if result.verdict == "not shown" else None
-    return replace(result, points=count, units=points.units_among(recorded), more_units=more)
+    more = possibly.clean_clusters_needed(requirement.limit.value, _ERROR) if result.verdict == "not shown" else None
+    return replace(result, points=count, units=points.clusters_among(recorded), more_units=more)
 
 
 def _check_moment(points: Points, requirement: Requirement, moment: Moment) -> tuple[LimitCheck, list[Notice]]:

@@ -13,7 +13,7 @@ from calib.samples.deviations import Data, Deviations
 from calib.samples.sample_or_model import sample_or_model
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
-from fitting.tails.stability import FEWEST_POINTS, FEWEST_UNITS, REGULAR_SHAPE, Excesses, excesses_over
+from fitting.tails.stability import FEWEST_CLUSTERS, FEWEST_POINTS, REGULAR_SHAPE, Excesses, excesses_over
 
 _SHARES_BEYOND = np.array([0.5, 0.25, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 1e-4])
 _FEW_UNITS = 20
@@ -43,7 +43,7 @@ def tail_diagnostics(
     asked = [thresholds] if isinstance(thresholds, str) else thresholds or []
     chosen = {units.length(text, "threshold", to=sample.unit) for text in asked} or _spanning_the_tail(distance)
     found = (
-        excesses_over(threshold, distance, grouped.points.unit, grouped.points.step) for threshold in sorted(chosen)
+        excesses_over(threshold, distance, grouped.points.cluster, grouped.points.step) for threshold in sorted(chosen)
     )
     rows = tuple({row.threshold: _row(row) for row in found}.values())  # rounding can make two thresholds one
     return TailDiagnostics(
@@ -73,7 +73,7 @@ def _row(excesses: Excesses) -> ThresholdRow:
     return ThresholdRow(
         threshold=excesses.threshold,
         points=excesses.points,
-        units=excesses.units,
+        units=excesses.clusters,
         mean_excess=excesses.mean,
         mean_excess_interval=excesses.mean_interval,
         shape=fit.shape if fit else None,
@@ -93,7 +93,7 @@ def _cautions(rows: Sequence[ThresholdRow], noun: str, unit: str) -> Iterator[No
         yield warning(
             "tail-rests-on-few-flights",
             f"Fewer than {_FEW_UNITS} {noun}s pass {at(thin[:1])}. From there the intervals are rough, and with "
-            f"fewer than {FEWEST_UNITS} there are none.",
+            f"fewer than {FEWEST_CLUSTERS} there are none.",
         )
     if unfitted := [row for row in rows if row.shape is None]:
         yield warning(

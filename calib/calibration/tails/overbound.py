@@ -149,7 +149,7 @@ def _of_sample(sample: "Deviations", resolution: str | None, confidence: float, 
     sides = [np.abs(points.values)] if points.unsigned else [points.values, -points.values]
 
     def log_beyond(distance: Floats) -> Floats:
-        tallies = ([points.tally(side >= x - points.step / 2) for side in sides] for x in distance)
+        tallies = ([points.totals(side >= x - points.step / 2) for side in sides] for x in distance)
         return np.log([max(tally.upper(1 - confidence) for tally in both) for both in tallies])
 
     evidence = counted(len(points.sizes), grouped.noun)
@@ -157,7 +157,7 @@ def _of_sample(sample: "Deviations", resolution: str | None, confidence: float, 
         message = "The values look like unsigned distances, so each side is bounded as if all of them lay on it."
         notices.append(warning("unsigned-data", message))
     if end > points.largest:
-        floor = points.tally(np.zeros(len(points.values), dtype=bool)).upper(1 - confidence)
+        floor = points.totals(np.zeros(len(points.values), dtype=bool)).upper(1 - confidence)
         message = (
             f"The range runs past the largest deviation, {points.largest:.4g} {sample.unit}. There {evidence} "
             f"can support no share below {floor:.2g} on a side, so the width reflects the lack of data."

@@ -19,7 +19,7 @@ from calib.core.files.reading import check_size, read_bytes
 from calib.parameters.storage import parsed_record
 from calib.samples.summaries.about import FORMAT, About, Header
 from calib.samples.summaries.flight_keys import keys_of
-from fitting.cells.digests.digest import END_POINTS, MOST_THINNED, MOST_UNITS, POOLS, Digest, Ends, UnitTable
+from fitting.cells.digests.digest import BUCKETS, END_POINTS, MOST_CLUSTERS, MOST_THINNED, ClusterTable, Digest, Ends
 from fitting.cells.digests.grid import COLUMNS
 from fitting.errors import InvalidInputError
 
@@ -65,7 +65,7 @@ def summary_bytes(about: About, counted: Counts) -> bytes:
     )
     # Steps between columns are mostly 1, and pack far better than the columns would.
     table = (np.diff(counts.indptr), np.diff(counts.indices, prepend=0), counts.data)
-    arrays: list[np.ndarray] = [*table, *digest.ends, *digest.units, digest.thinned]
+    arrays: list[np.ndarray] = [*table, *digest.ends, *digest.clusters, digest.thinned]
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         members = {SUMMARY_HEADER: json.dumps(header.model_dump(mode="json", exclude_none=True), indent=1).encode()}
@@ -108,16 +108,16 @@ def _array(content: bytes, kind: str) -> NDArray[Any]:
 def _digest(header: Header, arrays: dict[str, NDArray[Any]]) -> Digest:
     sizes, steps, data, end_values, end_keys, *table, thinned = arrays.values()
     starts = np.append(0, np.cumsum(sizes)).astype(np.int32)
-    counts = sparse.csr_array((data.copy(), np.cumsum(steps, dtype=np.int32), starts), shape=(POOLS, COLUMNS))
+    counts = sparse.csr_array((data.copy(), np.cumsum(steps, dtype=np.int32), starts), shape=(BUCKETS, COLUMNS))
     counts.check_format()
-    digest = Digest(header.floor, counts, Ends(end_values, end_keys), UnitTable(*table), thinned, header.stride)
-    units = digest.units
+    digest = Digest(header.floor, counts, Ends(end_values, end_keys), ClusterTable(*table), thinned, header.stride)
+    units = digest.clusters
     facts = (
         len(data) and data.min() > 0,
         len(end_values) == len(end_keys) == min(digest.size, 2 * END_POINTS),
         np.isfinite(np.r_[end_values, thinned]).all() and (np.diff(end_values) >= 0).all(),
         0 < len(thinned) <= MOST_THINNED and header.stride.bit_count() == 1,
-        0 < len(units.keys) == len(units.sizes) == len(units.largest) <= MOST_UNITS,
+        0 < len(units.keys) == len(units.sizes) == len(units.largest) <= MOST_CLUSTERS,
     )
     if not all(facts) or units.sizes.min() < 1 or (units.share == 1 and units.sizes.sum() != digest.size):
         raise ValueError("its counts do not agree")

@@ -33,7 +33,7 @@ def stand_in(summary: Summary) -> StreamedSample:
     labels = [*(names.get(key, "") for key in ends.keys.tolist()), *[None] * len(middle)]
     is_one_sided = not ends.values[0] < 0 < ends.values[-1]
     notes = list(about.notes)
-    if digest.units.share < 1:
+    if digest.clusters.share < 1:
         notes.append("past a million, the number of flights is estimated, to 0.1%")
     return StreamedSample(
         values=np.append(ends.values, middle),

@@ -37,7 +37,7 @@ class Summary:
         digest, about = self._counts.digest, self._about
         return {
             "samples": digest.size,
-            "flights": digest.unit_count if about.flight_column else None,
+            "flights": digest.cluster_count if about.flight_column else None,
             "largest": float(np.abs(digest.ends.values).max()),
             **about.model_dump(mode="json", exclude_none=True),
             "warnings": warnings_as_json(self.warnings),

@@ -20,7 +20,7 @@ from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
 _MOST_IN_A_COLUMN = 0.3
-_FEW_POOLS = 20
+_FEW_BUCKETS = 20
 
 
 def bin_digest(
@@ -31,12 +31,12 @@ def bin_digest(
     folded: bool,
     modes: Sequence[float],
 ) -> tuple[ClusterCounts, list[Tie], NDArray[np.intp]]:
-    """As `bin_sample`. Return the counts of each pool that has any, the ties, and which pools those are."""
+    """As `bin_sample`. Return the counts of each bucket that has any, the ties, and which buckets those are."""
     centre = 0.0 if folded else centre
     # The outermost points keep a thinned sample from seeming to have no spread.
     guide = np.r_[digest.thinned, digest.ends.values[[0, -1]] if np.ptp(digest.thinned) == 0 else []]
-    rough, ties = bin_sample(guide, resolution, centre, folded, modes)
-    guide, step = np.sort(np.abs(guide) if folded else guide), rough.resolution
+    coarse, ties = bin_sample(guide, resolution, centre, folded, modes)
+    guide, step = np.sort(np.abs(guide) if folded else guide), coarse.resolution
     lower, upper = (atoms.nearest, np.maximum(atoms.upper, -atoms.lower)) if folded else (atoms.lower, atoms.upper)
     values, tie_of = (lower + upper) / 2, np.full(len(lower), -1)
     for number, tie in enumerate(ties):
@@ -83,14 +83,16 @@ def bin_digest(
     place = np.r_[np.arange(len(kept)), tied].astype(np.int32), cell.astype(np.int32)
     into_cells = sparse.csr_array((np.r_[kept, 1 - kept[tied]], place), shape=(len(kept), len(count)))
     into_cells.eliminate_zeros()
-    by_pool = atoms.by_pool @ into_cells[:, np.flatnonzero(count)]
-    pools = np.flatnonzero(np.diff(by_pool.indptr))
+    by_bucket = atoms.by_bucket @ into_cells[:, np.flatnonzero(count)]
+    buckets = np.flatnonzero(np.diff(by_bucket.indptr))
     ties = [replace(tie, count=round(points)) for tie, points in zip(ties, in_ties.tolist(), strict=True)]
-    groups = digest.unit_count if len(pools) > _FEW_POOLS else None  # of a few, two in one pool are as one
+    clusters = digest.cluster_count if len(buckets) > _FEW_BUCKETS else None  # of a few, two in one bucket are as one
     return (
-        ClusterCounts(Cells(*ends, count, folded, step), sparse.csr_array(by_pool[pools]), pooled_groups=groups),
+        ClusterCounts(
+            Cells(*ends, count, folded, step), sparse.csr_array(by_bucket[buckets]), bucketed_clusters=clusters
+        ),
         ties,
-        pools,
+        buckets,
     )
 
 

@@ -13,23 +13,23 @@ from fitting.logspace import Floats
 
 Keys = NDArray[np.uint64]
 
-POOLS = 1024
+BUCKETS = 1024
 END_POINTS = 10_000  # at each end
 MOST_THINNED = 65_536
-MOST_UNITS = 1 << 20
+MOST_CLUSTERS = 1 << 20
 _BLOCK = 1 << 16  # keeps the intermediate arrays in the processor's cache
-_UNITS_BEFORE_SORTING = 1 << 18
+_CLUSTERS_BEFORE_SORTING = 1 << 18
 
 
 class Ends(NamedTuple):
-    """The lowest and the highest points, exactly and in rising order, each with its unit's key."""
+    """The lowest and the highest points, exactly and in rising order, each with its cluster's key."""
 
     values: Floats
     keys: Keys
 
 
-class UnitTable(NamedTuple):
-    """Each unit's points and largest size, by rising key. Past `MOST_UNITS`, the lowest keys stand for all."""
+class ClusterTable(NamedTuple):
+    """Each cluster's points and largest size, by rising key. Past `MOST_CLUSTERS`, the lowest keys stand for all."""
 
     keys: Keys
     sizes: NDArray[np.int64]
@@ -37,22 +37,22 @@ class UnitTable(NamedTuple):
 
     @property
     def share(self) -> float:
-        """The share of all units that the table holds."""
-        return 1.0 if len(self.keys) < MOST_UNITS else float(self.keys[-1]) / 2.0**64
+        """The share of all clusters that the table holds."""
+        return 1.0 if len(self.keys) < MOST_CLUSTERS else float(self.keys[-1]) / 2.0**64
 
 
 @dataclass(frozen=True, eq=False)
 class Digest:
-    """`counts[p, c]` points of pool p lie in the grid's column c.
+    """`counts[p, c]` points of bucket p lie in the grid's column c.
 
-    A unit's key is a uniform hash of its name, and its low bits choose its pool. So all of a unit's points fall in one
-    pool wherever they were read, and the pools are independent as the units are.
+    A cluster's key is a uniform hash of its name, and its low bits choose its bucket. So all of a cluster's
+    points fall in one bucket wherever they were read, and the buckets are independent as the clusters are.
     """
 
     floor: int
     counts: sparse.csr_array
     ends: Ends
-    units: UnitTable
+    clusters: ClusterTable
     # One point in `stride`. It guides the choice of cells, and never enters a count.
     thinned: Floats
     stride: int
@@ -62,8 +62,8 @@ class Digest:
         return int(self.counts.data.sum(dtype=np.int64))
 
     @property
-    def unit_count(self) -> int:
-        return round(len(self.units.keys) / self.units.share)
+    def cluster_count(self) -> int:
+        return round(len(self.clusters.keys) / self.clusters.share)
 
     @property
     def _is_exact(self) -> bool:
@@ -80,14 +80,17 @@ class Digest:
             floor,
             sparse.csr_array(self._counts_on(floor, kind) + other._counts_on(floor, kind)),
             _outermost([self.ends, other.ends]),
-            _gathered([self.units, other.units]),
+            _gathered([self.clusters, other.clusters]),
             *_thinned(thinned, stride),
         )
 
     def _counts_on(self, floor: int, kind: type = np.int64) -> sparse.csr_array:
         data, columns, bounds = self.counts.data, self.counts.indices, self.counts.indptr
         if self._is_exact:
-            place = pools_of(self.ends.keys).astype(np.int32), grid.columns_of(self.ends.values, floor).astype(np.int32)
+            place = (
+                buckets_of(self.ends.keys).astype(np.int32),
+                grid.columns_of(self.ends.values, floor).astype(np.int32),
+            )
             return sparse.csr_array((np.ones(self.size, kind), place), shape=self.counts.shape)
         if floor == self.floor:
             return sparse.csr_array((data.astype(kind, copy=False), columns, bounds), shape=self.counts.shape)
@@ -97,8 +100,8 @@ class Digest:
         return counts
 
 
-def pools_of(keys: Keys) -> NDArray[np.intp]:
-    return (keys % np.uint64(POOLS)).astype(np.intp)
+def buckets_of(keys: Keys) -> NDArray[np.intp]:
+    return (keys % np.uint64(BUCKETS)).astype(np.intp)
 
 
 class Digester:
@@ -106,28 +109,28 @@ class Digester:
 
     def __init__(self) -> None:
         self._floor: int | None = None
-        self._counts = np.zeros(POOLS * grid.COLUMNS, np.int32)
+        self._counts = np.zeros(BUCKETS * grid.COLUMNS, np.int32)
         self._ends = Ends(np.empty(0), np.empty(0, np.uint64))
-        # Of the points of the last piece that may be among the ends, so that a caller can keep their units' names.
+        # Of the points of the last piece that may be among the ends, so that a caller can keep their clusters' names.
         self.newest_end_keys = self._ends.keys
-        self._units: list[UnitTable] = []
+        self._clusters: list[ClusterTable] = []
         self._thinned, self._stride, self._size = np.empty(0), 1, 0
 
     def add(self, values: Floats, starts: NDArray[np.intp], keys: Keys) -> None:
-        """The values come in runs of one unit: each begins at one of `starts`, and has one of `keys`."""
+        """The values come in runs of one cluster: each begins at one of `starts`, and has one of `keys`."""
         if self._floor is None or (self._floor == grid.FLOORS[0] and values.any()):  # zeros fit any grid
             self._floor = grid.floor_for(values)
         sizes = np.diff(starts, append=len(values))
         if self._size + len(values) >= 2**31:
             raise InvalidInputError("A gzipped file or a row group has over two billion rows. Split it.")
-        rows = np.repeat((pools_of(keys) * grid.COLUMNS).astype(np.int32), sizes)
+        rows = np.repeat((buckets_of(keys) * grid.COLUMNS).astype(np.int32), sizes)
         for first in range(0, len(values), _BLOCK):
             place = rows[first : first + _BLOCK] + grid.columns_of(values[first : first + _BLOCK], self._floor)
             np.add.at(self._counts, place, np.int32(1))
         highest, lowest = np.maximum.reduceat(values, starts), np.minimum.reduceat(values, starts)
-        self._units.append(UnitTable(keys, sizes, np.maximum(highest, -lowest).astype(np.float32)))
-        if sum(len(one.keys) for one in self._units[1:]) > _UNITS_BEFORE_SORTING:
-            self._units = [_gathered(self._units)]
+        self._clusters.append(ClusterTable(keys, sizes, np.maximum(highest, -lowest).astype(np.float32)))
+        if sum(len(one.keys) for one in self._clusters[1:]) > _CLUSTERS_BEFORE_SORTING:
+            self._clusters = [_gathered(self._clusters)]
         at = self._candidates(values)
         self.newest_end_keys = keys[np.searchsorted(starts, at, side="right") - 1]
         self._ends = _outermost([self._ends, Ends(values[at], self.newest_end_keys)])
@@ -154,12 +157,12 @@ class Digester:
     def digest(self) -> Digest | None:
         if self._floor is None:
             return None
-        rows = self._counts.reshape(POOLS, grid.COLUMNS)
+        rows = self._counts.reshape(BUCKETS, grid.COLUMNS)
         columns = [np.flatnonzero(row != 0).astype(np.int32) for row in rows]
         data = np.concatenate([row[at] for row, at in zip(rows, columns, strict=True)])
         bounds = np.cumsum([0, *map(len, columns)], dtype=np.int32)
         counts = sparse.csr_array((data, np.concatenate(columns), bounds), shape=rows.shape)
-        return Digest(self._floor, counts, self._ends, _gathered(self._units), self._thinned, self._stride)
+        return Digest(self._floor, counts, self._ends, _gathered(self._clusters), self._thinned, self._stride)
 
 
 def _outermost(parts: list[Ends]) -> Ends:
@@ -170,14 +173,14 @@ def _outermost(parts: list[Ends]) -> Ends:
     return Ends(values[order], keys[order])
 
 
-def _gathered(parts: list[UnitTable]) -> UnitTable:
+def _gathered(parts: list[ClusterTable]) -> ClusterTable:
     keys = np.concatenate([one.keys for one in parts])
     order = np.argsort(keys, kind="stable")  # which is quick on sorted parts
     keys = keys[order]
     starts = np.flatnonzero(np.r_[True, keys[1:] != keys[:-1]])
     sizes = np.add.reduceat(np.concatenate([one.sizes for one in parts])[order], starts)
     largest = np.maximum.reduceat(np.concatenate([one.largest for one in parts])[order], starts)
-    return UnitTable(keys[starts[:MOST_UNITS]], sizes[:MOST_UNITS], largest[:MOST_UNITS])
+    return ClusterTable(keys[starts[:MOST_CLUSTERS]], sizes[:MOST_CLUSTERS], largest[:MOST_CLUSTERS])
 
 
 def _thinned(values: Floats, stride: int) -> tuple[Floats, int]:

@@ -7,19 +7,19 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from fitting.cells.digests import grid
-from fitting.cells.digests.digest import END_POINTS, POOLS, Digest, Ends, pools_of
+from fitting.cells.digests.digest import BUCKETS, END_POINTS, Digest, Ends, buckets_of
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
 
 @dataclass(frozen=True, eq=False)
 class WeightedBins:
-    """In rising order. `lower` equals `upper` for an exact point. `by_pool` has a column for each atom."""
+    """In rising order. `lower` equals `upper` for an exact point. `by_bucket` has a column for each atom."""
 
     lower: Floats
     upper: Floats
     count: Floats
-    by_pool: sparse.csr_array
+    by_bucket: sparse.csr_array
     # The edges of the columns that were used. Empty if every point is exact.
     edges: Floats
 
@@ -38,8 +38,8 @@ class WeightedBins:
         outer = np.maximum(self.upper, -self.lower)
         return np.where(self.lower == self.upper, outer, np.nextafter(outer, 0))
 
-    def pool_totals(self, weights: Floats | NDArray[np.bool_]) -> Floats:
-        return np.asarray(self.by_pool @ weights.astype(float))
+    def bucket_totals(self, weights: Floats | NDArray[np.bool_]) -> Floats:
+        return np.asarray(self.by_bucket @ weights.astype(float))
 
 
 def weighted_bins_of(digest: Digest) -> WeightedBins:
@@ -49,11 +49,11 @@ def weighted_bins_of(digest: Digest) -> WeightedBins:
         first, last = map(int, grid.columns_of(ends.values[END_POINTS - 1 : END_POINTS + 1], digest.floor))
     columns = grid.columns_of(ends.values, digest.floor)
     below, above = (Ends(ends.values[out], ends.keys[out]) for out in (columns < first, columns > last))
-    by_pool = sparse.csr_array(
+    by_bucket = sparse.csr_array(
         sparse.hstack([_singly(below), digest.counts[:, first : last + 1], _singly(above)], format="csr")
     )
     count, used = (
-        np.asarray(np.ones(POOLS) @ by_pool),
+        np.asarray(np.ones(BUCKETS) @ by_bucket),
         edges[first : last + 2] if last >= first else np.empty(0),
     )
     if round(count.sum()) != digest.size or not np.isfinite(used).all():
@@ -62,12 +62,12 @@ def weighted_bins_of(digest: Digest) -> WeightedBins:
         )
     lower, upper = np.r_[below.values, used[:-1], above.values], np.r_[below.values, used[1:], above.values]
     held = np.flatnonzero(count)
-    return WeightedBins(lower[held], upper[held], count[held], sparse.csr_array(by_pool[:, held]), used)
+    return WeightedBins(lower[held], upper[held], count[held], sparse.csr_array(by_bucket[:, held]), used)
 
 
 def _singly(points: Ends) -> sparse.csr_array:
     size = len(points.values)
     return sparse.csr_array(
-        (np.ones(size, np.int32), (pools_of(points.keys).astype(np.int32), np.arange(size, dtype=np.int32))),
-        shape=(POOLS, size),
+        (np.ones(size, np.int32), (buckets_of(points.keys).astype(np.int32), np.arange(size, dtype=np.int32))),
+        shape=(BUCKETS, size),
     )

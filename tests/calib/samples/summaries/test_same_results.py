@@ -146,7 +146,7 @@ def test_past_the_table_of_flights_their_number_is_estimated_and_the_bound_still
 
 
 def test_a_huge_flight_is_remembered_past_the_table_of_flights(monkeypatch):
-    monkeypatch.setattr(digest, "MOST_UNITS", 1 << 12)
+    monkeypatch.setattr(digest, "MOST_CLUSTERS", 1 << 12)
     names = np.r_[np.arange(400_000), np.full(400_000, -1)]
     frame = pd.DataFrame({"flight": names, "xtk_nm": np.random.default_rng(0).normal(0, 0.1, len(names))})
     assert calib.check(calib.summarize(frame), rnp="1NM", model="none").limits[0].verdict == "not shown"

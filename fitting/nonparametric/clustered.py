@@ -1,4 +1,4 @@
-"""A sample whose points come in independent units, and what it shows of shares and moments."""
+"""A sample whose points come in independent clusters, and what it shows of shares and moments."""
 
 import math
 from abc import ABC, abstractmethod
@@ -16,7 +16,7 @@ Mask = NDArray[np.bool_]
 
 
 class Points(ABC):
-    """Points in independent units. A true value lies within half a `step` of the recorded one."""
+    """Points in independent clusters. A true value lies within half a `step` of the recorded one."""
 
     step: float
     unsigned: bool
@@ -27,7 +27,7 @@ class Points(ABC):
 
     @property
     @abstractmethod
-    def unit_count(self) -> int: ...
+    def cluster_count(self) -> int: ...
 
     @property
     @abstractmethod
@@ -41,11 +41,11 @@ class Points(ABC):
     def count(self, chosen: Mask) -> int: ...
 
     @abstractmethod
-    def tally(self, chosen: Mask) -> ClusterTotals:
-        """Count the chosen points of each unit."""
+    def totals(self, chosen: Mask) -> ClusterTotals:
+        """Count the chosen points of each cluster."""
 
     @abstractmethod
-    def units_among(self, chosen: Mask) -> int: ...
+    def clusters_among(self, chosen: Mask) -> int: ...
 
     @property
     @abstractmethod
@@ -60,7 +60,7 @@ class Points(ABC):
     def _mean(self, values: Floats) -> float: ...
 
     @abstractmethod
-    def _tally_of(self, values: Floats) -> ClusterTotals: ...
+    def _totals_of(self, values: Floats) -> ClusterTotals: ...
 
     def moment(self, moment: Moment) -> float:
         """Return the sample's own value. Unsigned values are taken as if they all lay on one side."""
@@ -72,8 +72,8 @@ class Points(ABC):
         error /= 4 * needs_mean + needs_rms  # shared among the one-sided bounds that each result rests on
 
         def bounds(values: Floats) -> tuple[float, float]:
-            tally = self._tally_of(values)
-            return tally.lower(error), tally.upper(error)
+            totals = self._totals_of(values)
+            return totals.lower(error), totals.upper(error)
 
         scaled, slack = self._values / ceiling, self._slack / ceiling
         low_square, high_square = bounds(scaled**2)
@@ -95,24 +95,24 @@ class Points(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class GroupedSample(Points):
-    """`unit` numbers each value's unit from 0."""
+class ClusteredSample(Points):
+    """`cluster` numbers each value's cluster from 0."""
 
     values: Floats
-    unit: NDArray[np.intp]
+    cluster: NDArray[np.intp]
     step: float = 0.0
     unsigned: bool = False
 
     @cached_property
     def sizes(self) -> Floats:
-        return np.bincount(self.unit).astype(float)
+        return np.bincount(self.cluster).astype(float)
 
     @property
     def size(self) -> int:
         return len(self.values)
 
     @property
-    def unit_count(self) -> int:
+    def cluster_count(self) -> int:
         return len(self.sizes)
 
     @cached_property
@@ -120,11 +120,11 @@ class GroupedSample(Points):
         return float(np.abs(self.values).max())
 
     @cached_property
-    def _is_one_value_a_unit(self) -> bool:
+    def _is_one_value_a_cluster(self) -> bool:
         """Copies of one point are one observation, so that repeating the rows changes nothing."""
         any_value = np.empty(len(self.sizes))
-        any_value[self.unit] = self.values
-        return bool(np.ptp(self.sizes) == 0 and np.array_equal(any_value[self.unit], self.values))
+        any_value[self.cluster] = self.values
+        return bool(np.ptp(self.sizes) == 0 and np.array_equal(any_value[self.cluster], self.values))
 
     def distances(self) -> tuple[Floats, Floats, Floats]:
         distance = np.abs(self.values)
@@ -133,12 +133,12 @@ class GroupedSample(Points):
     def count(self, chosen: Mask) -> int:
         return int(np.count_nonzero(chosen))
 
-    def tally(self, chosen: Mask) -> ClusterTotals:
-        totals = np.bincount(self.unit[chosen], minlength=len(self.sizes)).astype(float)
-        return ClusterTotals.of(totals, self.sizes, binomial=self._is_one_value_a_unit)
+    def totals(self, chosen: Mask) -> ClusterTotals:
+        totals = np.bincount(self.cluster[chosen], minlength=len(self.sizes)).astype(float)
+        return ClusterTotals.of(totals, self.sizes, binomial=self._is_one_value_a_cluster)
 
-    def units_among(self, chosen: Mask) -> int:
-        return int(np.count_nonzero(np.bincount(self.unit[chosen])))
+    def clusters_among(self, chosen: Mask) -> int:
+        return int(np.count_nonzero(np.bincount(self.cluster[chosen])))
 
     @property
     def _values(self) -> Floats:
@@ -147,8 +147,8 @@ class GroupedSample(Points):
     def _mean(self, values: Floats) -> float:
         return float(values.mean())
 
-    def _tally_of(self, values: Floats) -> ClusterTotals:
-        return ClusterTotals.of(np.bincount(self.unit, weights=values).astype(float), self.sizes)
+    def _totals_of(self, values: Floats) -> ClusterTotals:
+        return ClusterTotals.of(np.bincount(self.cluster, weights=values).astype(float), self.sizes)
 
 
 def _combined(moment: Moment, mean: float, rms: float) -> float:
