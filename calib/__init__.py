@@ -7,75 +7,36 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from calib import risk
-    from calib.assessment.comparison.compare import compare
-    from calib.assessment.comparison.result import Comparison
-    from calib.assessment.compliance.check import check
-    from calib.assessment.compliance.result import Check, LimitCheck
-    from calib.assessment.heights.total_error import total_vertical_error
-    from calib.calibration.calibrate import fit
-    from calib.calibration.flight_offsets import flight_offsets
-    from calib.calibration.groups.fit import fit_groups
-    from calib.calibration.groups.result import Group, Groups
-    from calib.calibration.tails.diagnostics import tail_diagnostics
-    from calib.calibration.tails.overbound import overbound
-    from calib.calibration.tails.result import TailDiagnostics, ThresholdRow
-    from calib.core.notice import Notice
-    from calib.core.quantity import Quantity
-    from calib.parameters.calibration import Calibration, load
-    from calib.reporting.export import export
-    from calib.risk.evaluation import evaluate
-    from calib.samples.deviations import Deviations, read_deviations
-    from calib.samples.simulate import simulate
-    from calib.samples.summaries.summarize import summarize
-    from calib.samples.summaries.summary import Summary
-    from calib.studies.model_report import report
-    from calib.studies.result import StudyResults
-    from calib.studies.running import run
-    from calib.studies.verification import Verification
-    from calib.studies.verifying import verify
-    from calib.tracks.deviations import deviations
-    from calib.tracks.result import TrackDeviations
-    from fitting.errors import InvalidInputError, NoSolutionError
-
-__all__ = [
-    "Calibration",
-    "Check",
-    "Comparison",
-    "Deviations",
-    "Group",
-    "Groups",
-    "InvalidInputError",
-    "LimitCheck",
-    "NoSolutionError",
-    "Notice",
-    "Quantity",
-    "StudyResults",
-    "Summary",
-    "TailDiagnostics",
-    "ThresholdRow",
-    "TrackDeviations",
-    "Verification",
-    "check",
-    "compare",
-    "deviations",
-    "evaluate",
-    "export",
-    "fit",
-    "fit_groups",
-    "flight_offsets",
-    "load",
-    "overbound",
-    "read_deviations",
-    "report",
-    "risk",
-    "run",
-    "simulate",
-    "summarize",
-    "tail_diagnostics",
-    "total_vertical_error",
-    "verify",
-]
+    from calib import risk as risk
+    from calib.assessment.comparison.compare import compare as compare
+    from calib.assessment.comparison.result import Comparison as Comparison
+    from calib.assessment.compliance.check import check as check
+    from calib.assessment.compliance.result import Check as Check, LimitCheck as LimitCheck
+    from calib.assessment.heights.total_error import total_vertical_error as total_vertical_error
+    from calib.calibration.calibrate import fit as fit
+    from calib.calibration.flight_offsets import flight_offsets as flight_offsets
+    from calib.calibration.groups.fit import fit_groups as fit_groups
+    from calib.calibration.groups.result import Group as Group, Groups as Groups
+    from calib.calibration.tails.diagnostics import tail_diagnostics as tail_diagnostics
+    from calib.calibration.tails.overbound import overbound as overbound
+    from calib.calibration.tails.result import TailDiagnostics as TailDiagnostics, ThresholdRow as ThresholdRow
+    from calib.core.notice import Notice as Notice
+    from calib.core.quantity import Quantity as Quantity
+    from calib.parameters.calibration import Calibration as Calibration, load as load
+    from calib.reporting.export import export as export
+    from calib.risk.evaluation import evaluate as evaluate
+    from calib.samples.deviations import Deviations as Deviations, read_deviations as read_deviations
+    from calib.samples.simulate import simulate as simulate
+    from calib.samples.summaries.summarize import summarize as summarize
+    from calib.samples.summaries.summary import Summary as Summary
+    from calib.studies.model_report import report as report
+    from calib.studies.result import StudyResults as StudyResults
+    from calib.studies.running import run as run
+    from calib.studies.verification import Verification as Verification
+    from calib.studies.verifying import verify as verify
+    from calib.tracks.deviations import deviations as deviations
+    from calib.tracks.result import TrackDeviations as TrackDeviations
+    from fitting.errors import InvalidInputError as InvalidInputError, NoSolutionError as NoSolutionError
 
 # Each is imported when it is first used, so that a risk command does not wait for pandas and lmfit.
 _HOMES = {
@@ -115,6 +76,7 @@ _HOMES = {
     "total_vertical_error": "calib.assessment.heights.total_error",
     "verify": "calib.studies.verifying",
 }
+__all__ = ["risk", *_HOMES]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,7 +1,8 @@
 """calib demo"""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
@@ -27,8 +28,9 @@ def demo(
     from calib.cli.results import as_text
     from calib.core.files.tables import write_table
     from calib.core.files.writing import make_folder, write_atomically
-    from calib.reporting.findings import Answer, Findings
+    from calib.reporting.findings import Findings
     from calib.reporting.render import report_files
+    from calib.studies.model_report import overlap_answers
 
     def step(text: str) -> None:
         if not as_json:
@@ -46,25 +48,22 @@ def demo(
     calibration.save(file)
     step(str(calibration))
 
-    overlap = calib.risk.overlap
-    question: dict[str, Any] = {"model": calibration, "size": _SIZE, "tls": _TARGET}
     step(f"$ calib risk overlap {file} --separation {_SEPARATION} --size {_SIZE} --tls {_TARGET:g}")
-    risk = overlap(**question, separation=_SEPARATION)
+    at, smallest = overlap_answers(calibration, _SEPARATION, _SIZE, _TARGET)
+    risk = at.result
+    assert risk
     step(as_text(risk))
-    truth = overlap(_TRUTH, separation=_SEPARATION, size=_SIZE)
+    truth = calib.risk.overlap(_TRUTH, separation=_SEPARATION, size=_SIZE)
     step(f"The model that made these flights has an overlap probability of {truth.result}.")
 
-    at, smallest = question | {"separation": _SEPARATION}, overlap.solve_separation(**question)
     findings = Findings(
         title="Demo: simulated flights on an RNP 1 route",
         calibration=calibration,
+        interface="command line",
         description=f"{_FLIGHTS} simulated flights, drawn from {_TRUTH}.",
         is_simulated=True,
         checks=(calib.check(table, rnp="1NM", model=calibration),),
-        answers=(
-            Answer(name=f"Overlap at {_SEPARATION}", task="risk", metric=overlap, options=at, result=risk),
-            Answer(name="Smallest separation", task="separation", metric=overlap, options=question, result=smallest),
-        ),
+        answers=(replace(at, name=f"Overlap at {_SEPARATION}"), replace(smallest, name="Smallest separation")),
         assumptions=(f"The target of {_TARGET:g} for the overlap probability is an example, not a standard.",),
     )
     report = output / "report.html"

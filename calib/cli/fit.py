@@ -118,7 +118,7 @@ def fit(
     # The report takes its place only with the parameter file, so that the two never describe different fits.
     with drafts([report] if report else []) as files:
         for file in files:
-            from calib.studies.fit_report import page_of_fit
+            from calib.studies.model_report import page_of_fit
 
             file.write(page_of_fit(calibration, sample, tracks))
             file.flush()

@@ -11,7 +11,7 @@ from typing import Annotated, Any, NoReturn, Protocol
 import typer
 
 from calib.core import progress
-from calib.core.messages import Interface, worded
+from calib.core.messages import worded
 from calib.core.notice import Notice, what_it_blocks
 from calib.core.plain_text import harmless
 from calib.core.progress import Item
@@ -46,9 +46,11 @@ def present(result: Report, as_json: bool, written: Path | Iterable[Path | None]
     warn(result.warnings)
 
 
-def warn(notices: Iterable[Notice], interface: Interface = "command line") -> None:
+def warn(notices: Iterable[Notice]) -> None:
     for notice in notices:
-        _tell(f"warning [{notice.code}]: {worded(notice.message, interface)} {what_it_blocks(notice.code)}".rstrip())
+        _tell(
+            f"warning [{notice.code}]: {worded(notice.message, 'command line')} {what_it_blocks(notice.code)}".rstrip()
+        )
 
 
 def show_progress() -> None:

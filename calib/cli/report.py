@@ -30,18 +30,16 @@ def report(
       calib fit datasets/simulated-route.csv --model gauss-de --rnp 1NM -o route.json
       calib report route.json -o report.html --separation 4NM --size 0.03NM --tls 1e-6
     """
-    from calib.studies.model_report import write_report
+    from calib.studies.model_report import ReportOptions, write_report
 
     if figure_format and not figures:
         fail("--figure-format needs --figures, the folder to save them in.", status=2)
-    overlap = {"separation": separation, "size": size, "tls": tls}
     kind = (figure_format or "png").lower()
-    findings, paths = write_report(
-        model, output, title=title, simulated=simulated, figures=figures, figure_format=kind, **overlap
-    )
+    options = ReportOptions(title, separation, size, tls, simulated, figures, kind, "command line")
+    calibration, paths = write_report(model, output, options)
     if as_json:
-        notices = warnings_as_json(findings.calibration.warnings)
+        notices = warnings_as_json(calibration.warnings)
         show_json({"report": str(paths[0]), "figures": [str(path) for path in paths[1:]], "warnings": notices})
     else:
         show(f"Wrote {', '.join(map(str, paths))}")
-    warn(findings.calibration.warnings)
+    warn(calibration.warnings)

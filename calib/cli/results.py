@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from calib.cli.output import show, show_json, warn
 from calib.core import units
 from calib.core.notice import warnings_as_json
-from calib.core.plain_text import counted, quoted, table
+from calib.core.plain_text import quoted, table
 from calib.core.quantity import Quantity, digits
-from calib.evidence.result import Evidence, Result
+from calib.evidence.result import EITHER_SIDE, Evidence, Result
 
 
 def report(result: Result, as_json: bool, length_unit: units.LengthUnit = "NM") -> None:
@@ -22,7 +22,7 @@ def report(result: Result, as_json: bool, length_unit: units.LengthUnit = "NM") 
 
 def as_text(result: Result, length_unit: units.LengthUnit = "NM") -> str:
     """Write one result. A length that was solved for is rounded towards the safe side."""
-    is_solved = "risk" in result.figures
+    is_solved = result._is_solved
     rounding = decimal.ROUND_FLOOR if result.calibration else decimal.ROUND_CEILING
 
     def main(quantity: Quantity) -> str:
@@ -33,18 +33,13 @@ def as_text(result: Result, length_unit: units.LengthUnit = "NM") -> str:
         rows.insert(0, ["with 95% confidence" if is_solved else "95% upper bound", main(result.upper_bound)])
     rows += [[f"if {name}", main(value)] for name, value in result.families.items()]
     for name, value in result.figures.items():
-        if name == "on_either_side":
+        if name == EITHER_SIDE:
             rows.append([_label(name), main(value)])
         elif name != "beyond":
             rows.append([_label(name), _length(value, length_unit) if name == "separation" else str(value)])
     if result.target:
         rows.append(["target", str(result.target)])
-    if (margin := result.margin) and math.isfinite(margin.log10):
-        side = "under" if margin.log10 >= 0 else "over"
-        subject = "the bound is " if result.upper_bound else ""
-        rows.append(["margin", f"{subject}a factor of {digits(abs(margin.log10), 3)} {side} the target"])
-    if result.verdict and not (is_solved and result.verdict == "met"):
-        rows.append(["verdict", result.verdict])
+    rows += result._margin_rows + result._verdict_rows * (not (is_solved and result.verdict == "met"))
     which = "  (the least favourable of the fits)" if result.fits else ""
     parts = [f"{result.title}: {main(result.result)}{which}", table(rows, text_columns=2) if rows else ""]
     evidence = _evidence(result.evidence, length_unit) if result.evidence else ""
@@ -52,21 +47,14 @@ def as_text(result: Result, length_unit: units.LengthUnit = "NM") -> str:
 
 
 def _evidence(evidence: Evidence, length_unit: units.LengthUnit) -> str:
-    rows = []
-    if evidence.largest_deviation:
-        rows.append(["largest deviation", _length(evidence.largest_deviation, length_unit)])
-    if evidence.units and evidence.unit_of_evidence:
-        rows.append(
-            ["the tail rests on", f"{evidence.tail_units} of {counted(evidence.units, evidence.unit_of_evidence)}"]
-        )
-    rows += [["and on events", words] for words in evidence.events]
-    rows += [[f"risk without {quoted(flight)}", str(risk)] for flight, risk in evidence.without_flight.items()]
+    largest = evidence.largest_deviation
+    rows = ([["largest deviation", _length(largest, length_unit)]] if largest else []) + evidence._rows(quoted)
     return "Evidence\n" + table(rows, text_columns=2) if rows else ""
 
 
 def report_sweep(results: Sequence[Result], form: str, length_unit: units.LengthUnit) -> None:
     first = results[0]
-    # A doubt can arise at many points, and is told once.
+    # A warning can arise at many points, and is told once.
     warnings = [*first.warnings]
     warnings += {n.code: n for r in results for n in r.warnings if n.code not in {w.code for w in warnings}}.values()
     if form == "json":
@@ -130,8 +118,7 @@ def _label(name: str) -> str:
 
 def _length(quantity: Quantity, unit: units.LengthUnit, rounding: str = decimal.ROUND_HALF_EVEN) -> str:
     def written(to: units.LengthUnit) -> str:
-        exact = f"{quantity.value * units.factor('NM', to):.12g}"
-        return f"{float(decimal.Context(prec=6, rounding=rounding).create_decimal(exact)):g} {to}"
+        return f"{units.rounded(quantity.value, to, 6, rounding):g} {to}"
 
     return written(unit) + ("" if unit == "NM" else f" ({written('NM')})")
 

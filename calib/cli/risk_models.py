@@ -3,7 +3,7 @@
 import inspect
 import re
 from collections.abc import Callable, Sequence
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Annotated, Any, get_args, get_origin
 
 import typer
 
@@ -11,13 +11,11 @@ import calib.risk
 from calib.cli.output import AsJson, Strict, insist_on_met
 from calib.cli.results import report, report_sweep
 from calib.core import units
-from calib.evidence.result import Result
+from calib.evidence.answer import Task
 from calib.parameters.calibration import load
 from calib.risk.ranges import is_range
-from calib.risk.risk_model import RiskModel
+from calib.risk.risk_model import EXAMPLES, RiskModel, solved
 from fitting.errors import InvalidInputError
-
-Task = Literal["risk", "separation", "accuracy"]
 
 _AsCsv = Annotated[bool, typer.Option("--csv", help="Print a CSV table.")]
 _SOLVED = {
@@ -36,7 +34,7 @@ def add_risk_models(risk: typer.Typer, separation: typer.Typer, accuracy: typer.
 
 def _help(metric: RiskModel[...], task: Task) -> str:
     """A risk model's docstring ends with an example for each task. Keep the one for this task."""
-    about, _, examples = inspect.cleandoc(metric.__doc__ or "").partition("\n\nExamples:\n")
+    about, _, examples = inspect.cleandoc(metric._function.__doc__ or "").partition(EXAMPLES)
     start = "calib risk " if task == "risk" else f"calib solve {task} "
     own = [one for one in re.split(r"(?<!\\)\n", examples) if one.lstrip().startswith(start)]
     return "\n".join([about + _SOLVED.get(task, ""), *["\n\b\nExample:"] * bool(own), *own])
@@ -56,18 +54,13 @@ def _command(metric: RiskModel[...], task: Task) -> Callable[..., None]:
             results = metric.sweep(**options)
             report_sweep(results, "json" if as_json else "csv" if as_csv else "text", unit)
         else:
-            answer: dict[Task, Callable[..., Result]] = {
-                "risk": metric,
-                "separation": metric.solve_separation,
-                "accuracy": metric.solve_accuracy,
-            }
-            results = [answer[task](**options)]
+            results = [solved(task, metric._name, metric._pose(**options))]
             report(results[0], as_json, unit)
         if strict:
             insist_on_met([result.verdict for result in results])
 
     hidden = {"risk": (), "separation": ("separation", "scenario", "times"), "accuracy": ("times",)}[task]
-    own = [p for p in inspect.signature(metric._pose).parameters.values() if p.name not in hidden]
+    own = [p for p in inspect.signature(metric).parameters.values() if p.name not in hidden]
     flags = {"strict": Strict, **({"as_csv": _AsCsv} if task == "risk" else {}), "as_json": AsJson}
     parameters = [
         *map(_as_option, own),

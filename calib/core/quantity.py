@@ -9,7 +9,22 @@ _LOWEST_LOG10 = -1e300
 
 @dataclass(frozen=True)
 class Quantity:
-    """A value and its unit, which is "1" for a probability. `log10` holds where `value` underflows to 0."""
+    """A positive value and its unit.
+
+    Attributes
+    ----------
+    log10 : float
+        It holds where `value` underflows to 0.
+    unit : str
+        Such as "NM" or "1/h". It is "1" for a probability.
+    value : float
+
+    Examples
+    --------
+    >>> tiny = Quantity(-1085.5, "1/h")
+    >>> tiny.value, str(tiny)
+    (0.0, '3.162e-1086 per h')
+    """
 
     log10: float
     unit: str

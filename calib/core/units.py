@@ -1,5 +1,6 @@
 """Reading lengths, speeds and times that carry their unit. Inside the package they are NM, kt and hours."""
 
+import decimal
 import math
 import re
 from collections.abc import Mapping
@@ -48,6 +49,12 @@ def factor(source: LengthUnit, target: LengthUnit) -> float:
     return _METRES[source] / _METRES[target]
 
 
+def rounded(length_nm: float, unit: LengthUnit, digits: int, rounding: str) -> float:
+    """Return a length in a unit, to so many significant digits. `rounding` is a mode of `decimal`."""
+    exact = f"{length_nm * factor('NM', unit):.12g}"
+    return float(decimal.Context(prec=digits, rounding=rounding).create_decimal(exact))
+
+
 def length(text: object, name: str, sign: Sign = "positive", to: LengthUnit = "NM") -> float:
     """Read a length such as "0.3NM". `name` says in an error what it is the length of.
 
@@ -72,7 +79,7 @@ def number(text: object, name: str, sign: Sign = "any") -> float:
     """Read a number that has no unit."""
     value, unit = _split(text)
     if value is None or unit:
-        raise _refused(name, f'"{text}"; it must be a plain number, such as 0.5 or 1e-5.')
+        raise refused(name, f'"{text}"; it must be a plain number, such as 0.5 or 1e-5.')
     return _checked(value, text, name, sign)
 
 
@@ -80,7 +87,7 @@ def probability(text: object, name: str) -> float:
     """Read a probability above 0 and at most 1."""
     value = number(text, name, "positive")
     if value > 1:
-        raise _refused(name, f"{text}; it is a probability, so it must be at most 1.")
+        raise refused(name, f"{text}; it is a probability, so it must be at most 1.")
     return value
 
 
@@ -98,26 +105,26 @@ def _measure(text: object, name: str, sign: Sign, sizes: Mapping[str, float], sh
     value, unit = _split(text)
     units = f"{', '.join(shown[:-1])} or {shown[-1]}"
     if value is None:
-        raise _refused(name, f'"{text}"; it must be a number and a unit ({units}), such as 1.5{shown[0]}.')
+        raise refused(name, f'"{text}"; it must be a number and a unit ({units}), such as 1.5{shown[0]}.')
     if not unit and value != 0:  # zero is the same in every unit
-        raise _refused(name, f'"{text}", with no unit. Add {units}, as in {value:g}{shown[0]}.')
+        raise refused(name, f'"{text}", with no unit. Add {units}, as in {value:g}{shown[0]}.')
     if unit and unit.lower() not in sizes:
-        raise _refused(name, f'"{text}", and "{unit}" is not a unit for it. Use {units}.')
+        raise refused(name, f'"{text}", and "{unit}" is not a unit for it. Use {units}.')
     return _checked(value, text, name, sign) * sizes.get(unit.lower(), 1.0)
 
 
 def _checked(value: float, text: object, name: str, sign: Sign) -> float:
     if not math.isfinite(value) or abs(value) > _LARGEST:
-        raise _refused(name, f"{text}; its size must be at most {_LARGEST:g}.")
+        raise refused(name, f"{text}; its size must be at most {_LARGEST:g}.")
     if 0 < abs(value) < 1 / _LARGEST:
-        raise _refused(name, f"{text}; unless it is 0, its size must be at least {1 / _LARGEST:g}.")
+        raise refused(name, f"{text}; unless it is 0, its size must be at least {1 / _LARGEST:g}.")
     if sign == "positive" and value <= 0:
-        raise _refused(name, f"{text}; it must be greater than 0.")
+        raise refused(name, f"{text}; it must be greater than 0.")
     if sign == "not negative" and value < 0:
-        raise _refused(name, f"{text}; it cannot be negative.")
+        raise refused(name, f"{text}; it cannot be negative.")
     return value
 
 
-def _refused(name: str, fault: str) -> OptionError:
+def refused(name: str, fault: str) -> OptionError:
     """The name may be that of an option, which each interface words in its own way."""
     return OptionError("{name} is {fault}", name=name, fault=fault)

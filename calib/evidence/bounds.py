@@ -1,150 +1,118 @@
 """What a parameter file's uncertainty does to a risk: its upper bound, other families, and single flights."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from calib.core import units
 from calib.core.progress import tracked
-from calib.evidence.problem import RiskProblem
-from calib.evidence.variants import ModelVariant, distinct
-from calib.parameters.calibration import Calibration
-from calib.parameters.distributions import rescaled
-from calib.parameters.schema import Model
+from calib.evidence.variants import ModelVariant, distinct, variants_of
+from calib.parameters.distributions import distribution_of
+from calib.parameters.schema import Candidate, Model, ParameterFile
 from fitting.logspace import Floats
+
+# The logarithm of a risk, or of another quantity, at one separation or several.
+Measure = Callable[[ModelVariant], Floats]
 
 
 @dataclass(frozen=True)
 class Envelope:
-    """The highest log risk at each separation, and the cases that give it somewhere."""
+    """The highest log risk at each separation, and the variants that give it somewhere."""
 
     log_risk: Floats
     variants: list[ModelVariant]
 
 
-def has_bound(calibrations: Sequence[Calibration]) -> bool:
+def has_bound(files: Sequence[ParameterFile]) -> bool:
     """Say whether some model was fitted to data, and each that was has bounding models."""
-    files = [one._file for one in calibrations if one._file.data or one._file.uncertainty]
-    return bool(files) and all(
-        file.uncertainty and file.uncertainty.bounding_models and None not in _locations(Calibration(file))
-        for file in files
+    fitted = [file for file in files if file.data or file.uncertainty]
+    return bool(fitted) and all(
+        file.uncertainty and file.uncertainty.bounding_models and None not in _locations(file) for file in fitted
     )
 
 
-def upper_bound(problem: RiskProblem, variants: Sequence[ModelVariant], at: Floats) -> Envelope:
+def upper_bound(measure: Measure, variants: Sequence[ModelVariant]) -> Envelope:
     """Return the one-sided 95% bound.
 
     Each file in turn takes the worst of its bounding models, and then the worse end of its location's interval.
     To take several at their own 95% points at once errs on the safe side.
     """
-    envelope = _highest(problem, variants, at)
-    for calibration in distinct(problem.models):
-        if record := calibration._file.uncertainty:
-            for models_for in (_fixed(record.bounding_models, calibration), _moved(calibration)):
-                trials = [
-                    _with(variant, problem, calibration, model)
-                    for variant in envelope.variants
-                    for model in models_for(variant.models[problem.models.index(calibration)])
-                ]
-                envelope = _highest(problem, trials, at, envelope)
+    envelope = highest_of(measure, variants)
+    for file in distinct(variants[0].files):
+        if file.uncertainty:
+            trials = [one.using(file, model) for one in envelope.variants for model in file.uncertainty.bounding_models]
+            envelope = highest_of(measure, trials, envelope)
+            ends = [end for end in _locations(file) if end is not None]
+            trials = (
+                [one.moved(file, end) for one in envelope.variants for end in (min(ends), max(ends))] if ends else []
+            )
+            envelope = highest_of(measure, trials, envelope)
     return envelope
 
 
-def _highest(
-    problem: RiskProblem, variants: Sequence[ModelVariant], at: Floats, before: Envelope | None = None
-) -> Envelope:
-    risks = [problem.log_risk(variant.distributions, at) for variant in tracked(variants, "Bounding the risk")]
+def bound_on(file: ParameterFile, measure: Callable[[Model], Floats]) -> Floats | None:
+    """Return the bound on the logarithm of any quantity of a model in NM, if the file has one. It covers both fits."""
+    if not has_bound([file]):
+        return None
+    return upper_bound(lambda variant: measure(variant.models[0]), variants_of([file])).log_risk
+
+
+def log_bound_beyond(file: ParameterFile, distances: Floats) -> Floats | None:
+    """Return the bound on log P(|X| > distance), for distances in the file's unit."""
+    return bound_on(file, lambda model: distribution_of(model).log_beyond(distances * units.factor(file.unit, "NM")))
+
+
+def highest_of(measure: Measure, variants: Sequence[ModelVariant], before: Envelope | None = None) -> Envelope:
+    risks = [measure(variant) for variant in tracked(variants, "Bounding the risk")]
     heights = np.array([before.log_risk, *risks] if before else risks)
-    winners = (
-        [[*before.variants], *([variant] for variant in variants)] if before else [[variant] for variant in variants]
-    )
-    # Of equal risks the earlier stands, so that a change with no effect adds no case.
+    winners = [*([before.variants] if before else ()), *([variant] for variant in variants)]
+    # Of equal risks the earlier stands, so that a change with no effect adds no variant.
     chosen = np.unique(np.argmax(heights >= heights.max(axis=0) - 1e-9, axis=0))
     return Envelope(heights.max(axis=0), [variant for index in chosen for variant in winners[index]])
 
 
-def _fixed(models: Sequence[Model], calibration: Calibration) -> Callable[[Model], list[Model]]:
-    return lambda _: [_in_nm(model, calibration) for model in models]
-
-
-def _moved(calibration: Calibration) -> Callable[[Model], list[Model]]:
-    factor = units.factor(calibration.unit, "NM")
-    ends = [end * factor for end in _locations(calibration) if end is not None]
-    return lambda model: [
-        model.model_copy(update={"parameters": {**model.parameters, "mu": end}})
-        for end in ((min(ends), max(ends)) if ends else ())
-    ]
-
-
-def _locations(calibration: Calibration) -> list[float | None]:
-    file = calibration._file
+def _locations(file: ParameterFile) -> list[float | None]:
     return [*file.intervals.get("mu", ()), *(file.free_intervals or {}).get("mu", ())]
 
 
-def alternative_variants(problem: RiskProblem, variant: ModelVariant) -> dict[str, ModelVariant]:
-    """Return the case with each other family that the data do not reject, by the family's name."""
-    found = {}
-    for prefix, calibration in _numbered(problem):
-        file = calibration._file
-        for row in file.fit.candidates if file.fit and file.uncertainty else ():
-            if row.plausible and row.family != (file.free_model or file.model).family and (model := file.model_of(row)):
-                found[prefix + row.family] = _with(variant, problem, calibration, _in_nm(model, calibration))
-    return found
-
-
-def alternative_bound(problem: RiskProblem, variant: ModelVariant, at: Floats) -> Floats:
-    """Return the highest log risk that the bounding models of those families give."""
-    trials = _alternative_bounding_variants(problem, variant)
-    return _highest(problem, trials, at).log_risk if trials else np.full(len(at), -np.inf)
-
-
-def alternative_envelope(problem: RiskProblem, variant: ModelVariant, at: Floats) -> Envelope:
-    """Return the highest of the case, those families' fits and their bounding models."""
-    return _highest(
-        problem,
-        [variant, *alternative_variants(problem, variant).values(), *_alternative_bounding_variants(problem, variant)],
-        at,
-    )
-
-
-def _alternative_bounding_variants(problem: RiskProblem, variant: ModelVariant) -> list[ModelVariant]:
-    return [
-        _with(variant, problem, calibration, _in_nm(model, calibration))
-        for calibration in distinct(problem.models)
-        for row in (calibration._file.fit.candidates if calibration._file.fit else ())
-        for model in (row.bounding_models or () if row.plausible else ())
-    ]
-
-
-def variants_without_a_flight(problem: RiskProblem, variant: ModelVariant) -> dict[str, ModelVariant]:
-    """Return the case refitted without each influential flight, by the flight's label."""
+def alternative_variants(variant: ModelVariant) -> dict[str, ModelVariant]:
+    """Return the variant with each other family that the data do not reject, by the family's name."""
     return {
-        prefix + row.flight: _with(variant, problem, calibration, _in_nm(row.model, calibration))
-        for prefix, calibration in _numbered(problem)
-        for row in (calibration._file.uncertainty.left_out if calibration._file.uncertainty else ())
+        prefix + row.family: variant.using(file, model)
+        for prefix, file in _numbered(variant).items()
+        for row in _plausible(file)
+        if file.uncertainty and row.family != (file.free_model or file.model).family and (model := file.model_of(row))
     }
 
 
-def variant_with_noise(problem: RiskProblem, variant: ModelVariant) -> dict[str, ModelVariant]:
-    """Return the case with the sensor's noise left in every fit, if any had it taken out."""
-    noisy = [(one, model) for one in distinct(problem.models) if (model := one._file.measured_model)]
-    for calibration, model in noisy:
-        variant = _with(variant, problem, calibration, _in_nm(model, calibration))
+def alternative_bounding_variants(variant: ModelVariant) -> list[ModelVariant]:
+    """Return the variant with each bounding model of those families."""
+    rows = [(file, row) for file in distinct(variant.files) for row in _plausible(file)]
+    return [variant.using(file, model) for file, row in rows for model in row.bounding_models or ()]
+
+
+def _plausible(file: ParameterFile) -> list[Candidate]:
+    return [row for row in (file.fit.candidates if file.fit else ()) if row.plausible]
+
+
+def variants_without_a_flight(variant: ModelVariant) -> dict[str, ModelVariant]:
+    """Return the variant refitted without each influential flight, by the flight's label."""
+    return {
+        prefix + row.flight: variant.using(file, row.model)
+        for prefix, file in _numbered(variant).items()
+        for row in (file.uncertainty.left_out if file.uncertainty else ())
+    }
+
+
+def variant_with_noise(variant: ModelVariant) -> dict[str, ModelVariant]:
+    """Return the variant with the sensor's noise left in every fit, if any had it taken out."""
+    noisy = [(file, file.measured_model) for file in distinct(variant.files) if file.measured_model]
+    for file, model in noisy:
+        variant = variant.using(file, model)
     return {"with_sensor_noise": variant} if noisy else {}
 
 
-def _numbered(problem: RiskProblem) -> Iterator[tuple[str, Calibration]]:
-    calibrations = distinct(problem.models)
-    for number, calibration in enumerate(calibrations, start=1):
-        yield (f"model {number}: " if len(calibrations) > 1 else ""), calibration
-
-
-def _in_nm(model: Model, calibration: Calibration) -> Model:
-    return rescaled(model, units.factor(calibration.unit, "NM"))
-
-
-def _with(variant: ModelVariant, problem: RiskProblem, calibration: Calibration, model: Model) -> ModelVariant:
-    """Put a model wherever the calibration is used."""
-    places = zip(problem.models, variant.models, strict=True)
-    return replace(variant, models=tuple(model if one == calibration else own for one, own in places))
+def _numbered(variant: ModelVariant) -> dict[str, ParameterFile]:
+    files = distinct(variant.files)
+    return {f"model {number}: " * (len(files) > 1): file for number, file in enumerate(files, start=1)}

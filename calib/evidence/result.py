@@ -1,13 +1,19 @@
 """What every risk calculation returns."""
 
-from dataclasses import dataclass, field
-from typing import Any, Literal
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
 
-from calib.core.notice import Notice, warnings_as_json
-from calib.core.quantity import Quantity
-from calib.parameters.calibration import Calibration, models_in_nm
+from calib.core.notice import Notice, blocking, warnings_as_json
+from calib.core.plain_text import counted
+from calib.core.quantity import Quantity, digits
+from calib.core.warning_table import RISK
+from calib.evidence.verdict import Verdict, with_warnings
+from calib.parameters.calibration import Calibration
+from calib.parameters.distributions import models_in_nm
 
-Verdict = Literal["met", "not met", "not shown"]
+EITHER_SIDE = "on_either_side"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,14 +29,50 @@ class Evidence:
     # In words, for each model that was fitted with reported events.
     events: tuple[str, ...] = ()
 
+    def _rows(self, written: Callable[[str], str]) -> list[list[str]]:
+        """Return the rows of a table. `written` makes a flight's label fit into it."""
+        rows = []
+        if self.units and self.unit_of_evidence:
+            rows.append(["the tail rests on", f"{self.tail_units} of {counted(self.units, self.unit_of_evidence)}"])
+        rows += [["and on events", words] for words in self.events]
+        return rows + [[f"risk without {written(flight)}", str(risk)] for flight, risk in self.without_flight.items()]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """A risk, or a length that was solved for. Lengths are in NM.
 
-    `fits` holds the result of each constrained and free fit, where there are both; `result` is the least
-    favourable. `families` holds that of each other family that the data do not reject. `margin` is the target
-    over the risk's upper bound, or over the risk if it has none. `figures` holds what else the risk model gives.
+    Attributes
+    ----------
+    metric, title : str
+        The risk model's name, and what the result is in words.
+    result : Quantity
+        The estimate under the least favourable of the fits. `value`, `log10` and `unit` are its parts.
+    upper_bound : Quantity or None
+        The one-sided 95% bound, if the model carries its uncertainty. `upper` is its value.
+    fits, families : dict of str to Quantity
+        The result of the constrained and the free fit, and of each other family that the data do not reject.
+    evidence : Evidence or None
+        What a result from data rests on.
+    target, margin : Quantity or None
+        The margin is the target over the risk's upper bound, or over the risk if it has none.
+    verdict : {"met", "not met", "not shown"} or None
+        None without a target. `blocked_by` names the warnings that keep it from being met.
+    figures : dict of str to Quantity
+        What else the risk model gives.
+    inputs : dict of str to str
+        Every input, defaults too.
+    warnings : tuple of Notice
+        Those of the models, and those of the risk itself.
+    calibration : Calibration or None
+        The model that was solved for: the worst case, or the first model scaled to the largest error.
+
+    Examples
+    --------
+    >>> import calib
+    >>> risk = calib.risk.overlap("laplace:sigma=1NM", separation="8NM", size="0.03NM", tls=1e-5)
+    >>> print(risk.result, risk.verdict)
+    3.189e-6 met
     """
 
     metric: str
@@ -46,7 +88,6 @@ class Result:
     figures: dict[str, Quantity] = field(default_factory=dict)
     inputs: dict[str, str] = field(default_factory=dict)
     warnings: tuple[Notice, ...] = ()
-    # The model that was solved for: the worst case, or the first model scaled to the largest error.
     calibration: Calibration | None = None
 
     @property
@@ -70,6 +111,31 @@ class Result:
         """
         return self.upper_bound.value if self.upper_bound else None
 
+    @property
+    def blocked_by(self) -> tuple[str, ...]:
+        """The codes of the warnings that keep the verdict from being met."""
+        return blocking(self.warnings, RISK) if self.verdict else ()
+
+    @property
+    def _is_solved(self) -> bool:
+        return "risk" in self.figures
+
+    def _warned(self, *more: Notice) -> "Result":
+        verdict = self.verdict and with_warnings(self.verdict, RISK, more)
+        return replace(self, verdict=verdict, warnings=(*self.warnings, *more))
+
+    @property
+    def _margin_rows(self) -> list[list[str]]:
+        if not ((margin := self.margin) and math.isfinite(margin.log10)):
+            return []
+        subject, side = "the bound is " * bool(self.upper_bound), "under" if margin.log10 >= 0 else "over"
+        return [["margin", f"{subject}a factor of {digits(abs(margin.log10), 3)} {side} the target"]]
+
+    @property
+    def _verdict_rows(self) -> list[list[str]]:
+        rows = [["verdict", self.verdict or ""], ["met is blocked by", ", ".join(self.blocked_by)]]
+        return [row for row in rows if row[1]]
+
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
         content = {
@@ -83,10 +149,11 @@ class Result:
             "fits": self.fits,
             "families": self.families,
             "evidence": self.evidence and vars(self.evidence),
-            "model": self.calibration and _in_nm(self.calibration),
+            "model": self.calibration and models_in_nm(self.calibration._file)["model"].model_dump(exclude_none=True),
         }
         return {
             **{name: _plain(value) for name, value in content.items() if value},
+            **({"blocked_by": list(self.blocked_by)} if self.verdict else {}),
             "inputs": self.inputs,
             "warnings": warnings_as_json(self.warnings),
         }
@@ -98,7 +165,3 @@ def _plain(value: object) -> object:
     if isinstance(value, tuple):
         return list(value)
     return value.to_dict() if isinstance(value, Quantity) else value
-
-
-def _in_nm(calibration: Calibration) -> dict[str, Any]:
-    return models_in_nm(calibration)["model"].model_dump(exclude_none=True)

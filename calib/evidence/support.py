@@ -13,43 +13,19 @@ from calib.evidence.bounds import has_bound
 from calib.evidence.problem import RiskProblem
 from calib.evidence.result import Evidence
 from calib.evidence.variants import ModelVariant, distinct, is_estimated
-from calib.parameters.calibration import Calibration
 from calib.parameters.data_text import events_in_words
 from calib.parameters.expected import seen_up_to
+from calib.parameters.schema import ParameterFile
 
-# With one of these warnings on a model, a small number is no demonstration.
-BARS_TO_MET = frozenset(
-    {
-        "altimetry-estimated",
-        "bound-not-trusted",
-        "box-core-is-worse",
-        "families-not-compared",
-        "family-rejected",
-        "flights-left-out",
-        "histogram-flights-unknown",
-        "interval-cut-by-bound",
-        "ledger-missing",
-        "listed-twice",
-        "nearest-level",
-        "no-altimetry-error",
-        "overbound-range",
-        "power-tail",
-        "scaled-from-fit",
-        "selected-level",
-        "streamed-without-flights",
-        "tail-underfit",
-        "truncated-data",
-    }
-)
 _FLIGHTS_SHOWN = 3
 
 
 def evidence_for(problem: RiskProblem, risk: Quantity, without: Mapping[str, Quantity]) -> Evidence | None:
     """Of several files, each figure is that of the weakest."""
-    files = [one._file for one in distinct(problem.models) if one._file.data]
+    files = [file for file in distinct(problem.models) if file.data]
     if not files:
         return None
-    largest = _largest_deviation(problem)
+    largest = problem.largest_deviation
     weakest = min((f.uncertainty for f in files if f.uncertainty), key=lambda u: u.tail_units, default=None)
     furthest = sorted(without, key=lambda flight: -abs(without[flight].log10 - risk.log10))[:_FLIGHTS_SHOWN]
     return Evidence(
@@ -68,7 +44,7 @@ def warn_of_evidence(problem: RiskProblem, separation: float) -> list[Notice]:
     notices = []
     if not has_bound(problem.models):
         notices.append(warning("point-estimate"))
-    largest = _largest_deviation(problem)
+    largest = problem.largest_deviation
     if largest and largest < separation and not problem.over_time:
         unit = problem.models[0].unit
         seen, asked = (length * units.factor("NM", unit) for length in (largest, separation))
@@ -82,15 +58,13 @@ def warn_of_evidence(problem: RiskProblem, separation: float) -> list[Notice]:
 
 def warn_of_unseen_tail(problem: RiskProblem, variant: ModelVariant, separation: float) -> list[Notice]:
     """Say what a verdict of met assumes: that no flights too rare for the sample stray as far as the separation."""
-    counts = [_units_that_would_show(one, separation) for one in problem.models[:2]]
+    counts = [_clusters_that_would_show(one, separation) for one in problem.models[:2]]
     if problem.safe_separation or not (separation and any(counts) and problem.target):
         return []
     stray = fitting.distribution("laplace", sigma=math.sqrt(2) * separation)
     shares = [-math.expm1(math.log(0.05) / count) if count else 0.0 for count in counts]
-    aircraft = [
-        fitting.mixture([(1 - share, distribution), (share, stray)])
-        for share, distribution in zip(shares, variant.distributions, strict=False)
-    ]
+    pairs = zip(shares, variant.distributions, strict=False)
+    aircraft = [fitting.mixture([(1 - share, own), (share, stray)]) for share, own in pairs]
     log_risk = problem.log_risk([*aircraft, *variant.distributions[2:]], np.array([separation]))[0]
     if log_risk <= math.log(problem.target):
         return []
@@ -102,17 +76,11 @@ def warn_of_unseen_tail(problem: RiskProblem, variant: ModelVariant, separation:
     return [warning("unseen-tail", message)]
 
 
-def _units_that_would_show(calibration: Calibration, distance: float) -> float:
-    """Return how many independent units would have shown a deviation of this many NM."""
-    file, asked = calibration._file, distance * units.factor("NM", calibration.unit)
+def _clusters_that_would_show(file: ParameterFile, distance: float) -> float:
+    """Return how many clusters would have shown a deviation of this many NM."""
+    asked = distance * units.factor("NM", file.unit)
     if not (file.uncertainty and file.data):
         return 0.0
     events = file.data.events
     reported = events.trials if events and events.threshold <= asked else 0.0
     return file.uncertainty.units * (asked <= seen_up_to(file.data)) + reported
-
-
-def _largest_deviation(problem: RiskProblem) -> float | None:
-    """Return it in NM, for the aircraft whose data reach least far on the separated axis."""
-    data = [(model._file.data, model.unit) for model in problem.models[:2]]
-    return min((row.largest * units.factor(unit, "NM") for row, unit in data if row and row.largest), default=None)

@@ -1,22 +1,22 @@
-"""The fits under which a question is answered: a constraint must never hide the free fit's risk."""
+"""The fits under which a problem is answered: a constraint must never hide the free fit's risk."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
-from calib.core.notice import Notice, labelled
-from calib.parameters.calibration import Calibration, models_in_nm
-from calib.parameters.distributions import distribution_of, rescaled
+from calib.core import units
+from calib.parameters.distributions import distribution_of, in_nm, models_in_nm, rescaled
 from calib.parameters.inline import write_inline
-from calib.parameters.schema import Model
+from calib.parameters.schema import Model, ParameterFile
 from fitting.distributions.mixture import Distribution
 
 
 @dataclass(frozen=True)
 class ModelVariant:
-    """One choice of constrained or free fit for each model, in NM."""
+    """One model for each of a problem's files, in NM: a constrained or free fit, a bounding model or an alternative."""
 
     name: str
+    files: Sequence[ParameterFile]
     models: tuple[Model, ...]
     # On the errors of the two aircraft, and not on their biases.
     factor: float = 1.0
@@ -32,42 +32,47 @@ class ModelVariant:
     def scaled(self, factor: float) -> "ModelVariant":
         return replace(self, factor=factor)
 
+    def using(self, file: ParameterFile, model: Model) -> "ModelVariant":
+        """Put one of a file's models wherever the file is used."""
+        return self._with(file, in_nm(model, file.unit))
 
-def variants_of(calibrations: Sequence[Calibration]) -> list[ModelVariant]:
-    """Return every combination. Two aircraft of one calibration take the same fit."""
-    different = distinct(calibrations)
-    fits = [models_in_nm(calibration) for calibration in different]
+    def moved(self, file: ParameterFile, mu: float) -> "ModelVariant":
+        """Give a file's model another location, in the file's unit."""
+        model = self.models[self.files.index(file)]
+        parameters = {**model.parameters, "mu": mu * units.factor(file.unit, "NM")}
+        return self._with(file, model.model_copy(update={"parameters": parameters}))
+
+    def _with(self, file: ParameterFile, model: Model) -> "ModelVariant":
+        places = zip(self.files, self.models, strict=True)
+        return replace(self, models=tuple(model if one == file else own for one, own in places))
+
+
+def variants_of(files: Sequence[ParameterFile]) -> list[ModelVariant]:
+    """Return every combination of fits. Two aircraft of one file take the same. The last has every free fit."""
+    different = distinct(files)
+    fits = [models_in_nm(file) for file in different]
     variants = []
     for names in product(*fits):
         chosen = [own[name] for own, name in zip(fits, names, strict=True)]
         label = " and ".join(name for name in names if name != "model")
-        variants.append(ModelVariant(label, tuple(chosen[different.index(one)] for one in calibrations)))
+        variants.append(ModelVariant(label, files, tuple(chosen[different.index(file)] for file in files)))
     return variants
 
 
-def is_estimated(calibrations: Sequence[Calibration]) -> bool:
-    return any(calibration._file.data for calibration in calibrations)
+def is_estimated(files: Sequence[ParameterFile]) -> bool:
+    return any(file.data for file in files)
 
 
-def described(calibrations: Sequence[Calibration]) -> dict[str, str]:
+def described(files: Sequence[ParameterFile]) -> dict[str, str]:
     """Return the models as inline text, for the list of inputs."""
-    different = distinct(calibrations)
-    lines = {}
-    for number, calibration in enumerate(different, start=1):
-        label = "model" if len(different) == 1 else f"model {number}"
-        for prefix, model in (("", calibration._file.model), ("free ", calibration._file.free_model)):
-            if model:
-                lines[prefix + label] = write_inline(model, calibration.unit)
-    return lines
+    different = distinct(files)
+    return {
+        f"{prefix}model" + f" {number}" * (len(different) > 1): write_inline(model, file.unit)
+        for number, file in enumerate(different, start=1)
+        for prefix, model in (("", file.model), ("free ", file.free_model))
+        if model
+    }
 
 
-def carried_warnings(calibrations: Sequence[Calibration]) -> list[Notice]:
-    """Return the warnings of the fits: whoever reads the risk may never have seen the fit."""
-    different = distinct(calibrations)
-    if len(different) == 1:
-        return list(different[0].warnings)
-    return [notice for number, one in enumerate(different, 1) for notice in labelled(f"Model {number}", one.warnings)]
-
-
-def distinct(calibrations: Sequence[Calibration]) -> list[Calibration]:
-    return [one for index, one in enumerate(calibrations) if one not in calibrations[:index]]
+def distinct(files: Sequence[ParameterFile]) -> list[ParameterFile]:
+    return [one for index, one in enumerate(files) if one not in files[:index]]

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from calib.core import units
 from calib.core.notice import Notice
 from calib.core.records import notices_of
-from calib.parameters.distributions import distribution_of, rescaled
+from calib.parameters.distributions import distribution_of
 from calib.parameters.inline import read_inline, write_inline
-from calib.parameters.schema import Model, ParameterFile
+from calib.parameters.schema import ParameterFile
 from calib.parameters.storage import as_json, read_file, write_file
 from calib.parameters.text import summary
 from fitting.distributions.mixture import Distribution
@@ -25,7 +25,26 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Calibration:
-    """A deviation model. Get one from `calib.fit` or `calib.load`; printing it gives the fit's report."""
+    """A deviation model. Get one from `calib.fit` or `calib.load`; printing it gives the fit's report.
+
+    Attributes
+    ----------
+    family : str
+    parameters, intervals : dict
+        The values and their 95% intervals, with lengths in `unit`.
+    offsets : dict of float to float
+    unit : {"NM", "ft", "m", "km"}
+    distribution : fitting.Distribution
+    free : Calibration or None
+        The unconstrained fit, where a limit moved this one.
+    warnings : tuple of Notice
+
+    Examples
+    --------
+    >>> model = load("laplace:sigma=100ft")
+    >>> model.family, model.unit, round(model.distribution.std())
+    ('laplace', 'ft', 100)
+    """
 
     _file: ParameterFile
 
@@ -141,6 +160,17 @@ ModelSource: TypeAlias = Calibration | str | os.PathLike[str]
 def load(model: ModelSource) -> Calibration:
     """Read a parameter file, or a model written inline.
 
+    Parameters
+    ----------
+    model : Calibration, path or str
+        A parameter file of any release, or text such as "gauss:sigma=1NM". A calibration is returned as it is.
+
+    Returns
+    -------
+    Calibration
+
+    Examples
+    --------
     >>> load("ged:k=1.4,sigma=0.3NM").parameters
     {'mu': 0.0, 'k': 1.4, 'sigma': 0.3}
     """
@@ -157,8 +187,6 @@ def load(model: ModelSource) -> Calibration:
     return Calibration(read_file(Path(model)))
 
 
-def models_in_nm(calibration: Calibration) -> dict[str, Model]:
-    """Return the model as "model", or as "constrained" beside "free", with lengths in NM."""
-    file = calibration._file
-    models = {"constrained": file.model, "free": file.free_model} if file.free_model else {"model": file.model}
-    return {name: rescaled(model, units.factor(file.unit, "NM")) for name, model in models.items()}
+def file_of(model: ModelSource) -> ParameterFile:
+    """Return what a model holds, which is what the stages pass to each other."""
+    return load(model)._file

@@ -1,6 +1,7 @@
 """From a stored model to its distribution, and to the same model in other lengths."""
 
-from calib.parameters.schema import Member, Model
+from calib.core import units
+from calib.parameters.schema import Member, Model, ParameterFile
 from fitting.distributions.mixture import Distribution, mixture, shifted
 from fitting.families import family_named
 
@@ -46,3 +47,13 @@ def rescaled(model: Model, factor: float, *, location_too: bool = True) -> Model
         members = [group.model.model_copy(update=changes(group.model)) for group in model.altimetry]
         update["altimetry"] = [g.model_copy(update={"model": m}) for g, m in zip(model.altimetry, members, strict=True)]
     return model.model_copy(update=update)
+
+
+def in_nm(model: Model, unit: units.LengthUnit) -> Model:
+    return rescaled(model, units.factor(unit, "NM"))
+
+
+def models_in_nm(file: ParameterFile) -> dict[str, Model]:
+    """Return the model as "model", or as "constrained" beside "free", with lengths in NM."""
+    models = {"constrained": file.model, "free": file.free_model} if file.free_model else {"model": file.model}
+    return {name: in_nm(model, file.unit) for name, model in models.items()}

@@ -6,9 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, JsonValue, model_validator
 
-from calib.core.records import Count, Positive, Record
-from calib.core.records import Input as Input
-from calib.core.records import WarningRecord as WarningRecord
+from calib.core.records import Count, Input as Input, Positive, Record, WarningRecord as WarningRecord
 from calib.core.units import LengthUnit
 from calib.parameters.ledger import Ledger
 from fitting.families import FAMILIES, family_named

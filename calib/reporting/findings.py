@@ -1,41 +1,31 @@
-"""Everything that a report shows. The report computes no verdict of its own."""
+"""Everything that a report shows. The report decides nothing and solves nothing."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING
 
 from calib.assessment.compliance.result import Check
+from calib.core.messages import Interface
+from calib.core.notice import Notice
 from calib.core.records import Input
-from calib.evidence.result import Result
+from calib.evidence.answer import Answer
 from calib.parameters.calibration import Calibration
-from calib.risk.risk_model import RiskModel
 
 if TYPE_CHECKING:
     from calib.tracks.result import TrackDeviations
 
 
 @dataclass(frozen=True, kw_only=True)
-class Answer:
-    """A risk, or a separation or accuracy that was solved for."""
-
-    name: str
-    task: Literal["risk", "separation", "accuracy"]
-    metric: RiskModel[...]
-    # The metric's keywords, models included, so that a figure can sweep the same question.
-    options: Mapping[str, Any]
-    result: Result | None
-    # Why there is no result, such as that no separation meets the target.
-    failure: str | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
 class Findings:
     title: str
     calibration: Calibration
+    # How the reader gives an option, for the remedies.
+    interface: Interface = "python"
     description: str = ""
     is_simulated: bool = False
     checks: tuple[Check, ...] = ()
     answers: tuple[Answer, ...] = ()
+    # Those of the study, beside the model's and the results'.
+    warnings: tuple[Notice, ...] = ()
     # The analyst's own, in words.
     assumptions: tuple[str, ...] = ()
     tracks: "TrackDeviations | None" = None

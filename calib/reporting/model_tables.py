@@ -1,9 +1,8 @@
-"""The tables about the model: its parameters, its rivals and its limits."""
+"""The tables about the model: its parameters, the alternative families and its limits."""
 
 import math
 
-from calib.assessment.compliance.result import Check, _columns, withheld
-from calib.core.plain_text import counted
+from calib.assessment.compliance.result import Check, columns_of, notes_on
 from calib.core.quantity import digits
 from calib.parameters.altimetry_text import _LABELS, _cells, _inline, moments_of, parts_of
 from calib.parameters.data_text import in_digits
@@ -121,19 +120,10 @@ def limits(file: ParameterFile) -> list[Table]:
 
 def of_check(check: Check, number: int) -> Table:
     noun = check.independent_unit
-    rows = [_columns(limit, noun) for limit in check.limits]
+    rows = [columns_of(limit, noun) for limit in check.limits]
     head = list(dict.fromkeys(name for row in rows for name in row))
     notes = [f"Applies to: {check.applies_to.rstrip('.')}."] if check.applies_to else []
-    if noun:
-        notes.append(
-            f"Lower and upper are one-sided {check.confidence:.0%} bounds. They decide the verdict, not the model."
-        )
-        notes += withheld(check)
-        notes += [
-            f"To show {limit.name} takes at least {counted(limit.more_units, f'more {noun}')}, with no point there."
-            for limit in check.limits
-            if limit.more_units
-        ]
+    notes += [note[0].upper() + note[1:] for note in notes_on(check)]
     caption = f"{check.specification}, judged on the {'data' if noun else 'model'}: {check.verdict}"
     cells = [[row.get(name, "") for name in head] for row in rows]
     return Table(f"check-{number}", caption, head, cells, " ".join(notes), text_columns=2)

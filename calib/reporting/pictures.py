@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from calib.core.files.figures import figure_bytes
+from calib.evidence.answer import Answer
 from calib.reporting.figures import constraint, density, exceedance, qq, risk, tracks
 from calib.reporting.figures.style import new_figure
 from calib.reporting.findings import Findings
-from calib.reporting.outcomes import Outcome
 from fitting.errors import InvalidInputError, NoSolutionError
 
 
@@ -27,7 +27,7 @@ class Picture:
     files: dict[str, bytes] = field(default_factory=dict)
 
 
-def draw_all(findings: Findings, outcomes: Sequence[Outcome], formats: Sequence[str]) -> dict[str, Picture]:
+def draw_all(findings: Findings, formats: Sequence[str]) -> dict[str, Picture]:
     """Return the pictures by file name. That of the n-th answer is risk-n."""
     file, pictures = findings.calibration._file, {}
 
@@ -53,10 +53,11 @@ def draw_all(findings: Findings, outcomes: Sequence[Outcome], formats: Sequence[
         if findings.tracks:
             along = partial(tracks.draw_along, findings.tracks)
             add("along-route", "Along the routes", tracks.ALONG_CAPTION, along, "png")
-        for alike in _by_problem(outcomes):
-            answer, results = alike[0].answer, [one.at_separation for one in alike if one.at_separation]
-            curve = partial(_on_new_figure, risk.draw, answer, results)
-            add(f"risk-{alike[0].number}", risk.TITLE, risk.caption(answer), curve)
+        for number, alike in _by_problem(findings.answers).items():
+            curve = partial(
+                _on_new_figure, risk.draw, alike[0], [one.at_separation for one in alike if one.at_separation]
+            )
+            add(f"risk-{number}", risk.TITLE, risk.caption(alike[0]), curve)
     return pictures
 
 
@@ -66,18 +67,10 @@ def _on_new_figure(draw: Callable[..., Axes], *arguments: object) -> Figure:
     return figure
 
 
-def _by_problem(outcomes: Sequence[Outcome]) -> list[list[Outcome]]:
-    """Answers that differ only in their separation share a curve."""
-    groups: list[tuple[object, list[Outcome]]] = []
-    for outcome in outcomes:
-        answer = outcome.answer
-        try:
-            answer.metric._pose(**answer.options)
-        except (InvalidInputError, NoSolutionError):  # the answer's failure says why
-            continue
-        key = answer.metric, {name: value for name, value in answer.options.items() if name != "separation"}
-        if group := next((group for known, group in groups if known == key), None):
-            group.append(outcome)
-        else:
-            groups.append((key, [outcome]))
-    return [group for _, group in groups]
+def _by_problem(answers: Sequence[Answer]) -> dict[int, list[Answer]]:
+    """Answers that differ only in their separation share a curve, which has the number of the first."""
+    keys = [(one.metric, {**one.options, "separation": None}) for one in answers]
+    groups: dict[int, list[Answer]] = {}
+    for answer, key in zip(answers, keys, strict=True):
+        groups.setdefault(keys.index(key) + 1, []).append(answer)
+    return groups

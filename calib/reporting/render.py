@@ -8,10 +8,10 @@ from importlib.resources import files
 from calib.core.plain_text import quoted
 from calib.reporting import data_tables, headlines, model_tables, risk_tables
 from calib.reporting.findings import Findings
-from calib.reporting.outcomes import outcomes_of
 from calib.reporting.pictures import draw_all
 from calib.reporting.provenance import provenance
 from calib.reporting.templating import environment
+from calib.reporting.warning_list import besides, listed, of_first_screen
 from fitting.errors import InvalidInputError
 
 PAGE = "report.html"
@@ -27,23 +27,23 @@ def check_formats(figure_formats: Sequence[str]) -> None:
 def report_files(findings: Findings, figure_formats: Sequence[str] = ()) -> dict[str, bytes]:
     """Return "report.html", and each figure as "figures/density.png" and the like. No name holds a user's text."""
     check_formats(figure_formats)
-    file, outcomes = findings.calibration._file, outcomes_of(findings)
-    pictures, cautions = draw_all(findings, outcomes, figure_formats), headlines.cautions(findings, outcomes)
+    file, first = findings.calibration._file, of_first_screen(findings)
+    pictures, interface = draw_all(findings, figure_formats), findings.interface
     css = files("calib.reporting").joinpath("templates/report.css").read_text(encoding="utf-8")
     answers = [
         {
-            "number": one.number,
-            "headline": headlines.of_outcome(one),
-            "tables": risk_tables.in_detail(one),
-            "cautions": headlines.further_cautions(one.warnings, cautions),
+            "number": number,
+            "headline": headlines.of_answer(one, interface),
+            "tables": risk_tables.in_detail(one, number),
+            "warnings": listed(besides(one.warnings, first), interface),
         }
-        for one in outcomes
+        for number, one in enumerate(findings.answers, start=1)
     ]
     checks = [
         {
             "headline": headlines.of_check(check),
             "table": model_tables.of_check(check, number),
-            "cautions": headlines.further_cautions(check.warnings, cautions),
+            "warnings": listed(besides(check.warnings, first), interface),
         }
         for number, check in enumerate(findings.checks, start=1)
     ]
@@ -54,7 +54,7 @@ def report_files(findings: Findings, figure_formats: Sequence[str] = ()) -> dict
         "comparison": model_tables.comparison(file),
         "limits": model_tables.limits(file),
         "flights": data_tables.tail_flights(file),
-        "inputs": [table for one in outcomes for table in risk_tables.inputs(one)],
+        "inputs": risk_tables.inputs(findings.answers),
         "provenance": provenance(findings),
     }
     page = environment().get_template(PAGE)
@@ -63,7 +63,7 @@ def report_files(findings: Findings, figure_formats: Sequence[str] = ()) -> dict
         file=file,
         answers=answers,
         checks=checks,
-        cautions=cautions,
+        warnings=listed(first, interface),
         tables=tables,
         pictures=pictures,
         css=css,

@@ -4,43 +4,50 @@ import numpy as np
 
 from calib.core import units
 from calib.core.quantity import Quantity
-from calib.evidence.bounds import has_bound, upper_bound
-from calib.evidence.problem import RiskProblem
+from calib.core.records import notices_of
+from calib.evidence.bounds import bound_on
 from calib.evidence.result import Result
-from calib.evidence.variants import carried_warnings, described, variants_of
-from calib.parameters.calibration import ModelSource, load
+from calib.evidence.variants import described
+from calib.parameters.calibration import ModelSource, file_of
+from calib.parameters.distributions import distribution_of, in_nm, models_in_nm
 
 
 def evaluate(model: ModelSource, *, at: str) -> Result:
-    """Return P(|X| > |at|) as the result, and the density at `at`. Of two fits, each is the larger."""
-    calibration, x = load(model), units.length(at, "at", "any")
-    variants = variants_of([calibration])
-    distributions = {variant.name: variant.distributions[0] for variant in variants}
-    beyond = {
-        name: Quantity._from_log(float(distribution.log_beyond(abs(x)))) for name, distribution in distributions.items()
-    }
-    log_density = max(float(distribution.logpdf(x)) for distribution in distributions.values())
+    """Return a model's tail and density at one distance. Of two fits, each is the larger.
+
+    Parameters
+    ----------
+    model : Calibration, path or str
+        A model, a parameter file, or inline text.
+    at : str
+        The distance, such as "2NM".
+
+    Returns
+    -------
+    Result
+        P(|X| > |at|) as the result, with its bound. `figures` also has the `density` at `at`.
+
+    Examples
+    --------
+    >>> round(evaluate("gauss:sigma=1NM", at="1.96NM").value, 4)
+    0.05
+    """
+    file, x = file_of(model), units.length(at, "at", "any")
+    distributions = {name: distribution_of(one) for name, one in models_in_nm(file).items()}
+    beyond = {name: Quantity._from_log(float(one.log_beyond(abs(x)))) for name, one in distributions.items()}
+    log_density = max(float(one.logpdf(x)) for one in distributions.values())
     # Past its reach a light tail is still above zero. Only the centre of a hollow density is truly zero.
-    is_hole = log_density == -np.inf and x == variants[0].models[0].parameters["mu"]
+    is_hole = log_density == -np.inf and x == in_nm(file.model, file.unit).parameters["mu"]
     density = Quantity._from_value(0.0, "1/NM") if is_hole else Quantity._from_log(log_density, "1/NM")
     largest = max(beyond.values(), key=lambda quantity: quantity.log10)
-    problem = RiskProblem(
-        title=f"Probability beyond {at} on either side",
-        unit="1",
-        models=[calibration],
-        log_risk=lambda distributions, distance: distributions[0].log_beyond(distance),
-        separation=at,
-        target=None,
-        inputs={},
-    )
-    bound = upper_bound(problem, variants, np.array([abs(x)])) if has_bound([calibration]) else None
+    bound = bound_on(file, lambda one: distribution_of(one).log_beyond(np.array([abs(x)])))
     return Result(
         metric="eval",
-        title=problem.title,
+        title=f"Probability beyond {at} on either side",
         result=largest,
-        upper_bound=Quantity._from_log(bound.log_risk[0]) if bound else None,
+        upper_bound=None if bound is None else Quantity._from_log(bound[0]),
         fits=beyond if len(beyond) > 1 else {},
         figures={"beyond": largest, "density": density},
-        inputs=described([calibration]),
-        warnings=tuple(carried_warnings([calibration])),
+        inputs=described([file]),
+        warnings=notices_of(file.warnings),
     )

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from calib.core import units
+from calib.core.messages import option
 from calib.core.notice import Notice, warning
 from calib.core.quantity import Quantity
 from calib.core.records import records_of
@@ -22,8 +23,6 @@ from fitting.families import family_named
 _FAMILY = family_named("ged-de")
 Values = dict[str, float]
 
-_ONE_FAMILY = warning("worst-case-of-one-family")
-
 
 def worst_case(
     *,
@@ -37,10 +36,29 @@ def worst_case(
 ) -> Result:
     """Maximise the overlap over the ged-de models that meet both RNP limits exactly.
 
-    `fix` may hold `k`, and `tail_scale` or `alpha`; a length that is a bare number is in NM.
-    The result's `calibration` can be saved as a parameter file.
+    Parameters
+    ----------
+    rnp, separation, size : str
+        The RNP value R, the distance between the routes, and the aircraft's wingspan.
+    fix : mapping, optional
+        It may hold `k`, and `tail_scale` or `alpha`. A length that is a bare number is in NM.
+    rnp_within, rnp_beyond : float
+        The share that lies within R, and the share that lies beyond 2R.
+    tls : float, optional
+        A target for the probability.
+
+    Returns
+    -------
+    Result
+        Its `calibration` can be saved as a parameter file.
+
+    Examples
+    --------
+    >>> worst = worst_case(rnp="1NM", separation="4NM", size="0.0321NM", fix={"k": 10, "tail_scale": "2NM"})
+    >>> worst.calibration.family
+    'ged-de'
     """
-    shares = units.number(rnp_within, "rnp-within"), units.number(rnp_beyond, "rnp-beyond")
+    shares = units.number(rnp_within, option("rnp_within")), units.number(rnp_beyond, option("rnp_beyond"))
     limits = Rnp(units.length(rnp, "rnp"), *shares)
     gap, extent = units.length(separation, "separation", "not negative"), units.length(size, "size")
     held = _held(fix or {})
@@ -53,16 +71,13 @@ def worst_case(
             f"beyond 2R, more than {limits.beyond:g}, so alpha would be negative. Both equalities need k >= "
             f"{smallest_k:.5g}."
         )
-    from calib.risk.rnp_search import (
-        LARGEST_K,
-        RnpSearch,
-    )  # scipy.optimize is slow to import, and other risks need none
+    from calib.risk.rnp_search import LARGEST_K, RnpSearch  # other risks need not wait for scipy.optimize
 
     search = RnpSearch(limits, held, gap, extent)
     values, box = search.worst(smallest_k), search.worst_box()
     if values is None:
         raise NoSolutionError(f"No ged-de model with {' and '.join(held)} as given meets both RNP limits exactly.")
-    notices, beside = [_ONE_FAMILY], {}
+    notices, beside = [warning("worst-case-of-one-family")], {}
     if box and search.height(box) > search.height(values) + 1e-2:
         beside["box_core"] = Quantity._from_log(search.height(box))
         model = write_inline(schema.Model(family=_FAMILY.name, parameters=box), "NM")

@@ -10,9 +10,16 @@ from calib.core import units
 from calib.core.notice import Notice, warning
 from calib.core.quantity import Quantity
 from calib.core.records import records_of
-from calib.evidence.bounds import Envelope, alternative_envelope, alternative_variants, has_bound, upper_bound
+from calib.evidence.bounds import (
+    Envelope,
+    alternative_bounding_variants,
+    alternative_variants,
+    has_bound,
+    highest_of,
+    upper_bound,
+)
 from calib.evidence.problem import RiskProblem, on_either_side, other_arrangements
-from calib.evidence.result import Result
+from calib.evidence.result import EITHER_SIDE, Result
 from calib.evidence.variants import ModelVariant, is_estimated, variants_of
 from calib.parameters.calibration import Calibration
 from calib.parameters.distributions import rescaled
@@ -20,14 +27,11 @@ from calib.parameters.inline import write_inline
 from calib.parameters.schema import ParameterFile
 from calib.risk.forward import assess
 from calib.risk.inverse import humps_beyond, largest_factor, smallest_separation
-from fitting.errors import InvalidInputError, NoSolutionError
+from fitting.errors import NoSolutionError
 from fitting.families import family_named
 from fitting.logspace import Floats
 
-_MET_EVERYWHERE = warning("met-everywhere")
-_SCALED_FROM_FIT = warning("scaled-from-fit")
 _MOST_ROUNDS = 30
-EITHER_SIDE = "on_either_side"
 # Every fit has some bias, so another side nearly always needs a little more room.
 _NOTABLY_MORE = 1.01
 # In log risk. A hump this far under the target at its centre does not reach it nearby.
@@ -36,8 +40,6 @@ _WELL_UNDER = 5
 
 def safe_separation(metric: str, problem: RiskProblem) -> Result:
     target, variants = _target(problem), variants_of(problem.models)
-    if not (problem.has_separation or problem.safe_separation):
-        raise InvalidInputError("Solving for a separation needs a model, not a given overlap probability.")
 
     def solve(variant: ModelVariant) -> tuple[float, list[Notice]]:
         if problem.safe_separation:
@@ -52,20 +54,20 @@ def safe_separation(metric: str, problem: RiskProblem) -> Result:
     reach = _or_else(lambda variant: solve(variant)[0], math.inf)
     bound = None
     if has_bound(problem.models):
-        bound = _stays_met(problem, variants, lambda at: upper_bound(problem, variants, at), separation, reach)
+        bound = _stays_met(problem, variants, lambda at: upper_bound(problem.risk_at(at), variants), separation, reach)
     solved = _solved(
         there,
         "Smallest separation",
         separation,
         bound,
         fits={name: length for name, (length, _) in found.items()},
-        families={name: reach(variant) for name, variant in alternative_variants(problem, variants[-1]).items()},
+        families={name: reach(variant) for name, variant in alternative_variants(variants[-1]).items()},
     )
     figures = {name: value for name, value in solved.figures.items() if name != "separation"}
     placed = separation if bound is None else bound
     wider = _separation_on_either_side(problem, variants, placed)
-    notices = notices if separation or wider > placed else [_MET_EVERYWHERE]
-    solved = replace(solved, figures=figures, warnings=(*solved.warnings, *notices))
+    notices = notices if separation or wider > placed else [warning("met-everywhere")]
+    solved = replace(solved, figures=figures)._warned(*notices)
     if wider <= placed * (1 + 1e-8):
         return solved
     solved = replace(solved, figures={EITHER_SIDE: Quantity._from_value(wider, "NM"), **figures})
@@ -80,9 +82,8 @@ def _has_sides(problem: RiskProblem, variants: Sequence[ModelVariant]) -> bool:
 
 def _not_on_other_sides(solved: Result, fault: str) -> Result:
     message = f"This is for the aircraft as they are placed. With them on other sides or in other directions, {fault}."
-    kept = [notice for notice in solved.warnings if notice.code != "other-side-not-met"]
-    verdict = "not shown" if solved.verdict == "met" else solved.verdict
-    return replace(solved, verdict=verdict, warnings=(*kept, warning("other-side-not-met", message)))
+    kept = tuple(notice for notice in solved.warnings if notice.code != "other-side-not-met")
+    return replace(solved, warnings=kept)._warned(warning("other-side-not-met", message))
 
 
 def _separation_on_either_side(problem: RiskProblem, variants: Sequence[ModelVariant], start: float) -> float:
@@ -90,15 +91,16 @@ def _separation_on_either_side(problem: RiskProblem, variants: Sequence[ModelVar
     if not _has_sides(problem, variants):
         return start
     either = on_either_side(problem)
-    return _stays_met(either, variants, lambda at: upper_bound(either, variants, at), start, _reach(either))
+    return _stays_met(either, variants, lambda at: upper_bound(either.risk_at(at), variants), start, _reach(either))
 
 
 def separation_for_alternatives(problem: RiskProblem, start: float) -> float:
     """Return the separation, from `start`, beyond which the other plausible families and their bounds meet it too."""
     either, variant = on_either_side(problem), variants_of(problem.models)[-1]
-    if not (alternatives := list(alternative_variants(problem, variant).values())):
+    if not (alternatives := list(alternative_variants(variant).values())):
         return start
-    return _stays_met(either, alternatives, lambda at: alternative_envelope(either, variant, at), start, _reach(either))
+    trials = [variant, *alternatives, *alternative_bounding_variants(variant)]
+    return _stays_met(either, alternatives, lambda at: highest_of(either.risk_at(at), trials), start, _reach(either))
 
 
 def _reach(problem: RiskProblem) -> Callable[[ModelVariant], float]:
@@ -129,6 +131,9 @@ def largest_error(metric: str, problem: RiskProblem, separation: float) -> Resul
     def solve(variant: ModelVariant) -> float:
         return largest_factor(problem, variant.scaled(1.0), separation, target)
 
+    def scaled(factor: float) -> list[ModelVariant]:
+        return [variant.scaled(factor) for variant in variants]
+
     factors = {variant.name: solve(variant) for variant in variants}
     limiting = min(variants, key=lambda variant: factors[variant.name])
     factor = factors[limiting.name]
@@ -137,28 +142,15 @@ def largest_error(metric: str, problem: RiskProblem, separation: float) -> Resul
             "There is no largest error: even at its peak the risk meets the target. Check the target and inputs."
         )
     name, sigma = _main_scale(limiting)
-    there = assess(metric, problem, [variant.scaled(factor) for variant in variants], at)[0]
+    there = assess(metric, problem, scaled(factor), at)[0]
     reach, bound = _or_else(solve, 0.0), None
     if has_bound(problem.models):
-        bound = sigma * _until_met(
-            factor, lambda f: upper_bound(problem, [variant.scaled(f) for variant in variants], at), reach, target, 0.0
-        )
-    solved = _solved(
-        there,
-        f"Largest {name}",
-        sigma * factor,
-        bound,
-        fits={
-            variant.name: _main_scale(variant)[1] * factors[variant.name]
-            for variant in variants
-            if factors[variant.name] < math.inf
-        },
-        # A rival's own sigma means something else, so its factor is put on the chosen model's.
-        families={
-            alternative: sigma * reach(variant)
-            for alternative, variant in alternative_variants(problem, variants[-1]).items()
-        },
-    )
+        measure = problem.risk_at(at)
+        bound = sigma * _until_met(factor, lambda f: upper_bound(measure, scaled(f)), reach, target, 0.0)
+    fits = {one.name: _main_scale(one)[1] * factors[one.name] for one in variants if factors[one.name] < math.inf}
+    # Another family's own sigma means something else, so its factor is put on the chosen model's.
+    families = {family: sigma * reach(variant) for family, variant in alternative_variants(variants[-1]).items()}
+    solved = _solved(there, f"Largest {name}", sigma * factor, bound, fits, families)
     if _has_sides(problem, variants):
         either = on_either_side(problem)
         mirrored = _or_else(lambda variant: largest_factor(either, variant.scaled(1.0), separation, target), 0.0)
@@ -166,8 +158,7 @@ def largest_error(metric: str, problem: RiskProblem, separation: float) -> Resul
             solved = _not_on_other_sides(solved, "some smaller errors break the target")
     unit = problem.models[0].unit
     solution = rescaled(limiting.scaled(factor).scaled_models[0], units.factor("NM", unit))
-    carried = [*problem.models[0].warnings, *[_SCALED_FROM_FIT] * is_estimated(problem.models[:1])]
-    warnings = records_of(carried)
+    warnings = problem.models[0].warnings + records_of([warning("scaled-from-fit")] * is_estimated(problem.models[:1]))
     file = ParameterFile(format="calib-parameters", version=1, unit=unit, model=solution, warnings=warnings)
     return replace(
         solved,
@@ -184,7 +175,7 @@ def _until_met(
     target: float,
     never: float,
 ) -> float:
-    """Solve again for whichever bounding case breaks the target, until none does. `never` is the safe extreme."""
+    """Solve again for whichever bounding model breaks the target, until none does. `never` is the safe extreme."""
     safest = max if never else min
     for _ in range(_MOST_ROUNDS):
         bound = bound_at(start)
@@ -197,7 +188,7 @@ def _until_met(
 
 
 def _or_else(solve: Callable[[ModelVariant], float], never: float) -> Callable[[ModelVariant], float]:
-    """A bounding or rival model that no length can save must not hide the fit's own solution."""
+    """A bounding model or another family that no length can save must not hide the fit's own solution."""
 
     def solved(variant: ModelVariant) -> float:
         try:
@@ -231,6 +222,5 @@ def _main_scale(variant: ModelVariant) -> tuple[str, float]:
 
 
 def _target(problem: RiskProblem) -> float:
-    if problem.target is None:
-        raise InvalidInputError("Solving needs a target. Give it with --tls.")
+    assert problem.target is not None  # a problem without one is refused before it is solved
     return problem.target

@@ -1,19 +1,14 @@
 """A study's [[check]] entries."""
 
-from dataclasses import replace
-
 from calib.assessment.compliance.check import check
 from calib.assessment.compliance.result import Check
+from calib.core.errors import OptionError
+from calib.core.messages import message_of
 from calib.core.notice import warning
 from calib.parameters.calibration import Calibration
 from calib.samples.deviations import Deviations
 from calib.studies.study import Section, Study
 from fitting.errors import InvalidInputError
-
-_WITHOUT_ALTIMETRY = warning(
-    "no-altimetry-error", "This check is of the data, which lack the altimetry error. It shows nothing about the total."
-)
-_WITHOUT_EVENTS = warning("events-not-checked")
 
 
 def is_of_data(entry: Section) -> bool:
@@ -42,11 +37,11 @@ def check_of_data(study: Study, entry: Section, sample: Deviations, beside: Cali
         try:
             result = check(sample, model=beside or "none", **options)
         except InvalidInputError as error:
-            raise InvalidInputError(f'{error} To check the fit in place of the data, write of = "model".') from None
-    has_events = float(study.fit.options.get("events", 0)) > 0
-    lacking = [_WITHOUT_ALTIMETRY] * bool(study.height) + [_WITHOUT_EVENTS] * has_events
-    limits = (replace(one, verdict="not shown") if lacking and one.verdict == "met" else one for one in result.limits)
-    return replace(result, limits=tuple(limits), warnings=(*result.warnings, *lacking))
+            remedy = "{cause} To check the fit in place of the data, write {option.of:model}."
+            raise OptionError(remedy, cause=message_of(error)) from None
+    finding = "This check is of the data, which lack the altimetry error. It shows nothing about the total."
+    lacking = [warning("no-altimetry-error", finding)] * bool(study.height)
+    return result._warned(*lacking, *[warning("events-not-checked")] * (float(study.fit.options.get("events", 0)) > 0))
 
 
 def check_of_model(entry: Section, model: Calibration) -> Check:

@@ -1,24 +1,40 @@
-"""A report from a model alone."""
+"""The report of one model, without a study file."""
 
 import hashlib
 import os
-from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from calib import risk
-from calib.assessment.compliance.check import check
-from calib.assessment.compliance.result import Check
+from calib.assessment.compliance.own_limits import check_own_limits
+from calib.core.errors import OptionError
 from calib.core.files.inputs import says_simulated
 from calib.core.files.writing import check_destination, make_folder, write_together
+from calib.core.messages import Interface
 from calib.core.records import Input
+from calib.evidence.answer import Answer
 from calib.parameters.calibration import Calibration, ModelSource, load
-from calib.parameters.schema import Model
-from calib.reporting.findings import Answer, Findings
+from calib.reporting.findings import Findings
 from calib.reporting.render import PAGE, check_formats, report_files
-from fitting.errors import InvalidInputError, NoSolutionError
+from calib.risk import overlap
+from calib.risk.answers import answered, posed
+from fitting.errors import InvalidInputError
+
+if TYPE_CHECKING:
+    from calib.samples.sample import Deviations
+    from calib.tracks.result import TrackDeviations
 
 DEFAULT_TITLE = "Deviation model report"
+
+
+class ReportOptions(NamedTuple):
+    title: str
+    separation: str | None
+    size: str | None
+    tls: float | None
+    simulated: bool | None
+    figures: str | os.PathLike[str] | None
+    figure_format: str
+    interface: Interface
 
 
 def report(
@@ -35,48 +51,75 @@ def report(
 ) -> None:
     """Write one HTML file about a model. It works offline, and is written whole or not at all.
 
-    size: the aircraft's, on the model's axis. With `separation` it asks for the overlap probability, and with
-        `tls`, a target for that probability, for the smallest safe separation.
-    simulated: marks the data as simulated. If None, they are marked where an input's name has that word.
-    figures: a folder in which to save each figure too, as `figure_format`.
+    Parameters
+    ----------
+    model : Calibration, path or str
+        A model, a parameter file, or inline text.
+    path : path
+        The report. It must end in .html.
+    title : str
+    separation : str, optional
+        Give the overlap probability here.
+    size : str, optional
+        The aircraft's, on the model's axis. `separation` and `tls` need it.
+    tls : float, optional
+        A target for the overlap probability. It also asks for the smallest safe separation.
+    simulated : bool, optional
+        Mark the data as simulated. If None, they are marked where an input's name has that word.
+    figures : path, optional
+        A folder in which to save each figure too.
+    figure_format : {"png", "svg", "pdf"}
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     report("gauss:sigma=1NM", page := Path(folder, "report.html"), title="Route A")
+    ...     print("<h1>Route A</h1>" in page.read_text(encoding="utf-8"))
+    True
     """
-    options = {"separation": separation, "size": size, "tls": tls, "figures": figures, "figure_format": figure_format}
-    write_report(model, Path(path), title=title, simulated=simulated, **options)
+    options = ReportOptions(title, separation, size, tls, simulated, figures, figure_format, "python")
+    write_report(model, Path(path), options)
 
 
-def write_report(
-    model: ModelSource,
-    path: Path,
-    *,
-    title: str,
-    simulated: bool | None,
-    figures: Any,
-    figure_format: Any,
-    **overlap: Any,
-) -> tuple[Findings, list[Path]]:
-    """Return what was reported, and the files."""
-    calibration, folder = load(model), None if figures is None else Path(figures)
+def write_report(model: ModelSource, path: Path, options: ReportOptions) -> tuple[Calibration, list[Path]]:
+    """Return the model, and the files."""
+    calibration, folder = load(model), None if options.figures is None else Path(options.figures)
     source = [Path(model)] if not isinstance(model, Calibration) and _is_file(model) else []
     check_report_name(path)
-    check_formats([figure_format])
+    check_formats([options.figure_format])
     if not (folder and folder.resolve() == path.parent.resolve() and not os.path.exists(folder)):
         check_destination(path, source)
     inputs = tuple(Input(name=one.name, sha256=hashlib.sha256(one.read_bytes()).hexdigest()) for one in source)
     findings = Findings(
-        title=str(title).strip() or DEFAULT_TITLE,
+        title=str(options.title).strip() or DEFAULT_TITLE,
         calibration=calibration,
-        is_simulated=is_named_simulated(calibration, inputs) if simulated is None else bool(simulated),
-        checks=own_rnp_check(calibration),
-        answers=_overlap_answers(calibration, **overlap),
+        interface=options.interface,
+        is_simulated=_is_named_simulated(calibration, inputs) if options.simulated is None else bool(options.simulated),
+        checks=check_own_limits(calibration),
+        answers=overlap_answers(calibration, options.separation, options.size, options.tls),
         inputs=inputs,
     )
-    files = report_files(findings, [figure_format] if folder else [])
+    files = report_files(findings, [options.figure_format] if folder else [])
     contents = {path: files.pop(PAGE)}
     if folder:
         make_folder(folder)
         contents |= {folder / Path(name).name: content for name, content in files.items()}
     write_together(contents)
-    return findings, list(contents)
+    return calibration, list(contents)
+
+
+def page_of_fit(calibration: Calibration, sample: "Deviations", tracks: "TrackDeviations | None") -> bytes:
+    """Return the report of `calib fit`, which is made while the sample and any tracks are still at hand."""
+    findings = Findings(
+        title=DEFAULT_TITLE,
+        calibration=calibration,
+        interface="command line",
+        is_simulated=_is_named_simulated(calibration),
+        checks=check_own_limits(calibration, sample),
+        tracks=tracks,
+    )
+    return report_files(findings)[PAGE]
 
 
 def _is_file(name: str | os.PathLike[str]) -> bool:
@@ -90,55 +133,22 @@ def check_report_name(path: Path) -> None:
         raise InvalidInputError(f"A report is an HTML file, so {path} must end in .html.")
 
 
-def is_named_simulated(calibration: Calibration, inputs: tuple[Input, ...] = ()) -> bool:
+def _is_named_simulated(calibration: Calibration, inputs: tuple[Input, ...] = ()) -> bool:
     provenance = calibration._file.provenance
     return any(says_simulated(one.name) for one in (*inputs, *(provenance.inputs if provenance else ())))
 
 
-def own_rnp_check(calibration: Calibration) -> tuple[Check, ...]:
-    """Judge the model by the limits that it was fitted with, which apply before any offset or altimetry error."""
-    file = calibration._file
-    if not (options := rnp_options(calibration)):
-        return ()
-    fits = {"model": file.model, "free_model": file.free_model}
-    bare = {key: fit and Model(family=fit.family, parameters=fit.parameters) for key, fit in fits.items()}
-    found = check(Calibration(file.model_copy(update=bare)), **options)
-    scope = " from each offset" if file.model.offsets else " without altimetry error" if file.model.altimetry else ""
-    return (replace(found, specification=found.specification + scope),)
-
-
-def rnp_options(calibration: Calibration) -> dict[str, Any]:
-    """Return the keywords of `check` for the limits in a file, if they are the two of RNP."""
-    constraints = calibration._file.constraints
-    shares = {limit.name: limit.probability for limit in constraints.limits} if constraints else {}
-    if not constraints or shares.keys() != {"accuracy", "containment"}:
-        return {}
-    within = float(f"{1 - shares['accuracy']:.15g}")
-    return {"rnp": f"{constraints.rnp!r}{calibration.unit}", "rnp_within": within, "rnp_beyond": shares["containment"]}
-
-
-def _overlap_answers(
-    calibration: Calibration, separation: str | None, size: str | None, tls: float | None
+def overlap_answers(
+    model: Calibration, separation: str | None, size: str | None, tls: float | None
 ) -> tuple[Answer, ...]:
-    if size is None and separation is None and tls is None:
-        return ()
-    if size is None:
-        raise InvalidInputError("The overlap probability needs the aircraft's size. Add it, as in --size 0.03NM.")
-    if separation is None and tls is None:
-        raise InvalidInputError("--size asks nothing alone. Add --separation, --tls or both.")
-    options: dict[str, Any] = {"model": calibration, "size": size, "tls": tls}
-    answers = []
+    """Return the overlap at a separation, if there is one, and the smallest separation, if there is a target."""
+    if size is None and (separation is not None or tls is not None):
+        raise OptionError("The overlap probability needs the aircraft's size. Add it, as in {option.size:0.03NM}.")
+    if size is not None and separation is None and tls is None:
+        raise OptionError("{option.size} asks nothing alone. Add {option.separation}, {option.tls} or both.")
+    options, asked = {"model": model, "size": size, "tls": tls}, []
     if separation is not None:
-        asked: dict[str, Any] = options | {"separation": separation}
-        result = risk.overlap(**asked)
-        answers.append(Answer(name=result.title, task="risk", metric=risk.overlap, options=asked, result=result))
+        asked.append(posed("Overlap probability", "risk", overlap, options | {"separation": separation}, model.unit))
     if tls is not None:
-        try:
-            solved, failure = risk.overlap.solve_separation(**options), None
-        except NoSolutionError as error:
-            solved, failure = None, str(error)
-        name = "Smallest safe separation"
-        answers.append(
-            Answer(name=name, task="separation", metric=risk.overlap, options=options, result=solved, failure=failure)
-        )
-    return tuple(answers)
+        asked.append(posed("Smallest safe separation", "separation", overlap, options, model.unit))
+    return tuple(map(answered, asked))

@@ -3,15 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from calib.assessment.compliance.result import Verdict
 from calib.core.notice import warning
 from calib.core.plain_text import quoted
 from calib.core.progress import tracked
-from calib.core.records import Input, records_of
-from calib.parameters.calibration import Calibration
+from calib.core.records import Input
+from calib.evidence.verdict import is_worse
 from calib.reporting.findings import Findings
 from calib.reporting.render import report_files
-from calib.studies.outcome import WORST_FIRST, Outcome, verdict_of
+from calib.studies.outcome import Outcome
 from calib.studies.study import Study
 from calib.tracks.result import TrackDeviations
 
@@ -28,6 +27,7 @@ def reports_of(
         return Findings(
             title=title,
             calibration=outcome.model,
+            interface="study",
             description=study.description,
             is_simulated=study.is_simulated,
             checks=outcome.checks,
@@ -38,7 +38,7 @@ def reports_of(
 
     formats = list(dict.fromkeys(study.output.options.get("figures", ["png"])))
     labelled = {f"{study.source.options['by']} {quoted(name)}": group for name, group in groups.items()}
-    files = report_files(_with_groups(replace(findings(whole, study.title), tracks=tracks), whole, labelled), formats)
+    files = report_files(_with_groups(replace(findings(whole, study.title), tracks=tracks), labelled), formats)
     for label, group in tracked(list(labelled.items()), "Writing reports"):
         if group.file:
             own = report_files(findings(group, f"{study.title}: {label}"), formats)
@@ -46,33 +46,21 @@ def reports_of(
     return files
 
 
-def _with_groups(whole: Findings, pooled: Outcome, groups: Mapping[str, Outcome]) -> Findings:
+def _with_groups(whole: Findings, groups: Mapping[str, Outcome]) -> Findings:
     """Pooling can hide a bad group, so the main report also shows each result that is worse in a group."""
     checks, answers, notices = list(whole.checks), list(whole.answers), []
     for label, group in groups.items():
         # A group with no fit has only the checks of its data.
         alike = [one for one in whole.checks if group.model or one.samples is not None]
         for check, together in zip(group.checks, alike, strict=True):
-            if _is_worse(check.verdict, together.verdict):
+            if is_worse(check.verdict, together.verdict):
                 checks.append(replace(check, specification=f"{check.specification}, for {label}"))
-        for at, own in enumerate(group.answers):
-            alone, shared = group.safe_lengths[at], pooled.safe_lengths[at]
-            needs_more = (
-                alone is not None
-                and shared is not None
-                and (alone < shared if own.task == "accuracy" else alone > shared)
-            )
-            if needs_more or _is_worse(verdict_of(group.headlines[at]), verdict_of(pooled.headlines[at])):
+        for own, pooled in zip(group.answers, whole.answers, strict=True):
+            alone, shared, sign = own.length_nm, pooled.length_nm, -1 if own.task == "accuracy" else 1
+            needs_more = alone is not None and shared is not None and sign * alone > sign * shared
+            if needs_more or is_worse(own.verdict, pooled.verdict):
                 answers.append(replace(own, name=f"{own.name}, for {label}"))
         if group.not_fitted:
             notices.append(warning("group-not-fitted", f"{label}: {group.not_fitted}"))
-    if groups:
-        notices.append(warning("groups-pooled"))
-    file = whole.calibration._file
-    warnings = [*file.warnings, *records_of(notices)]
-    model = Calibration(file.model_copy(update={"warnings": warnings})) if notices else whole.calibration
-    return replace(whole, calibration=model, checks=tuple(checks), answers=tuple(answers))
-
-
-def _is_worse(one: Verdict | None, other: Verdict | None) -> bool:
-    return WORST_FIRST.index(one or "met") < WORST_FIRST.index(other or "met")
+    warnings = (*notices, *[warning("groups-pooled")] * bool(groups))
+    return replace(whole, warnings=warnings, checks=tuple(checks), answers=tuple(answers))

@@ -1,27 +1,58 @@
 """What a run returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from calib.assessment.compliance.result import Check, Verdict
+from calib.assessment.compliance.result import Check
+from calib.core.messages import worded
 from calib.core.notice import Notice, labelled, warning, warnings_as_json
 from calib.core.plain_text import counted, quoted, table
 from calib.core.records import Input
 from calib.core.versions import versions
+from calib.evidence.verdict import Verdict, worst_given
 from calib.parameters.calibration import Calibration
 from calib.parameters.inline import write_inline
+from calib.reporting.headlines import of_answer
 from calib.studies.folder import RESULTS_FORMAT
-from calib.studies.outcome import Outcome, verdict_of, worst
+from calib.studies.outcome import Outcome
 from calib.studies.study import Study
 
 REPORT = "report.html"
-_SIMULATED = warning("simulated-data")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class StudyResults:
-    """What `calib.run` wrote to `folder`. `calibration` is the model of all the data; printing gives a summary."""
+    """What `calib.run` wrote. Printing it gives the results on one screen.
+
+    Attributes
+    ----------
+    folder, report : Path
+        The output folder, and the report in it.
+    calibration : Calibration
+        The model of all the data.
+    checks : tuple of Check
+    verdict : {"met", "not met", "not shown"} or None
+    warnings : tuple of Notice
+        Their remedies name the study's keys.
+
+    Examples
+    --------
+    >>> import calib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     calib.simulate("gauss:sigma=0.1NM", flights=20, points=2).to_csv(Path(folder, "flights.csv"))
+    ...     _ = Path(folder, "study.toml").write_text('''
+    ...         format = "calib-study"
+    ...         version = 1
+    ...         data = { files = "flights.csv" }
+    ...         fit = { model = "gauss", intervals = false }
+    ...         output = { figures = [] }
+    ...         check = [{ rnp = "1NM" }]''')
+    ...     results = calib.run(Path(folder, "study.toml"))
+    >>> results.verdict, results.report.name
+    ('not shown', 'report.html')
+    """
 
     folder: Path
     calibration: Calibration
@@ -42,7 +73,7 @@ class StudyResults:
     @property
     def verdict(self) -> Verdict | None:
         """The least favourable of the verdicts in the reports, or None if they give none."""
-        return worst(one.verdict for one in (self._whole, *self._groups.values()))
+        return worst_given(one.verdict for one in (self._whole, *self._groups.values()))
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
@@ -51,7 +82,8 @@ class StudyResults:
             for name, group in self._groups.items()
             for notice in labelled(quoted(name), (one for one in group.warnings if one not in self._whole.warnings))
         ]
-        return (*[_SIMULATED] * self._study.is_simulated, *self._whole.warnings, *of_groups)
+        notices = (*[warning("simulated-data")] * self._study.is_simulated, *self._whole.warnings, *of_groups)
+        return tuple(Notice(one.code, worded(one.message, "study")) for one in notices)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of results.json."""
@@ -93,12 +125,20 @@ def _about(outcome: Outcome) -> str:
         flights = f", {counted(data.flights, 'flight')}" if data.flights else ""
         lines = [f"Data: {counted(data.samples, 'point')}{flights}", f"Model: {write_inline(file.model, unit)}"]
         lines += [f"Free model: {write_inline(file.free_model, unit)}"] if file.free_model else []
-    rows = [
-        [limit.verdict, f"{check.specification}, {limit.name}, for the {'data' if check.samples else 'model'}"]
-        for check in outcome.checks
-        for limit in check.limits
-    ]
-    for headline in outcome.headlines:
-        rows += [[verdict_of(headline) or "", headline.subject], ["", f"  {headline.words}"]]
+    rows = []
+    for check in outcome.checks:
+        basis = "data" if check.samples else "model"
+        rows += [[one.verdict, f"{check.specification}, {one.name}, for the {basis}"] for one in check.limits]
+        rows += _blocked(check.blocked_by)
+    for headline in (of_answer(answer, "study") for answer in outcome.answers):
+        rows += [
+            [headline.verdict or "", headline.subject],
+            ["", f"  {headline.words}"],
+            *_blocked(headline.blocked_by),
+        ]
         rows += [["", f"  {label}: {figure}"] for label, figure in headline.figures]
     return "\n".join([*lines, *(["", table(rows, text_columns=2)] if rows else [])])
+
+
+def _blocked(codes: Sequence[str]) -> list[list[str]]:
+    return [["", f"  Met is blocked by: {', '.join(codes)}"]] * bool(codes)

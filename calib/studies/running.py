@@ -8,6 +8,7 @@ from pathlib import Path
 
 from calib.assessment.heights.total_error import total_vertical_error
 from calib.calibration.groups.splitting import split
+from calib.core.errors import OptionError
 from calib.core.files.inputs import LEDGER_SUFFIX
 from calib.core.files.tables import table_bytes
 from calib.core.progress import tracked
@@ -38,11 +39,35 @@ def run(
 ) -> StudyResults:
     """Run a study file, and write its parameter file, results and report to one folder.
 
-    output: the folder, in place of the one that the study names.
-    scheduler: "local", or the address of a Dask scheduler. It changes no result, so it is not part of the study.
-
     A run that raises leaves the earlier results as they were. An inverse that has no solution does not raise: it is
     one of the results.
+
+    Parameters
+    ----------
+    study : path
+        The study file.
+    output : path, optional
+        The folder, in place of the one that the study names.
+    scheduler : str, optional
+        "local", or the address of a Dask scheduler. It changes no result, so it is not part of the study.
+
+    Returns
+    -------
+    StudyResults
+
+    Examples
+    --------
+    >>> import calib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     calib.simulate("gauss:sigma=0.1NM", flights=20, points=2).to_csv(Path(folder, "flights.csv"))
+    ...     _ = Path(folder, "study.toml").write_text('''
+    ...         format = "calib-study"
+    ...         version = 1
+    ...         data = { files = "flights.csv" }
+    ...         fit = { model = "gauss", intervals = false }
+    ...         output = { figures = [] }''')
+    ...     sorted(path.name for path in run(Path(folder, "study.toml")).folder.iterdir())
+    ['parameters.json', 'report.html', 'results.json', 'study.toml']
     """
     read = read_study(Path(study))
     with using(scheduler):
@@ -52,9 +77,11 @@ def run(
 def run_study(study: Study, output: Path | None, needs_verdict: bool = False) -> StudyResults:
     folder = output or study.folder
     if not _try_entries(study) and needs_verdict:
-        raise InvalidInputError(f"--strict needs a verdict. Add a [[check]], or a [[risk]] with tls, to {study.path}.")
+        raise OptionError(
+            "{option.strict} needs a verdict. Add a [[check]], or a [[risk]] with tls, to {file}.", file=study.path
+        )
     read = _files_read(study, folder)
-    further = [path for entry in (*study.checks, *study.questions) for path in entry.paths]
+    further = [path for entry in (*study.checks, *study.risks) for path in entry.paths]
     inputs = (
         Input(name=study.path.name, sha256=hashlib.sha256(study.content).hexdigest()),
         *dict.fromkeys(Input(name=path.name, sha256=digest_of(path)) for path in further),
@@ -80,7 +107,7 @@ def _try_entries(study: Study) -> bool:
         _exports(study, stand_in)
     for entry in study.checks:
         try_check(study, entry, stand_in)
-    targets = [try_risk(entry, stand_in) for entry in study.questions]
+    targets = [try_risk(entry, stand_in) for entry in study.risks]
     return bool(study.checks) or any(targets)
 
 
@@ -136,16 +163,14 @@ def _outcome(study: Study, sample: Deviations, fit: Calibration, model: Calibrat
         check_of_data(study, entry, sample, fit) if is_of_data(entry) else check_of_model(entry, model)
         for entry in study.checks
     )
-    answers = tuple(answer(entry, model) for entry in tracked(study.questions, "Computing risks"))
+    answers = tuple(answer(entry, model) for entry in tracked(study.risks, "Computing risks"))
     return Outcome(model=model, file=file, checks=checks, answers=answers)
 
 
 def _without_fit(study: Study, sample: Deviations, why: str, pooled: Calibration) -> Outcome:
-    """Its answers have no result, and take the pooled model only so that the report adds no curve for them."""
+    """Its answers have no result. They are posed with the pooled model, so that the report adds no curve for them."""
     checks = tuple(check_of_data(study, entry, sample, None) for entry in filter(is_of_data, study.checks))
-    answers = tuple(
-        replace(unanswered(entry, pooled), failure=f"The group has no fit. {why}") for entry in study.questions
-    )
+    answers = tuple(replace(unanswered(entry, pooled), failure=f"The group has no fit. {why}") for entry in study.risks)
     lacks_a_check = len(checks) < len(study.checks)
     return Outcome(model=None, file=None, not_fitted=why, checks=checks, answers=answers, lacks_a_check=lacks_a_check)
 

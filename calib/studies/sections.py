@@ -63,7 +63,7 @@ ENTRIES = {
 
 
 def risk_model_keys(metric: RiskModel[...]) -> dict[str, Key]:
-    return keys_of(metric._pose)
+    return keys_of(metric)
 
 
 def home_of(key: str) -> str:

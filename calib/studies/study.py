@@ -1,6 +1,5 @@
 """A study as it was read."""
 
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,8 +12,6 @@ from fitting.errors import InvalidInputError, NoSolutionError
 
 # What stands for the study's own model, and for no model, wherever a key takes one
 OWN_MODEL, NO_MODEL = "fit", "none"
-
-_FLAG = re.compile(r"(?<![^\s(])--([a-z][a-z0-9-]*)(?: (\d[\w:]*(?:[.,]\d[\w:]*)*))?")
 
 
 @dataclass(frozen=True)
@@ -35,18 +32,12 @@ class Section:
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
-        """Name this section in an error, and turn the command line's flags into its keys."""
+        """Name this section in an error, and its options as keys."""
         try:
             yield
         except (InvalidInputError, NoSolutionError) as error:
-            raise type(error)(f"{self.place}: {_FLAG.sub(_as_key, worded(error, 'study'))}") from None
-
-
-def _as_key(flag: re.Match[str]) -> str:
-    key, value = flag[1].replace("-", "_"), flag[2]
-    if not value:
-        return key
-    return f"{key} = {value}" if re.fullmatch(r"[\d.]+", value) else f'{key} = "{value}"'
+            kind = InvalidInputError if isinstance(error, InvalidInputError) else type(error)
+            raise kind(f"{self.place}: {worded(error, 'study')}") from None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +55,7 @@ class Study:
     height: Section | None
     checks: tuple[Section, ...]
     # Each [[risk]], then each [[solve]]
-    questions: tuple[Section, ...]
+    risks: tuple[Section, ...]
     output: Section
 
     @property

@@ -48,7 +48,7 @@ def read_study(path: Path) -> Study:
         fit=table("fit"),
         height=table("height") if "height" in top else None,
         checks=_entries(top, "check", path),
-        questions=_entries(top, "risk", path) + _entries(top, "solve", path),
+        risks=_entries(top, "risk", path) + _entries(top, "solve", path),
         output=table("output"),
     )
 

@@ -22,8 +22,26 @@ class InputStatus:
 class Verification:
     """Whether a parameter file still matches its inputs. Printing it says what was and was not checked.
 
-    `refit` names the study's output that the file was compared with, or is None if the fit was not run again.
-    `differences` holds a place in the file, its value there, and its value in that fit.
+    Attributes
+    ----------
+    inputs : tuple
+        Each input's `name`, `status` and `path`.
+    refit : str or None
+        The study's output that the file was compared with, or None if the fit was not run again.
+    differences : tuple
+        A place in the file, its value there, and its value in that fit.
+    not_checked : tuple of str
+    warnings : tuple of Notice
+
+    Examples
+    --------
+    >>> import calib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     calib.simulate("gauss:sigma=0.1NM", flights=20).to_csv(data := f"{folder}/flights.csv")
+    ...     calib.fit(data, model="gauss", intervals=False).save(f"{folder}/route.json")
+    ...     found = calib.verify(f"{folder}/route.json")
+    >>> [(one.name, one.status) for one in found.inputs]
+    [('flights.csv', 'matches')]
     """
 
     inputs: tuple[InputStatus, ...]

@@ -36,8 +36,29 @@ def verify(
 ) -> Verification:
     """Compare the inputs that a parameter file records, and those of its ledger, with the files as they are now.
 
-    inputs: the files, or folders to look in. What neither they nor the study name is looked for beside the file.
-    study: the study file. Unless `refit` is False, its fit is run again and compared, which finds an edited number.
+    Parameters
+    ----------
+    parameter_file : path
+    inputs : path or sequence of paths
+        The files, or folders to look in. What neither they nor the study name is looked for beside the file.
+    study : path, optional
+        The study that made the file.
+    refit : bool
+        With a study, run its fit again and compare, which finds an edited number.
+
+    Returns
+    -------
+    Verification
+
+    Examples
+    --------
+    >>> import calib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     calib.simulate("gauss:sigma=0.1NM", flights=20).to_csv(data := f"{folder}/flights.csv")
+    ...     calib.fit(data, model="gauss", intervals=False).save(f"{folder}/route.json")
+    ...     found = calib.verify(f"{folder}/route.json")
+    >>> found.matches
+    True
     """
     path = Path(parameter_file)
     model, plan = Calibration(read_file(path)), None if study is None else read_study(Path(study))
@@ -55,7 +76,7 @@ def verify(
     changed = [
         f"{name} {recorded[name]} (now {now})" for name, now in versions().items() if recorded.get(name, now) != now
     ]
-    compared, differences = _refitted(plan, model, path.name, bool(changed)) if plan and can_refit else (None, [])
+    compared, differences = _refitted(plan, model, path.name) if plan and can_refit else (None, [])
     not_checked = ["The results, report and exports that were made from the file."]
     if not compared:
         why = "That needs the study, and a refit." if not (plan and refit) else "The study's inputs must match first."
@@ -114,11 +135,12 @@ def _compared(recorded: list[Input], sources: list[list[Path]], folders: list[Pa
     return statuses + [InputStatus(path.name, "not recorded", str(path)) for path in others]
 
 
-def _refitted(study: Study, model: Calibration, name: str, is_other_version: bool) -> tuple[str, list[Any]]:
+def _refitted(study: Study, model: Calibration, name: str) -> tuple[str, list[Any]]:
     """Compare with the study's file of the same name, or else with the nearest of its files."""
     files, _ = stage.parameter_files(stage.fit_study(study, stage.read_sample(study)[0]))
     names = [one for one in files if PurePosixPath(one).name == name] or list(files)
-    ignored = {"versions", "inputs", *["message", "notes"] * is_other_version}  # inputs are compared by content
+    # Inputs are compared by content, and a later release may word the same finding differently.
+    ignored = {"versions", "inputs", "message", "notes", "failure"}
     found = {one: list(_differences(model.to_dict(), json.loads(files[one]), "", ignored)) for one in names}
     return min(found.items(), key=lambda pair: len(pair[1]))
 

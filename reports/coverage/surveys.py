@@ -11,7 +11,8 @@ from scipy import special
 
 import calib
 import fitting
-from calib.evidence.support import BARS_TO_MET
+from calib.core.notice import blocking
+from calib.core.warning_table import RISK
 from calib.samples.simulate import normal_scores
 from fitting.cells.binning import bin_sample
 from fitting.cells.cluster_counts import count_by_cluster
@@ -121,7 +122,7 @@ def survey(scenario: Scenario, seed: int, **options: Any) -> dict[str, Any]:
         "bound_decades": None if bound is None else bound - true_risk,
         "naive_bound_covers": naive_bound >= true_risk,
         "not_trusted": "bound-not-trusted" in codes,
-        "barred": bool(codes & BARS_TO_MET - {"families-not-compared"}),
+        "barred": bool(codes & set(blocking(fitted.warnings, RISK)) - {"families-not-compared"}),
         "p_value": next(row.get("p_value") for row in candidates if row["family"] == fitted.family),
     }
 

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import calib
+from calib.core.notice import blocking
 from calib.core.quantity import digits
-from calib.evidence.support import BARS_TO_MET
+from calib.core.warning_table import RISK
 
 FLIGHTS, POINTS, CORRELATION = 300, 100, 0.95
 SEPARATION, SIZE = "8NM", "0.03NM"
@@ -40,7 +41,7 @@ def survey(truth: str, seed: int) -> Survey:
     data = calib.simulate(truth, flights=FLIGHTS, points=POINTS, correlation=CORRELATION, seed=seed)
     auto = calib.fit(data, compare=False, intervals=truth in POWER_TAILS)
     codes = {notice.code for notice in auto.warnings} - {"families-not-compared"}
-    found = Survey("power-tail" in codes, bool(codes & BARS_TO_MET))
+    found = Survey("power-tail" in codes, bool(codes & set(blocking(auto.warnings, RISK))))
     if truth not in POWER_TAILS:
         return found
     true_risk = calib.risk.overlap(truth, separation=SEPARATION, size=SIZE).log10

@@ -13,8 +13,7 @@ from fitting import InvalidInputError, distribution, mixture
 from fitting.distributions.power_exponential import PowerExponential
 from fitting.families import FAMILIES
 
-from .known_distributions import MEMBERS as UNSPLICED
-from .known_distributions import SEPARATED, SPLICED, Law
+from .known_distributions import MEMBERS as UNSPLICED, SEPARATED, SPLICED, Law
 
 MEMBERS = UNSPLICED | SPLICED
 EXTREMES = [

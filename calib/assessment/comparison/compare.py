@@ -8,7 +8,7 @@ from statsmodels.stats.multitest import multipletests
 
 from calib.assessment.comparison import measures
 from calib.assessment.comparison.estimates import Estimate, p_value
-from calib.assessment.comparison.facts import cautions, differences
+from calib.assessment.comparison.facts import differences, warn_of_comparison
 from calib.assessment.comparison.parameters import parameter_estimates
 from calib.assessment.comparison.result import Change, Comparison
 from calib.core import units
@@ -22,9 +22,21 @@ _MOST_DISTANCES = 50
 def compare(old: ModelSource, new: ModelSource, *, at: str | Sequence[str] = ()) -> Comparison:
     """Say what changed between two calibrations, and whether the change exceeds their uncertainty.
 
-    at: distances, such as "2NM", at which to compare the exceedance, beside those of the RNP limits.
+    Parameters
+    ----------
+    old, new : Calibration, path or str
+        Where a constraint moved a fit, its free fit is compared. Only fits with intervals can be judged.
+    at : str or sequence of str
+        Distances, such as "2NM", at which to compare the exceedance, beside those of the RNP limits.
 
-    Where a constraint moved a fit, its free fit is compared.
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> compare("gauss:sigma=1NM", "gauss:sigma=2NM").verdict
+    'cannot tell'
     """
     before, after = load(old), load(new)
     asked = list(at) if isinstance(at, Sequence) and not isinstance(at, str) else [at]
@@ -33,7 +45,9 @@ def compare(old: ModelSource, new: ModelSource, *, at: str | Sequence[str] = ())
     distances = [units.length(text, "at") for text in asked]
     changes = [*_quantities(before, after, distances), *_parameters(before.free or before, after.free or after)]
     carried = [*labelled("Old", before.warnings), *labelled("New", after.warnings)]
-    return Comparison(after.unit, differences(before, after), _adjusted(changes), (*cautions(before, after), *carried))
+    return Comparison(
+        after.unit, differences(before, after), _adjusted(changes), (*warn_of_comparison(before, after), *carried)
+    )
 
 
 def _quantities(old: Calibration, new: Calibration, asked: list[float]) -> Iterator[Change]:

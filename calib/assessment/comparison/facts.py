@@ -26,7 +26,7 @@ def differences(old: Calibration, new: Calibration) -> dict[str, tuple[str, str]
     return {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
 
 
-def cautions(old: Calibration, new: Calibration) -> Iterator[Notice]:
+def warn_of_comparison(old: Calibration, new: Calibration) -> Iterator[Notice]:
     if {_axis(old._file), _axis(new._file)} == {"height", "cross-track"}:
         yield warning(
             "different-axes",

@@ -3,15 +3,15 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
 from scipy import optimize
 
 from calib.assessment.comparison.estimates import ONE_SIDED, Estimate, Figure
 from calib.assessment.comparison.trust import bound_obstacle
-from calib.core import units
 from calib.core.quantity import Quantity
-from calib.evidence.bounds import has_bound
+from calib.evidence.bounds import bound_on
 from calib.parameters.calibration import Calibration
-from calib.parameters.distributions import distribution_of, member_distribution, rescaled
+from calib.parameters.distributions import distribution_of, in_nm, member_distribution
 from calib.parameters.schema import Model
 from fitting.distributions.mixture import Distribution, weighted_components
 
@@ -54,22 +54,12 @@ def _estimate(
     fit: Calibration, measure: _Measure, scaled: Callable[[float], float] = float, *, is_of_tail: bool = True
 ) -> Estimate:
     """The file bounds a quantity only from above, so the margin below is that one's mirror image."""
-    model = rescaled(fit._file.model, units.factor(fit.unit, "NM"))
-    log_value = measure(model)
+    log_value = measure(in_nm(fit._file.model, fit.unit))
     value, obstacle = Quantity._from_log(log_value), bound_obstacle(fit, is_of_tail=is_of_tail)
-    if not has_bound([fit]):
+    if (bound := bound_on(fit._file, lambda model: np.array([measure(model)]))) is None:
         return Estimate(Figure(value.value, log10=value.log10), obstacle=obstacle)
-    log_upper = _log_upper(fit, model, measure)
+    log_upper = float(bound[0])
     upper = Quantity._from_log(log_upper)
     error = (scaled(log_upper) - scaled(log_value)) / ONE_SIDED
     figure = Figure(value.value, None, upper.value, value.log10, upper.log10)
     return Estimate(figure, scaled(log_value), error, error, obstacle)
-
-
-def _log_upper(fit: Calibration, model: Model, measure: _Measure) -> float:
-    """As for a risk: the worst bounding model, with `mu` at the worse end of its interval."""
-    factor, record = units.factor(fit.unit, "NM"), fit._file.uncertainty
-    worst = max([model, *(rescaled(one, factor) for one in (record.bounding_models if record else ()))], key=measure)
-    ends = [end * factor for end in fit.intervals.get("mu", ()) if end is not None]
-    moved = [worst.model_copy(update={"parameters": {**worst.parameters, "mu": end}}) for end in ends]
-    return max(map(measure, [worst, *moved]))

@@ -45,10 +45,26 @@ class Change:
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """What `calib.compare` found. Lengths in `changes` are in NM; the text shows them in `unit`."""
+    """What `calib.compare` found. Printing it gives the tables.
+
+    Attributes
+    ----------
+    unit : str
+        Of the lengths in the text. Those in `changes` are in NM.
+    differences : dict of str to tuple
+        The old and the new text of each fact that differs: data, family, options, limits and warnings.
+    changes : tuple
+        Each quantity and parameter, with its `old` and `new` figure, `p_value` and `verdict`.
+    warnings : tuple of Notice
+
+    Examples
+    --------
+    >>> import calib
+    >>> calib.compare("gauss:sigma=1NM", "laplace:sigma=1NM").differences["family"]
+    ('gauss', 'laplace')
+    """
 
     unit: units.LengthUnit
-    # The old and the new text of each fact that differs: data, family, options, limits and warnings.
     differences: dict[str, tuple[str, str]]
     changes: tuple[Change, ...]
     warnings: tuple[Notice, ...]

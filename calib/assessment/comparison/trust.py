@@ -1,15 +1,13 @@
 """When an interval or a bound is not good enough to judge a change by."""
 
+from calib.core.notice import blocking
+from calib.core.warning_table import PARAMETERS, QUANTITIES, TAIL, Blocks
 from calib.evidence.bounds import has_bound
 from calib.parameters.calibration import Calibration
 
 _NO_INTERVALS = "no intervals"
 # Where a fit's own warning stops trusting its bound.
-_FEWEST_UNITS = 50
-_SPOIL_EVERY_INTERVAL = ("histogram-flights-unknown", "interval-cut-by-bound")
-# Intervals by flight still describe a wrong family's parameters, but its tail is then not the traffic's.
-_WRONG_FAMILY = ("family-rejected", "tail-underfit", "power-tail")
-_THIN_TAIL = ("bound-not-trusted",)
+_FEWEST_CLUSTERS = 50
 
 
 def parameter_obstacle(fit: Calibration, name: str) -> str | None:
@@ -20,22 +18,23 @@ def parameter_obstacle(fit: Calibration, name: str) -> str | None:
     if fit.intervals[name] == (None, None) or (name == "alpha" and fit.intervals[name] == (0, 1)):
         return "not identified"
     is_of_tail = name in ("alpha", "xi") or name.startswith("tail_")
-    return _warned(fit, _THIN_TAIL) if is_of_tail else None
+    return _warned(fit, TAIL) if is_of_tail else None
 
 
 def bound_obstacle(fit: Calibration, *, is_of_tail: bool) -> str | None:
-    codes = _WRONG_FAMILY + (_THIN_TAIL if is_of_tail else ())
-    return _common_obstacle(fit) or (_warned(fit, codes) if has_bound([fit]) else "no upper bound")
+    # Intervals by flight still describe a wrong family's parameters, but its tail is then not the traffic's.
+    subject = QUANTITIES | TAIL if is_of_tail else QUANTITIES
+    return _common_obstacle(fit) or (_warned(fit, subject) if has_bound([fit._file]) else "no upper bound")
 
 
 def _common_obstacle(fit: Calibration) -> str | None:
     record = fit._file.uncertainty
     if record is None:
         return _NO_INTERVALS
-    if record.units < _FEWEST_UNITS:
-        return f"under {_FEWEST_UNITS} {record.unit_of_evidence}s"
-    return _warned(fit, _SPOIL_EVERY_INTERVAL)
+    if record.units < _FEWEST_CLUSTERS:
+        return f"under {_FEWEST_CLUSTERS} {record.unit_of_evidence}s"
+    return _warned(fit, PARAMETERS)
 
 
-def _warned(fit: Calibration, codes: tuple[str, ...]) -> str | None:
-    return next((notice.code for notice in fit.warnings if notice.code in codes), None)
+def _warned(fit: Calibration, subject: Blocks) -> str | None:
+    return next(iter(blocking(fit.warnings, subject)), None)

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from calib.assessment.compliance.result import Check, Verdict
+from calib.assessment.compliance.result import Check
 from calib.core.notice import Notice, labelled
 from calib.core.plain_text import quoted, table
+from calib.evidence.verdict import Verdict, worst
 
 
 @dataclass(frozen=True)
@@ -16,8 +17,7 @@ class GroupChecks:
     @property
     def verdict(self) -> Verdict:
         """The least favourable of the groups'."""
-        verdicts = {check.verdict for check in self.checks.values()}
-        return "not met" if "not met" in verdicts else "not shown" if "not shown" in verdicts else "met"
+        return worst(check.verdict for check in self.checks.values())
 
     @property
     def warnings(self) -> list[Notice]:

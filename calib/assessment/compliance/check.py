@@ -44,7 +44,7 @@ def check(
     loaded = sample_or_model(subject, streaming, column=column, unit=unit, flight=flight)
     if isinstance(loaded, Calibration):
         refuse_for_model(model=model, resolution=resolution)
-        return check_model(loaded, specification)
+        return check_model(loaded._file, specification)
 
     from calib.assessment.compliance.check_data import check_data  # a model need not wait for pandas
 

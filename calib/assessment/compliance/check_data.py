@@ -3,15 +3,17 @@
 from dataclasses import replace
 
 from calib.assessment.compliance.check_model import allowance, label, model_figures
-from calib.assessment.compliance.result import Check, LimitCheck, Verdict
+from calib.assessment.compliance.result import Check, LimitCheck
 from calib.calibration.calibrate import fit
 from calib.calibration.clusters import grouping_in_nm
 from calib.calibration.ledger_warnings import warn_of_tracks
 from calib.core import units
-from calib.core.notice import Notice, blocking, warning
+from calib.core.messages import Message, message_of
+from calib.core.notice import Notice, warning
 from calib.core.quantity import Quantity
 from calib.core.warning_table import DATA_CHECK
 from calib.evidence.variants import described
+from calib.evidence.verdict import judge
 from calib.parameters.calibration import Calibration, ModelSource, load
 from calib.parameters.specifications.specification import Requirement, Specification
 from calib.samples.deviations import Deviations
@@ -32,8 +34,8 @@ def check_data(
 ) -> Check:
     grouped = grouping_in_nm(sample, resolution)
     points = grouped.points
-    calibration, about_model = _model_beside(sample, model, resolution)
-    limits, notices = [], [*grouped.notices, *warn_of_tracks(sample), *about_model]
+    calibration, of_model = _model_beside(sample, model, resolution)
+    limits, notices = [], list[Notice]()
     for requirement in specification.requirements:
         measure = requirement.limit.measure
         if isinstance(measure, Moment):
@@ -42,11 +44,9 @@ def check_data(
         else:
             result = _check_share(points, requirement, measure)
         if calibration:
-            fits = model_figures(calibration, requirement.limit)
+            fits = model_figures(calibration._file, requirement.limit)
             worst = max(fits.values(), key=lambda figure: figure.log10)
             result = replace(result, model=worst, fits=fits if len(fits) > 1 else {})
-        if result.verdict == "met" and blocking(notices, DATA_CHECK):
-            result = replace(result, verdict="not shown")
         limits.append(result)
     return Check(
         specification=specification.name,
@@ -56,9 +56,8 @@ def check_data(
         units=points.cluster_count,
         independent_unit=grouped.noun,
         confidence=1 - _ERROR,
-        models=described([calibration]) if calibration else {},
-        warnings=tuple(dict.fromkeys(notices)),
-    )
+        models=described([calibration._file]) if calibration else {},
+    )._warned(*dict.fromkeys([*grouped.notices, *warn_of_tracks(sample), *of_model, *notices]))
 
 
 def _check_share(points: Points, requirement: Requirement, measure: Beyond | Band) -> LimitCheck:
@@ -70,11 +69,8 @@ def _check_share(points: Points, requirement: Requirement, measure: Beyond | Ban
     # A value that may lie on either side of an edge counts against the verdict, whichever that is.
     nearest, distance, furthest = points.distances()
     least, most, recorded = nearest - points.step / 2, furthest + points.step / 2, inside(distance, distance)
-    possibly, surely, count = (
-        points.totals(inside(most, least)),
-        points.totals(inside(least, most)),
-        points.count(recorded),
-    )
+    possibly, surely = points.totals(inside(most, least)), points.totals(inside(least, most))
+    count = points.count(recorded)
     result = _judged(requirement, count / points.size, surely.lower(_ERROR), possibly.upper(_ERROR))
     more = possibly.clean_clusters_needed(requirement.limit.value, _ERROR) if result.verdict == "not shown" else None
     return replace(result, points=count, units=points.clusters_among(recorded), more_units=more)
@@ -97,11 +93,10 @@ def _check_moment(points: Points, requirement: Requirement, moment: Moment) -> t
 
 def _judged(requirement: Requirement, observed: float, lower: float, upper: float) -> LimitCheck:
     limit, allowed = requirement.limit.value, allowance(requirement.limit)
-    verdict: Verdict = "not met" if lower > limit else "met" if upper <= limit else "not shown"
     return LimitCheck(
         name=label(requirement),
         limit=allowed,
-        verdict=verdict,
+        verdict=judge(DATA_CHECK, (), lower=lower, upper=upper, limit=limit),
         observed=Quantity._from_value(observed, allowed.unit),
         lower=Quantity._from_value(lower, allowed.unit),
         upper=Quantity._from_value(upper, allowed.unit),
@@ -121,5 +116,6 @@ def _model_beside(
     try:
         calibration = fit(sample, model=str(model or "auto"), resolution=resolution, intervals=False)
     except (InvalidInputError, NoSolutionError) as error:
-        return None, [warning("no-model-figure", f"No model was fitted, which does not affect the verdicts. {error}")]
+        finding = Message("No model was fitted, which does not affect the verdicts. {cause}", cause=message_of(error))
+        return None, [warning("no-model-figure", finding)]
     return calibration, [notice for notice in calibration.warnings if notice.code == "tail-underfit"]

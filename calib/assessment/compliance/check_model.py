@@ -2,34 +2,38 @@
 
 import math
 
-from calib.assessment.compliance.result import Check, LimitCheck, Verdict
+from calib.assessment.compliance.result import Check, LimitCheck
 from calib.core import units
-from calib.core.notice import warning
+from calib.core.notice import Notice, blocking, warning
 from calib.core.quantity import Quantity
+from calib.core.records import notices_of
+from calib.core.warning_table import MODEL_CHECK
 from calib.evidence.variants import described
-from calib.parameters.calibration import Calibration, models_in_nm
-from calib.parameters.distributions import distribution_of
+from calib.evidence.verdict import judge
+from calib.parameters.distributions import distribution_of, models_in_nm
+from calib.parameters.schema import ParameterFile
 from calib.parameters.specifications.specification import Requirement, Specification
 from fitting.limits import Band, Beyond, Limit, Moment
 
 # In log10. A fit that was made to lie on a limit does so only to the solver's tolerance.
 _ON_LIMIT, _ROUNDING = 1e-6, 1e-12
-_OFFSETS_COUNTED = warning("offsets-counted")
 
 
-def check_model(calibration: Calibration, specification: Specification) -> Check:
-    doubt = _why_it_cannot_show(calibration)
-    limits = []
+def check_model(file: ParameterFile, specification: Specification) -> Check:
+    warnings = (
+        *notices_of(file.warnings),
+        *_warn_of_origin(file),
+        *[warning("offsets-counted")] * bool(file.model.offsets),
+    )
+    limits, slack = [], _ON_LIMIT if blocking(warnings, MODEL_CHECK) else _ROUNDING
     for requirement in specification.requirements:
-        fits, allowed = model_figures(calibration, requirement.limit), allowance(requirement.limit)
+        fits, allowed = model_figures(file, requirement.limit), allowance(requirement.limit)
         worst = max(fits.values(), key=lambda figure: figure.log10)
-        is_broken = worst.log10 > allowed.log10 + (_ON_LIMIT if doubt else _ROUNDING)
-        verdict: Verdict = "not met" if is_broken else "not shown" if doubt else "met"
         limits.append(
             LimitCheck(
                 name=label(requirement),
                 limit=allowed,
-                verdict=verdict,
+                verdict=judge(MODEL_CHECK, warnings, lower=worst.log10, upper=worst.log10, limit=allowed.log10 + slack),
                 model=worst,
                 fits=fits if len(fits) > 1 else {},
                 _written_in=requirement.unit,
@@ -39,19 +43,15 @@ def check_model(calibration: Calibration, specification: Specification) -> Check
         specification=specification.name,
         applies_to=specification.applies_to,
         limits=tuple(limits),
-        models=described([calibration]),
-        warnings=(
-            *calibration.warnings,
-            *([warning("model-is-not-evidence", doubt)] if doubt else []),
-            *[_OFFSETS_COUNTED] * bool(calibration.offsets),
-        ),
+        models=described([file]),
+        warnings=warnings,
     )
 
 
-def model_figures(calibration: Calibration, limit: Limit) -> dict[str, Quantity]:
+def model_figures(file: ParameterFile, limit: Limit) -> dict[str, Quantity]:
     """Return what each fit has of the thing that is limited."""
     figures = {}
-    for name, model in models_in_nm(calibration).items():
+    for name, model in models_in_nm(file).items():
         distribution = distribution_of(model)
         if isinstance(limit.measure, Moment):
             figures[name] = Quantity._from_value(limit.achieved(distribution), "NM")
@@ -76,17 +76,16 @@ def label(requirement: Requirement) -> str:
     return f"{requirement.name} ({what})" if requirement.name else what
 
 
-def _why_it_cannot_show(calibration: Calibration) -> str | None:
-    file = calibration._file
+def _warn_of_origin(file: ParameterFile) -> list[Notice]:
     if file.data:
-        return (
-            "The figures are estimates from a fit, and extrapolations where they lie past the data, so they "
-            "cannot show a limit met. Check the data themselves: calib check DATA --model FILE."
+        finding = (
+            "The figures are estimates from a fit, and rest on its shape where they lie past the data, so they "
+            "cannot show a limit met. Check the data themselves."
         )
-    if file.free_model or (file.constraints and file.constraints.mode != "none"):
-        return "The model was made to meet limits, so it cannot show that aircraft meet them."
-    if any(notice.code in ("altimetry-estimated", "scaled-from-fit") for notice in calibration.warnings):
-        return "The model comes from a fit, without that fit's uncertainty, so it cannot show a limit met."
-    if any(notice.code == "overbound-range" for notice in calibration.warnings):
-        return "An overbound holds only over its range, so it cannot show a limit met. Check what it was made from."
-    return None
+    elif file.free_model or (file.constraints and file.constraints.mode != "none"):
+        finding = "The model was made to meet limits, so it cannot show that aircraft meet them."
+    elif blocking(notices_of(file.warnings), MODEL_CHECK):
+        finding = "The model is derived from another, so it cannot show a limit met. Check what it was made from."
+    else:
+        return []
+    return [warning("model-is-not-evidence", finding)]

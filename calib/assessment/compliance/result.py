@@ -1,24 +1,43 @@
 """What a check returns."""
 
 import math
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from calib.core import units
-from calib.core.notice import Notice, warnings_as_json
+from calib.core.notice import Notice, blocking, warnings_as_json
 from calib.core.plain_text import counted, table
 from calib.core.quantity import Quantity, digits
-
-Verdict = Literal["met", "not met", "not shown"]
+from calib.core.warning_table import DATA_CHECK, MODEL_CHECK, Blocks
+from calib.evidence.verdict import Verdict, with_warnings, worst
 
 
 @dataclass(frozen=True, kw_only=True)
 class LimitCheck:
-    """One limit. The quantities are shares of time, or lengths in NM.
+    """One limit of a check. The quantities are shares of time, or lengths in NM.
 
-    `observed`, its one-sided bounds `lower` and `upper`, and the counts are None for a model. `points` and
-    `units` count what lies where the limit applies. `more_units` is the fewest further units, none of them
-    with such a point, that would show the limit met. `model` is the least favourable of the `fits`.
+    Attributes
+    ----------
+    name : str
+    limit : Quantity
+    verdict : {"met", "not met", "not shown"}
+    observed, lower, upper : Quantity or None
+        What the data show, and its one-sided bounds. None for a model.
+    points, units : int or None
+        The points, and the flights or other clusters, that lie where the limit applies.
+    more_units : int or None
+        The fewest further clusters, none of them with such a point, that would show the limit met.
+    model : Quantity or None
+        The least favourable of the `fits`.
+    fits : dict of str to Quantity
+        The figure of the constrained and of the free fit, where there are both.
+
+    Examples
+    --------
+    >>> import calib
+    >>> accuracy = calib.check("gauss:sigma=0.5NM", rnp="1NM").limits[0]
+    >>> print(accuracy.name, accuracy.model, accuracy.verdict)
+    accuracy (beyond 1 NM) 0.0455 met
     """
 
     name: str
@@ -45,8 +64,26 @@ class LimitCheck:
 class Check:
     """The limits of a specification, each with its verdict. Printing it gives the report.
 
-    `independent_unit` is "flight", "block" or "point", and `units` counts them. Both are None for a model,
-    as are `samples` and `confidence`. `models` holds each model that was evaluated, as inline text.
+    Attributes
+    ----------
+    specification, applies_to : str
+        Its name, and what it is for.
+    limits : tuple of LimitCheck
+    samples, units : int or None
+        The points, and the clusters that they come in. None for a model.
+    independent_unit : {"flight", "block", "point"} or None
+        What a cluster is.
+    confidence : float or None
+        Of each one-sided bound.
+    models : dict of str to str
+        Each model that was evaluated, as inline text.
+    warnings : tuple of Notice
+
+    Examples
+    --------
+    >>> import calib
+    >>> calib.check("laplace:sigma=0.3NM", rnp="1NM").verdict
+    'not met'
     """
 
     specification: str
@@ -62,8 +99,20 @@ class Check:
     @property
     def verdict(self) -> Verdict:
         """The least favourable verdict of the limits."""
-        verdicts = {limit.verdict for limit in self.limits}
-        return "not met" if "not met" in verdicts else "not shown" if "not shown" in verdicts else "met"
+        return worst(limit.verdict for limit in self.limits)
+
+    @property
+    def blocked_by(self) -> tuple[str, ...]:
+        """The codes of the warnings that keep every limit from being met."""
+        return blocking(self.warnings, self._subject)
+
+    @property
+    def _subject(self) -> Blocks:
+        return MODEL_CHECK if self.samples is None else DATA_CHECK
+
+    def _warned(self, *more: Notice) -> "Check":
+        limits = tuple(replace(one, verdict=with_warnings(one.verdict, self._subject, more)) for one in self.limits)
+        return replace(self, limits=limits, warnings=(*self.warnings, *more))
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
@@ -71,6 +120,7 @@ class Check:
             "verdict": self.verdict,
             **vars(self),
             "limits": [limit.to_dict() for limit in self.limits],
+            "blocked_by": list(self.blocked_by),
             "warnings": warnings_as_json(self.warnings),
         }
 
@@ -84,31 +134,28 @@ def _as_text(check: Check) -> str:
     if noun and check.samples and check.units:
         head.append(f"Data: {counted(check.samples, 'point')}" + f", {counted(check.units, noun)}" * (noun != "point"))
     head += [f"{label.capitalize()}: {text}" for label, text in check.models.items()]
-    rows = [_columns(limit, noun) for limit in check.limits]
+    rows = [columns_of(limit, noun) for limit in check.limits]
     parts = ["\n".join(head), table([list(rows[0]), *(list(row.values()) for row in rows)], text_columns=2)]
-    if noun:
-        notes = [
-            f"lower and upper are one-sided {check.confidence:.0%} bounds. They decide the verdict, not the model."
-        ]
-        notes += withheld(check)
-        notes += [
-            f"To show {limit.name} takes at least {counted(limit.more_units, f'more {noun}')}, with no point there."
-            for limit in check.limits
-            if limit.more_units
-        ]
-        parts.append("\n".join(notes))
-    return "\n\n".join([*parts, f"Verdict: {check.verdict}"])
+    blocked = f"Met is blocked by: {', '.join(check.blocked_by)}\n" * bool(check.blocked_by)
+    return "\n\n".join(filter(None, [*parts, "\n".join(notes_on(check)), f"{blocked}Verdict: {check.verdict}"]))
 
 
-def withheld(check: Check) -> list[str]:
-    return [
-        f"The bound on {one.name} is under its limit, but a warning withholds met: the data may lack their worst."
-        for one in check.limits
-        if one.verdict == "not shown" and one.upper and one.upper.value <= one.limit.value
-    ]
+def notes_on(check: Check) -> list[str]:
+    """Say how a check of data is judged, and what it lacks to show a limit met."""
+    if not (noun := check.independent_unit):
+        return []
+    notes = [f"lower and upper are one-sided {check.confidence:.0%} bounds. They decide the verdict, not the model."]
+    for one in check.limits:
+        if one.more_units:
+            notes.append(
+                f"To show {one.name} takes at least {counted(one.more_units, f'more {noun}')}, with no point there."
+            )
+        elif one.verdict == "not shown" and one.upper and one.upper.value <= one.limit.value:
+            notes.append(f"The bound on {one.name} is under its limit, but a warning blocks met.")
+    return notes
 
 
-def _columns(limit: LimitCheck, noun: str | None) -> dict[str, str]:
+def columns_of(limit: LimitCheck, noun: str | None) -> dict[str, str]:
     def shown(quantity: Quantity | None) -> str:
         if quantity is None or quantity.unit == "1":
             return digits(quantity.log10, 3) if quantity else ""

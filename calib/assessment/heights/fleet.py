@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from calib.core import units
+from calib.core.errors import OptionError, error_at
 from calib.core.files.reading import read_bytes
 from calib.core.files.toml_file import LIMIT_MB, parsed_toml
 from calib.core.plain_text import quoted
@@ -55,8 +56,9 @@ def fleet_of(altimetry: ModelSource | None, fleet: str | os.PathLike[str] | None
         path = None if isinstance(altimetry, Calibration) or not os.path.exists(altimetry) else Path(altimetry)
         return Fleet((Group("all aircraft", 1.0, model, "altimetry", path),))
     if altimetry is not None or fleet is None:
-        raise InvalidInputError(
-            "Give the altimetry error with one of --altimetry MODEL and --fleet FILE. Reported heights do not hold it."
+        raise OptionError(
+            "Give the altimetry error with one of {option.altimetry:MODEL} and {option.fleet:FILE}. "
+            "Reported heights do not hold it."
         )
     if not isinstance(fleet, str | os.PathLike):
         raise InvalidInputError(f"fleet is the name of a TOML file, not a {type(fleet).__name__}.")
@@ -72,7 +74,7 @@ def _read_fleet(path: Path) -> Fleet:
             if any(group.name == other.name for other in groups):
                 raise InvalidInputError("an earlier group has this name. Merge the two, or rename one.")
         except InvalidInputError as error:
-            raise InvalidInputError(f"{path}, group {number} ({quoted(entry.name)}): {error}") from None
+            raise error_at(f"{path}, group {number} ({quoted(entry.name)})", error) from None
         groups.append(group)
     hours = sum(group.share for group in groups)
     source = Input(name=path.name, sha256=hashlib.sha256(content).hexdigest())

@@ -89,7 +89,7 @@ def height_report(total: Calibration, fleet: Fleet, height: str) -> HeightReport
     problem = RiskProblem(
         title="Probability of vertical overlap",
         unit="1",
-        models=[total, total],
+        models=[total._file] * 2,
         log_risk=lambda distributions, at: log_overlap(distributions[0], distributions[1], at, size),
         separation=_SEPARATION,
         target=None,
@@ -99,7 +99,7 @@ def height_report(total: Calibration, fleet: Fleet, height: str) -> HeightReport
     pz = assess("pz", problem, variants, np.array([units.length(_SEPARATION, "separation")]))[0]
     pz0 = Quantity._from_log(max(problem.log_risk(variant.distributions, np.zeros(1))[0] for variant in variants))
     specifications = {name: read_specification(name) for name in {group.spec for group in fleet.groups}}
-    checks = tuple(check_model(group.altimetry, specifications[group.spec]) for group in fleet.groups)
+    checks = tuple(check_model(group.altimetry._file, specifications[group.spec]) for group in fleet.groups)
     return HeightReport(total, fleet, height, pz, pz0, checks)
 
 

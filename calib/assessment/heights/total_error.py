@@ -35,10 +35,21 @@ def total_vertical_error(
 ) -> Calibration:
     """Return the model of true height minus assigned height, which every risk model takes.
 
-    deviation_model: of reported height minus assigned height. A fit keeps its bounds, rivals and warnings.
-    altimetry: a model of true height minus reported height, for all aircraft.
-    fleet: in place of `altimetry`, a TOML file that gives each group's flight time and altimetry error.
+    Parameters
+    ----------
+    deviation_model : Calibration, path or str
+        Of reported height minus assigned height. A fit keeps its bounds, alternative families and warnings.
+    altimetry : Calibration, path or str, optional
+        A model of true height minus reported height, for all aircraft.
+    fleet : path, optional
+        In place of `altimetry`, a TOML file that gives each group's flight time and altimetry error.
 
+    Returns
+    -------
+    Calibration
+
+    Examples
+    --------
     >>> round(total_vertical_error("gauss:sigma=30ft", altimetry="gauss:sigma=40ft").distribution.std(), 9)
     50.0
     """
@@ -66,7 +77,7 @@ def _stored(group: Group, unit: units.LengthUnit) -> AltimetryGroup:
 
 
 def _in_every_model(value: Any, groups: list[AltimetryGroup]) -> Any:
-    """Search the whole file: a bounding model or a rival that was passed over would understate the risk."""
+    """Search the whole file: a bounding model or another family that was passed over would understate the risk."""
     if isinstance(value, Model):
         if value.altimetry:
             raise InvalidInputError("The model has an altimetry error already. Start from the deviations' own model.")

@@ -132,7 +132,7 @@ def _of_model(model: Calibration) -> _Tail:
     if model._file.data:
         notices.append(warning("overbound-of-estimate"))
     description = "the constrained and the free fit" if model.free else f"the {model.family} model"
-    return _Tail(log_beyond, 1e-4, description, None, notices, [], described([model]))
+    return _Tail(log_beyond, 1e-4, description, None, notices, [], described([model._file]))
 
 
 def _of_sample(sample: "Deviations", resolution: str | None, confidence: float, end: float) -> _Tail:

@@ -5,8 +5,9 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
+from calib.core.messages import option
+from calib.core.units import refused
 from calib.parameters.schema import Constraints, LimitRecord
-from fitting.errors import InvalidInputError
 from fitting.families import distribution
 from fitting.limits import Beyond, Limit
 
@@ -25,11 +26,11 @@ class Rnp:
 
     def __post_init__(self) -> None:
         if not 0 < self.within < 1:
-            raise InvalidInputError(f"rnp-within is {self.within:g}; it must be between 0 and 1, such as 0.95.")
+            raise refused(option("rnp_within"), f"{self.within:g}; it must be between 0 and 1, such as 0.95.")
         if not 0 < self.beyond < 1 - self.within:
-            raise InvalidInputError(
-                f"rnp-beyond is {self.beyond:g}; it must be above 0 and below the {1 - self.within:g} "
-                "that may lie outside R."
+            raise refused(
+                option("rnp_beyond"),
+                f"{self.beyond:g}; it must be above 0 and below the {1 - self.within:g} that may lie outside R.",
             )
 
     def limits(self, relation: Literal["<=", "=="]) -> dict[str, Limit]:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from calib.core import units
+from calib.core.errors import OptionError, error_at
 from calib.core.files.reading import read_bytes
 from calib.core.files.toml_file import LIMIT_MB, parsed_toml
 from calib.core.plain_text import quoted
@@ -46,7 +47,7 @@ def read_specification(source: str | os.PathLike[str]) -> Specification:
         try:
             requirements.append(_requirement(entry))
         except InvalidInputError as error:
-            raise InvalidInputError(f"{path}, limit {number}: {error}") from None
+            raise error_at(f"{path}, limit {number}", error) from None
     return Specification(file.name, file.applies_to, tuple(requirements))
 
 
@@ -57,9 +58,9 @@ def _path_of(source: str | os.PathLike[str]) -> Path:
         return named[name]
     if os.path.exists(source):
         return Path(source)
-    raise InvalidInputError(
-        f"{quoted(source)} is neither a file nor a named specification.{suggestion(name, named)} "
-        f"The names are {', '.join(named)}. For RNP, use --rnp 1NM."
+    cause = f"{quoted(source)} is neither a file nor a named specification.{suggestion(name, named)}"
+    raise OptionError(
+        "{cause} The names are {names}. For RNP, use {option.rnp:1NM}.", cause=cause, names=", ".join(named)
     )
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from calib.core import units
+from calib.core.messages import option
 from calib.parameters.specifications.rnp import Rnp
 from fitting.limits import Limit
 
@@ -27,7 +28,9 @@ class Specification:
 
 def rnp_specification(rnp: str, within: float, beyond: float) -> Specification:
     distance, unit = units.length(rnp, "rnp"), units.unit_of(rnp) or "NM"
-    limits = Rnp(distance, units.number(within, "rnp-within"), units.number(beyond, "rnp-beyond")).limits("<=")
+    limits = Rnp(
+        distance, units.number(within, option("rnp_within")), units.number(beyond, option("rnp_beyond"))
+    ).limits("<=")
     return Specification(
         f"RNP {distance * units.factor('NM', unit):g} {unit}",
         "total system error across the track, as shares of time",

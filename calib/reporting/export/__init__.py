@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from calib.core.errors import OptionError
 from calib.core.files.writing import check_destination, write_atomically
 from calib.core.plain_text import quoted
 from calib.parameters.calibration import Calibration, ModelSource, load
@@ -14,9 +15,26 @@ DEFAULT_NAME = "deviation_model"
 
 
 def export(model: ModelSource, path: str | os.PathLike[str], *, to: str | None = None) -> None:
-    """Write a model as python, matlab or r code, or as a csv or xlsx table. Without `to`, the suffix decides.
+    """Write a model as code or as a table.
 
     Where a constraint moved the fit, both fits are written, and code uses the free one unless it is told otherwise.
+
+    Parameters
+    ----------
+    model : Calibration, path or str
+        A model, a parameter file, or inline text.
+    path : path
+        The file to write.
+    to : {"python", "matlab", "r", "csv", "xlsx"}, optional
+        The format. Without it, the suffix decides.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     export("gauss:sigma=1NM", path := Path(folder, "model.py"))
+    ...     print("def pdf(" in path.read_text())
+    True
     """
     destination = Path(path)
     chosen, calibration = format_for(to, destination), load(model)
@@ -42,16 +60,12 @@ def format_for(to: str | None, path: Path | None = None) -> str:
     """Return the format that was named, or else the one that the file's suffix stands for."""
     by_suffix = {suffix.lower(): name for name, suffix in SUFFIXES.items()}
     implied = by_suffix.get(path.suffix.lower()) if path else None
-    choices = f"Pass --to with one of {', '.join(SUFFIXES)}."
-    if to is None:
-        if implied is None:
-            raise InvalidInputError(
-                f"{f'The name {path} does not tell the' if path else 'There is no'} format. {choices}"
-            )
-        return implied
-    chosen = str(to).strip().lower()
-    if chosen not in SUFFIXES:
-        raise InvalidInputError(f"There is no export format {quoted(to)}.{suggestion(chosen, SUFFIXES)} {choices}")
+    chosen = implied if to is None else str(to).strip().lower()
+    if chosen is None or chosen not in SUFFIXES:
+        cause = f"The name {path} does not tell the format." if path else "There is no format."
+        if chosen is not None:
+            cause = f"There is no export format {quoted(to)}.{suggestion(chosen, SUFFIXES)}"
+        raise OptionError("{cause} Pass {option.to} with one of {known}.", cause=cause, known=", ".join(SUFFIXES))
     if implied not in (None, chosen):
         raise InvalidInputError(
             f"{path} is named as {implied}, but the format is {chosen}. End it in {SUFFIXES[chosen]}."

@@ -4,6 +4,7 @@ import re
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from calib.core.errors import OptionError
 from calib.core.plain_text import quoted
 from calib.parameters.calibration import Calibration
 from calib.reporting.export.literals import matlab_text, python_text, r_text
@@ -16,7 +17,7 @@ from fitting.distributions.student import Student
 from fitting.errors import InvalidInputError
 
 _TEXT = {"python": python_text, "matlab": matlab_text, "r": r_text}
-_REMEDY = "Export it with --to csv or --to xlsx, or use Calibration.to_scipy() in Python."
+_NO_CODE = "{cause} Export it as a table, with {option.to:csv} or {option.to:xlsx}, or use Calibration.to_scipy()."
 _MATLAB_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,62}")
 _MATLAB_KEYWORDS = re.compile(
     r"break|case|catch|classdef|continue|do|else|elseif|for|function|global|if|otherwise|parfor|persistent|return|spmd"
@@ -27,10 +28,8 @@ _MATLAB_KEYWORDS = re.compile(
 
 def as_code(calibration: Calibration, language: str, name: str) -> str:
     if calibration._file.model.altimetry:
-        raise InvalidInputError(
-            f"This {calibration.family} model has an altimetry error added to it. The sum has no closed form, so it "
-            f"cannot be written as {language} code. {_REMEDY}"
-        )
+        added = f"This {calibration.family} model has an altimetry error added to it. The sum has no closed form"
+        raise OptionError(_NO_CODE, cause=f"{added}, so it cannot be written as {language} code.")
     fits = {label: _components(fit, language) for label, fit in fits_of(calibration).items()}
     templates = Environment(
         loader=PackageLoader("calib.reporting.export"),
@@ -56,7 +55,7 @@ def _components(fit: Calibration, language: str) -> list[dict[str, str]]:
     found = []
     for weight, part in weighted_components(fit.distribution):
         if (known := _described(part.shape)) is None:
-            raise InvalidInputError(f"The family {fit.family} cannot be written as {language} code. {_REMEDY}")
+            raise OptionError(_NO_CODE, cause=f"The family {fit.family} cannot be written as {language} code.")
         shape, arguments = known
         place = (weight, part.mu, part.scale_below, part.scale_above)
         found.append({"shape": shape, "arguments": _numbers(arguments), "place": _numbers(place)})

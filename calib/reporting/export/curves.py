@@ -5,9 +5,8 @@ import math
 import numpy as np
 import pandas as pd
 
-from calib.core import units
+from calib.evidence.bounds import log_bound_beyond
 from calib.parameters.calibration import Calibration
-from calib.reporting.export.exceedance import log_bound_beyond
 from calib.reporting.export.statement import fits_of
 from fitting.distributions.mixture import Distribution, weighted_components
 from fitting.logspace import Floats
@@ -28,7 +27,7 @@ def curve_frame(calibration: Calibration) -> pd.DataFrame:
     distances = np.unique(
         [0.0, *limits, *(x for distribution in distributions.values() for x in _distances(distribution))]
     )
-    bound = log_bound_beyond(calibration, distances * units.factor(file.unit, "NM"))
+    bound = log_bound_beyond(file, distances)
     frames = []
     for name, distribution in distributions.items():
         logs = {

@@ -3,8 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from calib.evidence.bounds import has_bound
-from calib.parameters.calibration import Calibration
+from calib.evidence.bounds import has_bound, log_bound_beyond
 from calib.parameters.distributions import distribution_of
 from calib.parameters.schema import EventsRecord, ParameterFile
 from calib.reporting.figures import observed
@@ -26,7 +25,7 @@ def caption(file: ParameterFile) -> str:
     )
     sentences = [
         "The probability of lying further from zero than each distance, on either side.",
-        band if has_bound([Calibration(file)]) else "The model has no upper bound, so there is no band.",
+        band if has_bound([file]) else "The model has no upper bound, so there is no band.",
         data and data.largest and f"The data end at {data.largest:.4g} {file.unit}; hatching marks extrapolation.",
         data and (data.censored or data.classes) and "A bar spans what is possible where a class crosses a distance.",
         differ and f"Compare the data with the dash-dotted line, which is the fit {differ}.",
@@ -47,8 +46,7 @@ def draw(file: ParameterFile, ax: Axes | None = None) -> Axes:
     highest = np.max(list(curves.values()), axis=0)
     for name, logs in curves.items():
         ax.plot(x, drawable(logs), label=name, **fit_style(name))
-    if has_bound([Calibration(file)]):
-        bound = np.maximum(highest, _log_bound(file, x))
+    if (bound := log_bound_beyond(file, x)) is not None:
         ax.fill_between(x, drawable(highest), drawable(bound), label="up to the 95%\nupper bound", **BAND)
     floors = [max(float(drawable(highest[-1])), 1e-9), 1e-3]
     if data:
@@ -99,19 +97,6 @@ def _reach(file: ParameterFile) -> float:
         distribution = distribution_of(file.free_model or file.model)
         ends += [float(distribution.isf(1e-7)), -float(distribution.ppf(1e-7))]
     return max(ends)
-
-
-def _log_bound(file: ParameterFile, x: Floats) -> Floats:
-    """Take the steps of a risk's bound: the worst bounding model at each distance, then either end of mu."""
-    models = [*observed.named_fits(file).values(), *(file.uncertainty.bounding_models if file.uncertainty else ())]
-    logs = np.array([distribution_of(model).log_beyond(x) for model in models])
-    ends = [end for own in (file.intervals, file.free_intervals or {}) for end in own.get("mu", ()) if end is not None]
-    bound, worst = logs.max(axis=0), logs.argmax(axis=0)
-    for index in np.unique(worst):
-        for end in (min(ends), max(ends)) if ends else ():
-            moved = models[index].model_copy(update={"parameters": {**models[index].parameters, "mu": end}})
-            bound = np.maximum(bound, distribution_of(moved).log_beyond(x))
-    return np.asarray(bound)
 
 
 def _draw_events(ax: Axes, record: EventsRecord) -> float:

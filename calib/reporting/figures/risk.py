@@ -8,15 +8,14 @@ from matplotlib.axes import Axes
 
 from calib.core import units
 from calib.core.quantity import digits
+from calib.evidence.answer import Answer
 from calib.evidence.bounds import alternative_variants, has_bound, upper_bound
-from calib.evidence.problem import RiskProblem
 from calib.evidence.result import Result
 from calib.evidence.variants import variants_of
+from calib.parameters.distributions import in_nm
 from calib.reporting.figures import style
 from calib.reporting.figures.observed import mark_end_of_data
 from calib.reporting.figures.style import NotApplicableError, drawable
-from calib.reporting.findings import Answer
-from calib.reporting.outcomes import is_slow
 
 TITLE = "Risk against separation"
 _POINTS = 40
@@ -25,7 +24,7 @@ _MOST_DECADES = 14
 
 
 def caption(answer: Answer) -> str:
-    if is_slow(answer):
+    if answer.problem.is_slow:
         return (
             f"This risk model is slow, so the fits are evaluated at {_FEW_POINTS} separations and joined by straight "
             "lines. The tables give the upper bound and the other families."
@@ -37,20 +36,20 @@ def caption(answer: Answer) -> str:
 
 
 def draw(answer: Answer, results: Sequence[Result], ax: Axes | None = None) -> Axes:
-    """`results` are risks of the same question at single separations, which are marked."""
-    problem = answer.metric._pose(**answer.options)
+    """`results` are risks of the same problem at single separations, which are marked."""
+    problem = answer.problem
     if problem.over_time or not problem.has_separation:
         raise NotApplicableError("This result is not a risk at a separation, so there is no curve to draw.")
     marked = [result.figures["separation"].value for result in results]
-    largest = _largest_deviation(problem)
+    largest = problem.largest_deviation
     if not (furthest := max(marked, default=0.0) or _other_length(answer) or 3 * (largest or 0.0)):
         raise NotApplicableError("There is no separation around which to draw the risk.")
-    ax, unit, slow = style.axes_or_new(ax), problem.models[0].unit if problem.models else "NM", is_slow(answer)
+    ax, unit, slow = style.axes_or_new(ax), problem.models[0].unit if problem.models else "NM", answer.problem.is_slow
     at = np.linspace(0.2 * min(filter(None, marked), default=furthest), 1.5 * furthest, _POINTS)
     if slow:
         at = np.linspace(at[0], at[-1], _FEW_POINTS)
     else:  # the risk peaks where two offsets line up, and even steps would pass over that
-        lines = [line * units.factor(model.unit, "NM") for model in problem.models[:2] for line in model.offsets]
+        lines = [line for file in problem.models[:2] for line in in_nm(file.model, file.unit).offsets or ()]
         peaks = np.abs(np.ravel([np.subtract.outer(lines, lines), np.add.outer(lines, lines)])).round(9)
         at = np.union1d(at, [point for point in (*marked, *peaks) if at[0] < point < at[-1]])
     factor, variants = units.factor("NM", unit), variants_of(problem.models)
@@ -61,9 +60,9 @@ def draw(answer: Answer, results: Sequence[Result], ax: Axes | None = None) -> A
     highest = top = np.max(list(fits.values()), axis=0)
     if not slow:
         if has_bound(problem.models):
-            top = upper_bound(problem, variants, at).log_risk
+            top = upper_bound(problem.risk_at(at), variants).log_risk
             ax.fill_between(x, drawable(highest), drawable(top), label="up to the 95%\nupper bound", **style.BAND)
-        for (name, variant), line in zip(alternative_variants(problem, variants[-1]).items(), cycle(style.OTHERS)):
+        for (name, variant), line in zip(alternative_variants(variants[-1]).items(), cycle(style.OTHERS)):
             ax.plot(x, drawable(problem.log_risk(variant.distributions, at)), label=f"if {name}", **line)
     ceiling = float(drawable(top.max()))
     floor = max(float(drawable(highest.min())), ceiling / 10**_MOST_DECADES)
@@ -86,8 +85,3 @@ def _other_length(answer: Answer) -> float:
     """Return the separation of a result that is not marked, or 0."""
     at = answer.result and answer.result.figures.get("separation", answer.result.result)
     return at.value if at and at.unit == "NM" else 0.0
-
-
-def _largest_deviation(problem: RiskProblem) -> float | None:
-    files = [model._file for model in problem.models[:2]]
-    return min((f.data.largest * units.factor(f.unit, "NM") for f in files if f.data and f.data.largest), default=None)

@@ -15,7 +15,9 @@ ALONG_CAPTION = "The deviation along each route. Kept points are blue; those joi
 
 def draw_map(tracks: "TrackDeviations | None") -> Figure:
     if tracks is None:
-        raise NotApplicableError("A parameter file holds no tracks. calib fit --report and calib run draw them.")
+        raise NotApplicableError(
+            "A parameter file holds no tracks. The report of a study, or of a fit to tracks, has them."
+        )
     from calib.tracks import plot
 
     figure = new_figure(5.4)

@@ -9,6 +9,8 @@ from typing import Annotated
 import numpy as np
 
 from calib.core import units
+from calib.core.errors import OptionError
+from calib.core.messages import Message, option
 from calib.core.notice import Notice, warning
 from calib.core.plain_text import quoted
 from calib.core.quantity import Quantity
@@ -35,12 +37,10 @@ Types = Annotated[str, "A speed, or speeds with their shares, such as 480kt@0.7,
 _MOST_TYPES = 10
 _FIGURE_OF = {"paper": "eq_3", "entry-rate": "entry_rate"}
 
-_NOT_ABREAST = warning("airways-not-abreast")
-
 
 @RiskModel
 def airways(
-    model: Annotated[ModelSource | None, "A navigation error model, in place of the Gaussian of --rnp."] = None,
+    model: Annotated[ModelSource | None, "A navigation error model, in place of the RNP type's Gaussian."] = None,
     other: Other = None,
     *,
     separation: Separation = None,
@@ -66,7 +66,14 @@ def airways(
 ) -> RiskProblem:
     r"""Collisions per flight hour on parallel airways. The rate of entries into overlap is given too.
 
-    Examples:
+    Examples
+    --------
+    >>> layout = {"length_k": "300NM", "length_l": "280NM", "speed_k": "480kt", "speed_l": "480kt"}
+    >>> airways(rnp="4NM", separation="50NM", flow=6, **layout).verdict
+    'met'
+
+    On the command line::
+
       calib risk airways --rnp 4NM --separation 12NM \
           --length-k 300NM --length-l 280NM --speed-k 480kt --speed-l 480kt --flow 6
       calib solve separation airways --rnp 4NM \
@@ -75,29 +82,38 @@ def airways(
           --length-k 300NM --length-l 280NM --speed-k 480kt --speed-l 480kt --flow 6
     """
     rnp = "4NM" if rnp is None and model is None else rnp
-    shown = {name: value for name, value in locals().items() if name not in ("model", "other", "separation", "tls")}
     if measure not in _FIGURE_OF:
         raise InvalidInputError(f"measure is {quoted(measure)}; it must be paper or entry-rate.")
     direction = {0.0: 1, 180.0: -1}.get(units.number(angle, "angle"))
     if direction is None:
         raise InvalidInputError(f"angle is {angle}; parallel airways have 0 (same direction) or 180 (opposite).")
-    size_x, size_y, size_z = (units.length(shown[name], name) for name in ("length", "wingspan", "height"))
+    size_x, size_y, size_z = map(units.length, (length, wingspan, height), ("length", "wingspan", "height"))
     horizontal, vertical = (
-        units.speed(relative_speed, "relative-speed"),
-        units.speed(vertical_speed, "vertical-speed", "not negative"),
+        units.speed(relative_speed, option("relative_speed")),
+        units.speed(vertical_speed, option("vertical_speed"), "not negative"),
     )
-    p_z = math.erf(size_z / (2 * units.length(height_error, "height-error")))
+    p_z = math.erf(size_z / (2 * units.length(height_error, option("height_error"))))
     level_flow = units.number(flow, "flow", "positive") * p_z
-    head_start, interval = _head_start(stagger, eta), units.duration(least_interval, "least-interval", "not negative")
-    lengths = units.length(length_k, "length-k"), units.length(length_l, "length-l")
-    error, target = units.speed(speed_error, "speed-error", "not negative"), units.number(tls, "tls", "positive")
+    head_start, interval = (
+        _head_start(stagger, eta),
+        units.duration(least_interval, option("least_interval"), "not negative"),
+    )
+    lengths = units.length(length_k, option("length_k")), units.length(length_l, option("length_l"))
+    error, target = (
+        units.speed(speed_error, option("speed_error"), "not negative"),
+        units.number(tls, "tls", "positive"),
+    )
 
     # Each figure is a weighted sum of the times that pairs spend in overlap.
     terms: dict[str, list[tuple[float, Pair]]] = {"eq_3": [], "entry_rate": []}
-    for (on_k, share_k), (on_l, share_l) in product(_types(speed_k, "speed-k"), _types(speed_l, "speed-l")):
+    for (on_k, share_k), (on_l, share_l) in product(
+        _types(speed_k, option("speed_k")), _types(speed_l, option("speed_l"))
+    ):
         pair = Pair(lengths[0] / on_k, lengths[1] / on_l, on_k, direction * on_l, head_start, interval, error)
         if interval >= pair.first_time:
-            raise InvalidInputError(f"least-interval is {least_interval}; it must be under the time to fly airway K.")
+            raise OptionError(
+                "{option.least_interval} is {time}; it must be under the time to fly airway K.", time=least_interval
+            )
         common = level_flow * share_k * share_l / pair.first_time
         eq_3 = 2 * (1 + math.pi * size_x * vertical / (4 * size_z * horizontal)) / (pair.first_time - interval)
         terms["eq_3"].append((common * eq_3, pair))
@@ -134,9 +150,9 @@ def airways(
         return {name: (log_figure(name, distributions, at), "1/h") for name in terms}
 
     ends_of_l = -head_start, direction * lengths[1] - head_start
-    layout = [] if max(ends_of_l) > 0 and min(ends_of_l) < lengths[0] else [_NOT_ABREAST]
+    layout = [] if max(ends_of_l) > 0 and min(ends_of_l) < lengths[0] else [warning("airways-not-abreast")]
 
-    def doubts(found: dict[str, Quantity]) -> list[Notice]:
+    def warnings_at(found: dict[str, Quantity]) -> list[Notice]:
         if not found["entry_rate"].log10 > math.log10(target) >= found["eq_3"].log10 or measure != "paper":
             return layout
         message = (
@@ -148,17 +164,20 @@ def airways(
     if model is None and other is not None:
         raise InvalidInputError("A second model needs a first.")
     from_rnp = [gaussian_from_rnp(rnp)] if rnp else []
+    models = from_rnp * 2 if model is None else [*both_aircraft(model, other), *from_rnp]
     return RiskProblem(
         title="Airway collision risk by " + ("eq. 3" if measure == "paper" else "entries into overlap"),
         unit="1/h",
-        models=from_rnp * 2 if model is None else [*both_aircraft(model, other), *from_rnp],
+        models=models,
         log_risk=lambda distributions, at: log_figure(_FIGURE_OF[measure], distributions, at),
         separation=separation,
         target=target,
-        inputs={name.replace("_", " "): str(value) for name, value in shown.items() if value is not None}
+        inputs=({"rnp": rnp} if rnp else {})
         | {"along-track error": "the Gaussian of the RNP type" if rnp else "as across the track, without its bias"},
+        lists_options=True,
+        is_slow=not all(file.model.family == "gauss" and not file.data for file in models),
         figures=figures,
-        doubts=doubts,
+        warnings_at=warnings_at,
     )
 
 
@@ -181,14 +200,17 @@ def _types(text: str, name: str) -> list[tuple[float, float]]:
     """Read "480kt@0.7,600kt@0.3" as speeds and shares."""
     items = [item.partition("@") for item in str(text).split(",")]
     if len(items) > _MOST_TYPES:
-        raise InvalidInputError(f"{name} has {len(items)} types, more than the limit of {_MOST_TYPES}. Merge some.")
+        raise OptionError("{name} has more types than the limit of {most}. Merge some.", name=name, most=_MOST_TYPES)
     if len(items) > 1 and not all(at for _, at, _ in items):
-        raise InvalidInputError(f"{name} is {quoted(text)}; each type needs its share, as in 480kt@0.7,600kt@0.3.")
+        raise units.refused(name, f"{quoted(text)}; each type needs its share, as in 480kt@0.7,600kt@0.3.")
     types = [
-        (units.speed(speed, name), units.number(share, f"A share of {name}", "not negative") if at else 1.0)
+        (
+            units.speed(speed, name),
+            units.number(share, Message("A share of {name}", name=name), "not negative") if at else 1.0,
+        )
         for speed, at, share in items
     ]
     total = sum(share for _, share in types)
     if not math.isclose(total, 1.0, abs_tol=1e-6):
-        raise InvalidInputError(f"The shares of {name} sum to {total:g}; they must sum to 1.")
+        raise OptionError("The shares of {name} sum to {total:g}; they must sum to 1.", name=name, total=total)
     return [(speed, share) for speed, share in types if share]

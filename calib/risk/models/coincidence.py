@@ -6,6 +6,8 @@ from typing import Annotated, Any
 import numpy as np
 
 from calib.core import units
+from calib.core.errors import OptionError
+from calib.core.messages import option
 from calib.core.notice import warning
 from calib.core.plain_text import quoted
 from calib.evidence.problem import (
@@ -19,7 +21,7 @@ from calib.evidence.problem import (
     TargetPerHour,
     both_aircraft,
 )
-from calib.parameters.calibration import ModelSource, load
+from calib.parameters.calibration import ModelSource, file_of
 from calib.risk.risk_model import RiskModel
 from fitting.convolution.overlap import log_gap_density, log_overlap
 from fitting.distributions.mixture import Distribution
@@ -31,8 +33,6 @@ _SCENARIOS = {"oceanic": "50NM", "controlled": "5NM", "vertical": "2000ft", "rvs
 
 Scenario = Annotated[str | None, "A standard separation: oceanic, controlled, vertical or rvsm."]
 Speed = Annotated[str, "Turns the target per hour into one per NM."]
-
-_SPLIT = warning("paper-split")
 
 
 @RiskModel
@@ -52,7 +52,13 @@ def coincidence(
 ) -> RiskProblem:
     """Cumulative probability of coincidence per NM. It takes up to three separations.
 
-    Examples:
+    Examples
+    --------
+    >>> coincidence("gauss:sigma=0.5NM", scenario="oceanic").verdict
+    'met'
+
+    On the command line::
+
       calib risk coincidence ged:k=0.5,sigma=0.5NM --separation 50NM
       calib solve separation coincidence ged:k=0.5,sigma=0.5NM
       calib solve accuracy coincidence ged:k=0.5,sigma=0.5NM --separation 50NM
@@ -62,12 +68,12 @@ def coincidence(
     split = combine == "paper-split"
     further, gaps, sizes = (_listed(given) for given in (with_model, with_separation, with_size))
     if len(further) > 2 or len(gaps) != len(further) or len(sizes) != (0 if split else len(further)):
-        raise InvalidInputError(
-            "Each further axis, of at most two, needs one --with-model, one --with-separation and one --with-size. "
-            "The paper's split takes no sizes."
+        raise OptionError(
+            "Each further axis, of at most two, needs one {option.with_model}, one {option.with_separation} and one "
+            "{option.with_size}. The paper's split takes no sizes."
         )
-    gaps_nm = [units.length(gap, "with-separation", "not negative") for gap in gaps]
-    sizes_nm = [units.length(one, "with-size") for one in sizes]
+    gaps_nm = [units.length(gap, option("with_separation"), "not negative") for gap in gaps]
+    sizes_nm = [units.length(one, option("with_size")) for one in sizes]
     size_nm = None if size is None else units.length(size, "size")
     if split and (size_nm or not further):
         raise InvalidInputError("The paper's split needs a further axis, and takes no sizes.")
@@ -104,13 +110,13 @@ def coincidence(
     return RiskProblem(
         title=f"Largest coincidence{axes}, by the paper's split" if split else f"Probability of coincidence{axes}",
         unit="1/NM",
-        models=[*both_aircraft(model, other), *map(load, further)],
+        models=[*both_aircraft(model, other), *map(file_of, further)],
         log_risk=log_risk,
         separation=chosen_separation(separation, scenario),
         target=target ** (1 / (len(further) + 1)) if split else target,
         inputs=inputs,
         figures=figures,
-        doubts=lambda _: [_SPLIT] if split else [],
+        warnings_at=lambda _: [warning("paper-split")] if split else [],
         one_arrangement=True,
     )
 
@@ -134,7 +140,7 @@ def chosen_separation(separation: str | None, scenario: str | None) -> str | Non
     if scenario is None:
         return separation
     if separation is not None:
-        raise InvalidInputError("A scenario sets the separation. Give one of --scenario and --separation.")
+        raise OptionError("A scenario sets the separation. Give one of {option.scenario} and {option.separation}.")
     if scenario.lower() not in _SCENARIOS:
         known = ", ".join(f"{name} ({length})" for name, length in _SCENARIOS.items())
         raise InvalidInputError(f"There is no scenario {quoted(scenario)}. The scenarios are {known}.")

@@ -9,6 +9,7 @@ from typing import Annotated
 import numpy as np
 
 from calib.core import units
+from calib.core.errors import OptionError
 from calib.core.notice import Notice, warning
 from calib.core.plain_text import quoted
 from calib.core.quantity import Quantity
@@ -53,7 +54,13 @@ def corridor(
 ) -> RiskProblem:
     """Peak, marginal and volume metrics of a corridor. Each has its own form of the target.
 
-    Examples:
+    Examples
+    --------
+    >>> corridor("gauss:sigma=90ft", separation="1000ft").unit
+    '1/NM'
+
+    On the command line::
+
       calib risk corridor gauss:sigma=90ft --separation 1000ft
       calib solve separation corridor gauss:sigma=90ft
       calib solve accuracy corridor gauss:sigma=90ft --separation 1000ft
@@ -61,7 +68,7 @@ def corridor(
     if measure not in _METRICS:
         raise InvalidInputError(f"measure is {quoted(measure)}; it must be marginal, peak or volume.")
     if distance is not None and duration is not None:
-        raise InvalidInputError("Give one of --distance and --duration. The speed gives the other.")
+        raise OptionError("Give one of {option.distance} and {option.duration}. The speed gives the other.")
     knots, per_hour = units.speed(speed, "speed"), units.number(tls, "tls", "positive")
     flown = None if distance is None else units.length(distance, "distance")
     flown = flown if duration is None else knots * units.duration(duration, "duration")
@@ -85,7 +92,7 @@ def corridor(
         forms = {f"{name}_target": target for name, target in targets.items()}
         return {**forms, **speeds, **(_over_flight(found, flown, per_hour / knots) if flown else {})}
 
-    def doubts(found: dict[str, Quantity]) -> list[Notice]:
+    def warnings_at(found: dict[str, Quantity]) -> list[Notice]:
         missed = [name for name in _METRICS if found[name].log10 > targets[name].log10]
         # The targets for peak and volume are the authors' proposals. Only the marginal's is ICAO's.
         if "marginal" in missed and measure not in missed:
@@ -109,7 +116,7 @@ def corridor(
         },
         figures=figures,
         derived=derived,
-        doubts=doubts,
+        warnings_at=warnings_at,
         one_arrangement=True,
     )
 

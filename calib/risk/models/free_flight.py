@@ -8,11 +8,14 @@ from typing import Annotated
 import numpy as np
 
 from calib.core import units
+from calib.core.errors import OptionError
+from calib.core.messages import option
 from calib.core.notice import Notice, warning
 from calib.core.plain_text import quoted
 from calib.core.quantity import Quantity
 from calib.evidence.problem import Distributions, Figures, Other, RiskProblem, both_aircraft, gaussian_from_rnp
-from calib.parameters.calibration import Calibration, ModelSource
+from calib.parameters.calibration import ModelSource
+from calib.parameters.schema import ParameterFile
 from calib.risk.models.encounter import Encounter
 from calib.risk.risk_model import RiskModel
 from fitting.distributions.mixture import Distribution
@@ -21,13 +24,10 @@ from fitting.logspace import Floats
 
 _Z95 = 1.96  # the paper's rounding
 
-_TAIL_IGNORED = warning("tail-ignored")
-_BROKEN_EARLIER = warning("not-met-earlier")
-
 
 @RiskModel
 def free_flight(
-    model: Annotated[ModelSource | None, "A navigation error model, in place of --rnp."] = None,
+    model: Annotated[ModelSource | None, "A navigation error model, in place of the RNP type."] = None,
     other: Other = None,
     *,
     speed: Annotated[str, "One speed, or one for each aircraft: 480kt,420kt."],
@@ -47,7 +47,14 @@ def free_flight(
 ) -> RiskProblem:
     r"""Minimum safe distance of two aircraft in free flight. It also gives their collision probability.
 
-    Examples:
+    Examples
+    --------
+    >>> pair = {"speed": "480kt", "headings": "60,120", "start_distance": "160NM", "size": "0.0417NM"}
+    >>> free_flight(rnp="4NM", rcp="10s", rsp="10s", **pair).unit
+    'NM'
+
+    On the command line::
+
       calib risk free-flight --rnp 4NM \
           --rcp 10s --rsp 10s --speed 480kt --headings 60,120 --start-distance 160NM --size 0.0417NM
       calib solve separation free-flight --rnp 4NM \
@@ -55,9 +62,8 @@ def free_flight(
       calib solve accuracy free-flight --rnp 4NM --separation 20NM \
           --rcp 10s --rsp 10s --speed 480kt --headings 60,120 --start-distance 160NM --size 0.0417NM
     """
-    shown = {name: value for name, value in locals().items() if name not in ("model", "other", "separation", "tls")}
     if separation is not None and times is not None:
-        raise InvalidInputError("Give one of --separation and --times.")
+        raise OptionError("Give one of {option.separation} and {option.times}.")
     speeds = _each(speed, "speed", partial(units.speed, sign="not negative"))
     if str(headings).count(",") != 1:
         raise InvalidInputError(f"headings is {quoted(headings)}; give one for each aircraft, such as 60,120.")
@@ -70,8 +76,8 @@ def free_flight(
     delay = partial(units.duration, sign="not negative")
     communication = _each(rcp, "rcp", delay) * speeds / _Z95
     surveillance = (_each(rsp, "rsp", delay) + _each(reaction, "reaction", delay)) * speeds / _Z95
-    along = None if along_sigma is None else _each(along_sigma, "along-sigma", units.length)
-    hours, target = units.duration(time_unit, "time-unit"), units.probability(tls, "tls")
+    along = None if along_sigma is None else _each(along_sigma, option("along_sigma"), units.length)
+    hours, target = units.duration(time_unit, option("time_unit")), units.probability(tls, "tls")
     models = _models(model, other, rnp)
 
     @lru_cache(maxsize=8)
@@ -103,10 +109,10 @@ def free_flight(
 
     is_gaussian = all(_is_centred_gaussian(one) for one in models)
 
-    def doubts(found: dict[str, Quantity]) -> list[Notice]:
+    def warnings_at(found: dict[str, Quantity]) -> list[Notice]:
         is_past = bool(times) and found["time"].log10 > found["peak_time"].log10
         was_broken = is_past and found["peak_probability"].log10 > math.log10(target)
-        return [_TAIL_IGNORED] * (not is_gaussian) + [_BROKEN_EARLIER] * was_broken
+        return [warning("tail-ignored")] * (not is_gaussian) + [warning("not-met-earlier")] * was_broken
 
     return RiskProblem(
         title="Collision probability in free flight",
@@ -115,31 +121,30 @@ def free_flight(
         log_risk=log_risk,
         separation=separation if times is None else times,
         target=target,
-        inputs={name.replace("_", " "): str(value) for name, value in shown.items() if value is not None},
+        lists_options=True,
         figures=figures,
-        doubts=doubts,
+        warnings_at=warnings_at,
         safe_separation=lambda distributions: _safe_distance(encounter(*distributions), target),
         over_time=times is not None,
         exact_zeros=True,
     )
 
 
-def _is_centred_gaussian(calibration: Calibration) -> bool:
-    model = calibration._file.model
-    extras = (calibration.parameters["mu"], calibration.free, model.offsets, model.altimetry)
-    return model.family == "gauss" and not any(extras)
+def _is_centred_gaussian(file: ParameterFile) -> bool:
+    extras = (file.model.parameters.get("mu"), file.free_model, file.model.offsets, file.model.altimetry)
+    return file.model.family == "gauss" and not any(extras)
 
 
 def _each(text: str, name: str, read: Callable[[object, str], float]) -> Floats:
     items = str(text).split(",")
     if len(items) > 2:
-        raise InvalidInputError(f"{name} is {quoted(text)}; give one value, or one for each of the two aircraft.")
+        raise units.refused(name, f"{quoted(text)}; give one value, or one for each of the two aircraft.")
     return np.resize(np.array([read(item, name) for item in items], dtype=float), 2)
 
 
-def _models(model: ModelSource | None, other: ModelSource | None, rnp: str | None) -> list[Calibration]:
+def _models(model: ModelSource | None, other: ModelSource | None, rnp: str | None) -> list[ParameterFile]:
     if (model is None) == (rnp is None) or (model is None and other is not None):
-        raise InvalidInputError("Give the navigation error either as a MODEL or with --rnp.")
+        raise OptionError("Give the navigation error either as a model or with {option.rnp}.")
     if model is not None:
         return both_aircraft(model, other)
     return [gaussian_from_rnp(f"{value:.17g}NM") for value in _each(str(rnp), "rnp", units.length)]
@@ -158,18 +163,18 @@ def _sigma(distribution: Distribution) -> float:
 
 def _start(distance: str | None, positions: str | None, velocity: Floats) -> Floats:
     if (distance is None) == (positions is None):
-        raise InvalidInputError("Give either --start-distance, for a collision course, or --positions.")
+        raise OptionError("Give either {option.start_distance}, for a collision course, or {option.positions}.")
     if positions is not None:
         if str(positions).count(",") != 3:
             raise InvalidInputError(f"positions is {quoted(positions)}; give east and north of each aircraft.")
         places = np.array([units.length(item, "positions", "any") for item in positions.split(",")])
         return np.asarray(places[2:] - places[:2])
     if math.hypot(*velocity) < 1e-9:
-        raise InvalidInputError(
+        raise OptionError(
             "The relative speed is zero, so there is no collision course. Change a heading or a speed, or give "
-            "--positions."
+            "{option.positions}."
         )
-    return -velocity * units.length(distance, "start-distance") / math.hypot(*velocity)
+    return -velocity * units.length(distance, option("start_distance")) / math.hypot(*velocity)
 
 
 def _left_alone_until(pair: Encounter, separation: Floats) -> Floats:

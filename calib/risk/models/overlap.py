@@ -19,7 +19,13 @@ def overlap(
 ) -> RiskProblem:
     """Probability that two aircraft overlap on one axis. It is P(|separation + X1 - X2| <= size).
 
-    Examples:
+    Examples
+    --------
+    >>> print(overlap("laplace:sigma=1NM", separation="8NM", size="0.03NM").result)
+    3.189e-6
+
+    On the command line::
+
       calib risk overlap laplace:sigma=1NM --separation 8NM --size 0.03NM
       calib solve separation overlap laplace:sigma=1NM --size 0.03NM --tls 1e-6
       calib solve accuracy overlap laplace:sigma=1NM --separation 8NM --size 0.03NM --tls 1e-6

@@ -2,13 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 
 from calib.core import units
+from calib.core.errors import OptionError
+from calib.core.messages import option
 from calib.core.notice import Notice, warning
 from calib.core.plain_text import quoted
+from calib.core.warning_table import Axis
 from calib.evidence.problem import (
     TARGET_PER_HOUR,
     Distributions,
@@ -20,7 +23,8 @@ from calib.evidence.problem import (
     both_aircraft,
 )
 from calib.parameters.altimetry_column import may_lack_altimetry
-from calib.parameters.calibration import Calibration, ModelSource, load
+from calib.parameters.calibration import ModelSource, file_of
+from calib.parameters.schema import ParameterFile
 from calib.risk.risk_model import RiskModel
 from fitting.convolution.overlap import log_overlap
 from fitting.distributions.mixture import Distribution
@@ -36,8 +40,6 @@ GroundSpeed = Annotated[str, "V. Aircraft in opposite directions pass at twice t
 RelativeSpeed = Annotated[str, "Mean along-track speed difference in the same direction."]
 LateralSpeed = Annotated[str, "Mean cross-track speed difference during an overlap."]
 VerticalSpeed = Annotated[str, "Mean vertical speed difference during an overlap."]
-
-Axis = Literal["lateral", "vertical"]
 
 
 @dataclass(frozen=True)
@@ -60,21 +62,16 @@ class _Traffic:
     def rates(self) -> tuple[float, float]:
         """Return what multiplies Py Pz, per hour, for the same and for the opposite direction."""
         length = units.length(self.length, "length")
-        sideways = units.speed(self.lateral_speed, "lateral-speed", "not negative") / units.length(
-            self.wingspan, "wingspan"
-        )
-        upwards = units.speed(self.vertical_speed, "vertical-speed", "not negative") / units.length(
-            self.height, "height"
-        )
-        speeds = (
-            units.speed(self.relative_speed, "relative-speed", "not negative"),
-            2 * units.speed(self.speed, "speed"),
-        )
+        wingspan, height = units.length(self.wingspan, "wingspan"), units.length(self.height, "height")
+        sideways = units.speed(self.lateral_speed, option("lateral_speed"), "not negative") / wingspan
+        upwards = units.speed(self.vertical_speed, option("vertical_speed"), "not negative") / height
+        overtaking = units.speed(self.relative_speed, option("relative_speed"), "not negative")
+        speeds = overtaking, 2 * units.speed(self.speed, "speed")
         form, amounts = self._amounts()
         if form == "passings" and amounts[0] and not speeds[0]:
-            raise InvalidInputError(
-                "relative-speed is 0, and the form by passing frequency divides by it: aircraft at one speed never "
-                "pass. Give a speed above 0, or use occupancy."
+            raise OptionError(
+                "{option.relative_speed} is 0, and the form by passing frequency divides by it: aircraft at one speed "
+                "never pass. Give a speed above 0, or use occupancy."
             )
         rates = []
         for amount, speed in zip(amounts, speeds, strict=True):
@@ -93,12 +90,13 @@ class _Traffic:
         }
         given = [form for form, pair in forms.items() if pair != (None, None)]
         if len(given) != 1 or None in forms[given[0]] or (self.window is None) == (given == ["occupancy"]):
-            raise InvalidInputError(
-                "The traffic has no default. Give either --same-occupancy, --opposite-occupancy and --window, or "
-                "--same-passings and --opposite-passings. Give 0 for a direction that has no traffic."
+            raise OptionError(
+                "The traffic has no default. Give either {option.same_occupancy}, {option.opposite_occupancy} and "
+                "{option.window}, or {option.same_passings} and {option.opposite_passings}. Give 0 for a direction "
+                "that has no traffic."
             )
         ways = zip(("same", "opposite"), forms[given[0]], strict=True)
-        return given[0], [units.number(amount, f"{way}-{given[0]}", "not negative") for way, amount in ways]
+        return given[0], [units.number(amount, option(f"{way}_{given[0]}"), "not negative") for way, amount in ways]
 
 
 @RiskModel
@@ -126,7 +124,14 @@ def reich_lateral(
 ) -> RiskProblem:
     r"""Reich's risk from loss of lateral separation. It is in accidents per flight hour.
 
-    Examples:
+    Examples
+    --------
+    >>> traffic = {"same_passings": 0.02, "opposite_passings": 0.3}
+    >>> reich_lateral("laplace:sigma=0.6NM", separation="10NM", pz0=0.55, **traffic).verdict
+    'met'
+
+    On the command line::
+
       calib risk reich-lateral laplace:sigma=0.6NM --separation 8NM \
           --pz0 0.55 --same-passings 0.02 --opposite-passings 0.3
       calib solve separation reich-lateral laplace:sigma=0.6NM \
@@ -134,7 +139,9 @@ def reich_lateral(
       calib solve accuracy reich-lateral laplace:sigma=0.6NM --separation 8NM \
           --pz0 0.55 --same-passings 0.02 --opposite-passings 0.3
     """
-    return _pose("lateral", _traffic(locals()), (model, other, separation, py), (vertical_model, pz0), tls)
+    amounts = same_occupancy, opposite_occupancy, window, same_passings, opposite_passings
+    traffic = _Traffic(*amounts, length, wingspan, height, speed, relative_speed, lateral_speed, vertical_speed)
+    return _pose("lateral", traffic, (model, other, separation, py), (vertical_model, pz0), tls)
 
 
 @RiskModel
@@ -162,7 +169,14 @@ def reich_vertical(
 ) -> RiskProblem:
     r"""Reich's risk from loss of vertical separation. It is in accidents per flight hour.
 
-    Examples:
+    Examples
+    --------
+    >>> traffic = {"same_passings": 0.02, "opposite_passings": 0.3}
+    >>> reich_vertical("laplace:sigma=60ft", separation="1000ft", py0=0.5, **traffic).verdict
+    'met'
+
+    On the command line::
+
       calib risk reich-vertical laplace:sigma=60ft --separation 1000ft \
           --py0 0.5 --same-passings 0.02 --opposite-passings 0.3
       calib solve separation reich-vertical laplace:sigma=60ft \
@@ -170,11 +184,9 @@ def reich_vertical(
       calib solve accuracy reich-vertical laplace:sigma=60ft --separation 1000ft \
           --py0 0.5 --same-passings 0.02 --opposite-passings 0.3
     """
-    return _pose("vertical", _traffic(locals()), (model, other, separation, pz), (lateral_model, py0), tls)
-
-
-def _traffic(arguments: dict[str, object]) -> _Traffic:
-    return _Traffic(**{name: arguments[name] for name in _Traffic.__dataclass_fields__})  # type: ignore[arg-type]
+    amounts = same_occupancy, opposite_occupancy, window, same_passings, opposite_passings
+    traffic = _Traffic(*amounts, length, wingspan, height, speed, relative_speed, lateral_speed, vertical_speed)
+    return _pose("vertical", traffic, (model, other, separation, pz), (lateral_model, py0), tls)
 
 
 def _pose(
@@ -189,9 +201,12 @@ def _pose(
     shared_axis: Axis = "vertical" if axis == "lateral" else "lateral"
     name, shared_name = ("py", "pz0") if axis == "lateral" else ("pz", "py0")
     if (model is None) == (p_separated is None) or (model is None and (other or separation)):
-        raise InvalidInputError(f"Give either a MODEL and --separation, or the overlap probability --{name}.")
+        raise OptionError(
+            "Give either a model and {option.separation}, or the overlap probability {p}.", p=option(name)
+        )
     if (shared_model is None) == (p_shared is None):
-        raise InvalidInputError(f"Give either --{shared_name} or a --{shared_axis}-model to compute it from.")
+        either = {"p": option(shared_name), "model": option(f"{shared_axis}_model")}
+        raise OptionError("Give either {p} or a {model} to compute it from.", **either)
     sizes = {"lateral": units.length(traffic.wingspan, "wingspan"), "vertical": units.length(traffic.height, "height")}
     with np.errstate(divide="ignore"):
         log_rates = np.log(traffic.rates())[:, None]
@@ -223,27 +238,28 @@ def _pose(
     return RiskProblem(
         title=f"Reich {axis} risk in accidents, two a collision",
         unit="1/h",
-        models=[*aircraft, *([load(shared_model)] if shared_model else ())],
+        models=[*aircraft, *([file_of(shared_model)] if shared_model else ())],
         log_risk=lambda distributions, at: np.logaddexp(*(np.add(*log_overlaps(distributions, at)) + log_rates)),
         separation=separation,
         target=units.number(tls, "tls", "positive"),
         inputs={key.replace("_", " "): str(value) for key, value in vars(traffic).items() if value is not None},
         figures=figures,
-        notices=_warn_of_altimetry(aircraft) if axis == "vertical" else [],
+        axis=axis,
+        warnings=_warn_of_altimetry(aircraft) if axis == "vertical" else [],
         has_separation=model is not None,
     )
 
 
-def _warn_of_altimetry(aircraft: list[Calibration]) -> list[Notice]:
+def _warn_of_altimetry(aircraft: list[ParameterFile]) -> list[Notice]:
     """Without altimetry error Pz(0) is too large, which is safe. Pz at a separation is too small."""
-    data = next((one._file.data for one in aircraft if may_lack_altimetry(one._file)), None)
+    data = next((file.data for file in aircraft if may_lack_altimetry(file)), None)
     if data is None:
         return []
     source = f"the column {quoted(data.column)}" if data.column else "data with no column name"
     message = (
         f"A model was fitted to {source}. Heights that aircraft report hold no altimetry error, and without it this "
-        "risk can be far too small. Add it with calib height. If the data are total vertical errors, "
-        'say so in the column\'s name, such as "tve_ft", and fit again.'
+        "risk can be far too small. Add it with calib height, total_vertical_error or [height]. If the data are "
+        'total vertical errors, say so in the column\'s name, such as "tve_ft", and fit again.'
     )
     return [warning("no-altimetry-error", message)]
 

@@ -83,7 +83,7 @@ def changed(file, tmp_path, change):
 
 
 @pytest.mark.parametrize(("plausible", "verdict"), [(False, "met"), (True, "not shown")])
-def test_a_family_that_the_data_cannot_reject_can_withhold_the_verdict(plausible, verdict, file, tmp_path):
+def test_a_family_that_the_data_cannot_reject_can_block_the_verdict(plausible, verdict, file, tmp_path):
     alternative = {"family": "laplace", "parameters": {"sigma": 0.3}, "plausible": plausible}
     risk = changed(file, tmp_path, lambda content: content["fit"]["candidates"].append(alternative))
     assert (risk.verdict, list(risk.families)) == (verdict, ["laplace"] * plausible)
@@ -101,7 +101,7 @@ def test_a_family_that_the_data_cannot_reject_can_withhold_the_verdict(plausible
         "families-not-compared",
     ],
 )
-def test_a_warning_about_the_model_withholds_the_verdict(code, file, tmp_path):
+def test_a_warning_about_the_model_blocks_the_verdict(code, file, tmp_path):
     risk = changed(file, tmp_path, lambda content: content["warnings"].append({"code": code, "message": ""}))
     assert risk.verdict == "not shown"
 

@@ -1,6 +1,7 @@
 import html
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import matplotlib
@@ -10,9 +11,9 @@ import pytest
 from commands import run
 
 import calib
-from calib.reporting.findings import Answer, Findings
-from calib.reporting.outcomes import outcomes_of
+from calib.reporting.findings import Findings
 from calib.reporting.render import report_files
+from calib.risk.answers import answered, posed
 
 ROOT = Path(__file__).parents[3]
 FIXTURES = sorted((ROOT / "tests" / "fixtures").glob("parameters-v1-*.json"))
@@ -34,10 +35,7 @@ def page_of(model, folder, **options):
 
 
 def risk_at_the_smallest_separation(model, **options):
-    options = {"model": model, **options}
-    solved = calib.risk.overlap.solve_separation(**options)
-    answer = Answer(name="", task="separation", metric=calib.risk.overlap, options=options, result=solved)
-    return outcomes_of(Findings(title="", calibration=model, answers=(answer,)))[0].at_separation
+    return answered(posed("", "separation", calib.risk.overlap, {"model": model, **options}, model.unit)).at_separation
 
 
 @quick
@@ -107,11 +105,9 @@ def test_a_small_risk_that_is_not_shown_never_reads_as_safe(constrained, tmp_pat
 @quick
 def test_a_question_without_an_answer_says_why():
     options = {"model": GAUSS, "size": "0.03NM", "tls": 1e-6}
-    failed = Answer(
-        name="Gap", task="separation", metric=calib.risk.overlap, options=options, result=None, failure="No."
-    )
+    failed = replace(posed("Gap", "separation", calib.risk.overlap, options, "NM"), failure="No.")
     page = report_files(Findings(title="T", calibration=calib.load(GAUSS), answers=(failed,)))["report.html"].decode()
-    assert "Gap No result No. Do not read this as safe." in words(page, "summary")
+    assert "Gap Not shown No result. No. Do not read this as safe." in words(page, "summary")
 
 
 @quick
@@ -204,7 +200,7 @@ def test_a_failure_leaves_the_earlier_report_and_parameter_file(tmp_path, monkey
     def interrupted(*_):
         raise calib.NoSolutionError("stopped")
 
-    monkeypatch.setattr("calib.studies.fit_report.report_files", interrupted)
+    monkeypatch.setattr("calib.studies.model_report.report_files", interrupted)
     page, model = tmp_path / "a.html", tmp_path / "a.json"
     for path in (page, model):
         path.write_text("earlier")

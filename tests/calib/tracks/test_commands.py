@@ -100,7 +100,7 @@ def test_a_table_without_its_ledger_shows_nothing_met(tmp_path, stream):
     assert calib.check(table, rnp="1NM", model="none", stream=stream).limits[0].verdict == "met"
     (tmp_path / "out.csv.ledger.json").unlink()
     bare = calib.check(table, rnp="1NM", model="none", stream=stream)
-    assert (bare.limits[0].verdict, "a warning withholds met" in str(bare)) == ("not shown", True)
+    assert (bare.limits[0].verdict, "a warning blocks met" in str(bare)) == ("not shown", True)
 
 
 @pytest.mark.parametrize(("shift_nm", "warns"), [(0, False), (0.3, True)])

@@ -20,8 +20,7 @@ from commands import run
 from flown import STRAIGHT, follower, together
 
 import calib
-from calib.core.workers import cluster as connecting
-from calib.core.workers import mapped, on_cluster, using
+from calib.core.workers import cluster as connecting, mapped, on_cluster, using
 from calib.tracks.streaming import scratch, sizes
 from fitting import InvalidInputError, NoSolutionError
 
