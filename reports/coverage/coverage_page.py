@@ -42,7 +42,7 @@ only the surveys that identify the tail count, since the others give open interv
 ## Upper bound on risk
 
 "Warned" is the share with the warning `bound-not-trusted`. "Misled" is the share in which the bound is below the
-truth and no warning about the fit withholds `met` (the bounds of other families, which can too, are left out here).
+truth and no warning about the fit blocks `met` (the bounds of other families, which can too, are left out here).
 "Slack" is the median ratio of the bound to the true risk.
 
 | Scenario | Covers | As if independent | Point estimate | Warned | Covers when not warned | Misled | Slack |

@@ -76,7 +76,7 @@ def page(results: dict[str, list[Survey]], count: int) -> str:
 
 Every family that `auto` tries has a tail that falls faster than any power of the distance. If the true tail is a power
 law, **the upper bound can be many powers of ten too low**. So Student's t is fitted beside them, and if it ranks first,
-the warning `power-tail` withholds `met`.
+the warning `power-tail` blocks `met`.
 
     OPENBLAS_NUM_THREADS=1 python reports/power-tail/measure_power_tail.py
 
@@ -87,7 +87,7 @@ Each row is {count} simulated surveys, so a share has a standard error of at mos
 {power}
 
 "Warned" is the share with `power-tail`. "Misled" is the share in which `auto`'s bound is below the truth and no warning
-about the fit withholds `met`. The bounds of the other standard families, which can withhold it too, are left out.
+about the fit blocks `met`. The bounds of the other standard families, which can block it too, are left out.
 
 The warning finds a power law that shapes the whole sample. **It misses one that is joined to a lighter core**, as in
 the last row, and `student-t`'s bound fails there too. Where a power tail is credible, run `calib tail` and fit
