@@ -1,11 +1,14 @@
 """Writing small tables in each format, and reading them back."""
 
 import io
+import re
 import zipfile
+from contextlib import contextmanager
 
 import pytest
 
 import calib
+from calib.core.messages import worded
 
 
 def read(folder, content, **options):
@@ -17,7 +20,15 @@ def read(folder, content, **options):
 def refusal(folder, content, **options):
     with pytest.raises(calib.InvalidInputError) as caught:
         read(folder, content, **options)
-    return str(caught.value)
+    return worded(caught.value, "command line")
+
+
+@contextmanager
+def refused(match):
+    """As `pytest.raises`, for the message that the command line would print."""
+    with pytest.raises(calib.InvalidInputError) as caught:
+        yield
+    assert re.search(match, worded(caught.value, "command line"))
 
 
 def zipped(members):

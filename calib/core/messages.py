@@ -60,7 +60,7 @@ def _filled(template: str, fields: dict[str, Any], interface: Interface) -> str:
 
 @dataclass(frozen=True)
 class _Option:
-    """In a value, true and false are for switches, and single quotes keep a number as text."""
+    """In a value, true and false are for switches, single quotes keep a number as text, and double ones stay."""
 
     _interface: Interface
     _keyword: str = ""
@@ -69,12 +69,12 @@ class _Option:
         return _Option(self._interface, keyword)
 
     def __format__(self, value: str) -> str:
-        keyword, is_switch, text = self._keyword, value in ("true", "false"), value.strip("'")
+        keyword, is_switch, text = self._keyword, value in ("true", "false"), value.strip("'\"")
         if self._interface == "command line":
             flag = _FLAGS.get((keyword, value if is_switch else ""), f"--{keyword.replace('_', '-')}")
             if is_switch or not value:
                 return flag
-            return f'{flag} "{text}"' if re.search(r"[\s<>]", text) else f"{flag} {text}"
+            return f'{flag} "{text}"' if re.search(r'[\s<>"]', value) else f"{flag} {text}"
         if not value:
             return f"`{keyword}`"
         literal = value if is_switch or re.fullmatch(r"[\d.]+(e-?\d+)?", value) else f'"{text}"'

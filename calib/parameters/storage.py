@@ -35,9 +35,11 @@ def read_file(path: Path) -> ParameterFile:
     return read_record(path, ParameterFile, FORMAT, "parameter file", VERSION)
 
 
-def read_record(path: Path, kind: type[Saved], tag: str, noun: str, newest: int = 1) -> Saved:
+def read_record(
+    path: Path, kind: type[Saved], tag: str, noun: str, newest: int = 1, shown: Path | None = None
+) -> Saved:
     """Read a JSON file that names its format and version."""
-    return parsed_record(read_bytes(path, _LIMIT_MB), path, kind, tag, noun, newest)
+    return parsed_record(read_bytes(path, _LIMIT_MB, shown), shown or path, kind, tag, noun, newest)
 
 
 def parsed_record(saved: bytes, path: Path, kind: type[Saved], tag: str, noun: str, newest: int = 1) -> Saved:

@@ -96,7 +96,8 @@ def borrowed(data: Data, **reading: Any) -> Deviations:
     return read_deviations(data, **reading)
 
 
-def read_files(given: Sequence[FileName], request: TableOptions) -> Deviations:
+def read_files(given: Sequence[FileName], request: TableOptions, shown: Path | None = None) -> Deviations:
+    """`shown` is what messages call the file, if only one is given."""
     paths, left_out = expand(given)
     parts: list[tuple[str, Deviations]] = []
     sources: list[tuple[str, str]] = []
@@ -105,8 +106,8 @@ def read_files(given: Sequence[FileName], request: TableOptions) -> Deviations:
     has_workbook = False
     for path in paths:
         is_piped = str(path) == STANDARD_INPUT
-        saved = read_standard_input(_LIMIT_MB) if is_piped else read_bytes(path, _LIMIT_MB)
-        name = "standard input" if is_piped else str(path)
+        saved = read_standard_input(_LIMIT_MB) if is_piped else read_bytes(path, _LIMIT_MB, shown)
+        name = "standard input" if is_piped else str(shown or path)
         if holds_summary(saved):
             raise InvalidInputError(f"{name} is a summary, which only fit, check and summarize take, without --by.")
         digest, size = hashlib.sha256(saved).hexdigest(), 0
@@ -120,7 +121,7 @@ def read_files(given: Sequence[FileName], request: TableOptions) -> Deviations:
                 unselected.append(error.with_traceback(None))  # the traceback would keep the table in memory
                 size += size_of(0, error.skipped)
         sources.append((Path(name).name, digest))
-        files.append(TableFile(path, digest, size))
+        files.append(TableFile(path, digest, size, shown or path))
     if request.sheet is not None and not has_workbook:
         raise InvalidInputError(_NO_WORKBOOK)
     if not parts:

@@ -28,6 +28,8 @@ class TableFile(NamedTuple):
     sha256: str
     # The deviations that it holds, whether or not they were selected.
     size: int
+    # What messages call it.
+    shown: Path
 
 
 def size_of(kept: int, skipped: Mapping[str, int]) -> int:
@@ -37,9 +39,9 @@ def size_of(kept: int, skipped: Mapping[str, int]) -> int:
 def with_ledgers(sample: Deviations, tables: Sequence[TableFile]) -> Deviations:
     """Attach the ledgers of tables. One does not account for rows that were added or deleted after it."""
     ledgers, notes, is_outdated = [], [], False
-    for path, digest, size in tables:
+    for path, digest, size, shown in tables:
         if os.path.exists(beside := ledger_path(path)):
-            file = read_record(beside, LedgerFile, "calib-ledger", "ledger")
+            file = read_record(beside, LedgerFile, "calib-ledger", "ledger", shown=ledger_path(shown))
             ledgers.append(file.ledger)
             if file.table_sha256 != digest:  # its warnings still hold, so it is kept
                 written = _size_written(file.ledger, sample.column)

@@ -1,4 +1,4 @@
-"""Choosing rows with `--where`, and labelling them with `--by`."""
+"""Choosing rows with `where`, and labelling them with `by`."""
 
 import operator
 import re
@@ -6,6 +6,7 @@ from collections import Counter
 
 import numpy as np
 
+from calib.core.errors import OptionError
 from calib.core.plain_text import quoted
 from calib.samples.roles import Roles
 from calib.tables import names
@@ -40,18 +41,19 @@ def labels_of(table: Table, name: str, kept: Mask) -> tuple[str, Labels]:
     return column.name, column.labels
 
 
-def apply_conditions(table: Table, roles: Roles, request: TableOptions, screen: Screen) -> None:
+def apply_conditions(table: Table, roles: Roles, options: TableOptions, screen: Screen) -> None:
     rows = screen.kept.copy()  # what dates mean is judged on all rows
-    for condition in request.where:
+    for condition in options.where:
         found = [table.columns[index] for index in names.find(table.header, condition.column)]
         if condition.operator != "!=" and {roles.deviation, roles.upper, roles.count}.intersection(found):
-            raise InvalidInputError(
-                f"--where {quoted(condition.text)} selects by the deviations themselves, which would hide their tail. "
-                "Select by another column."
+            raise OptionError(
+                "{option.where} {text} selects by the deviations themselves, which would hide their tail. "
+                "Select by another column.",
+                text=quoted(condition.text),
             )
         name, labels = labels_of(table, condition.column, rows)
         if condition.operator in _ORDERS:
-            chosen = _in_order(condition, found[0] if found else None, labels, request, screen)
+            chosen = _in_order(condition, found[0] if found else None, labels, options, screen)
         else:
             chosen = _equal(condition, labels, screen) == (condition.operator == "=")
         screen.notes.append(f'only the rows with "{condition.text}"')  # whole, since it reaches the parameter file
@@ -82,12 +84,12 @@ def _equal(condition: Condition, labels: Labels, screen: Screen) -> Mask:
 
 
 def _in_order(
-    condition: Condition, column: Column | None, labels: Labels, request: TableOptions, screen: Screen
+    condition: Condition, column: Column | None, labels: Labels, options: TableOptions, screen: Screen
 ) -> Mask:
     """An empty cell meets no such condition."""
     compare, value = _ORDERS[condition.operator], condition.value
     if column and _NUMBER.fullmatch(value):
-        measures = read_measures(column, request.decimal)
+        measures = read_measures(column, options.decimal)
         numbers = measures.bare(names.unit_in(column.name))
         screen.refuse(np.isnan(numbers) & ~measures.empty, column, measures.fault)
         return np.asarray(compare(numbers, float(value)))
@@ -96,7 +98,9 @@ def _in_order(
         written = dates(column, period, screen.kept) if column else labels
         if written and (column or period == condition.column.lower()):
             return written.rows(lambda text: text and compare(text, value))
-    raise InvalidInputError(
-        f"--where {quoted(condition.text)}: {condition.operator} compares with a plain number such as 30000, "
-        "or a column of dates with a date such as 2024-03-31."
+    raise OptionError(
+        "{option.where} {text}: {operator} compares with a plain number such as 30000, "
+        "or a column of dates with a date such as 2024-03-31.",
+        text=quoted(condition.text),
+        operator=condition.operator,
     )

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from calib.core.errors import OptionError
 from calib.tables.numbers import MISSING, as_floats, plain, signed, to_floats
 from calib.tables.options import Decimal
 from calib.tables.screen import Screen
@@ -30,7 +31,8 @@ def as_text(cells: pa.Array, column: Column) -> pa.Array:
     try:
         text = pc.utf8_trim_whitespace(pc.cast(cells, pa.string()))
     except pa.ArrowException:
-        raise InvalidInputError(f"{column.title} holds {cells.type}. Choose another column with --columns.") from None
+        cause = f"{column.title} holds {cells.type}"
+        raise OptionError("{cause}. Choose another column with {option.columns}.", cause=cause) from None
     return pc.if_else(pc.equal(text, ""), None, text)
 
 

@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, dropwhile, islice
 
 import pyarrow as pa
@@ -14,7 +14,7 @@ from calib.core.units import LENGTH_UNITS, LengthUnit
 from calib.tables.header import ROWS_EXAMINED, Row, data_widths, holds_data, is_remark
 from calib.tables.names import is_count
 from calib.tables.options import TableOptions
-from calib.tables.screen import MEND_OR_SKIP
+from calib.tables.screen import bad_row
 from calib.tables.table import Table, check_width, without_marks
 from calib.tables.totals import is_summary_label
 from fitting.errors import InvalidInputError
@@ -29,9 +29,19 @@ _CELL_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|#+")
 
 
 def to_table(
-    rows: Iterable[Row], header_row: Row | None, source: str, request: TableOptions, *, is_sheet: bool = False
+    rows: Iterable[Row],
+    header_row: Row | None,
+    source: str,
+    options: TableOptions,
+    *,
+    is_sheet: bool = False,
+    is_body: bool = False,
+    most_rows: int | None = None,
 ) -> Table:
-    """Keep the rows of data, and count the others. The rows of a sheet need not be of one length."""
+    """Keep the rows of data, and count the others. The rows of a sheet need not be of one length.
+
+    With `is_body`, whatever stands between the header and the first row of data has been read already.
+    """
     rest = iter(rows)
     skipped: Counter[str] = Counter()
     if header_row:
@@ -46,7 +56,8 @@ def to_table(
     check_width(len(header), source)
     width, noun = len(header), "row" if is_sheet else "line"
     # A class that was skipped would pass for an empty one.
-    is_histogram = not request.says_sample and (request.count is not None or any(map(is_count, header)))
+    is_histogram = not options.says_sample and (options.count is not None or any(map(is_count, header)))
+    may_skip = options.holds == "tracks" or (options.holds == "deviations" and not is_histogram)
     lines = array("q")
     units: dict[int, LengthUnit] = {}
 
@@ -59,13 +70,13 @@ def to_table(
             if width == 1:  # a blank line is then an empty cell
                 skipped["empty"] += line - previous - 1
                 previous = line
-            if not lines and (scaled := _scaled_unit(row)):
+            if not lines and not is_body and (scaled := _scaled_unit(row)):
                 raise InvalidInputError(
                     f"{source}, {noun} {line}: {quoted(scaled)} is a scaled unit. Give the values in NM, ft, m or km."
                 )
             if reason := _not_data(row, header):
                 skipped[reason] += 1
-            elif not lines and not units and (found := _units_in(row)):
+            elif not (lines or units or is_body) and (found := _units_in(row)):
                 units.update(found)
                 skipped["units"] += 1
             elif len(row) == width or is_sheet or (len(row) > width and not "".join(row[width:]).strip()):
@@ -73,31 +84,47 @@ def to_table(
                 yield row if len(row) == width else (row + [""] * width)[:width]
             elif is_summary_label(next(filter(None, map(str.strip, row)))) and len(row) < width:
                 skipped["totals"] += 1
-            elif request.skip_bad_rows and not is_histogram:
+            elif options.skip_bad_rows and may_skip:
                 skipped["bad"] += 1
             else:
-                others = f"the header has {width}" if header_row else f"the other rows have {width}"
-                remedy = "Mend it." if is_histogram else MEND_OR_SKIP
-                raise InvalidInputError(
-                    f"{source}, line {line} has {counted(len(row), 'field')}, but {others}. {remedy}"
-                )
+                others = f"the header has {width}" if any(header) else f"the other rows have {width}"
+                raise bad_row(f"{source}, line {line} has {counted(len(row), 'field')}, but {others}.", may_skip)
 
     kept = list(data_rows()) if is_sheet else []
-    columns = _columns(iter(kept) if is_sheet else data_rows(), width)
-    named = [index for index, name in enumerate(header) if name]
-    filled = [i for i, cells in enumerate(columns) if i in named[:2] or pc.any(pc.not_equal(cells, "")).as_py()]
+    columns = _columns(iter(kept) if is_sheet else islice(data_rows(), most_rows), width)
     return Table(
         source=source,
         header=header,
         read=columns.__getitem__,
         read_numbers=(lambda index: without_marks([row[index] for row in kept])) if is_sheet else None,
         place=lambda row: f"{noun} {lines[row]}",
-        only=filled[0] if len(filled) == 1 else 0 if width == 1 else None,
+        lines=lines,
+        only=only_column(columns, header),
         units=units,
         skipped=+skipped,
-        notes=() if header_row else ("the table has no header",),
+        notes=() if any(header) else ("the table has no header",),
         is_laid_out=True,
     )
+
+
+def only_column(columns: Sequence[pa.ChunkedArray], header: Sequence[str]) -> int | None:
+    named = [index for index, name in enumerate(header) if name]
+    if len(named) > 1:
+        return None
+    filled = [
+        i for i, cells in enumerate(columns) if i in named or pc.any(pc.match_substring_regex(cells, "[^ ]")).as_py()
+    ]
+    return filled[0] if len(filled) == 1 else 0 if len(header) == 1 else None
+
+
+def has_other_rows(columns: Sequence[pa.ChunkedArray], header: Sequence[str]) -> bool:
+    """Tell, a column at a time, whether some row is empty or might be one that `_not_data` knows."""
+    labels = pc.utf8_trim_whitespace(columns[0])
+    for cells in columns[1:]:
+        if pc.any(is_empty := pc.equal(labels, "")).as_py():
+            labels = pc.if_else(is_empty, pc.utf8_trim_whitespace(cells), labels)
+    is_odd = pc.match_substring_regex(labels, rf"(?i)^($|[#/%]|[-=_+: ]{{3}}|{_FOOTNOTE.pattern})")
+    return bool(pc.any(is_odd).as_py() or pc.any(pc.equal(labels, next(filter(None, header), ""))).as_py())
 
 
 def _columns(rows: Iterator[list[str]], width: int) -> list[pa.ChunkedArray]:

@@ -32,12 +32,12 @@ def is_remark(cells: Sequence[str]) -> bool:
     return first == "#" or first.startswith(("# ", "## ", "//", "% "))
 
 
-def names_deviations(cells: Sequence[str], request: TableOptions) -> bool:
+def names_deviations(cells: Sequence[str], options: TableOptions) -> bool:
     """Tell whether a row names the column that was asked for, or else one that holds deviations or their classes."""
-    if request.is_header:
-        return request.is_header(cells)
-    if request.column is not None and not request.column.isdigit():
-        return words(request.column) in map(words, cells)
+    if options.is_header:
+        return options.is_header(cells)
+    if options.column is not None and not options.column.isdigit():
+        return words(options.column) in map(words, cells)
     return (
         any(map(names.is_deviation, cells))
         or {"lower", "upper"} <= set(map(names.edge_in, cells))
@@ -49,7 +49,7 @@ def _names_classes(cell: str) -> bool:
     return names.is_class(cell) or names.is_centre(cell)
 
 
-def find_header(rows: Sequence[Row], request: TableOptions) -> Row | None:
+def find_header(rows: Sequence[Row], options: TableOptions) -> Row | None:
     """Choose the row that names the deviation and the most other columns, below any title."""
     widths = data_widths(rows)
     is_data = [holds_data(cells) and not is_remark(cells) for _, cells in rows]
@@ -58,17 +58,18 @@ def find_header(rows: Sequence[Row], request: TableOptions) -> Row | None:
 
     def merit(index: int) -> tuple[bool, bool, bool, int]:
         cells = _uncommented(rows[index][1], widths)
-        return names_deviations(cells, request), not is_data[index], len(cells) in widths, _filled(cells)
+        return names_deviations(cells, options), not is_data[index], len(cells) in widths, _filled(cells)
 
     merits = {
         index: merit(index)
         for index, (_, cells) in enumerate(rows)
-        if (index < first_data or names_deviations(cells, request)) and not _is_title(cells, body)
+        if (index < first_data or names_deviations(cells, options)) and not _is_title(cells, body)
     }
     if not merits:
         return None
     # Rows of data must not pass for titles because a second table follows them.
-    first_table = next((i for i in merits if all(merits[i][:2]) and _opens_table(rows[i : i + 4])), len(rows))
+    headers = (index for index in merits if all(merits[index][:2]))
+    first_table = next((i for i in headers if options.holds == "names" or _opens_table(rows[i : i + 4])), len(rows))
     best = max((index for index in merits if index <= first_table), key=merits.__getitem__)
     # A title can look as good as the header under it.
     while merits[best][0] and merits.get(best + 1) == merits[best]:

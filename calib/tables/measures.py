@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from calib.tables.columns import is_numeric
 from calib.tables.notation import Notation, notation
 from calib.tables.numbers import MISSING, as_floats, is_number, plain, to_floats
 from calib.tables.options import Decimal
@@ -61,12 +62,11 @@ class Measures:
 def read_measures(column: Column, decimal: Decimal | None, *, classes: bool = False, whole: bool = False) -> Measures:
     """Read a column. In one of `whole` numbers a point, as in 1.000, may be a thousands separator in any file."""
     cells = column.number_cells
-    kind = cells.type
-    if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind) or kind == pa.null():
+    if is_numeric(cells):
         values = as_floats(cells)
         return Measures(column, values, values, np.isnan(values))
     if not column.is_text:
-        raise InvalidInputError(f"{column.title} holds {kind} values, not numbers. Choose another column.")
+        raise InvalidInputError(f"{column.title} holds {cells.type} values, not numbers. Choose another column.")
     text = pc.utf8_trim_whitespace(pc.cast(cells, pa.large_string()).fill_null(""))
     empty = as_mask(pc.is_in(pc.utf8_lower(text), pa.array(MISSING, pa.large_string())))
     text = pc.if_else(empty, None, text)

@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from calib.core.errors import OptionError
 from calib.tables.options import Decimal
 from calib.tables.table import Mask, as_mask
-from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
 MISSING = frozenset(
@@ -79,12 +79,13 @@ def _decimal_mark(
     only_point, only_comma = valid["point"] & ~valid["comma"], valid["comma"] & ~valid["point"]
     if only_point.any() or only_comma.any():
         return "point" if only_point.sum() >= only_comma.sum() else "comma"
-    # Beside whole numbers, as in 25 and 1.250, a point that always has three digits after it is doubtful anywhere.
+    # Beside whole numbers, as in 25 and 1.250, a point that always has three digits after it is ambiguous anywhere.
     point_may_group |= bool(as_mask(pc.match_substring_regex(text, "^[+-]?[1-9][0-9]{0,2}$")).any())
-    doubtful = valid["point"] & as_mask(pc.match_substring_regex(text, "[.,]" if point_may_group else ","))
-    if doubtful.any():
-        raise InvalidInputError(
-            f"{cell(int(np.argmax(doubtful)))} can have a decimal mark or a thousands separator. "
-            "Say which mark is decimal with --decimal point or --decimal comma."
+    ambiguous = valid["point"] & as_mask(pc.match_substring_regex(text, "[.,]" if point_may_group else ","))
+    if ambiguous.any():
+        raise OptionError(
+            "{cell} can have a decimal mark or a thousands separator. "
+            "Say which mark is decimal with {option.decimal:point} or {option.decimal:comma}.",
+            cell=cell(int(np.argmax(ambiguous))),
         )
     return "point"

@@ -40,6 +40,8 @@ class TableOptions:
     has_signs: bool = False
     # Recognises the header of a table that holds something other than deviations.
     is_header: Callable[[Sequence[str]], bool] | None = None
+    # Tracks may be cut short. A table of names, as of waypoints, need hold no number, and may skip no row.
+    holds: Literal["deviations", "tracks", "names"] = "deviations"
 
     @property
     def says_sample(self) -> bool:

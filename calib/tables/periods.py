@@ -1,14 +1,12 @@
 """The day, month or year of each row, from a column of times."""
 
-import re
-from datetime import date
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from calib.core.plain_text import words
 from calib.tables import names
+from calib.tables.dates import date_in, days_since_1970, is_day_first
 from calib.tables.numbers import MISSING
 from calib.tables.table import Column, Labels, Mask, Table
 from fitting.errors import InvalidInputError
@@ -17,13 +15,6 @@ from fitting.errors import InvalidInputError
 PERIODS = {"day": 10, "month": 7, "year": 4}
 
 _TIME_WORDS = {"time", "timestamp", "date", "datetime", "utc", "day", "epoch"}
-_YEAR_FIRST = re.compile(r"((?:19|20)\d\d)(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))(?:[T ].*)?")
-_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})(?:[T ,].*)?")
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_NAMED_MONTH = re.compile(rf"(?:(\d\d?)[-. ]+)?({'|'.join(_MONTHS)})[a-z]*[-., ]+(?:(\d\d?)[, ]+)?(\d{{4}})(?:[ ,].*)?")
-# From 2001 to 2033: any other number is more likely a time of day or a spreadsheet's serial date.
-_UNIX_SECONDS = re.compile(r"1\d{9}(\.\d*)?")
-_UNIX_DAY_ZERO = date(1970, 1, 1).toordinal()
 
 
 def period_labels(table: Table, period: str, kept: Mask) -> Labels:
@@ -46,17 +37,16 @@ def period_labels(table: Table, period: str, kept: Mask) -> Labels:
 def dates(column: Column, period: str, kept: Mask) -> Labels | None:
     """Return each row's period as it is written, in its own time zone, or None if these are not all dates."""
     labels = _distinct_times(column)
-    used = [text for text in labels.among(kept) if text.lower() not in MISSING]
-    year_last = [found for text in used if (found := _YEAR_LAST.fullmatch(text))]
-    day_first = any(found[2] == "." or int(found[1]) > 12 for found in year_last)
-    if year_last and period != "year" and day_first == any(int(found[3]) > 12 for found in year_last):
-        raise InvalidInputError(
-            f'{column.title}: "{year_last[0][0]}" can have the day or the month first. Write dates as 2024-03-31.'
-        )
-    days = {text: _iso_date(text, day_first) for text in used}
-    if not days or not all(days.values()):
+    may_be_serial = not {"date", "day"}.isdisjoint(words(column.name))  # and not seconds since midnight
+    used = {text: date_in(text.lower(), may_be_serial) for text in labels.among(kept) if text.lower() not in MISSING}
+    written = list(dict.fromkeys(used.values()))
+    days = np.fmin(days_since_1970(written, True), days_since_1970(written, False))
+    if period != "year" and not np.isnan(days).any():
+        days = days_since_1970(written, is_day_first(written, column.title))
+    if not written or np.isnan(days).any():
         return None
-    return Labels([days.get(text, "")[: PERIODS[period]] for text in labels.texts], labels.codes)
+    iso = dict(zip(written, np.datetime_as_string(days.astype(int).astype("datetime64[D]")).tolist(), strict=True))
+    return Labels([iso[used[text]][: PERIODS[period]] if text in used else "" for text in labels.texts], labels.codes)
 
 
 def _distinct_times(column: Column) -> Labels:
@@ -69,20 +59,3 @@ def _distinct_times(column: Column) -> Labels:
         return column.labels
     encoded = pc.cast(cells, pa.string()).fill_null("").dictionary_encode()
     return Labels(encoded.dictionary.to_pylist(), np.asarray(encoded.indices, dtype=np.intp))
-
-
-def _iso_date(text: str, day_first: bool) -> str:
-    if _UNIX_SECONDS.fullmatch(text):
-        return date.fromordinal(_UNIX_DAY_ZERO + int(text[:10]) // 86400).isoformat()
-    if found := _YEAR_FIRST.fullmatch(text):
-        year, month, day = filter(None, found.groups())
-    elif found := _YEAR_LAST.fullmatch(text):
-        year, month, day = found.group(4, 3, 1) if day_first else found.group(4, 1, 3)
-    elif found := _NAMED_MONTH.fullmatch(text.lower()):
-        year, month, day = found[4], str(_MONTHS.index(found[2]) + 1), found[1] or found[3] or ""
-    else:
-        return ""
-    try:
-        return date(int(year), int(month), int(day)).isoformat()
-    except ValueError:
-        return ""

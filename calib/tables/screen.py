@@ -5,10 +5,15 @@ from collections.abc import Callable
 
 import numpy as np
 
+from calib.core.errors import OptionError
+from calib.core.messages import Message
 from calib.tables.table import Column, Mask
-from fitting.errors import InvalidInputError
 
-MEND_OR_SKIP = "Mend it, or pass --skip-bad-rows."
+_MEND_OR_SKIP = Message("Mend it, or pass {option.skip_bad_rows:true}.")
+
+
+def bad_row(cause: str, may_skip: bool = True) -> OptionError:
+    return OptionError("{cause} {remedy}", cause=cause, remedy=_MEND_OR_SKIP if may_skip else "Mend it.")
 
 
 class Screen:
@@ -19,7 +24,7 @@ class Screen:
         self.skipped = Counter(skipped)
         self.notes: list[str] = []
         self._skip_bad_rows = skip_bad_rows
-        self._remedy = MEND_OR_SKIP
+        self._remedy: str = _MEND_OR_SKIP
 
     def forbid_skipping(self, remedy: str) -> None:
         self._skip_bad_rows, self._remedy = False, remedy
@@ -37,6 +42,9 @@ class Screen:
         if self._skip_bad_rows and not always:
             return self.skip(bad, "bad")
         first, more = int(np.argmax(bad)), int(np.count_nonzero(bad)) - 1
-        cause = f"{column.cell(first)} {fault if isinstance(fault, str) else fault(first)}."
+        cause = Message(
+            "{cell} {fault}.", cell=column.cell(first), fault=fault if isinstance(fault, str) else fault(first)
+        )
         others = f" {more:,} more {'cell is' if more == 1 else 'cells are'} bad." if more else ""
-        raise InvalidInputError(cause if always else f"{cause}{others} {self._remedy}")
+        template = "{cause}" if always else "{cause}{others} {remedy}"
+        raise OptionError(template, cause=cause, others=others, remedy=self._remedy)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,7 @@ from fitting.errors import InvalidInputError
 
 Mask = NDArray[np.bool_]
 MOST_COLUMNS = 16_384  # as in Excel
+CUT_SHORT = "cut short"
 
 
 class Number(str):
@@ -46,6 +47,11 @@ class Table:
     # Semicolons between fields come from locales in which "1.250" can mean 1250.
     point_may_group: bool = False
     sheet: str | None = None
+    # The line of each row, if the rows were read one by one.
+    lines: Sequence[int] = ()
+    # The file ends within a record; or no line end follows its last cell, so that it may.
+    is_cut_short: bool = False
+    has_open_end: bool = False
 
     @cached_property
     def columns(self) -> list["Column"]:
@@ -121,6 +127,10 @@ class Column:
             raise InvalidInputError(f"{self.title} holds {self.cells.type}, not labels. Choose another.") from None
         codes = pc.cast(encoded.indices, pa.int64()).fill_null(len(texts))
         return Labels([*texts, ""], np.asarray(codes, dtype=np.intp))
+
+
+def cut_short(table: Table, lost_rows: int = 0) -> Table:
+    return replace(table, is_cut_short=True, skipped=table.skipped + Counter({CUT_SHORT: lost_rows}))
 
 
 def without_marks(cells: Sequence[str | None]) -> pa.Array:

@@ -11,7 +11,8 @@ from calib.tracks.context import with_context
 from calib.tracks.measure import Rules, measure
 from calib.tracks.network import ways_of
 from calib.tracks.points import Tracks
-from calib.tracks.readers.reading import TrackData, inputs_of, read_inputs, request_of
+from calib.tracks.readers.options import track_options
+from calib.tracks.readers.reading import TrackData, inputs_of, read_inputs
 from calib.tracks.result import TrackDeviations
 from calib.tracks.routes.reading import RouteData, read_routes
 from calib.tracks.routes.route import Routes
@@ -92,7 +93,7 @@ def deviations(
         turn_margin_nm=_length(turn_margin, "turn-margin"),
         corridor_nm=_length(corridor, "corridor"),
     )
-    request, inputs = request_of(columns, radar_site, edition, skip_bad_rows), inputs_of(tracks)
+    request, inputs = track_options(columns, radar_site, edition, skip_bad_rows), inputs_of(tracks)
     options = {name: _as_json(value) for name, value in given.items() if name not in _NOT_RECORDED}
     options |= {} if two_way is None else {"two_way": two_way}
     if stream or scheduler is not None or (stream is None and is_large(inputs.paths)):

@@ -12,7 +12,7 @@ from calib.core.files.reading import check_size
 from fitting.errors import InvalidInputError
 
 ZIP_START = (b"PK\x03\x04", b"PK\x05\x06")
-_GZIP_START = b"\x1f\x8b"
+GZIP_START = b"\x1f\x8b"
 _MOST_MEMBERS = 10_000
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _DAMAGE = (zipfile.BadZipFile, OSError, EOFError, zlib.error, NotImplementedError, UnicodeDecodeError)
@@ -53,7 +53,7 @@ def unpacked(
 
 
 def _gunzipped(content: bytes, name: str, limit_mb: int, cut_short: list[str] | None) -> bytes:
-    if not content.startswith(_GZIP_START):
+    if not content.startswith(GZIP_START):
         return content
     try:
         file = gzip.GzipFile(fileobj=io.BytesIO(content))
@@ -70,7 +70,7 @@ def _gunzipped(content: bytes, name: str, limit_mb: int, cut_short: list[str] | 
         inner = file.read(size)
     except _DAMAGE as error:
         raise InvalidInputError(f"{name} is a damaged gzip file ({error}). Get a whole copy.") from None
-    if inner.startswith(_GZIP_START):
+    if inner.startswith(GZIP_START):
         raise InvalidInputError(f"{name} is a gzip file within another. Unpack the outer one.")
     return inner
 

@@ -22,18 +22,23 @@ _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "cp949", "gbk", "big5"]
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)}
 
 
-def read_bytes(path: Path, limit_mb: int) -> bytes:
-    """Return a file's content, or refuse one that is missing, unreadable or past the limit."""
+class NotTextError(InvalidInputError):
+    """A file is binary, or damaged."""
+
+
+def read_bytes(path: Path, limit_mb: int, shown: Path | None = None) -> bytes:
+    """Return a file's content, or refuse one that is missing, unreadable or past the limit. Errors name `shown`."""
+    name = str(shown or path)
     try:
         if path.is_dir():
-            raise InvalidInputError(f"{path} is a folder. Name a file in it.")
-        check_size(path.stat().st_size, str(path), limit_mb)
+            raise InvalidInputError(f"{name} is a folder. Name a file in it.")
+        check_size(path.stat().st_size, name, limit_mb)
         with path.open("rb") as file:
-            return _read_up_to(file, str(path), limit_mb)  # a pipe has no size to check beforehand
+            return _read_up_to(file, name, limit_mb)  # a pipe has no size to check beforehand
     except FileNotFoundError:
-        raise InvalidInputError(f"{path}: there is no such file. Check the name and the folder.") from None
+        raise InvalidInputError(f"{name}: there is no such file. Check the name and the folder.") from None
     except OSError as error:
-        raise InvalidInputError(f"{path} cannot be read: {error.strerror}.") from None
+        raise InvalidInputError(f"{name} cannot be read: {error.strerror}.") from None
 
 
 def read_standard_input(limit_mb: int) -> bytes:
@@ -55,18 +60,28 @@ def check_size(size: int, name: str, limit_mb: int) -> None:
         raise InvalidInputError(f"{name} is larger than the limit of {limit_mb:,} MB for this kind of file.")
 
 
+def opening(content: bytes) -> bytes:
+    """Return the start of a text file without its byte-order mark or the zero bytes of UTF-16."""
+    return content[:20_000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+
+
+def wide_encoding(start: bytes) -> str | None:
+    """Recognise UTF-16, even without its mark, and UTF-32."""
+    head = start[:400]
+    unmarked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    marked = (encoding for mark, encoding in _MARKS if start.startswith(mark))
+    return next(marked, unmarked if head.count(0) > len(head) / 4 else None)
+
+
 def decoded(content: bytes, name: str) -> str:
     """Return text that was saved in UTF-8, UTF-16, UTF-32 or a legacy code page."""
-    encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), "utf-8")
-    head = content[:400]
-    if encoding == "utf-8" and head.count(0) > len(head) / 4:  # UTF-16 without its mark
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    encoding = wide_encoding(content) or "utf-8"
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
         text = _from_code_page(content) if encoding == "utf-8" else "\0"
     if "\0" in text:
-        raise InvalidInputError(f"{name} is not a text file, or it is damaged. Save it again as UTF-8 text.")
+        raise NotTextError(f"{name} is not a text file, or it is damaged. Save it again as UTF-8 text.")
     # Files that were joined end to end have a mark at each seam.
     return text.replace("\N{ZERO WIDTH NO-BREAK SPACE}", "").rstrip("\x1a")
 

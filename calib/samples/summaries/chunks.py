@@ -5,11 +5,9 @@ directly, but only if it gives the same rows there and no other column says how 
 unusual in it goes back to the ordinary reader, so both ways give one result.
 """
 
-import zlib
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -17,7 +15,6 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 from numpy.typing import NDArray
 
 from calib.samples.interpretation import interpret
@@ -31,7 +28,6 @@ from calib.tables.measures import LARGEST
 from calib.tables.options import TableOptions
 from calib.tables.table import Table
 from calib.tables.totals import LABEL
-from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
 HEAD_BYTES = 1 << 16
@@ -49,19 +45,26 @@ class Rows(NamedTuple):
     sample: Deviations | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Layout(ABC):
-    """What the first rows of a file showed."""
-
-    path: Path
-    request: TableOptions
-    head: Deviations
-    # Byte offsets in a CSV file, or row groups in a Parquet file. Each pair is read as one task.
-    ranges: list[tuple[int, int]]
+class FirstRows(NamedTuple):
+    # Before any selection.
+    sample: Deviations
+    # Those to read each chunk with.
+    options: TableOptions
     # Whether a column of units, sides or corridors bears on the deviations, in any row.
     has_qualifiers: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout(ABC):
+    """How to read a file in chunks."""
+
+    path: Path
+    source: str
+    first: FirstRows
+    # Byte offsets in a CSV file, or row groups in a Parquet file. Each pair is read as one task.
+    ranges: list[tuple[int, int]]
     # The deviations' and the flights' columns, if Arrow may read them directly.
-    direct: list[str] | None = None
+    direct: Sequence[int] = ()
     # The rows, such as titles, that were skipped before the first of data.
     skipped_before: Counter[str] = field(default_factory=Counter)
 
@@ -75,9 +78,9 @@ def rows_of(sample: Deviations) -> Rows:
     return Rows(sample.values, starts, names, Counter(sample.skipped), sample)
 
 
-def ordinary_rows(table: Table, request: TableOptions) -> Rows:
+def ordinary_rows(table: Table, options: TableOptions) -> Rows:
     try:
-        return rows_of(interpret(table, request))
+        return rows_of(interpret(table, options))
     except NoRowsError as error:
         return Rows(np.empty(0), None, None, error.skipped)
     finally:
@@ -111,34 +114,18 @@ def agree(direct: Rows | None, head: Deviations) -> bool:
     )
 
 
-def head_of(table: Table, request: TableOptions) -> tuple[Deviations, list[int]]:
-    """Return the first rows before any selection, and the positions of the deviations and the flights."""
-    roles = find_roles(table, request)
-    return interpret(table, replace(request, where=())), [one.index for one in (roles.deviation, roles.flight) if one]
-
-
-def options_for_chunks(table: Table, request: TableOptions) -> TableOptions:
-    """One sign among the selected rows settles, for all the chunks, that a column of sides is not the deviations'."""
-    if not any(map(is_side_column, table.header)):
-        return request
-    selected = ordinary_rows(table, request).sample
-    return replace(request, has_signs=bool(selected and not is_sided(selected) and selected.values.min() < 0))
-
-
-def has_qualifiers(table: Table, head: Deviations, request: TableOptions) -> bool:
-    has_sides = not request.has_signs and any(map(is_side_column, table.header))
-    return has_sides or any(map(is_unit_column, table.header)) or bool(corridor_columns(table, head.column))
+def first_rows(table: Table, options: TableOptions) -> tuple[FirstRows, list[int]]:
+    """Also return the columns of the deviations and the flights, unless the ordinary reader needs others."""
+    roles, sample = find_roles(table, options), interpret(table, replace(options, where=()))
+    # One sign among the selected rows settles, for all the chunks, that a column of sides is not the deviations'.
+    has_sides = any(map(is_side_column, table.header))
+    selected = ordinary_rows(table, options).sample if has_sides else None
+    if selected and not is_sided(selected) and selected.values.min() < 0:
+        options, has_sides = replace(options, has_signs=True), False
+    has_qualifiers = has_sides or any(map(is_unit_column, table.header)) or bool(corridor_columns(table, sample.column))
+    used = [] if options.where or has_qualifiers else [one.index for one in (roles.deviation, roles.flight) if one]
+    return FirstRows(sample, options, has_qualifiers), used
 
 
 def is_sided(sample: Deviations) -> bool:
     return SIDES_NOTE in sample.notes
-
-
-@contextmanager
-def damage_reported(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except (pa.ArrowException, OSError, EOFError, zlib.error) as error:
-        fault = getattr(error, "strerror", None)
-        cause = f"cannot be read: {fault}." if fault else f"is damaged ({error}). Get a whole copy."
-        raise InvalidInputError(f"{path} {cause}") from None

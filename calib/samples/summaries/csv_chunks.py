@@ -1,32 +1,19 @@
-"""Delimited text, in ranges of bytes. A gzipped file is one range."""
+"""Deviations in delimited text, in ranges of bytes. A file that must be read from its start is one range."""
 
-import gzip
-import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import chain, islice, pairwise
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.csv
 
-from calib.core.files.reading import decoded
-from calib.samples.summaries.chunks import (
-    HEAD_BYTES,
-    Layout,
-    Rows,
-    agree,
-    damage_reported,
-    direct_rows,
-    has_qualifiers,
-    head_of,
-    options_for_chunks,
-    ordinary_rows,
-)
-from calib.tables.formats import read_table
-from calib.tables.formats.delimited import find_layout
+from calib.core.files.archives import GZIP_START
+from calib.samples.summaries.chunks import HEAD_BYTES, Layout, Rows, agree, direct_rows, first_rows, ordinary_rows
+from calib.tables.chunks import END, text_chunks, text_start
+from calib.tables.formats import is_delimited
+from calib.tables.formats.delimited import DelimitedReader
 from calib.tables.options import TableOptions
 from fitting.errors import InvalidInputError
 
@@ -42,114 +29,59 @@ def _has_remark(chunk: bytes) -> bool:
 
 @dataclass(frozen=True, kw_only=True)
 class CsvLayout(Layout):
-    is_packed: bool
-    # The lines before the first row of data.
-    prefix: bytes
-    width: int
-    delimiter: str
+    reader: DelimitedReader
     # Empty until the file has shown one: among whole numbers, a later 1.250 may mean 1250.
-    decimal_mark: str = "."
+    decimal_mark: str = ""
 
     @staticmethod
-    def of(path: Path, request: TableOptions, is_packed: bool) -> "CsvLayout | None":
-        with damage_reported(path), gzip.open(path) if is_packed else path.open("rb") as file:
-            start, is_all = file.read(HEAD_BYTES) + file.readline(CHUNK_BYTES), not file.read(1)
-        is_other = b"\0" in start or start.lstrip(b"\xef\xbb\xbf \t\r\n")[:1] in b"[{<"
-        if is_all or is_other or not start.endswith(b"\n") or start.count(b"\r") > start.count(b"\r\n"):
+    def of(path: Path, source: str, options: TableOptions) -> "CsvLayout | None":
+        start, has_ranges = text_start(path, source, HEAD_BYTES)
+        if len(start) <= HEAD_BYTES or b"\0" in start or start.startswith(GZIP_START) or not is_delimited(start):
             return None
-        table = read_table(start, str(path), request)
-        head, used = head_of(table, request)
-        request = options_for_chunks(table, request)
-        lines = start.splitlines(keepends=True)
-        before = int(table.place(0).split()[-1]) - 1
-        prefix = b"".join(lines[:before])
-        size = len(prefix) if is_packed else path.stat().st_size
-        cuts = [*range(len(prefix), size, RANGE_BYTES), size] if not is_packed else [len(prefix), 1 << 62]
+        reader = DelimitedReader(source, options)
+        found, used = first_rows(reader.first(start), options)
+        offset = sum(map(len, start.splitlines(keepends=True)[: reader.lines_above]))
+        size = path.stat().st_size
+        ranges = list(pairwise([*range(offset, size, RANGE_BYTES), size])) if has_ranges else [(offset, END)]
         layout = CsvLayout(
-            path=path,
-            request=request,
-            head=head,
-            ranges=list(pairwise(cuts)),
-            has_qualifiers=has_qualifiers(table, head, request),
-            is_packed=is_packed,
-            prefix=prefix,
-            skipped_before=read_table(b"".join(lines[: before + 1]), str(path), request).skipped,
-            width=len(table.header),
-            delimiter=find_layout(decoded(start, str(path)).replace("\r\n", "\n"), str(path), request)[0],
+            path=path, source=source, ranges=ranges, first=found, reader=reader, skipped_before=reader.skipped_above
         )
-        if request.where or layout.has_qualifiers:
-            return layout
-        for mark in (".",) if layout.delimiter == "," else ("", ".", ","):
-            trial = replace(layout, direct=[str(index) for index in used], decimal_mark=mark)
-            if agree(trial._read_directly(start[len(prefix) :]), head):
+        for mark in (".",) if reader.delimiter == "," else ("", ".", ","):
+            trial = replace(layout, direct=used, decimal_mark=mark)
+            if agree(trial._read_directly(start[offset:]), found.sample):
                 return trial
         return layout
 
     def chunks(self, first: int, last: int) -> Iterator[Rows]:
-        """A range has the lines that begin in it."""
-        with damage_reported(self.path), gzip.open(self.path) if self.is_packed else self.path.open("rb") as file:
-            file.seek(max(first - 1, 0))
-            if first:
-                file.readline()
-            while (start := file.tell()) < last and (chunk := file.read(min(CHUNK_BYTES, last - start))):
-                chunk += b"" if chunk.endswith(b"\n") else file.readline(CHUNK_BYTES)
-                if file.peek(1) and not chunk.endswith(b"\n"):
-                    raise InvalidInputError(f"{self.path} has a line of over {CHUNK_BYTES:,} bytes. It is not a table.")
-                if file.peek(1):
-                    yield self._read_directly(chunk) or self._read(chunk, start)
-                    continue
-                cut = chunk.rfind(b"\n", 0, max(len(chunk) - _CLOSING_BYTES, 0)) + 1
-                if cut:
-                    yield self._read_directly(chunk[:cut]) or self._read(chunk[:cut], start)
-                yield self._read(chunk[cut:], start + cut)
+        for number, chunk in enumerate(text_chunks(self.path, self.source, CHUNK_BYTES, first, last)):
+            if chunk.is_cut_short:
+                raise InvalidInputError(f"{self.source} is a damaged gzip file (it ends early). Get a whole copy.")
+            content = chunk.content
+            cut = content.rfind(b"\n", 0, max(len(content) - _CLOSING_BYTES, 0)) + 1 if chunk.is_last else len(content)
+            cut *= not (chunk.is_last and content.count(b'"', cut) % 2)  # a cell may hold a line end
+            try:
+                yield self._read_directly(content[:cut]) or self._read(content[:cut], 0)
+                yield self._read(content[cut:], 0)
+            except InvalidInputError:  # counting lines is slow, so it is left until one must be named
+                before = text_chunks(self.path, self.source, CHUNK_BYTES, 0, first)
+                within = islice(text_chunks(self.path, self.source, CHUNK_BYTES, first, last), number)
+                lines = sum(one.content.count(b"\n") for one in chain(before, within))
+                self._read(content[:cut], lines)
+                self._read(content[cut:], lines + content.count(b"\n", 0, cut))
+                raise
 
     def _read_directly(self, chunk: bytes) -> Rows | None:
         if not self.direct or _has_remark(chunk):
             return None
-        is_one = len(self.delimiter) != 1 or self.delimiter == "\0"
-        try:
-            table = pyarrow.csv.read_csv(
-                pa.py_buffer(chunk),
-                pyarrow.csv.ReadOptions(
-                    use_threads=False, block_size=len(chunk) + 1, column_names=list(map(str, range(self.width)))
-                ),
-                pyarrow.csv.ParseOptions(delimiter="\x1f" if is_one else self.delimiter),
-                pyarrow.csv.ConvertOptions(
-                    column_types=dict(
-                        zip(self.direct, (pa.float64() if self.decimal_mark else pa.int64(), pa.string()), strict=False)
-                    ),
-                    include_columns=self.direct,
-                    null_values=[""],
-                    decimal_point=self.decimal_mark or ".",
-                ),
-            )
-        except (pa.ArrowException, ValueError):
-            return None
-        # After a stray quotation mark, Arrow takes the rest of the chunk for one cell.
-        if b'"' in chunk and table.num_rows != chunk.count(b"\n") + (not chunk.endswith(b"\n")):
-            return None
-        return direct_rows(
-            [column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table.columns]
+        types = zip(self.direct, (pa.float64() if self.decimal_mark else pa.int64(), pa.string()), strict=False)
+        table = self.reader.columns(chunk, dict(types), self.decimal_mark or ".")
+        return (
+            direct_rows([one.chunk(0) if one.num_chunks == 1 else one.combine_chunks() for one in table.columns])
+            if table
+            else None
         )
 
-    def _read(self, chunk: bytes, start: int) -> Rows:
-        try:
-            rows = (
-                ordinary_rows(read_table(self.prefix + chunk, str(self.path), self.request), self.request)
-                if chunk.strip()
-                else None
-            )
-        except InvalidInputError as error:
-            shift = self._lines_before(start) - self.prefix.count(b"\n")
-            raise InvalidInputError(
-                re.sub(r"(?<=, line )\d+", lambda line: str(int(line[0]) + shift), str(error))
-            ) from None
-        if rows is None:
+    def _read(self, chunk: bytes, lines_above: int) -> Rows:
+        if not chunk.strip():
             return Rows(np.empty(0), None, None, Counter())
-        return rows._replace(skipped=rows.skipped - self.skipped_before)
-
-    def _lines_before(self, position: int) -> int:
-        with gzip.open(self.path) if self.is_packed else self.path.open("rb") as file:
-            return sum(
-                file.read(min(CHUNK_BYTES, position - at)).count(b"\n") for at in range(0, position, CHUNK_BYTES)
-            )
+        return ordinary_rows(self.reader.later(chunk, lines_above), self.first.options)

@@ -77,9 +77,9 @@ def summary_bytes(about: About, counted: Counts) -> bytes:
     return content.getvalue()
 
 
-def read_summary(path: Path) -> tuple[About, Counts, tuple[tuple[str, str]]]:
+def read_summary(path: Path, shown: Path | None = None) -> tuple[About, Counts, tuple[tuple[str, str]]]:
     """Return the parts of a summary: what it is of, its counts, and the file's name and SHA-256."""
-    content = read_bytes(path, _LIMIT_MB)
+    content, path = read_bytes(path, _LIMIT_MB, shown), shown or path
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             check_size(sum(member.file_size for member in archive.infolist()), f"{path}, unpacked,", _LIMIT_MB)

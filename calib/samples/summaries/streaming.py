@@ -1,12 +1,14 @@
 """Any number of tables and summaries, merged into one summary in bounded memory."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 
 from calib.core import units
+from calib.core.errors import OptionError
+from calib.core.messages import Message, message_of, worded
 from calib.core.progress import tracked
 from calib.core.workers import mapped
 from calib.samples.ledger_file import TableFile, size_of, with_ledgers
@@ -19,7 +21,7 @@ from calib.tables.options import TableOptions
 from fitting.errors import InvalidInputError
 
 
-class PartsDifferError(InvalidInputError):
+class PartsDifferError(OptionError):
     """The chunks of one file cannot each be read alone."""
 
 
@@ -53,22 +55,28 @@ class Merger:
         self._counts = summary._counts if self._counts is None else self._counts + summary._counts
         self._sources += summary._sources
 
+    def shown(self, path: Path) -> Path:
+        """The fault of a file that is skipped is recorded in the summary, which names no folder."""
+        return Path(path.name) if self._skips_bad_files else path
+
     def refuse(self, path: Path, error: InvalidInputError) -> None:
-        if isinstance(error, NotStreamableError):
+        if isinstance(error, NotStreamableError) or not (self._skips_bad_files or self._has_many):
             raise error
         if not self._skips_bad_files:
-            hint = " To go on without such files, pass --skip-bad-files." * self._has_many
-            raise InvalidInputError(f"{error}{hint}")
-        self._bad_files[path.name] = str(error).replace(str(path), path.name)
+            template = "{cause} To go on without such files, pass {option.skip_bad_files:true}."
+            raise OptionError(template, cause=message_of(error))
+        self._bad_files[path.name] = message_of(error)
 
     def summary(self, notes: Sequence[str] = ()) -> Summary:
         if self._counts is None:
             why = ", ".join(f"{count:,} {reason}" for reason, count in self.skipped.items())
-            faults = "".join(f" {fault}" for fault in list(self._bad_files.values())[:3])
-            raise InvalidInputError(f"No file has a row of data{f' (skipped: {why})' if why else ''}.{faults}")
+            message = f"No file has a row of data{f' (skipped: {why})' if why else ''}."
+            for fault in list(self._bad_files.values())[:3]:
+                message = Message("{before} {fault}", before=message, fault=fault)
+            raise InvalidInputError(message)
         about = combined(list(self._abouts.values()))
         rest = {
-            "bad_files": about.bad_files | self._bad_files,
+            "bad_files": about.bad_files | {name: worded(fault, "python") for name, fault in self._bad_files.items()},
             "skipped": dict(Counter(about.skipped) + self.skipped),
             "notes": [*about.notes, *notes],
         }
@@ -78,38 +86,38 @@ class Merger:
 def add_saved(merger: Merger, paths: Sequence[Path]) -> None:
     for path in tracked(paths, "Merging summaries"):
         try:
-            summary = Summary(*read_summary(path))
+            summary = Summary(*read_summary(path, merger.shown(path)))
         except InvalidInputError as error:
             merger.refuse(path, error)
         else:
             merger.add(summary, str(path))
 
 
-def add_tables(merger: Merger, paths: Sequence[Path], request: TableOptions) -> None:
+def add_tables(merger: Merger, paths: Sequence[Path], options: TableOptions) -> None:
     """Lengths are converted to the unit of what came first."""
     layouts: list[tuple[Path, Layout | None]] = []
-    # A worker has its own working folder.
-    surveys = mapped(survey, [Task(path.absolute(), request) for path in paths], "Opening files", threads=True)
+    tasks = [Task(path.absolute(), options, merger.shown(path)) for path in paths]
+    surveys = mapped(survey, tasks, "Opening files", threads=True)
     for path, found in zip(paths, surveys, strict=True):
         if isinstance(found, InvalidInputError):
-            merger.refuse(path, _as_named(found, path))
+            merger.refuse(path, found)
         else:
             layouts.append((path, found))
     while layouts and merger.unit is None and layouts[0][1] is None:  # only reading it tells a small file's unit
-        _read(merger, [layouts.pop(0)], request, None)
+        _read(merger, [layouts.pop(0)], options, None)
     if layouts:
-        first = layouts[0][1]
-        _read(merger, layouts, request, merger.unit or (first.head.unit if first else None))
+        layout = layouts[0][1]
+        _read(merger, layouts, options, merger.unit or (layout.first.sample.unit if layout else None))
 
 
 def _read(
     merger: Merger,
     layouts: list[tuple[Path, Layout | None]],
-    request: TableOptions,
+    options: TableOptions,
     unit: units.LengthUnit | None,
 ) -> None:
     tasks = [
-        (number, Task(path.absolute(), request, unit, layout, part))
+        (number, Task(path.absolute(), options, merger.shown(path), unit, layout, part))
         for number, (path, layout) in enumerate(layouts)
         for part in (None, *(layout.ranges if layout else ()))
     ]
@@ -121,12 +129,14 @@ def _read(
                 summary = _of_file(path, layout, (result for _, result in own), merger)
             except InvalidInputError as error:
                 # Other rows may explain what a chunk could not, as when only some state the unit or the corridor.
-                is_in_doubt = layout and (layout.has_qualifiers or isinstance(error, PartsDifferError))
-                if not (is_in_doubt and can_be_read_whole(path)):
+                may_be_explained = layout and (layout.first.has_qualifiers or isinstance(error, PartsDifferError))
+                if not (may_be_explained and can_be_read_whole(path)):
                     raise
-                summary = _of_file(path, None, [perform(Task(path.absolute(), request, unit))], merger)
+                summary = _of_file(
+                    path, None, [perform(Task(path.absolute(), options, merger.shown(path), unit))], merger
+                )
         except InvalidInputError as error:
-            merger.refuse(path, _as_named(error, path))
+            merger.refuse(path, error)
         else:
             if summary:
                 merger.add(summary, str(path))
@@ -138,7 +148,10 @@ def _of_file(
     """A file counts only once all of it has been read, so a bad one is skipped whole."""
     counts, abouts, skipped, checksum, digest = None, [], Counter[str](), 0, ""
     written_in, are_sided = set[str](), set[bool]()
-    for result in _raising(results):
+    shown = merger.shown(path)
+    for result in results:
+        if isinstance(result, InvalidInputError):
+            raise result
         if isinstance(result, str):
             digest = result
             continue
@@ -146,17 +159,17 @@ def _of_file(
         if result.counts and result.about:
             counts = result.counts if counts is None else counts + result.counts
             abouts.append(result.about)
-            check_alike(abouts[0], result.about, str(path), "a later part of it")
+            check_alike(abouts[0], result.about, str(shown), "a later part of it")
             written_in, are_sided = written_in | result.units, are_sided | result.are_sided
-            _check_one_way(path, written_in, are_sided)
+            _check_one_way(shown, written_in, are_sided)
     if counts is None:
         merger.skipped += skipped
         return None
     about = combined(abouts)
     if layout:
         skipped += layout.skipped_before
-        file = TableFile(path, digest, size_of(counts.digest.size, skipped))
-        beside = with_ledgers(replace(layout.head, notes=tuple(about.notes)), [file])
+        file = TableFile(path, digest, size_of(counts.digest.size, skipped), shown)
+        beside = with_ledgers(replace(layout.first.sample, notes=tuple(about.notes)), [file])
         corridor = beside.corridor and beside.corridor * units.factor(beside.unit, about.unit)
         about = about.model_copy(
             update={
@@ -175,24 +188,15 @@ def _of_file(
 def _check_one_way(path: Path, written_in: set[str], are_sided: set[bool]) -> None:
     if len(written_in) > 1:
         mixed = " and ".join(sorted(written_in))
-        raise PartsDifferError(f"{path} mixes lengths in {mixed}. Convert them to one unit, or choose with --where.")
+        template = "{path} mixes lengths in {mixed}. Convert them to one unit, or choose with {option.where}."
+        raise PartsDifferError(template, path=path, mixed=mixed)
     if len(are_sided) > 1:
         raise PartsDifferError(
-            f"{path} gives a side, L or R, for the deviations in some parts and not in others. Give every row a side "
-            "or a sign. If a column of sides is about something else, rename it or pass --no-stream."
+            "{path} gives a side, L or R, for the deviations in some parts and not in others. Give every row a side "
+            "or a sign. If a column of sides is about something else, rename it or pass {option.stream:false}.",
+            path=path,
         )
 
 
 def fingerprint(checksum: int) -> str:
     return f"{checksum % 2**64:016x}"
-
-
-def _raising(results: Iterable[Share | str | InvalidInputError]) -> Iterator[Share | str]:
-    for result in results:
-        if isinstance(result, InvalidInputError):
-            raise result
-        yield result
-
-
-def _as_named(error: InvalidInputError, path: Path) -> InvalidInputError:
-    return type(error)(str(error).replace(str(path.absolute()), str(path)))

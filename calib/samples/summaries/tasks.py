@@ -14,11 +14,13 @@ from calib.samples.deviations import read_files
 from calib.samples.sample import Deviations
 from calib.samples.selection import NothingSelectedError
 from calib.samples.summaries.about import About, check_alike, combined
-from calib.samples.summaries.chunks import Layout, Rows, damage_reported, is_sided, rows_of
+from calib.samples.summaries.chunks import Layout, Rows, is_sided, rows_of
 from calib.samples.summaries.csv_chunks import CsvLayout
 from calib.samples.summaries.flight_keys import keys_of, scrambled
 from calib.samples.summaries.parquet_chunks import ParquetLayout
 from calib.samples.summaries.storage import Counts
+from calib.tables.chunks import parquet_rows
+from calib.tables.damage import damage_reported
 from calib.tables.options import TableOptions
 from fitting.cells.blocks import blocks_of
 from fitting.cells.digests.digest import Digester, Keys
@@ -52,8 +54,10 @@ class Share:
 class Task:
     """Read a range of a file. With a layout and no range, only take its SHA-256. With no layout, read it whole."""
 
+    # A worker has its own working folder, so `path` is absolute. Messages name `shown`.
     path: Path
-    request: TableOptions
+    options: TableOptions
+    shown: Path
     unit: units.LengthUnit | None = None
     layout: Layout | None = None
     range: tuple[int, int] | None = None
@@ -62,21 +66,18 @@ class Task:
 def survey(task: Task) -> Layout | InvalidInputError | None:
     """Return how to read a file in chunks, or None if it must be read whole."""
     try:
-        if layout := _layout_of(task.path, task.request):
-            about_of(layout.head, str(task.path))
-            return layout
-        return None
+        if layout := _layout_of(task.path, str(task.shown), task.options):
+            about_of(layout.first.sample, layout.source)
+        return layout
     except InvalidInputError as error:
         return error
 
 
-def _layout_of(path: Path, request: TableOptions) -> Layout | None:
-    with damage_reported(path), path.open("rb") as file:
-        start = file.read(4)
+def _layout_of(path: Path, source: str, options: TableOptions) -> Layout | None:
+    kind = CsvLayout if parquet_rows(path, source) is None else ParquetLayout
     try:
-        if start == b"PAR1":
-            return ParquetLayout.of(path, request)
-        return CsvLayout.of(path, request, start.startswith(b"\x1f\x8b"))
+        with damage_reported(source):
+            return kind.of(path, source, options)
     except InvalidInputError:
         if can_be_read_whole(path):  # the ordinary reader may do better with all of it
             return None
@@ -89,14 +90,15 @@ def can_be_read_whole(path: Path) -> bool:
 
 def perform(task: Task) -> Share | str | InvalidInputError:
     """A fault is returned, so that the other files can go on."""
+    name = str(task.shown)
     try:
         if task.layout and task.range and task.unit:
-            return share_of(task.layout.chunks(*task.range), str(task.path), task.unit, task.layout.head, task.range[0])
+            return share_of(task.layout.chunks(*task.range), name, task.unit, task.layout.first.sample, task.range[0])
         if task.layout:
-            with damage_reported(task.path), task.path.open("rb") as file:
+            with damage_reported(name), task.path.open("rb") as file:
                 return hashlib.file_digest(file, "sha256").hexdigest()
-        sample = read_files([task.path], task.request)
-        return replace(whole_share(sample, str(task.path), task.unit), sha256=sample.sources[0][1])
+        sample = read_files([task.path], task.options, task.shown)
+        return replace(whole_share(sample, name, task.unit), sha256=sample.sources[0][1])
     except NothingSelectedError as error:
         return Share(None, None, error.skipped, 0)
     except InvalidInputError as error:

@@ -1,134 +1,156 @@
-"""CSV and other delimited text."""
+"""CSV and other delimited text, whole or in chunks. Arrow reads what is regular, and `grid` all else."""
 
+import io
 import re
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 from itertools import islice
-from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+from pyarrow import csv
 
 from calib.core.files.reading import decoded
-from calib.core.plain_text import quoted
+from calib.core.units import LengthUnit
+from calib.tables.formats.dialect import find_dialect
 from calib.tables.formats.text_rows import ALIGNED, LONGEST_LINE, ONE_COLUMN, rows
-from calib.tables.grid import to_table
-from calib.tables.header import ROWS_EXAMINED, Row, data_widths, find_header, holds_data, names_deviations
-from calib.tables.notation import is_measure, notation
-from calib.tables.numbers import is_number, plain
+from calib.tables.grid import has_other_rows, only_column, to_table
+from calib.tables.header import names_deviations
 from calib.tables.options import TableOptions
-from calib.tables.table import Table, check_width
+from calib.tables.table import Table, cut_short
 from fitting.errors import InvalidInputError
 
-# Commas come late, because they are also decimal marks; spaces last, because they are also in names.
-_DELIMITERS = ("\t", ";", "|", ",", ALIGNED, " ")
-# A terminal's colours and Markdown's fences come along when a table is copied.
-_PASTED = re.compile(r"\x1b\[[0-9;]*m|^```\w*$", re.MULTILINE)
+_MARKUP = re.compile(rb"\s*<(?!NA>)[a-zA-Z?!]")
 
 
-def read_delimited(content: bytes, source: str, request: TableOptions) -> Table:
-    text = decoded(content, source).replace("\r\n", "\n").replace("\r", "\n")
-    if "\x1b" in text or "```" in text:
-        text = _PASTED.sub("", text)
-    if re.match(r"\s*<[a-zA-Z?!]", text) and not re.match(r"\s*<NA>", text):
-        raise InvalidInputError(f"{source} is HTML or XML, not a table. Save it as CSV or as a workbook.")
-    delimiter, header = find_layout(text, source, request)
-    table = to_table(rows(text, delimiter, source), header, source, request)
-    return replace(table, point_may_group=delimiter == ";")
+def read_delimited(content: bytes, source: str, options: TableOptions) -> Table:
+    return DelimitedReader(source, options).first(content)
 
 
-def find_layout(text: str, source: str, request: TableOptions) -> tuple[str, Row | None]:
-    """Return the delimiter and the header, from the first rows."""
-    declared = re.match(r'"?sep=([^"\n])"?\n', text)  # Excel's own hint
-    delimiters = (declared[1],) if declared else _DELIMITERS
-    samples = {delimiter: _first_rows(text, delimiter, source) for delimiter in (*delimiters, ONE_COLUMN)}
-    if not all(samples.values()):
-        raise InvalidInputError(f"{source} is empty.")
-    return _with_header(samples, request) or (_without_header(samples, source, request), None)
+class DelimitedReader:
+    """Reads a file whole, or in chunks that end at line ends. The first chunk shows how to read the others."""
+
+    def __init__(self, source: str, options: TableOptions) -> None:
+        self._source, self._options = source, options
+        self.delimiter, self._width = "", 0
+        self._header: list[str] = []
+        self._units: Mapping[int, LengthUnit] = {}
+        # The lines before the first row of data, and why they were skipped.
+        self.lines_above, self.skipped_above = 0, Counter[str]()
+
+    def first(self, content: bytes) -> Table:
+        source, options, content = self._source, self._options, _as_utf8(content, self._source)
+        if _MARKUP.match(content):
+            kind = "but not KML or GPX" if options.holds == "tracks" else "not a table"
+            raise InvalidInputError(f"{source} is HTML or XML, {kind}. Save it as CSV or as a workbook.")
+        self.delimiter, header, self._width = find_dialect(content, source, options)
+        if options.holds == "names" and not (header and names_deviations(header[1], options)):
+            return to_table([], header, source, options)  # the caller says which columns it lacks
+        whole = self._whole_rows(content)
+        start = to_table(rows(whole, self.delimiter, source), header, source, options, most_rows=1)
+        self._header, self._units, self.skipped_above = list(start.header), start.units, start.skipped
+        self.lines_above = start.lines[0] - 1 if start.lines else whole.count(b"\n") + 1
+        table = self._table(content, self.lines_above, sum(map(len, islice(io.BytesIO(whole), self.lines_above))))
+        return replace(table, skipped=start.skipped + table.skipped)
+
+    def later(self, content: bytes, lines_above: int) -> Table:
+        return self._table(_as_utf8(content, self._source), lines_above, 0)
+
+    def columns(
+        self, content: bytes, types: Mapping[int, pa.DataType], decimal_mark: str = ".", start: int = 0
+    ) -> pa.Table | None:
+        """Return these columns if Arrow finds one row in each line, and can convert each cell."""
+        is_text = set(types.values()) == {pa.string()}  # which was decoded. Chunks of numbers have a thread each.
+        try:
+            table = csv.read_csv(
+                pa.BufferReader(pa.py_buffer(content)[start:]),
+                csv.ReadOptions(
+                    column_names=list(map(str, range(len(self._header)))),
+                    use_threads=is_text,
+                    block_size=None if is_text else len(content) + 1,
+                ),
+                csv.ParseOptions(delimiter="\x1f" if self.delimiter in (ALIGNED, ONE_COLUMN) else self.delimiter),
+                csv.ConvertOptions(
+                    column_types={str(index): kind for index, kind in types.items()},
+                    include_columns=list(map(str, types)),
+                    check_utf8=not is_text,
+                    null_values=[""],
+                    decimal_point=decimal_mark,
+                ),
+            )
+        except (pa.ArrowException, ValueError):
+            return None
+        # A quotation mark that is not closed swallows lines.
+        is_quoted = content.find(b'"', start) >= 0
+        if is_quoted and table.num_rows != content.count(b"\n", start) + (not content.endswith(b"\n")):
+            return None
+        return table
+
+    def _table(self, content: bytes, lines_above: int, start: int) -> Table:
+        whole, header = self._whole_rows(content), (lines_above, self._header)
+        table = self._regular_table(whole, lines_above, start) or to_table(
+            rows(whole, self.delimiter, self._source, lines_above, start),
+            header,
+            self._source,
+            self._options,
+            is_body=True,
+        )
+        table = replace(table, units=self._units, point_may_group=self.delimiter == ";")
+        return (
+            cut_short(table, 1) if len(whole) < len(content) else replace(table, has_open_end=bool(_open_line(content)))
+        )
+
+    def _whole_rows(self, content: bytes) -> bytes:
+        """Leave out a last line in which a recording of tracks was cut short."""
+        line = _open_line(content)
+        if self._options.holds != "tracks" or not line or line.lstrip().startswith((b"#", b"//")):
+            return content
+        is_cut = line.count(b'"') % 2 or any(
+            len(row[1]) < self._width for row in rows(line, self.delimiter, self._source)
+        )
+        return content[: -len(line)] if is_cut else content
+
+    def _regular_table(self, content: bytes, lines_above: int, start: int) -> Table | None:
+        """Return the table if each line is empty or a row of data, and otherwise None."""
+        if self.delimiter not in (",", ";", "\t", "|") or len(self._header) < 2:
+            return None
+        read = self.columns(content, dict.fromkeys(range(len(self._header)), pa.string()), start=start)
+        if read is None or has_other_rows(read.columns, self._header):
+            return None
+        if b'"' in content and b' "' in content and any(map(_has_spaced_quote, read.columns)):
+            return None
+
+        @cache
+        def lines() -> NDArray[np.intp]:
+            ends = np.flatnonzero(np.frombuffer(content, np.uint8)[start:] == ord("\n"))
+            return np.flatnonzero(np.diff(ends, prepend=-1, append=len(content) - start) > 1) + lines_above + 1
+
+        empty = to_table([], (lines_above, self._header), self._source, self._options)
+        only = only_column(read.columns, self._header) if self._options.holds == "deviations" else None
+        return replace(empty, read=read.column, place=lambda row: f"line {lines()[row]}", only=only)
 
 
-def _first_rows(text: str, delimiter: str, source: str) -> list[Row]:
-    head = text[: 2 * LONGEST_LINE]
-    try:
-        sample = list(islice(rows(head, delimiter, source), ROWS_EXAMINED))
-    except InvalidInputError:  # if the fault is real, reading the table reports it
-        sample = list(islice(rows(head.replace('"', ""), delimiter, source), ROWS_EXAMINED))
-    if delimiter.strip():
-        check_width(max((len(cells) for _, cells in sample), default=0), source)
-    return [(line, _with_units_joined(cells)) for line, cells in sample] if delimiter == " " else sample
+def _has_spaced_quote(cells: pa.ChunkedArray) -> bool:
+    """Arrow keeps a quotation mark that follows a space."""
+    return bool(pc.any(pc.match_substring_regex(cells.filter(pc.starts_with(cells, " ")), '^ +"')).as_py())
 
 
-def _with_units_joined(cells: list[str]) -> list[str]:
-    """Between spaces, "xtk (NM)" is one name."""
-    joined = cells[:1]
-    for cell in cells[1:]:
-        if re.fullmatch(r"[(\[][a-zA-Z/]+[)\]]", cell) and joined[-1][-1:].isalpha():
-            joined[-1] += f" {cell}"
-        else:
-            joined.append(cell)
-    return joined
+def _open_line(content: bytes) -> bytes:
+    """Return the last of several lines, if no line end follows it."""
+    above, _, line = content[-LONGEST_LINE:].rpartition(b"\n")
+    return line if above and line.strip() else b""
 
 
-class _Merit(NamedTuple):
-    """How well a delimiter and its header explain a file, the weightiest test first."""
-
-    is_confirmed: bool
-    is_named: bool
-    agreeing_rows: int
-
-
-def _with_header(samples: dict[str, list[Row]], request: TableOptions) -> tuple[str, Row] | None:
-    """Return the delimiter under which a header names the deviation and agrees with the most rows."""
-    trials = []
-    for delimiter, sample in samples.items():
-        header = find_header(sample, request)
-        if not header or (len(header[1]) > 1) == (delimiter == ONE_COLUMN):
-            continue
-        if delimiter == ONE_COLUMN and header[1][0].endswith((",", ";")):  # a title that a spreadsheet padded
-            continue
-        agreeing = data_widths(sample)[len(header[1])]
-        named = names_deviations(header[1], request)
-        # Only a row of data can show that spaces are not just part of a name.
-        if delimiter in (" ", ALIGNED) and (not agreeing or _is_one_measure(samples[ONE_COLUMN])):
-            continue
-        # Under the wrong delimiter no cell is a number, and the first row of data passes for a header.
-        readings = (cells for one in samples.values() for line, cells in one if line == header[0])
-        if named or agreeing or not any(map(holds_data, readings)):
-            trials.append((_Merit(named and agreeing > 0, named, agreeing), delimiter, header))
-    if not trials:
-        return None
-    merit, delimiter, header = max(trials, key=lambda trial: trial[0])
-    by_position = (request.column or "").isdigit()
-    is_title = by_position and (not merit.agreeing_rows or (delimiter == ONE_COLUMN and request.column != "1"))
-    return None if is_title and not merit.is_confirmed else (delimiter, header)
-
-
-def _is_one_measure(lines: list[Row]) -> bool:
-    """Tell lines such as "0.3 NM", "0.3 L" and "0 to 5" from two or three columns."""
-    last = [cells[0] for _, cells in lines[-5:]]
-    return any(is_measure(line) and re.search(r"[0-9] +[a-zA-Z]|[a-zA-Z] +[0-9]", line) for line in last)
-
-
-def _is_one_value(text: str) -> bool:
-    found = notation(text)
-    return found is not None and found.lower == found.upper
-
-
-def _without_header(samples: dict[str, list[Row]], source: str, request: TableOptions) -> str:
-    lines = samples[ONE_COLUMN]
-    for delimiter, sample in samples.items():
-        widths = data_widths(sample)
-        if not widths or widths.most_common(1)[0][0] == 1:
-            continue
-        data = {line for line, cells in sample if holds_data(cells)}
-        whole = [(line, cells[0]) for line, cells in lines if line in data]
-        if delimiter in (" ", ALIGNED) and _is_one_measure(lines):
-            continue
-        if delimiter in (",", " ") and all(_is_one_value(text) for _, text in whole):
-            if len(widths) > 1 or (delimiter == "," and request.decimal == "comma"):
-                continue
-            if delimiter == "," and not all(is_number(plain(text)) for _, text in whole):
-                continue
-            if delimiter == "," and request.decimal is None:
-                raise InvalidInputError(
-                    f"{source}, line {whole[0][0]}: {quoted(whole[0][1])} can be one number or two columns. "
-                    "Pass --decimal comma for one number, or --decimal point and --column for two columns."
-                )
-        return delimiter
-    return ONE_COLUMN
+def _as_utf8(content: bytes, source: str) -> bytes:
+    """Also end each line with a line feed, and remove what comes along when a table is copied."""
+    if not content.isascii() or b"\0" in content or content.endswith(b"\x1a"):
+        content = decoded(content, source).encode()
+    if b"\r" in content:
+        content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if b"\x1b" in content or b"`" in content:  # a terminal's colours, and Markdown's fences
+        content = re.sub(rb"(?m)\x1b\[[0-9;]*m|^```\w*$", b"", content)
+    return content

@@ -1,97 +1,60 @@
 """JSON and JSON Lines: a list of records or of values, or an object of columns."""
 
-import json
-import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import pyarrow as pa
 
 from calib.core.files.inputs import holds_parameters
-from calib.core.files.reading import check_size, decoded
-from calib.core.plain_text import quoted
 from calib.core.units import length_unit
+from calib.tables.formats.json_document import DEEPEST, read_document, too_deep
+from calib.tables.formats.memory import as_column
 from calib.tables.grid import to_table
-from calib.tables.header import ROWS_EXAMINED, find_header
+from calib.tables.header import ROWS_EXAMINED, find_header, names_deviations
 from calib.tables.names import is_deviation
 from calib.tables.options import TableOptions
-from calib.tables.screen import MEND_OR_SKIP
-from calib.tables.table import Number, Table, check_width, without_marks
+from calib.tables.table import Number, Table, check_width, cut_short, without_marks
 from fitting.errors import InvalidInputError
 
-_LIMIT_MB = 200  # parsed, it takes ten times as much
-_DEEPEST = 20
-# A bracket also starts a line such as "[0,5);12" or "[Report]", which is text.
-_START = re.compile(
-    rb'(?:\s*(?://|#|```)[^\n]*\n)*\s*(\{|\[\s*(["{\[]|\]\s*$|(null|NaN|[-0-9.eE+]+|[,\s])+(\]\s*$|$|")))'
-)
-_COMMENT_LINE = re.compile(r"^[ \t]*(//|#|```)[^\r\n]*", re.MULTILINE)
 
-
-def is_json(content: bytes) -> bool:
-    return bool(_START.match(content[:2000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")))
-
-
-def read_json(content: bytes, source: str, request: TableOptions) -> Table:
-    check_size(len(content), source, _LIMIT_MB)
+def read_json(content: bytes, source: str, options: TableOptions) -> Table:
     if holds_parameters(content):
-        raise InvalidInputError(f"{source} is a parameter file, not a table. Give the deviations themselves.")
-    text = _COMMENT_LINE.sub("", decoded(content, source))
-    try:
-        return _from_document(text, source, request)
-    except RecursionError:
-        raise InvalidInputError(f"{source} is nested more deeply than the limit of {_DEEPEST}. Flatten it.") from None
-    except _RepeatedKeyError as error:
-        raise InvalidInputError(f"{source}: the key {error} appears twice in one object. Remove one.") from None
+        raise InvalidInputError(f"{source} is a parameter file, not a table. Give the data themselves.")
+    document = read_document(content, source, options, as_written=options.holds != "tracks")
+
+    def place(row: int) -> str:
+        return f"line {document.lines[row]}" if document.lines else f"record {row + 1}"
+
+    table = _from_value(document.value, source, options, place)
+    table = replace(table, skipped=table.skipped + Counter(bad=document.bad_lines))
+    return table if document.lost_records is None else cut_short(table, document.lost_records)
 
 
-class _RepeatedKeyError(Exception):
-    pass
-
-
-def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    record = dict(pairs)
-    if len(record) < len(pairs):
-        raise _RepeatedKeyError(quoted(Counter(key for key, _ in pairs).most_common(1)[0][0]))
-    return record
-
-
-# Numbers stay as they were written, because one may be a label.
-_DECODER = json.JSONDecoder(object_pairs_hook=_unique, parse_float=Number, parse_int=Number, parse_constant=str)
-
-
-def _from_document(text: str, source: str, request: TableOptions) -> Table:
-    try:
-        document = _DECODER.decode(text)
-    except json.JSONDecodeError as error:
-        if re.match(r"\s*\{.*\}[ \t]*[\r\n]", text) or error.msg == "Extra data":
-            return _from_lines(text, source, request)
-        raise InvalidInputError(
-            f"{source}, line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg}). Mend it."
-        ) from None
+def _from_value(document: Any, source: str, options: TableOptions, place: Callable[[int], str]) -> Table:
     if isinstance(document, list):
-        return _from_list(document, source, request)
+        return _from_list(document, source, options, place)
     lists = {key: value for key, value in document.items() if isinstance(value, list)}
     tables = [value for value in lists.values() if value and isinstance(value[0], dict | list)]
     if not tables and any(is_deviation(key) for key, value in document.items() if isinstance(value, Number)):
-        return _from_records([document], source)  # JSON Lines with one line
+        return _from_list([document], source, options, place)  # JSON Lines with one line
     if {"columns", "data"} <= set(lists):  # pandas' orient="split"
-        table = _from_list([lists["columns"], *lists["data"]], source, request)
+        items = [lists["columns"], *lists["data"]]
     elif len(tables) > 1:
         raise InvalidInputError(f"{source} holds {len(tables)} lists of records. Save each in a file of its own.")
     elif tables:
-        table = _from_list(tables[0], source, request)
+        items = tables[0]
     elif lists:
         if len(set(map(len, lists.values()))) > 1:
             raise InvalidInputError(f"{source}: its lists differ in length, so they are not columns. Mend them.")
-        rows = zip(*lists.values(), strict=True)
-        table = _from_records([dict(zip(lists, row, strict=True)) for row in rows], source)
+        items = [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
     elif document and all(isinstance(value, dict) for value in document.values()):
-        table = _from_records(_by_index(document), source)
+        items = _by_index(document)
     else:
-        return _from_records([document], source)
+        return _from_list([document], source, options, place)
+    table = _from_list(items, source, options, place)
     unit = next((value for key, value in document.items() if key.lower() in ("unit", "units")), None)
     if type(unit) is not str:
         return table
@@ -109,71 +72,62 @@ def _by_index(document: dict[str, dict[str, Any]]) -> list[Any]:
     return list(records.values())
 
 
-def _from_lines(text: str, source: str, request: TableOptions) -> Table:
-    records, lines, skipped = [], [], Counter[str]()
-    for number, line in enumerate(re.split(r"\r\n?|\n", text), start=1):
-        try:
-            if line.strip():
-                records.append(_DECODER.decode(line))
-                lines.append(number)
-        except json.JSONDecodeError as error:
-            if not request.skip_bad_rows:
-                raise InvalidInputError(
-                    f"{source}, line {number}, column {error.colno}: this is not valid JSON ({error.msg}). "
-                    + MEND_OR_SKIP
-                ) from None
-            skipped["bad"] += 1
-    table = _from_list(records, source, request, place=lambda row: f"line {lines[row]}")
-    return replace(table, skipped=table.skipped + skipped)
-
-
-def _record_place(row: int) -> str:
-    return f"record {row + 1}"
-
-
-def _from_list(
-    items: list[Any], source: str, request: TableOptions, place: Callable[[int], str] = _record_place
-) -> Table:
+def _from_list(items: list[Any], source: str, options: TableOptions, place: Callable[[int], str]) -> Table:
     if not items or not all(isinstance(item, list) for item in items):
-        return _from_records(items, source, place)
+        return _from_records(items, source, options, place)
     rows = [(number, [_cell(one) for one in item]) for number, item in enumerate(items, start=1)]
     rows = [row for row in rows if "".join(row[1]).strip()]
     if odd := next((row for row in rows if len(row[1]) != len(rows[0][1])), None):
         raise InvalidInputError(f"{source}, {place(odd[0] - 1)} differs in length from the first. Mend it.")
-    return to_table(rows, find_header(rows[:ROWS_EXAMINED], request), source, request, is_sheet=True)
+    return to_table(rows, find_header(rows[:ROWS_EXAMINED], options), source, options, is_sheet=True)
 
 
-def _from_records(items: list[Any], source: str, place: Callable[[int], str] = _record_place) -> Table:
-    records = [_flat(item, ()) for item in items]
-    paths = list(dict.fromkeys(path for record in records for path in record)) or [()]
-    if () in paths and len(paths) > 1:
+def _from_records(items: list[Any], source: str, options: TableOptions, place: Callable[[int], str]) -> Table:
+    is_flat = _are_flat(items, options)
+    records = items if is_flat else [_flat(item, (), source) for item in items]
+    keys = list(dict.fromkeys(chain.from_iterable(records))) or [()]
+    if () in keys and len(keys) > 1:
         row = next(row for row, record in enumerate(records) if () in record)
         raise InvalidInputError(f"{source}, {place(row)} is not an object, as the others are. Mend it.")
-    check_width(len(paths), source)
+    check_width(len(keys), source)
+    paths = [(key,) if isinstance(key, str) else key for key in keys]
     leaves = Counter(path[-1:] for path in paths)
 
-    def cells(index: int) -> list[str]:
-        return [record.get(paths[index], "") for record in records]
+    def values(index: int) -> list[Any]:
+        return [record.get(keys[index]) for record in records]
 
-    return Table(
+    table = Table(
         source=source,
         header=[".".join(path[-1:] if leaves[path[-1:]] == 1 else path).strip() for path in paths],
-        read=lambda index: pa.array(cells(index), pa.large_string()),
-        read_numbers=lambda index: without_marks(cells(index)),
+        read=lambda index: pa.array(map(_cell, values(index)), pa.large_string()),
+        read_numbers=lambda index: without_marks(list(map(_cell, values(index)))),
         place=place,
-        only=0 if len(paths) == 1 else None,
+        only=0 if len(keys) == 1 else None,
     )
+    is_parsed = options.holds == "tracks"  # its numbers are floats already
+    return replace(table, read=lambda index: as_column(values(index)), read_numbers=None) if is_parsed else table
 
 
-def _flat(value: Any, path: tuple[str, ...]) -> dict[tuple[str, ...], str]:
+def _are_flat(items: list[Any], options: TableOptions) -> bool:
+    """Flattening is slow, and needless for tracks whose outer keys name the positions."""
+    if set(map(type, items)) != {dict}:
+        return False
+    if options.holds == "tracks" and names_deviations(list(items[0]), options):
+        return True
+    return dict not in map(type, chain.from_iterable(map(dict.values, items)))
+
+
+def _flat(value: Any, path: tuple[str, ...], source: str) -> dict[tuple[str, ...], Any]:
     if not isinstance(value, dict):
-        return {path: _cell(value)}
-    if len(path) >= _DEEPEST:
-        raise RecursionError
-    return {inner: cell for key, one in value.items() for inner, cell in _flat(one, (*path, key)).items()}
+        return {path: value}
+    if len(path) >= DEEPEST:
+        raise too_deep(source)
+    return {inner: cell for key, one in value.items() for inner, cell in _flat(one, (*path, key), source).items()}
 
 
 def _cell(value: Any) -> str:
     if isinstance(value, str):  # an escape can spell half a character, which Arrow refuses
         return value if value.isascii() else value.encode(errors="replace").decode()
+    if type(value) in (int, float):
+        return Number(value)
     return "" if value is None else str(value).lower() if isinstance(value, bool) else "[...]"

@@ -50,3 +50,10 @@ def to_arrow(values: Any) -> pa.Array:
         pass
     objects = np.asarray(values, dtype=object)
     return without_marks([Number(one) if isinstance(one, float) else str(one) for one in objects])
+
+
+def as_column(values: list[Any]) -> pa.Array:
+    try:
+        return to_arrow(np.fromiter(values, dtype=object, count=len(values)))
+    except UnicodeEncodeError:  # an escape in JSON can spell half a character, which Arrow refuses
+        return pa.array([str(value).encode(errors="replace").decode() for value in values])

@@ -1,11 +1,9 @@
 """Parquet files."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import pyarrow as pa
 
 from calib.core.files.reading import check_size
+from calib.tables.damage import damage_reported
 from calib.tables.options import TableOptions
 from calib.tables.table import Table
 from fitting.errors import InvalidInputError
@@ -19,14 +17,13 @@ def is_parquet(content: bytes) -> bool:
     return content.startswith(b"PAR1")
 
 
-def read_parquet(content: bytes, source: str, request: TableOptions) -> Table:
+def read_parquet(content: bytes, source: str, options: TableOptions) -> Table:
     import pyarrow.parquet as pq
 
-    with _damage_reported(source):
+    with damage_reported(source):
         metadata = pq.read_metadata(pa.BufferReader(content))
         schema = metadata.schema.to_arrow_schema()
-        texts = [one.name for one in schema if one.type in (pa.string(), pa.large_string())]
-        file = pq.ParquetFile(pa.BufferReader(content), metadata=metadata, read_dictionary=texts)
+        file = pq.ParquetFile(pa.BufferReader(content), metadata=metadata, read_dictionary=text_columns(schema))
     if metadata.num_rows > _MOST_ROWS:
         raise InvalidInputError(f"{source} has more rows than the limit of {_MOST_ROWS:,}. Split it.")
     header = schema.names
@@ -36,15 +33,12 @@ def read_parquet(content: bytes, source: str, request: TableOptions) -> Table:
         chunks = (group.column(position) for group in groups for position in range(group.num_columns))
         size = sum(chunk.total_uncompressed_size for chunk in chunks if chunk.path_in_schema == header[index])
         check_size(size, f"{source}, unpacked,", _LARGEST_COLUMN_MB)
-        with _damage_reported(source):
+        with damage_reported(source):
             return file.read([header[index]]).column(0).combine_chunks()
 
     return Table(source=source, header=header, read=read, only=0 if len(header) == 1 else None)
 
 
-@contextmanager
-def _damage_reported(source: str) -> Iterator[None]:
-    try:
-        yield
-    except (pa.ArrowException, OSError) as error:
-        raise InvalidInputError(f"{source} is a damaged Parquet file ({error}). Get a whole copy.") from None
+def text_columns(schema: pa.Schema) -> list[str]:
+    """Labels repeat, so they are read as dictionaries."""
+    return [one.name for one in schema if one.type in (pa.string(), pa.large_string())]

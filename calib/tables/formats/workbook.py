@@ -7,7 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from calib.core.errors import OptionError
 from calib.core.files.archives import ZIP_START
+from calib.core.messages import Message
 from calib.core.plain_text import quoted
 from calib.tables import names
 from calib.tables.grid import to_table
@@ -24,17 +26,17 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((*ZIP_START, _XLS_START))
 
 
-def read_workbook(content: bytes, source: str, request: TableOptions) -> Table:
-    book = _opened(content, source, request.sheet)
-    if request.sheet is not None and not book["sheets"]:
+def read_workbook(content: bytes, source: str, options: TableOptions) -> Table:
+    book = _opened(content, source, options.sheet)
+    if options.sheet is not None and not book["sheets"]:
         raise InvalidInputError(
-            f"{source} has no sheet {quoted(request.sheet)}. Its sheets are {names.listed(book['names'])}."
+            f"{source} has no sheet {quoted(options.sheet)}. Its sheets are {names.listed(book['names'])}."
         )
     first_rows = {name: _padded(list(map(_as_text, rows[:ROWS_EXAMINED]))) for name, rows in book["sheets"].items()}
-    name = _chosen(first_rows, source, request)
-    header = find_header(first_rows[name], request)
+    name = _chosen(first_rows, source, options)
+    header = find_header(first_rows[name], options)
     rows = (row for row in map(_as_text, book["sheets"][name]) if "".join(row[1]).strip())
-    table = to_table(rows, header and _trimmed(header), f"{source}, sheet {quoted(name)}", request, is_sheet=True)
+    table = to_table(rows, header and _trimmed(header), f"{source}, sheet {quoted(name)}", options, is_sheet=True)
     notes = [f"sheet {quoted(name)} of {len(book['names'])}"] if len(book["names"]) > 1 else []
     return replace(table, sheet=name, notes=(*notes, *table.notes))
 
@@ -72,14 +74,19 @@ def _trimmed(header: Row) -> Row:
     return number, cells[: max((index + 1 for index, cell in enumerate(cells) if cell.strip()), default=1)]
 
 
-def _chosen(sheets: dict[str, list[Row]], source: str, request: TableOptions) -> str:
+def _chosen(sheets: dict[str, list[Row]], source: str, options: TableOptions) -> str:
     with_data = [name for name, rows in sheets.items() if any(holds_data(cells) for _, cells in rows)]
-    candidates = with_data or [name for name, rows in sheets.items() if rows][:1]
+    filled = [name for name, rows in sheets.items() if rows]
+    candidates = filled if options.holds == "names" else with_data or filled[:1]
     if not candidates:
-        raise InvalidInputError(f"{source}{f', sheet {quoted(request.sheet)}' if request.sheet else ''} is empty.")
-    named = [name for name in candidates if any(names_deviations(cells, request) for _, cells in sheets[name])]
-    if len(named or candidates) > 1:
-        raise InvalidInputError(
-            f"{source} has several sheets of data: {names.listed(named or candidates)}. Choose one with --sheet."
+        raise InvalidInputError(f"{source}{f', sheet {quoted(options.sheet)}' if options.sheet else ''} is empty.")
+    named = [name for name in candidates if any(names_deviations(cells, options) for _, cells in sheets[name])]
+    if len(named or with_data) > 1:
+        remedy = (
+            Message("Choose one with {option.sheet}") if options.holds == "deviations" else "Save one of them alone"
         )
-    return (named or candidates)[0]
+        found = names.listed(named or with_data)
+        raise OptionError(
+            "{source} has several sheets of data: {found}. {remedy}.", source=source, found=found, remedy=remedy
+        )
+    return (named or with_data or candidates)[0]

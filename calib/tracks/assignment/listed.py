@@ -12,9 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from calib.core.files.archives import unpacked
 from calib.core.files.reading import read_bytes
 from calib.core.plain_text import quoted
 from calib.tables import names
+from calib.tables.dates import seconds_since_1970
 from calib.tables.formats import read_table
 from calib.tables.formats.memory import read_frame
 from calib.tables.options import TableOptions
@@ -87,7 +89,15 @@ def read_flight_table(data: "str | os.PathLike[str] | pd.DataFrame", ways: Seque
         return FlightTable(_clearances(read_frame(data), ways), ())
     content = read_bytes(Path(data), _LIMIT_MB)
     source = (Path(data).name, hashlib.sha256(content).hexdigest())
-    return FlightTable(_clearances(read_table(content, str(data), TableOptions()), ways), (source,))
+    (name, inner), *others = unpacked(content, str(data), _LIMIT_MB, [])
+    if others:
+        raise InvalidInputError(f"{data} holds several tables. Give the flights in one.")
+    table = read_table(inner, name, TableOptions(is_header=_is_header, holds="names"))
+    return FlightTable(_clearances(table, ways), (source,))
+
+
+def _is_header(cells: Sequence[str]) -> bool:
+    return names.flight_column(cells) is not None and any(names.find(cells, name) for name in _ROUTE_COLUMNS)
 
 
 def _clearances(table: Table, ways: Sequence[Way]) -> dict[str, list[Clearance]]:
@@ -116,13 +126,8 @@ def _clearances(table: Table, ways: Sequence[Way]) -> dict[str, list[Clearance]]
 
 
 def _times(column: Column | None, rows: int, open_end: float) -> Floats:
-    if column is None:
-        return np.full(rows, open_end)
-    texts: Any = pd.Series(column.labels.by_row())
-    times = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
-    if (bad := np.flatnonzero(times.isna() & (texts != ""))).size:
-        raise InvalidInputError(f"{column.cell(int(bad[0]))} is not a time such as 2024-05-01T13:30:00Z. Mend it.")
-    return np.asarray((times - pd.Timestamp(0, tz="UTC")).dt.total_seconds().fillna(open_end), dtype=float)
+    seconds = seconds_since_1970(column) if column else np.full(rows, np.nan)
+    return np.where(np.isnan(seconds), open_end, seconds)
 
 
 def _waypoint(column: Column | None, row: int, line: Line) -> int | None:

@@ -7,22 +7,21 @@ from calib.core.notice import Notice, warning
 from calib.tables.table import Column
 from calib.tracks.points import Tracks
 
-CUT_SHORT = "cut short"
 _CODE = "recording-cut-short"
 _ROWS_COMPARED = 200
 
 
-def as_cut_short(tracks: Tracks, source: str, lost_records: int = 0) -> Tracks:
-    """Warn once that a file ends early, and count the record that it ends in."""
-    if lost_records:
-        tracks = replace(tracks, unread={**tracks.unread, CUT_SHORT: tracks.unread.get(CUT_SHORT, 0) + lost_records})
-    if any(one.code == _CODE for one in tracks.warnings):
-        return tracks
-    message = f"{source} is cut short. Its whole records were read. Get a whole copy if there is one."
-    return replace(tracks, warnings=(*tracks.warnings, warning(_CODE, message)))
+def as_cut_short(tracks: Tracks, source: str) -> Tracks:
+    """Warn once that a packed file ends early."""
+    is_told = any(one.code == _CODE for one in tracks.warnings)
+    return tracks if is_told else replace(tracks, warnings=(*tracks.warnings, warn_cut_short(source)))
 
 
-def doubtful_end(source: str) -> Notice:
+def warn_cut_short(source: str) -> Notice:
+    return warning(_CODE, f"{source} is cut short. Its whole records were read. Get a whole copy if there is one.")
+
+
+def warn_open_end(source: str) -> Notice:
     return warning(
         _CODE,
         f"{source} may be cut short: its last line has no line end, and its last value is shorter than those above. "

@@ -10,14 +10,14 @@ import numpy as np
 
 from calib.core.notice import Notice, warning
 from calib.tables.columns import merged, one_label
+from calib.tables.dates import DAY_S
 from calib.tracks.points import Tracks
-from calib.tracks.readers.midnight import DAY_S
 from fitting.errors import InvalidInputError
 
 Named = tuple[str, Tracks]
 
 # What a file that lacks an array gives for each of its reports.
-_ABSENT = {
+ARRAYS: dict[str, Any] = {
     **dict.fromkeys(("time_s", "latitude", "longitude", "position_time_s"), np.nan),
     **dict.fromkeys(("pressure_height_ft", "geometric_height_ft", "cleared_level_ft", "selected_level_ft"), np.nan),
     "on_ground": False,
@@ -37,19 +37,16 @@ def joined(parts: Sequence[Named]) -> Tracks:
         name: np.concatenate(
             [np.full(len(one), absent) if getattr(one, name) is None else getattr(one, name) for one in every]
         )
-        for name, absent in _ABSENT.items()
+        for name, absent in ARRAYS.items()
         if any(getattr(one, name) is not None for one in every)
     }
     if any(one.callsign for one in every):
         arrays["callsign"] = merged([one.callsign or one_label("", len(one)) for one in every])
-    unread: Counter[str] = Counter()
-    for one in every:
-        unread.update(one.unread)
     return Tracks(
         **arrays,
         aircraft=merged([one.aircraft for one in every]),
         has_date=has_date,
-        unread=dict(unread),
+        unread=dict(sum((Counter(one.unread) for one in every), Counter[str]())),
         sources=tuple(source for one in every for source in one.sources),
         notes=_notes(parts),
         warnings=(*dict.fromkeys(w for one in every for w in one.warnings), *(() if has_date else _overlaps(parts))),

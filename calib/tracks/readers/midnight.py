@@ -5,10 +5,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from calib.tables.dates import DAY_S
 from calib.tables.table import Labels
 from fitting.logspace import Floats
 
-DAY_S = 86_400.0
 _HOUR_S = 3600.0
 # Reports reach a recorder a little out of order.
 _LATEST_S = 600.0

@@ -1,14 +1,15 @@
-"""From the text of `--columns`, `--radar-site` and `--edition` to a request."""
+"""What a user says about track files that their content does not."""
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import TypeAlias
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
 
 from calib.core import units
+from calib.core.errors import OptionError
+from calib.core.messages import Message, option
 from calib.core.plain_text import quoted
 from calib.tracks.readers.column_names import ROLES, role_called
-from calib.tracks.readers.track_options import RadarSite
-from fitting.errors import InvalidInputError
 from fitting.families.family import suggestion
 
 Columns: TypeAlias = Mapping[str, str | int] | str | Sequence[str] | None
@@ -18,6 +19,33 @@ _BEFORE_ROLE = re.compile(r"[,;](?=\s*[\w -]+=)")
 _EDITION = re.compile(r"(?:cat)?\s*([0-9]{1,3})\s*=\s*([0-9]{1,2}\.[0-9]{1,2})", re.IGNORECASE)
 _SITE_OF_RADAR = re.compile(r" *([0-9]{1,3}) */ *([0-9]{1,3}) *=(.*)")
 _RADAR_HEIGHTS_M = (-500, 9000)
+
+
+class RadarSite(NamedTuple):
+    latitude: float
+    longitude: float
+    height_m: float
+
+
+@dataclass(frozen=True)
+class TrackOptions:
+    # From a role, such as "latitude", to the user's text for its column.
+    columns: Mapping[str, str] = field(default_factory=dict)
+    radar_site: RadarSite | None = None
+    # From a radar's SAC and SIC to its own site.
+    radar_sites: Mapping[tuple[int, int], RadarSite] = field(default_factory=dict)
+    # From an ASTERIX category to its edition, such as {21: "2.1"}.
+    editions: Mapping[int, str] = field(default_factory=dict)
+    skip_bad_rows: bool = False
+    # Filled as files are read: the radar that was placed at `radar_site`, with its file. There can be only one.
+    radar_at_site: dict[tuple[int, int], str] = field(default_factory=dict, compare=False)
+
+
+def track_options(
+    columns: Columns, radar_site: str | Sequence[str] | None, edition: str | Sequence[str] | None, skip_bad_rows: bool
+) -> TrackOptions:
+    only_site, by_radar = sites(radar_site)
+    return TrackOptions(column_mapping(columns), only_site, by_radar, editions(edition), skip_bad_rows)
 
 
 def column_mapping(columns: Columns) -> dict[str, str]:
@@ -34,15 +62,13 @@ def column_mapping(columns: Columns) -> dict[str, str]:
     mapping: dict[str, str] = {}
     for name, text in pairs:
         if not text.strip():
-            raise InvalidInputError(f"--columns: {quoted(name)} must be a role and its column, as in latitude=13.")
+            raise _fault("columns", f": {quoted(name)} must be a role and its column, as in latitude=13")
         role = role_called(name)
         if role is None:
-            raise InvalidInputError(
-                f"--columns: {quoted(name.strip())} is not a role.{suggestion(name.strip(), ROLES)} "
-                f"The roles are {', '.join(ROLES)}."
-            )
+            hint = f"{suggestion(name.strip(), ROLES)} The roles are {', '.join(ROLES)}"
+            raise _fault("columns", f": {quoted(name.strip())} is not a role.{hint}")
         if role in mapping:
-            raise InvalidInputError(f"--columns gives the role {role} twice. Give it once.")
+            raise _fault("columns", f" gives the role {role} twice. Give it once")
         mapping[role] = text.strip()
     return mapping
 
@@ -60,35 +86,28 @@ def sites(given: str | Sequence[str] | None) -> tuple[RadarSite | None, dict[tup
     for text in texts:
         found = _SITE_OF_RADAR.fullmatch(text)
         if not found or max(int(found[1]), int(found[2])) > 255:
-            raise InvalidInputError(
-                f"--radar-site is {quoted(text)}; to choose a radar, begin with its SAC and SIC, each from 0 to 255, "
-                "as in 25/12=43.57,16.41,780m. With several sites, each needs this."
-            )
+            rule = "to choose a radar, begin with its SAC and SIC, each from 0 to 255, as in 25/12=43.57,16.41,780m"
+            raise _fault("radar_site", f" is {quoted(text)}; {rule}. With several sites, each needs this")
         if by_radar.setdefault((int(found[1]), int(found[2])), site(found[3])) != site(found[3]):
-            raise InvalidInputError(f"--radar-site gives two sites for radar {found[1]}/{found[2]}. Give one.")
+            raise _fault("radar_site", f" gives two sites for radar {found[1]}/{found[2]}. Give one")
     return None, by_radar
 
 
 def site(text: str) -> RadarSite:
     parts = str(text).split(",")
     if len(parts) != len(RadarSite._fields):
-        raise InvalidInputError(
-            f"--radar-site is {quoted(str(text))}; it must be the latitude and longitude in degrees and the height "
-            "with its unit, as in 45.74,16.07,120m."
-        )
-    latitude = units.number(parts[0], "The latitude in --radar-site")
-    longitude = units.number(parts[1], "The longitude in --radar-site")
-    height_m = units.length(parts[2], "The height in --radar-site", "any", to="m")
+        rule = "it must be the latitude and longitude in degrees and the height with its unit, as in 45.74,16.07,120m"
+        raise _fault("radar_site", f" is {quoted(text)}; {rule}")
+    latitude = units.number(parts[0], Message("The latitude in {option.radar_site}"))
+    longitude = units.number(parts[1], Message("The longitude in {option.radar_site}"))
+    height_m = units.length(parts[2], Message("The height in {option.radar_site}"), "any", to="m")
     if abs(latitude) > 90 or not -180 <= longitude <= 360:
-        raise InvalidInputError(
-            f"--radar-site is {quoted(text)}; the latitude must be from -90 to 90 and the longitude from -180 to 360. "
-            "Check that they are not swapped."
-        )
+        rule = "the latitude must be from -90 to 90 and the longitude from -180 to 360"
+        raise _fault("radar_site", f" is {quoted(text)}; {rule}. Check that they are not swapped")
     lowest, highest = _RADAR_HEIGHTS_M
     if not lowest <= height_m <= highest:
-        raise InvalidInputError(
-            f"The height in --radar-site is {parts[2].strip()}; it must be from {lowest} m to {highest:,} m."
-        )
+        fault = f"is {parts[2].strip()}; it must be from {lowest} m to {highest:,} m"
+        raise OptionError("The height in {option.radar_site} {fault}.", fault=fault)
     return RadarSite(latitude, longitude - 360 if longitude > 180 else longitude, height_m)
 
 
@@ -102,12 +121,14 @@ def editions(given: str | Sequence[str] | None) -> dict[int, str]:
     for item in (item for text in _each(given) for item in text.split(",")):
         found = _EDITION.fullmatch(item.strip())
         if not found:
-            raise InvalidInputError(
-                f"--edition is {quoted(item)}; it must be an ASTERIX category and its edition, as in 21=2.1."
-            )
+            raise _fault("edition", f" is {quoted(item)}; it must be an ASTERIX category and its edition, as in 21=2.1")
         if chosen.setdefault(int(found[1]), found[2]) != found[2]:
-            raise InvalidInputError(f"--edition gives two editions of CAT{int(found[1]):03}. Give one.")
+            raise _fault("edition", f" gives two editions of CAT{int(found[1]):03}. Give one")
     return chosen
+
+
+def _fault(keyword: str, fault: str) -> OptionError:
+    return OptionError("{name}{fault}.", name=option(keyword), fault=fault)
 
 
 def _each(given: str | Sequence[str] | None) -> list[str]:

@@ -7,6 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from calib.core.errors import OptionError
+from calib.core.messages import Message
 from calib.tables import columns
 from calib.tables.numbers import as_floats, to_floats
 from calib.tables.options import Decimal
@@ -45,18 +47,16 @@ def read_positions(roles: Mapping[str, Role], screen: Screen) -> Positions:
     beyond = (np.abs(latitude) > 90) & screen.kept
     would_fit = not ((np.abs(longitude) > 90) | (latitude < -180) | (latitude > 360))[screen.kept].any()
     if would_fit and 2 * beyond.sum() > np.isfinite(latitude).sum():
-        raise InvalidInputError(
-            f"{north.cell(int(np.argmax(beyond)))} is beyond 90 degrees, so latitude and longitude seem to be swapped. "
-            + ("Put the latitude first." if north is east else _swap(north, east))
+        swap = Message('Pass {option.columns:"latitude={east},longitude={north}"}', east=east.name, north=north.name)
+        raise OptionError(
+            "{cell} is beyond 90 degrees, so latitude and longitude seem to be swapped. {remedy}.",
+            cell=north.cell(int(np.argmax(beyond))),
+            remedy="Put the latitude first" if north is east else swap,
         )
     hint = _SWAPPED if would_fit else ""
     screen.refuse(beyond, north, f"is not a latitude, which is from -90 to 90 degrees{hint}")
     screen.refuse((longitude < -180) | (longitude > 360), east, "is not a longitude, which is from -180 to 360 degrees")
     return Positions(latitude, np.where(longitude > 180, longitude - 360, longitude), decimal)
-
-
-def _swap(north: Column, east: Column) -> str:
-    return f'Pass --columns "latitude={east.name},longitude={north.name}".'
 
 
 def _degrees(given: pa.Array, column: Column, axis: Axis, screen: Screen) -> tuple[Floats, Decimal]:

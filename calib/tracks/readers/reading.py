@@ -8,23 +8,25 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
+from calib.core.errors import OptionError, error_at
 from calib.core.files.archives import unpacked
 from calib.core.files.inputs import STANDARD_INPUT, TRACK_SUFFIXES, expand
 from calib.core.files.reading import read_bytes, read_standard_input
+from calib.core.messages import message_of
 from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted
 from calib.core.progress import tracked
 from calib.tables import names
 from calib.tables.formats.memory import read_frame
 from calib.tracks.points import Tracks
-from calib.tracks.readers import options
 from calib.tracks.readers.asterix.radars import check_one_radar
 from calib.tracks.readers.cut_short import as_cut_short
 from calib.tracks.readers.formats import read_content
 from calib.tracks.readers.joining import Named, joined
 from calib.tracks.readers.layouts import TRAFFIC
+from calib.tracks.readers.options import Columns, TrackOptions, track_options
+from calib.tracks.readers.roles import ColumnsError
 from calib.tracks.readers.table_tracks import tracks_from_table
-from calib.tracks.readers.track_options import TrackOptions
 from fitting.errors import InvalidInputError
 
 if TYPE_CHECKING:
@@ -47,7 +49,7 @@ _LIMIT_MB = 2000
 def read_tracks(
     data: TrackData,
     *,
-    columns: options.Columns = None,
+    columns: Columns = None,
     radar_site: str | Sequence[str] | None = None,
     edition: str | Sequence[str] | None = None,
     skip_bad_rows: bool = False,
@@ -60,7 +62,7 @@ def read_tracks(
 
     The reports are neither sorted nor screened. A cell that cannot be read is an error, unless `skip_bad_rows` is set.
     """
-    return read_inputs(inputs_of(data), request_of(columns, radar_site, edition, skip_bad_rows))
+    return read_inputs(inputs_of(data), track_options(columns, radar_site, edition, skip_bad_rows))
 
 
 class Inputs(NamedTuple):
@@ -78,22 +80,6 @@ class Reading(NamedTuple):
     left_out: list[str]
 
 
-def request_of(
-    columns: options.Columns,
-    radar_site: str | Sequence[str] | None,
-    edition: str | Sequence[str] | None,
-    skip_bad_rows: bool,
-) -> TrackOptions:
-    only_site, site_by_radar = options.sites(radar_site)
-    return TrackOptions(
-        columns=options.column_mapping(columns),
-        radar_site=only_site,
-        radar_sites=site_by_radar,
-        editions=options.editions(edition),
-        skip_bad_rows=skip_bad_rows,
-    )
-
-
 def inputs_of(data: TrackData) -> Inputs:
     items: Sequence[Any] = data if isinstance(data, list | tuple) else [data]
     if not items:
@@ -102,17 +88,17 @@ def inputs_of(data: TrackData) -> Inputs:
     return Inputs(paths, [item for item in items if not isinstance(item, str | os.PathLike)], left_out)
 
 
-def read_inputs(inputs: Inputs, request: TrackOptions, skip_bad_files: bool = False) -> Tracks:
+def read_inputs(inputs: Inputs, options: TrackOptions, skip_bad_files: bool = False) -> Tracks:
     gathered = Gathered(inputs.left_out, skip_bad_files)
     for path in tracked(inputs.paths, "Reading tracks"):
         radars: dict[tuple[int, int], str] = {}
         try:
-            reading = read_file(path, name_of(path), replace(request, radar_at_site=radars))
+            reading = read_file(path, name_of(path, skip_bad_files), replace(options, radar_at_site=radars))
         except InvalidInputError as error:
-            gathered.refuse(path, str(error))
+            gathered.refuse(path, error)
         else:
             gathered.add(path, reading, radars)
-    gathered.parts += read_frames(inputs.frames, request)
+    gathered.parts += read_frames(inputs.frames, options)
     return gathered.tracks()
 
 
@@ -133,20 +119,20 @@ class Gathered:
             return False
         self._radars |= {radar: source for radar, source in radars.items() if radar not in self._radars}
         check_one_radar(self._radars)
-        self._names_by_digest[reading.digest] = Path(name_of(path)).name
+        self._names_by_digest[reading.digest] = name_of(path, is_recorded=True)
         self._left_out += reading.left_out
         self.parts += reading.parts
         return True
 
-    def refuse(self, path: Path, why: str) -> None:
+    def refuse(self, path: Path, error: InvalidInputError) -> None:
         if not self._skip_bad_files:
-            raise InvalidInputError(why) from None
-        # A ledger holds no absolute paths.
-        self._skipped.append((path.name, why.replace(str(path.absolute()), path.name).replace(str(path), path.name)))
+            raise error
+        is_named = not isinstance(error, ColumnsError)
+        self._skipped.append((path.name, message_of(error if is_named else error_at(path.name, error))))
 
     def tracks(self) -> Tracks:
         if not self.parts:
-            raise InvalidInputError(f"No file could be read. {self._skipped[0][1]}")
+            raise OptionError("No file could be read. {cause}", cause=self._skipped[0][1])
         tracks = joined(self.parts)
         if not len(tracks):
             counts = ", ".join(f"{count:,} {reason}" for reason, count in tracks.unread.items())
@@ -160,10 +146,7 @@ class Gathered:
             notes=(
                 *tracks.notes,
                 *([f"not read: {names.listed(self._left_out)}"] if self._left_out else []),
-                *(
-                    f"skipped whole: {why}" if name in why else f"skipped whole: {name}: {why}"
-                    for name, why in self._skipped
-                ),
+                *(f"skipped whole: {why}" for _, why in self._skipped),
             ),
             warnings=(*tracks.warnings, *self._about_skipped()),
         )
@@ -177,33 +160,34 @@ class Gathered:
             )
 
 
-def name_of(path: Path) -> str:
-    return "standard input" if str(path) == STANDARD_INPUT else str(path)
+def name_of(path: Path, is_recorded: bool) -> str:
+    """The fault of a file that is skipped is recorded in the ledger, which names no folder."""
+    return "standard input" if str(path) == STANDARD_INPUT else path.name if is_recorded else str(path)
 
 
-def read_file(path: Path, name: str, request: TrackOptions) -> Reading:
-    saved = read_standard_input(_LIMIT_MB) if str(path) == STANDARD_INPUT else read_bytes(path, _LIMIT_MB)
+def read_file(path: Path, name: str, options: TrackOptions) -> Reading:
+    saved = read_standard_input(_LIMIT_MB) if str(path) == STANDARD_INPUT else read_bytes(path, _LIMIT_MB, Path(name))
     reading = Reading(hashlib.sha256(saved).hexdigest(), [], [])
     cut_short: list[str] = []
     for source, content in unpacked(saved, name, _LIMIT_MB, reading.left_out, TRACK_SUFFIXES, cut_short):
-        tracks = read_content(content, source, request)
+        tracks = read_content(content, source, options)
         reading.parts.append((Path(source).name, as_cut_short(tracks, source) if source in cut_short else tracks))
     return reading
 
 
-def read_frames(frames: Sequence[Any], request: TrackOptions) -> Iterator[Named]:
+def read_frames(frames: Sequence[Any], options: TrackOptions) -> Iterator[Named]:
     for number, item in enumerate(frames, start=1):
         name = f"Table {number}" if len(frames) > 1 else "The table"
-        yield name, _read_frame(item, name, request)
+        yield name, _read_frame(item, name, options)
 
 
-def _read_frame(item: Any, name: str, request: TrackOptions) -> Tracks:
+def _read_frame(item: Any, name: str, options: TrackOptions) -> Tracks:
     pandas = sys.modules.get("pandas")  # whoever holds a DataFrame has imported it
     if pandas and isinstance(item, pandas.DataFrame):
-        return tracks_from_table(replace(read_frame(item), source=name), request)
+        return tracks_from_table(replace(read_frame(item), source=name), options)
     if pandas and isinstance(getattr(item, "data", None), pandas.DataFrame):
         is_traffic = any(kind.__module__.startswith("traffic.") for kind in type(item).__mro__)
-        return tracks_from_table(replace(read_frame(item.data), source=name), request, TRAFFIC if is_traffic else None)
+        return tracks_from_table(replace(read_frame(item.data), source=name), options, TRAFFIC if is_traffic else None)
     raise InvalidInputError(
         f"The tracks are of type {type(item).__name__}. Give file names, a DataFrame, or traffic's Flight or Traffic."
     )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from calib.core.errors import OptionError
 from calib.core.plain_text import quoted
 from calib.tables import names
 from calib.tables.table import Column, Table
@@ -10,11 +11,13 @@ from calib.tracks.readers import column_names
 from calib.tracks.readers.column_names import FEET_IN, HEIGHT_ROLES, ROLES
 from calib.tracks.readers.layouts import Layout
 from calib.tracks.readers.times import TIME_FORMS
-from fitting.errors import InvalidInputError
 
-_EXAMPLE = "--columns time=1,aircraft=2,latitude=3,longitude=4,height=5:ft"
 _TIME_ROLES = ("time", "date", "position_time")
 _MOST_FIELDS_SHOWN = 60
+
+
+class ColumnsError(OptionError):
+    """The roles that were given cannot hold for any file, so the message names none."""
 
 
 class Role(NamedTuple):
@@ -34,10 +37,8 @@ def find_roles(table: Table, mapping: Mapping[str, str], layout: Layout) -> dict
             continue
         found = column_names.columns_for(role, free)
         if len(found) > 1:
-            raise InvalidInputError(
-                f"{table.source} has several columns for the {role}: {names.listed([free[i] for i in found])}. "
-                f"Choose one by name or position, as in --columns {role}={found[0] + 1}."
-            )
+            cause = f"{table.source} has several columns for the {role}: {names.listed([free[i] for i in found])}"
+            raise _example(f"{cause}. Choose one by name or position", f"{role}={found[0] + 1}")
         if found:
             roles[role] = Role(table.columns[found[0]])
     if "time" not in roles and "date" in roles:
@@ -66,7 +67,8 @@ def _asked(table: Table, role: str, text: str) -> Role:
         return Role(column, form)
     allowed = [*FEET_IN, "FL"] if role in HEIGHT_ROLES else TIME_FORMS if role in _TIME_ROLES else ()
     remedy = f"Use one of {', '.join(allowed)}." if allowed else "Leave it out."
-    raise InvalidInputError(f"--columns {role}={text}: {quoted(form)} is not a unit or form for the {role}. {remedy}")
+    fault = f"{quoted(form)} is not a unit or form for the {role}. {remedy}"
+    raise ColumnsError("{option.columns:{given}}: {fault}", given=f"{role}={text}", fault=fault)
 
 
 def _with_unit(role: str, found: Role, layout: Layout) -> Role:
@@ -76,9 +78,12 @@ def _with_unit(role: str, found: Role, layout: Layout) -> Role:
     if unit is None and column_names.role_called(column.name):
         unit = layout.height_unit
     if unit is None:
-        raise InvalidInputError(
-            f"{column.title} holds heights in no stated unit. Add ft, m or 100ft, as in "
-            f'--columns "{role}={column.name}:ft", or leave them out with --columns {role}=none.'
+        raise OptionError(
+            "{title} holds heights in no stated unit. Add ft, m or 100ft, as in "
+            '{option.columns:"{role}={name}:ft"}, or leave them out with {option.columns:{role}=none}.',
+            title=column.title,
+            role=role,
+            name=column.name,
         )
     return Role(column, unit)
 
@@ -88,25 +93,30 @@ def _check_complete(table: Table, roles: Mapping[str, Role]) -> None:
     missing = [role for role in needed if role not in roles]
     if not missing:
         if "position" not in roles and roles["latitude"].column is roles["longitude"].column:
-            raise InvalidInputError(
-                f"--columns gives one column for the latitude and the longitude. If it holds both, "
-                f"pass position={roles['latitude'].column.name}."
+            raise ColumnsError(
+                "{option.columns} gives one column for the latitude and the longitude. If it holds both, "
+                "pass position={name}.",
+                name=roles["latitude"].column.name,
             )
         return
     absent = " or the ".join(missing)
     if not any(table.header):
         shown = [column for column in table.columns[:_MOST_FIELDS_SHOWN] if len(column.cells) and column.text(0)]
         fields = ", ".join(f"{column.index + 1}={quoted(column.text(0))}" for column in shown)
-        raise InvalidInputError(
-            f"{table.source} has no header, and --columns does not give the {absent}. Its first row has {fields}. "
-            f"Give their positions, as in {_EXAMPLE}. Join a date and a time as in time=1+2."
+        raise OptionError(
+            "{source} has no header, and {option.columns} does not give the {absent}. Its first row has {fields}. "
+            "Give their positions, as in {option.columns:time=1,aircraft=2,latitude=3,longitude=4,height=5:ft}. "
+            "Join a date and a time as in time=1+2.",
+            source=table.source,
+            absent=absent,
+            fields=fields,
         )
     if "latitude" in missing and (deviations := list(filter(names.is_deviation, table.header))):
-        raise InvalidInputError(
-            f"{table.source} holds deviations ({names.listed(deviations)}), not positions. "
-            "Give it to calib fit, without --route."
-        )
-    raise InvalidInputError(
-        f"{table.source} has no column named like the {absent}. Its columns are {names.listed(table.header)}. "
-        f"Give their names or positions, as in --columns {','.join(f'{role}=NAME' for role in missing)}."
-    )
+        cause = f"{table.source} holds deviations ({names.listed(deviations)}), not positions"
+        raise OptionError("{cause}. Give it to calib fit, without {option.route}.", cause=cause)
+    cause = f"{table.source} has no column named like the {absent}. Its columns are {names.listed(table.header)}"
+    raise _example(f"{cause}. Give their names or positions", ",".join(f"{role}=NAME" for role in missing))
+
+
+def _example(advice: str, columns: str) -> OptionError:
+    return OptionError("{advice}, as in {option.columns:{columns}}.", advice=advice, columns=columns)

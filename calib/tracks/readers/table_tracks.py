@@ -7,19 +7,21 @@ import numpy as np
 
 from calib.core.plain_text import quoted
 from calib.tables import columns
+from calib.tables.dates import DAY_S
 from calib.tables.screen import Screen
-from calib.tables.table import Column, Labels, Mask, Table
+from calib.tables.table import CUT_SHORT, Column, Labels, Mask, Table
 from calib.tables.totals import is_summary_label
 from calib.tracks.points import Tracks
 from calib.tracks.readers.column_names import HEIGHT_ROLES, ROLES
-from calib.tracks.readers.cut_short import CUT_SHORT, doubtful_end, may_be_cut
+from calib.tracks.readers.conventions import Conventions
+from calib.tracks.readers.cut_short import may_be_cut, warn_cut_short, warn_open_end
 from calib.tracks.readers.heights import read_heights_ft
 from calib.tracks.readers.layouts import Layout, layout_of
-from calib.tracks.readers.midnight import DAY_S, past_midnight
+from calib.tracks.readers.midnight import past_midnight
+from calib.tracks.readers.options import TrackOptions
 from calib.tracks.readers.positions import read_positions
 from calib.tracks.readers.roles import Role, find_roles
 from calib.tracks.readers.times import TimeReader, Times
-from calib.tracks.readers.track_options import TrackOptions
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
@@ -27,31 +29,31 @@ _ROWS_AT_THE_FOOT = 10
 
 
 def tracks_from_table(
-    table: Table, request: TrackOptions, layout: Layout | None = None, *, has_open_end: bool = False
+    table: Table, options: TrackOptions, layout: Layout | None = None, conventions: Conventions | None = None
 ) -> Tracks:
-    """Read a table, or one chunk of a large one. With `has_open_end`, no line end follows its last cell."""
+    """Read a table, or with `conventions` one chunk of a large one."""
     try:
-        return _tracks(table, request, layout or layout_of(table.header), has_open_end)
+        return _tracks(table, options, layout or layout_of(table.header), conventions)
     finally:
         table.release()
 
 
-def _tracks(table: Table, request: TrackOptions, layout: Layout, has_open_end: bool) -> Tracks:
-    roles = find_roles(table, request.columns, layout)
+def _tracks(table: Table, options: TrackOptions, layout: Layout, conventions: Conventions | None) -> Tracks:
+    roles = find_roles(table, options.columns, layout)
     rows = len(roles["time"].column.cells)
-    screen = Screen(rows, table.skipped, request.skip_bad_rows)
-    is_cut = has_open_end and _ends_in_doubt(table, roles)
+    screen = Screen(rows, table.skipped, options.skip_bad_rows)
+    is_cut = table.has_open_end and _may_end_early(table, roles)
     if is_cut:
         screen.skip(np.arange(rows) == rows - 1, CUT_SHORT)
-    conventions = request.conventions
     if not conventions or conventions.is_last_chunk:
         screen.skip(_totals(table, roles["time"].column), "totals")
 
     labels = {role: columns.labels(roles[role].column) for role in ("aircraft", "callsign") if role in roles}
     aircraft = labels.get("aircraft") or labels.get("callsign") or columns.one_label(PurePath(table.source).name, rows)
     latitude, longitude, decimal = read_positions(roles, screen)
-    notes = list(table.notes)
-    times, position_time_s = _times(roles, TimeReader(screen, decimal, aircraft.codes, conventions), notes)
+    own = Conventions()
+    times, position_time_s = _times(roles, TimeReader(screen, decimal, aircraft.codes, conventions or own))
+    notes = [*table.notes, *own.date_notes()]
     on_ground = columns.flags(roles["ground"].column, screen) if "ground" in roles else None
     heights: dict[str, Floats] = {}
     for role in filter(roles.__contains__, HEIGHT_ROLES):
@@ -91,16 +93,16 @@ def _tracks(table: Table, request: TrackOptions, layout: Layout, has_open_end: b
         has_date=times.has_date,
         unread=dict(screen.skipped),
         notes=(_understood(layout, roles, times), *notes),
-        warnings=(doubtful_end(table.source),) if is_cut else (),
+        warnings=(warn_open_end(table.source),) if is_cut else (warn_cut_short(table.source),) * table.is_cut_short,
     )
 
 
-def _times(roles: Mapping[str, Role], reader: TimeReader, notes: list[str]) -> tuple[Times, Floats | None]:
+def _times(roles: Mapping[str, Role], reader: TimeReader) -> tuple[Times, Floats | None]:
     time, date, measured = roles["time"], roles.get("date"), roles.get("position_time")
-    times = reader.times(time.column, time.form, notes)
-    position_times = reader.times(measured.column, measured.form or time.form, notes) if measured else None
+    times = reader.times(time.column, time.form)
+    position_times = reader.times(measured.column, measured.form or time.form) if measured else None
     if date and not times.has_date:
-        midnights = reader.midnights(date.column, date.form or time.form, notes)
+        midnights = reader.midnights(date.column, date.form or time.form)
         times = Times(midnights + times.seconds, True, "times of day on the date, UTC where no zone is given")
     if measured is None or position_times is None or np.isnan(position_times.seconds).all():
         return times, None
@@ -120,7 +122,7 @@ def _totals(table: Table, time: Column) -> Mask:
     return found
 
 
-def _ends_in_doubt(table: Table, roles: Mapping[str, Role]) -> bool:
+def _may_end_early(table: Table, roles: Mapping[str, Role]) -> bool:
     return any(
         may_be_cut(column, role in ("aircraft", "callsign", "ground"), role in ("latitude", "longitude", "position"))
         for role, (column, _) in roles.items()

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from itertools import pairwise
 
+from calib.core.errors import OptionError
 from calib.core.plain_text import quoted
 from calib.tables.names import listed
 from calib.tracks.routes.route import Waypoint
@@ -18,9 +19,9 @@ def whole_airway(airway: str, segments: Iterable[Segment], source: str) -> list[
     chains = _chains(_neighbours(segments))
     if len(chains) > 1 or chains[0][0] == chains[0][-1]:
         choices = [f"{airway}:{chain[0].name}-{chain[-2 if chain[0] == chain[-1] else -1].name}" for chain in chains]
-        raise InvalidInputError(
-            f"{source}: {airway} is not one line; it has gaps, branches or a loop. "
-            f"Choose a stretch with --airway, such as {listed(choices)}."
+        cause = f"{source}: {airway} is not one line; it has gaps, branches or a loop"
+        raise OptionError(
+            "{cause}. Choose a stretch with {option.airway}, such as {some}.", cause=cause, some=listed(choices)
         )
     return chains[0]
 

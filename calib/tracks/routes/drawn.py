@@ -87,7 +87,7 @@ def _agreed(points: list[ListedPoint], key: str) -> bool | None:
     return bool(getattr(stated[0], key)) if stated else None
 
 
-def drawn_routes(lines: Sequence[Line], source: str, request: RouteOptions, unnamed: str = "") -> FileRoutes:
+def drawn_routes(lines: Sequence[Line], source: str, options: RouteOptions, unnamed: str = "") -> FileRoutes:
     """A route with no name is called `unnamed`, or else after its file."""
     stem = unnamed or PurePath(source.partition(", sheet ")[0].removesuffix(".gz")).stem
     routes, by_name = [], []
@@ -101,7 +101,7 @@ def drawn_routes(lines: Sequence[Line], source: str, request: RouteOptions, unna
         if is_final and line.final is None:
             by_name.append(name)
         waypoints = tuple(one._replace(name=one.name or str(count)) for count, one in enumerate(line.waypoints, 1))
-        two_way = line.two_way if request.two_way is None else request.two_way
+        two_way = line.two_way if options.two_way is None else options.two_way
         routes.append(Route(name=name, waypoints=waypoints, two_way=bool(two_way) and not is_final, is_final=is_final))
     notes = (f"taken for finals, because they are named like runways: {listed(by_name)}",) if by_name else ()
     return FileRoutes(routes=tuple(routes), notes=notes)

@@ -5,6 +5,7 @@ from itertools import pairwise
 from pyproj import Geod
 
 from calib.core import units
+from calib.core.errors import OptionError
 from calib.core.plain_text import counted, quoted
 from calib.tracks.routes.route import Route, Waypoint
 from fitting.errors import InvalidInputError
@@ -22,9 +23,8 @@ _WIDEST_AIRPORT_M = 10_000
 
 def check_count(waypoints: int, source: str) -> None:
     if waypoints > MOST_WAYPOINTS:
-        raise InvalidInputError(
-            f"{source}: there are more waypoints than the limit of {MOST_WAYPOINTS:,}. Give only the routes to study."
-        )
+        template = "{source}: there are more waypoints than the limit of {most:,}. Give only the routes to study."
+        raise OptionError(template, source=source, most=MOST_WAYPOINTS)
 
 
 def checked_waypoint(name: str, latitude: float, longitude: float, place: str, order: str = "") -> Waypoint:

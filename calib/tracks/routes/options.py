@@ -21,6 +21,6 @@ class FileRoutes:
     routes: tuple[Route, ...]
     notes: tuple[str, ...] = ()
     # For a database, the option that picks from it.
-    option: Literal["--airway", "--runway"] | None = None
+    option: Literal["airway", "runway"] | None = None
     # The values of that option which this file lacks, with the message to give if all other files lack them too.
     unknown: tuple[tuple[str, str], ...] = ()

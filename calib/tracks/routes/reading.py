@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from calib.core import units
+from calib.core.errors import OptionError
 from calib.core.files.archives import unpacked
 from calib.core.files.reading import read_bytes
+from calib.core.messages import option
 from calib.core.plain_text import quoted
 from calib.tables.formats.memory import read_frame
 from calib.tables.names import listed
@@ -30,8 +32,7 @@ RouteData: TypeAlias = "FileName | Sequence[FileName] | pd.DataFrame"
 
 _LIMIT_MB = 50
 _FINAL_LENGTH = "10NM"
-_FINAL_LENGTHS_NM = (0.1, 100)
-_DATABASES = {"--airway": "an X-Plane airway file", "--runway": "OurAirports' runways.csv"}
+_DATABASES = {"airway": "an X-Plane airway file", "runway": "OurAirports' runways.csv"}
 
 
 def read_routes(
@@ -45,28 +46,55 @@ def read_routes(
 ) -> Routes:
     """Read routes from GeoJSON, waypoint tables, X-Plane airways, OurAirports runways, or a DataFrame of waypoints.
 
-    `airway` picks from an X-Plane file, as "UN850" or "UN850:TRA-ODINA". `runway` picks finals of `final_length`
-    from an OurAirports file, as "KDTW/03R" or "KDTW". `name` keeps only the routes so named. `two_way` overrides
-    what the files say, except that a final is never two-way.
+    Parameters
+    ----------
+    data : path, list of paths or DataFrame
+        Each file's format is recognised by its content.
+    name : str or list of str, optional
+        Keep only the routes so named.
+    airway : str or list of str, optional
+        What to take from an X-Plane file, as "UN850" or "UN850:TRA-ODINA".
+    runway : str or list of str, optional
+        The finals to take from an OurAirports file, as "KDTW/03R", or "KDTW" for all.
+    final_length : str
+        The length of those finals, with its unit.
+    two_way : bool, optional
+        Overrides what the files say, except that a final is never two-way.
+
+    Returns
+    -------
+    Routes
+        Its `routes` each have a `name` and `waypoints`. `sources` has each file's SHA-256, and `notes` says what
+        was understood.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from calib.tracks.routes.reading import read_routes
+    >>> table = pd.DataFrame({"route": "L1", "name": ["A", "B"], "lat": ["4730N", "48"], "lon": [8.5, 9]})
+    >>> (route,) = read_routes(table).routes
+    >>> route.name, route.waypoints[0]
+    ('L1', Waypoint(name='A', latitude=47.5, longitude=8.5))
     """
-    length_nm = units.length(final_length, "--final-length")
-    if not _FINAL_LENGTHS_NM[0] <= length_nm <= _FINAL_LENGTHS_NM[1]:
-        shortest, longest = _FINAL_LENGTHS_NM
-        raise InvalidInputError(f"--final-length is {final_length}; it must be from {shortest} to {longest} NM.")
-    request = RouteOptions(
+    length_nm = units.length(final_length, option("final_length"))
+    if not 0.1 <= length_nm <= 100:
+        raise OptionError("{option.final_length} is {given}; it must be from 0.1 to 100 NM.", given=final_length)
+    options = RouteOptions(
         airways=_texts(airway), runways=_texts(runway), final_length_m=length_nm * METRES_IN_NM, two_way=two_way
     )
-    files, sources = _read(data, request)
-    _check_options([found for _, found in files], request, is_length_given=final_length != _FINAL_LENGTH)
+    files, sources = _read(data, options)
+    _check_options([found for _, found in files], options, is_length_given=final_length != _FINAL_LENGTH)
     candidates = [(source, route) for source, found in files for route in found.routes]
     chosen = _chosen(candidates, _texts(name))
-    check_count(sum(len(route.waypoints) for _, route in chosen), "--route")
+    check_count(sum(len(route.waypoints) for _, route in chosen), option("route"))
     _check_names(chosen)
     for source, route in chosen:
         check_legs(route, source)
     routes = [route for _, route in chosen]
     if two_way and all(route.is_final for route in routes):
-        raise InvalidInputError("--two-way applies to none of the routes: a final is flown one way. Leave it out.")
+        raise OptionError(
+            "{option.two_way:true} applies to none of the routes: a final is flown one way. Leave it out."
+        )
     bystanders = _bystanders(candidates, routes)
     notes = [note for _, found in files for note in found.notes]
     if bystanders:
@@ -78,38 +106,40 @@ def _texts(given: str | Sequence[str] | None) -> tuple[str, ...]:
     return tuple(dict.fromkeys(map(str, [given] if isinstance(given, str) else given or ())))
 
 
-def _read(data: Any, request: RouteOptions) -> tuple[list[tuple[str, FileRoutes]], list[tuple[str, str]]]:
+def _read(data: Any, options: RouteOptions) -> tuple[list[tuple[str, FileRoutes]], list[tuple[str, str]]]:
     pandas = sys.modules.get("pandas")  # whoever holds a DataFrame has imported it
     if pandas and isinstance(data, pandas.DataFrame):
-        return [((table := read_frame(data)).source, routes_in_table(table, request, unnamed="route"))], []
+        return [((table := read_frame(data)).source, routes_in_table(table, options, unnamed="route"))], []
     names = data if isinstance(data, list | tuple) else [data]
     if not names or not all(isinstance(one, str | os.PathLike) for one in names):
-        raise InvalidInputError("Give routes as files (--route FILE), or as a DataFrame of waypoints.")
+        raise OptionError("Give routes as files ({option.route:FILE}), or as a DataFrame of waypoints.")
     files, sources = [], []
     for path in dict.fromkeys(map(Path, names)):
         saved = read_bytes(path, _LIMIT_MB)
         sources.append((path.name, hashlib.sha256(saved).hexdigest()))
         left_out: list[str] = []
         for source, content in unpacked(saved, str(path), _LIMIT_MB, left_out):
-            files.append((source, read_route_file(content, source, request)))
+            files.append((source, read_route_file(content, source, options)))
         if left_out:
             files.append((str(path), FileRoutes(routes=(), notes=(f"not read: {listed(left_out)}",))))
     return files, sources
 
 
-def _check_options(files: list[FileRoutes], request: RouteOptions, is_length_given: bool) -> None:
-    for option, texts in (("--airway", request.airways), ("--runway", request.runways)):
-        unknown = [dict(found.unknown) for found in files if found.option == option]
+def _check_options(files: list[FileRoutes], options: RouteOptions, is_length_given: bool) -> None:
+    for keyword, texts in (("airway", options.airways), ("runway", options.runways)):
+        unknown = [dict(found.unknown) for found in files if found.option == keyword]
         if texts and not unknown:
-            raise InvalidInputError(
-                f"{option} applies to {_DATABASES[option]}, and no --route file is one. "
-                "Add that file, or pick from other files with --route-name."
+            raise OptionError(
+                "{name} applies to {database}, and no {option.route} file is one. "
+                "Add that file, or pick from other files with {option.route_name}.",
+                name=option(keyword),
+                database=_DATABASES[keyword],
             )
         for text in texts:
             if all(text in lacking for lacking in unknown):
                 raise InvalidInputError(unknown[0][text])
-    if is_length_given and not request.runways:
-        raise InvalidInputError("--final-length applies only to finals that --runway picks. Leave it out.")
+    if is_length_given and not options.runways:
+        raise OptionError("{option.final_length} applies only to finals that {option.runway} picks. Leave it out.")
 
 
 def _chosen(candidates: list[tuple[str, Route]], names: tuple[str, ...]) -> list[tuple[str, Route]]:
@@ -119,10 +149,8 @@ def _chosen(candidates: list[tuple[str, Route]], names: tuple[str, ...]) -> list
     for name in names:
         matches = [name] if name in known else [one for one in known if one.casefold() == name.strip().casefold()]
         if not matches:
-            raise InvalidInputError(
-                f"--route-name: there is no route {quoted(name)}.{suggestion(name, known)} "
-                f"The routes are {listed(known)}."
-            )
+            fault = f"there is no route {quoted(name)}.{suggestion(name, known)} The routes are {listed(known)}"
+            raise OptionError("{option.route_name}: {fault}.", fault=fault)
         wanted.update(matches)
     return [(source, route) for source, route in offered if not names or route.name in wanted]
 

@@ -12,17 +12,18 @@ import numpy as np
 
 from calib.core.files.inputs import STANDARD_INPUT
 from calib.core.workers import mapped
+from calib.tables.dates import DAY_S
 from calib.tables.table import Labels
 from calib.tracks.points import Tracks
 from calib.tracks.readers.conventions import Conventions
-from calib.tracks.readers.midnight import DAY_S
+from calib.tracks.readers.joining import ARRAYS
+from calib.tracks.readers.options import TrackOptions
 from calib.tracks.readers.reading import Gathered, Inputs, Reading, name_of, read_file, read_frames
-from calib.tracks.readers.track_options import TrackOptions
 from calib.tracks.runs import Indices
 from calib.tracks.streaming.chunks import chunks, has_chunks
 from calib.tracks.streaming.scratch import SHARE_THEM, ScratchError, check_shared
 from calib.tracks.streaming.sizes import Sizes
-from calib.tracks.streaming.spills import ARRAYS, KEYS, Run, Spill, spill
+from calib.tracks.streaming.spills import KEYS, Run, Spill, discard, spill
 from fitting.errors import InvalidInputError
 
 
@@ -50,21 +51,21 @@ class _Spilled(NamedTuple):
     radars: dict[tuple[int, int], str]
 
 
-def take_in(inputs: Inputs, request: TrackOptions, skip_bad_files: bool, folder: Path, sizes: Sizes) -> Intake:
-    reader, gathered = _Reader(request, folder, sizes), Gathered(inputs.left_out, skip_bad_files)
-    files = [_file(number, path) for number, path in enumerate(inputs.paths)]
+def take_in(inputs: Inputs, options: TrackOptions, skip_bad_files: bool, folder: Path, sizes: Sizes) -> Intake:
+    reader, gathered = _Reader(options, folder, sizes), Gathered(inputs.left_out, skip_bad_files)
+    files = [_file(number, path, name_of(path, skip_bad_files)) for number, path in enumerate(inputs.paths)]
     shared = mapped(reader.attempt, [file for file in files if file.size is not None], "Reading tracks", threads=True)
     spills: list[list[Spill]] = []
     counts = np.zeros(KEYS, np.intp)
     for path, file in zip(inputs.paths, files, strict=True):
         found = reader.attempt(file) if file.size is None else next(shared)
-        if isinstance(found, str):
+        if isinstance(found, InvalidInputError):
             gathered.refuse(path, found)
         elif gathered.add(path, found.reading, found.radars):
             spills += found.spills
             counts += found.counts
     next(shared, None)  # ends the display of progress
-    for number, (name, tracks) in enumerate(read_frames(inputs.frames, request)):
+    for number, (name, tracks) in enumerate(read_frames(inputs.frames, options)):
         frame, written = reader.spilled([tracks], name, f"frame-{number}", counts)
         gathered.parts.append((name, frame))
         spills.append(written)
@@ -78,54 +79,51 @@ def take_in(inputs: Inputs, request: TrackOptions, skip_bad_files: bool, folder:
     return Intake(outline, runs, counts)
 
 
-def _file(number: int, path: Path) -> _File:
+def _file(number: int, path: Path, name: str) -> _File:
     is_shared = str(path) != STANDARD_INPUT and os.path.exists(path) and path.is_file()
     is_shared = is_shared and not path.absolute().is_relative_to("/dev")  # /dev/stdin is another file in a worker
-    return _File(
-        number, path.absolute() if is_shared else path, name_of(path), path.stat().st_size if is_shared else None
-    )
+    return _File(number, path.absolute(), name, path.stat().st_size) if is_shared else _File(number, path, name, None)
 
 
 @dataclass(frozen=True)
 class _Reader:
-    request: TrackOptions
+    options: TrackOptions
     folder: Path
     sizes: Sizes
 
-    def attempt(self, file: _File) -> _Spilled | str:
+    def attempt(self, file: _File) -> _Spilled | InvalidInputError:
         """Return why a file cannot be read, if it is to blame."""
         check_shared(self.folder)
         if file.size is not None and not (os.path.exists(file.path) and file.path.stat().st_size == file.size):
             raise ScratchError(f"{file.name} has changed during the run, or a worker cannot see it. {SHARE_THEM}")
-        request = replace(self.request, radar_at_site={})
+        options = replace(self.options, radar_at_site={})
         try:
             if file.size is not None and has_chunks(file.path, file.name, self.sizes):
-                return self._in_chunks(file, request)
-            return self._whole(file, request)
+                return self._in_chunks(file, options)
+            return self._whole(file, options)
         except ScratchError:
             raise
         except InvalidInputError as error:
-            return str(error)
+            return error.with_traceback(None)  # which would keep its chunk in memory
 
-    def _whole(self, file: _File, request: TrackOptions) -> _Spilled:
-        reading, counts, spills = read_file(file.path, file.name, request), np.zeros(KEYS, np.intp), []
+    def _whole(self, file: _File, options: TrackOptions) -> _Spilled:
+        reading, counts, spills = read_file(file.path, file.name, options), np.zeros(KEYS, np.intp), []
         for at, (name, tracks) in enumerate(reading.parts):
             outline, written = self.spilled([tracks], name, f"file-{file.number}-{at}", counts)
             reading.parts[at] = name, outline
             spills.append(written)
-        return _Spilled(reading, spills, counts, request.radar_at_site)
+        return _Spilled(reading, spills, counts, options.radar_at_site)
 
-    def _in_chunks(self, file: _File, request: TrackOptions) -> _Spilled:
+    def _in_chunks(self, file: _File, options: TrackOptions) -> _Spilled:
         def read(conventions: Conventions, stem: str) -> tuple[Tracks, list[Spill]]:
             counts[:] = 0
-            every = chunks(file.path, file.name, request, conventions, self.sizes)
+            every = chunks(file.path, file.name, options, conventions, self.sizes)
             return self.spilled(every, file.name, f"{stem}-{file.number}", counts)
 
         conventions, counts = Conventions(), np.zeros(KEYS, np.intp)
         outline, spills = read(conventions, "file")
         if corrected := conventions.corrected():
-            for one in spills:
-                one.path.unlink(missing_ok=True)
+            discard([spills])
             outline, spills = read(conventions := corrected, "again")
         shift_s = -DAY_S * conventions.clock.first_day
         outline = replace(outline, time_s=outline.time_s + shift_s, notes=(*outline.notes, *conventions.date_notes()))

@@ -10,8 +10,8 @@ from calib.tracks.accounts import Traffic, summed
 from calib.tracks.context import with_context
 from calib.tracks.flights import Flight
 from calib.tracks.measure import Rules
+from calib.tracks.readers.options import TrackOptions
 from calib.tracks.readers.reading import Inputs
-from calib.tracks.readers.track_options import TrackOptions
 from calib.tracks.routes.route import Routes
 from calib.tracks.streaming import sizes
 from calib.tracks.streaming.intake import Intake, take_in
@@ -28,21 +28,21 @@ _FULL_LINES = 10
 
 def streamed_deviations(
     inputs: Inputs,
-    request: TrackOptions,
+    options: TrackOptions,
     skip_bad_files: bool,
     scheduler: str | None,
     routes: Routes,
     rules: Rules,
-    options: dict[str, Any],
+    recorded: dict[str, Any],
 ) -> StreamedDeviations:
     scratch = Scratch()
     try:
         with using(scheduler):
-            intake = take_in(inputs, request, skip_bad_files, scratch.folder, sizes.SIZES)
+            intake = take_in(inputs, options, skip_bad_files, scratch.folder, sizes.SIZES)
             totals = _measured(intake, rules, scratch, sizes.SIZES)
         for path in scratch.folder.glob("*.arrow"):
             path.unlink(missing_ok=True)
-        return totals.result(intake, routes, rules, options, scratch)
+        return totals.result(intake, routes, rules, recorded, scratch)
     except BaseException:
         scratch.remove()
         raise
@@ -76,7 +76,7 @@ class _Totals:
         self._parts.append(part._replace(lines=[], named=[], largest=part.sample))  # the rest is small
 
     def result(
-        self, intake: Intake, routes: Routes, rules: Rules, options: dict[str, Any], scratch: Scratch
+        self, intake: Intake, routes: Routes, rules: Rules, recorded: dict[str, Any], scratch: Scratch
     ) -> StreamedDeviations:
         assert self._widest is not None
         by_line = [
@@ -94,7 +94,7 @@ class _Totals:
             )
         seen = replace(intake.outline, latitude=latitude, longitude=longitude, notes=notes)
         flights = sorted(self._named, key=lambda flight: (flight.aircraft, flight.name))
-        ledger = with_context(ledger, seen, flights, by_line, routes, rules, options)
+        ledger = with_context(ledger, seen, flights, by_line, routes, rules, recorded)
         # First, because a figure that thins the sample further keeps flight 0.
         sample = together([self._widest.largest, *(part.sample for part in self._parts)])
         kept, dropped = alike([part.kept for part in self._parts]), alike([part.dropped for part in self._parts])

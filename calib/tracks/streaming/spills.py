@@ -15,15 +15,13 @@ import pyarrow.compute as pc
 from calib.core.workers import mapped
 from calib.tables.table import Labels
 from calib.tracks.points import Tracks
+from calib.tracks.readers.joining import ARRAYS
 from calib.tracks.runs import Indices
 from calib.tracks.streaming.scratch import check_shared, faults_reported, written
 from calib.tracks.streaming.sizes import Sizes
 
 KEYS = 2**16
 _TIMES = ("time_s", "position_time_s")
-_HEIGHTS = ("pressure_height_ft", "geometric_height_ft", "cleared_level_ft", "selected_level_ft")
-# What stands for each array where a file lacks it.
-ARRAYS: dict[str, Any] = dict.fromkeys((*_TIMES, "latitude", "longitude", *_HEIGHTS), np.nan) | {"on_ground": False}
 
 
 class Spill(NamedTuple):

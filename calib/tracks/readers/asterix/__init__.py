@@ -6,7 +6,7 @@ from calib.core.files.reading import check_size
 from calib.tracks.points import Tracks
 from calib.tracks.readers.asterix.blocks import is_raw
 from calib.tracks.readers.asterix.captures import is_capture
-from calib.tracks.readers.track_options import TrackOptions
+from calib.tracks.readers.options import TrackOptions
 from fitting.errors import InvalidInputError
 
 _LIMIT_MB = 100
@@ -16,7 +16,7 @@ def is_asterix(content: bytes) -> bool:
     return is_capture(content) or is_raw(content)
 
 
-def read_asterix(content: bytes, source: str, request: TrackOptions) -> Tracks:
+def read_asterix(content: bytes, source: str, options: TrackOptions) -> Tracks:
     check_size(len(content), source, _LIMIT_MB)
     if not _has_decoder():
         raise InvalidInputError(
@@ -25,7 +25,7 @@ def read_asterix(content: bytes, source: str, request: TrackOptions) -> Tracks:
         )
     from calib.tracks.readers.asterix.assembly import read_recording  # the decoder takes seconds to load
 
-    return read_recording(content, source, request)
+    return read_recording(content, source, options)
 
 
 def _has_decoder() -> bool:

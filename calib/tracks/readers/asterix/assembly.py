@@ -17,7 +17,7 @@ from calib.tracks.readers.asterix.clock import running_time
 from calib.tracks.readers.asterix.identity import identities
 from calib.tracks.readers.asterix.recording import NOT_ASTERIX, Recording, open_recording
 from calib.tracks.readers.asterix.reports import Report, Sensor
-from calib.tracks.readers.track_options import RadarSite, TrackOptions
+from calib.tracks.readers.options import RadarSite, TrackOptions
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
@@ -26,14 +26,14 @@ _BLOCKS_FOR_A_LOOK = 500
 _HEIGHTS = ("pressure_height_ft", "geometric_height_ft", "cleared_level_ft", "selected_level_ft")
 
 
-def read_recording(content: bytes, source: str, request: TrackOptions) -> Tracks:
-    check_named(request.editions)
+def read_recording(content: bytes, source: str, options: TrackOptions) -> Tracks:
+    check_named(options.editions)
     recording = open_recording(content, source)
-    if not request.radar_sites and len(recording.blocks) > _BLOCKS_FOR_A_LOOK:
+    if not options.radar_sites and len(recording.blocks) > _BLOCKS_FOR_A_LOOK:
         # So that a missing site is told at once, and not after minutes of decoding.
         start = recording.blocks[:_BLOCKS_FOR_A_LOOK]
-        _reports([block for block in start if block.category in (48, _RADAR_SERVICE)], source, request)
-    outcomes, captured_s, notes, warnings = _reports(recording.blocks, source, request)
+        _reports([block for block in start if block.category in (48, _RADAR_SERVICE)], source, options)
+    outcomes, captured_s, notes, warnings = _reports(recording.blocks, source, options)
     unread = recording.unread + Counter(one for one in outcomes if isinstance(one, str))
     reports = [one for one in outcomes if isinstance(one, Report)]
     if not reports:
@@ -55,11 +55,11 @@ def read_recording(content: bytes, source: str, request: TrackOptions) -> Tracks
 
 
 def _reports(
-    blocks: Sequence[Block], source: str, request: TrackOptions
+    blocks: Sequence[Block], source: str, options: TrackOptions
 ) -> tuple[list[Report | str], list[float | None], list[str], list[Notice]]:
     """Return each record's outcome and time of capture in the recording's order, and the notes and warnings."""
     readings = {
-        category: read_category(own, source, request)
+        category: read_category(own, source, options)
         for category in CATEGORIES
         if (own := [block for block in blocks if block.category == category])
     }
@@ -79,7 +79,7 @@ def _reports(
             outcomes.append("cut short")
         captured_s += [block.captured_s] * (len(outcomes) - len(captured_s))
     plots = Counter(one.sensor for one in outcomes if isinstance(one, Report) and one.range_nm is not None)
-    sites = radars.choose_sites(plots, stated, source, request)
+    sites = radars.choose_sites(plots, stated, source, options)
     notes = [f"ASTERIX {reading.note}" for reading in readings.values()]
     notes += [
         f"plots of radar {radars.label(radar)} are placed from {site.latitude:.6f},{site.longitude:.6f},"

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from calib.core.errors import OptionError
 from calib.tracks.readers.asterix import decoder
 from calib.tracks.readers.asterix.blocks import CATEGORIES, Block
 from calib.tracks.readers.asterix.decoder import Edition, Items
 from calib.tracks.readers.asterix.reports import ImpossibleError, Report, interpret
-from calib.tracks.readers.track_options import TrackOptions
-from fitting.errors import InvalidInputError
+from calib.tracks.readers.options import TrackOptions
 
 DAMAGED = "damaged data blocks"
 # More than this share of bad blocks means the wrong edition.
@@ -25,32 +25,40 @@ class Reading(NamedTuple):
 
 def check_named(named: Mapping[int, str]) -> None:
     for category, name in named.items():
+        given = f"{category}={name}"
         if category not in CATEGORIES:
-            raise InvalidInputError(f"--edition {category}={name}: only categories 21, 48 and 62 are read.")
+            raise OptionError("{option.edition:{given}}: only categories 21, 48 and 62 are read.", given=given)
         if name not in (known := decoder.editions(category)):
-            raise InvalidInputError(
-                f"--edition {category}={name} is not known to the decoder, which has {', '.join(known)}. "
-                "Name one of these, or leave --edition out to try them all."
+            raise OptionError(
+                "{option.edition:{given}} is not known to the decoder, which has {known}. "
+                "Name one of these, or leave {option.edition} out to try them all.",
+                given=given,
+                known=", ".join(known),
             )
 
 
-def read_category(blocks: Sequence[Block], source: str, request: TrackOptions) -> Reading:
+def read_category(blocks: Sequence[Block], source: str, options: TrackOptions) -> Reading:
     category = blocks[0].category
-    title, known, named = f"CAT{category:03}", decoder.editions(category), request.editions.get(category)
+    title, known, named = f"CAT{category:03}", decoder.editions(category), options.editions.get(category)
     if named:
-        may_skip = int(len(blocks) * _MOST_DAMAGED) if request.skip_bad_rows else 0
+        may_skip = int(len(blocks) * _MOST_DAMAGED) if options.skip_bad_rows else 0
         readings, fault = _trials(blocks, {named: known[named]}, may_skip)
         if not readings:
-            raise InvalidInputError(
-                f"{source} is not {title} edition {named}, or it is damaged: {fault}. Check --edition {category}=, or "
-                f"leave it out to try them all. --skip-bad-rows skips up to {_MOST_DAMAGED:.0%} of its blocks."
+            raise OptionError(
+                "{cause}. Check {option.edition:{category}=}, or leave it out to try them all. "
+                "{option.skip_bad_rows:true} skips up to {most:.0%} of its blocks.",
+                cause=f"{source} is not {title} edition {named}, or it is damaged: {fault}",
+                category=category,
+                most=_MOST_DAMAGED,
             )
         return Reading(readings[named], f"{title} edition {named}, as named")
     readings, fault = _trials(blocks, known, 0)
     if not readings:
-        raise InvalidInputError(
-            f"{source} fits no edition of {title} that the decoder has ({', '.join(known)}): {fault}. "
-            f"If it is only damaged, name its edition with --edition {category}=EDITION and pass --skip-bad-rows."
+        raise OptionError(
+            "{cause}. If it is only damaged, name its edition with {option.edition:{category}=EDITION} "
+            "and pass {option.skip_bad_rows:true}.",
+            cause=f"{source} fits no edition of {title} that the decoder has ({', '.join(known)}): {fault}",
+            category=category,
         )
     groups: list[list[str]] = []
     for name, reading in readings.items():
@@ -61,9 +69,10 @@ def read_category(blocks: Sequence[Block], source: str, request: TrackOptions) -
             group.append(name)
     if len(groups) > 1:
         choices = "; or ".join(", ".join(group) for group in groups)
-        raise InvalidInputError(
-            f"{source} gives different reports under different editions of {title}: {choices}. "
-            f"Ask its supplier which it is, and name it, as in --edition {category}={groups[-1][-1]}."
+        raise OptionError(
+            "{cause}. Ask its supplier which it is, and name it, as in {option.edition:{example}}.",
+            cause=f"{source} gives different reports under different editions of {title}: {choices}",
+            example=f"{category}={groups[-1][-1]}",
         )
     names = groups[0]
     fitting = f"editions {', '.join(names)}, which give the same reports" if names[1:] else f"edition {names[0]}"

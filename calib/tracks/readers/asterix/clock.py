@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from calib.tracks.readers.asterix.reports import DAY_S
+from calib.tables.dates import DAY_S
 from fitting.logspace import Floats
 
 # A capture that is further than this from its reports is a replay, or has a wrong clock.

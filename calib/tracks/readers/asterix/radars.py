@@ -7,16 +7,17 @@ import numpy as np
 from pyproj import Geod
 
 from calib.core import units
+from calib.core.errors import OptionError
+from calib.core.messages import Message
 from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted
 from calib.tracks.readers.asterix.reports import NO_HEIGHT, Fields, Report, Sensor
 from calib.tracks.readers.asterix.slant_range import positions
-from calib.tracks.readers.track_options import RadarSite, TrackOptions
-from fitting.errors import InvalidInputError
+from calib.tracks.readers.options import RadarSite, TrackOptions
 
 _SAME_SITE_M = 100
 _MOST_LISTED = 20
-_OWN_SITES = "Give each radar that you want its own site, with --radar-site SAC/SIC=LAT,LON,HEIGHT."
+_OWN_SITES = Message("Give each radar that you want its own site, with {option.radar_site:SAC/SIC=LAT,LON,HEIGHT}.")
 
 
 def stated_sites(service_messages: Iterable[Fields]) -> dict[Sensor, RadarSite]:
@@ -29,36 +30,35 @@ def stated_sites(service_messages: Iterable[Fields]) -> dict[Sensor, RadarSite]:
 
 
 def check_one_radar(at_site: Mapping[Sensor, str]) -> None:
-    """Each radar that was placed at the one --radar-site is given with its file."""
+    """Each radar that was placed at the one `radar_site` is given with its file."""
     if len(at_site) > 1:
         both = " and ".join(f"{name} is from radar {label(one)}" for one, name in at_site.items())
-        raise InvalidInputError(f"{both}, so one --radar-site cannot serve both. {_OWN_SITES}")
+        raise OptionError(
+            "{both}, so one {option.radar_site} cannot serve both. {remedy}", both=both, remedy=_OWN_SITES
+        )
 
 
 def choose_sites(
-    plots: Counter[Sensor], stated: Mapping[Sensor, RadarSite], source: str, request: TrackOptions
+    plots: Counter[Sensor], stated: Mapping[Sensor, RadarSite], source: str, options: TrackOptions
 ) -> dict[Sensor, RadarSite]:
-    sites = {radar: request.radar_sites[radar] for radar in plots if radar in request.radar_sites}
+    sites = {radar: options.radar_sites[radar] for radar in plots if radar in options.radar_sites}
     if sites or not plots:
         return sites
-    if request.radar_site and len(plots) == 1:
+    if options.radar_site and len(plots) == 1:
         (radar,) = plots
-        request.radar_at_site.setdefault(radar, source)
-        check_one_radar(request.radar_at_site)
-        return {radar: request.radar_site}
+        options.radar_at_site.setdefault(radar, source)
+        check_one_radar(options.radar_at_site)
+        return {radar: options.radar_site}
     radars = ", ".join(f"{label(radar)} ({counted(count, 'plot')})" for radar, count in plots.most_common(_MOST_LISTED))
     hints = "".join(
         f" The recording itself gives {label(radar)}={site.latitude:.5f},{site.longitude:.5f},{site.height_m:g}m."
         for radar, site in list(stated.items())[:_MOST_LISTED]
         if radar in plots
     )
-    if len(plots) == 1 and not request.radar_sites:
-        remedy = "Give its position with --radar-site LAT,LON,HEIGHT."
-    else:
-        remedy = _OWN_SITES
-    raise InvalidInputError(
-        f"{source} holds ranges and azimuths from {counted(len(plots), 'radar')}: SAC/SIC {radars}. {remedy}{hints}"
-    )
+    is_one = len(plots) == 1 and not options.radar_sites
+    remedy = Message("Give its position with {option.radar_site:LAT,LON,HEIGHT}.") if is_one else _OWN_SITES
+    cause = f"{source} holds ranges and azimuths from {counted(len(plots), 'radar')}: SAC/SIC {radars}"
+    raise OptionError("{cause}. {remedy}{hints}", cause=cause, remedy=remedy, hints=hints)
 
 
 def label(sensor: Sensor) -> str:

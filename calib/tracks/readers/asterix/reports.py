@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-DAY_S = 86_400
+from calib.tables.dates import DAY_S
+
 NO_POSITION = "no position"
 NO_HEIGHT = "radar plots with no height"
 

@@ -3,7 +3,7 @@
 import numpy as np
 from pyproj import Transformer
 
-from calib.tracks.readers.track_options import RadarSite
+from calib.tracks.readers.options import RadarSite
 from fitting.logspace import Floats
 
 _MEAN_RADIUS_M = 6_371_000
@@ -11,10 +11,35 @@ _ITERATIONS = 5
 
 
 def positions(site: RadarSite, range_m: Floats, azimuth_deg: Floats, height_m: Floats) -> tuple[Floats, Floats]:
-    """Return latitudes and longitudes, with NaN where the range is too short to reach the height.
+    """Place a radar's plots on WGS-84.
 
     The radar does not measure the elevation angle, so it is solved for: a sphere gives the start and the slope, and
     the ellipsoid the height to correct.
+
+    Parameters
+    ----------
+    site : RadarSite
+        The antenna's `latitude` and `longitude` in degrees, and its `height_m` above the ellipsoid.
+    range_m : ndarray, shape (n,)
+        Slant ranges, in metres.
+    azimuth_deg : ndarray, shape (n,)
+        Azimuths, in degrees clockwise from true north.
+    height_m : ndarray, shape (n,)
+        The targets' heights above the ellipsoid, in metres.
+
+    Returns
+    -------
+    latitude, longitude : ndarray, shape (n,)
+        In degrees, with NaN where the range is too short to reach the height.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from calib.tracks.readers.asterix.slant_range import RadarSite, positions
+    >>> site = RadarSite(latitude=45.0, longitude=16.0, height_m=0.0)
+    >>> latitude, longitude = positions(site, np.array([1e5, 5e3]), np.array([0.0, 0.0]), np.array([1e4, 1e4]))
+    >>> latitude.round(3).tolist(), longitude.round(3).tolist()
+    ([45.895, nan], [16.0, nan])
     """
     to_geodetic = Transformer.from_pipeline(
         "+proj=pipeline +step +inv +proj=topocentric +ellps=WGS84 "

@@ -3,10 +3,9 @@
 from pathlib import PurePath
 
 from calib.tracks.points import Tracks
-from calib.tracks.readers.cut_short import as_cut_short
 from calib.tracks.readers.formats.named_columns import tracks_from_columns
 from calib.tracks.readers.formats.xml_elements import Elements, has_root
-from calib.tracks.readers.track_options import TrackOptions
+from calib.tracks.readers.options import TrackOptions
 from fitting.errors import InvalidInputError
 
 _COLUMNS = ("time", "latitude", "longitude", "geometric_height_m", "aircraft")
@@ -16,7 +15,7 @@ def is_gpx(content: bytes) -> bool:
     return has_root(content, b"gpx")
 
 
-def read_gpx(content: bytes, source: str, request: TrackOptions) -> Tracks:
+def read_gpx(content: bytes, source: str, options: TrackOptions) -> Tracks:
     elements = Elements(content, source)
     rows: list[tuple[str | None, ...]] = []
     point: dict[str, str | None] = {}
@@ -34,5 +33,5 @@ def read_gpx(content: bytes, source: str, request: TrackOptions) -> Tracks:
     if not any(time for time, *_ in rows) and not elements.is_cut_short:
         raise InvalidInputError(f"{source} has no track points with times. Give a recorded track, not a planned route.")
     columns = {name: [row[index] for row in rows] for index, name in enumerate(_COLUMNS)}
-    tracks = tracks_from_columns(columns, "GPX: GNSS heights in m", source, request)
-    return as_cut_short(tracks, source, int("trkpt" in elements.within)) if elements.is_cut_short else tracks
+    lost = int("trkpt" in elements.within) if elements.is_cut_short else None
+    return tracks_from_columns(columns, "GPX: GNSS heights in m", source, options, lost)

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from calib.tracks.points import Tracks
-from calib.tracks.readers.cut_short import as_cut_short
 from calib.tracks.readers.formats.named_columns import tracks_from_columns
 from calib.tracks.readers.formats.xml_elements import Elements, has_root
-from calib.tracks.readers.track_options import TrackOptions
+from calib.tracks.readers.options import TrackOptions
 from fitting.errors import InvalidInputError
 
 _STEP_FT = 25
@@ -33,7 +32,7 @@ def is_kml(content: bytes) -> bool:
     return has_root(content, b"kml")
 
 
-def read_kml(content: bytes, source: str, request: TrackOptions) -> Tracks:
+def read_kml(content: bytes, source: str, options: TrackOptions) -> Tracks:
     elements = Elements(content, source)
     document, marks, lost = _timed_placemarks(elements, source)
     if not marks and not elements.is_cut_short:
@@ -59,10 +58,8 @@ def read_kml(content: bytes, source: str, request: TrackOptions) -> Tracks:
         title = "KML: heights above the sea in m"
         columns["geometric_height_m"] = [place[2] if mark.is_absolute else "" for mark, place in points]
         columns["aircraft"] = _flights(marks, PurePath(source).name)
-    tracks = tracks_from_columns(columns, title, source, request)
-    if "height_m" in columns:
-        tracks = _in_altimeter_steps(tracks)
-    return as_cut_short(tracks, source, lost) if elements.is_cut_short else tracks
+    tracks = tracks_from_columns(columns, title, source, options, lost if elements.is_cut_short else None)
+    return _in_altimeter_steps(tracks) if "height_m" in columns else tracks
 
 
 def _timed_placemarks(elements: Elements, source: str) -> tuple[_Placemark, list[_Placemark], int]:

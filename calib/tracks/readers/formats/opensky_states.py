@@ -3,11 +3,10 @@
 import re
 from typing import Any
 
+from calib.core.files.reading import opening
 from calib.tracks.points import Tracks
-from calib.tracks.readers.cut_short import as_cut_short
-from calib.tracks.readers.formats.json_document import json_text, opening, read_document, whole_rows
-from calib.tracks.readers.formats.named_columns import tracks_from_columns
-from calib.tracks.readers.track_options import TrackOptions
+from calib.tracks.readers.formats.named_columns import read_object, tracks_from_columns, whole_records
+from calib.tracks.readers.options import TrackOptions
 
 _STATES = re.compile(rb'"states"\s*:\s*(null|\[\s*[\[\]])')
 _LAST_CONTACT = 4
@@ -22,14 +21,12 @@ def is_opensky_states(content: bytes) -> bool:
     return start.startswith(b"{") and bool(_STATES.search(start))
 
 
-def read_opensky_states(content: bytes, source: str, request: TrackOptions) -> Tracks:
-    document = read_document(json_text(content, source), source)
-    numbers, states, bad_rows = whole_rows(document.value.get("states"), _is_state, "state", source, request)
-    columns = {name: [state[index] for state in states] for name, index in _FIELDS.items()}
-    columns["time"] = [document.value.get("time") or state[_LAST_CONTACT] for state in states]
-    title = "OpenSky state vectors: heights in m"
-    tracks = tracks_from_columns(columns, title, source, request, lambda row: f"state {numbers[row]}", bad_rows)
-    return as_cut_short(tracks, source, document.lost_records) if document.is_cut_short else tracks
+def read_opensky_states(content: bytes, source: str, options: TrackOptions) -> Tracks:
+    document, lost_records = read_object(content, source)
+    states = whole_records(document.get("states"), _is_state, "state", source, options)
+    columns = {name: [state[index] for state in states.rows] for name, index in _FIELDS.items()}
+    columns["time"] = [document.get("time") or state[_LAST_CONTACT] for state in states.rows]
+    return tracks_from_columns(columns, "OpenSky state vectors: heights in m", source, options, lost_records, states)
 
 
 def _is_state(state: list[Any]) -> bool:

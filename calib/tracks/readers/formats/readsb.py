@@ -3,11 +3,10 @@
 import re
 from typing import Any
 
+from calib.core.files.reading import opening
 from calib.tracks.points import Tracks
-from calib.tracks.readers.cut_short import as_cut_short
-from calib.tracks.readers.formats.json_document import json_text, opening, read_document, whole_rows
-from calib.tracks.readers.formats.named_columns import tracks_from_columns
-from calib.tracks.readers.track_options import TrackOptions
+from calib.tracks.readers.formats.named_columns import read_object, tracks_from_columns, whole_records
+from calib.tracks.readers.options import TrackOptions
 from fitting.errors import InvalidInputError
 
 _TRACE = re.compile(rb'"trace"\s*:\s*\[')
@@ -23,12 +22,13 @@ def is_readsb(content: bytes) -> bool:
     return start.startswith(b"{") and bool(_TRACE.search(start))
 
 
-def read_readsb(content: bytes, source: str, request: TrackOptions) -> Tracks:
-    document = read_document(json_text(content, source), source)
-    start_s, address = document.value.get("timestamp"), document.value.get("icao")
+def read_readsb(content: bytes, source: str, options: TrackOptions) -> Tracks:
+    document, lost_records = read_object(content, source)
+    start_s, address = document.get("timestamp"), document.get("icao")
     if not isinstance(start_s, int | float) or not isinstance(address, str):
         raise InvalidInputError(f'{source} is like a readsb trace, but lacks "timestamp" or "icao". Get it again.')
-    numbers, points, bad_rows = whole_rows(document.value.get("trace"), _is_point, "point", source, request)
+    records = whole_records(document.get("trace"), _is_point, "point", source, options)
+    points = records.rows
     callsigns, levels = _carried_forward(points)
     is_geometric = [point[_FLAGS] & _HEIGHT_IS_GEOMETRIC for point in points]
     on_ground = [point[_HEIGHT] == "ground" for point in points]
@@ -47,9 +47,7 @@ def read_readsb(content: bytes, source: str, request: TrackOptions) -> Tracks:
         "selected_level_ft": levels,
         "ground": on_ground,
     }
-    title = "readsb trace: heights in ft"
-    tracks = tracks_from_columns(columns, title, source, request, lambda row: f"point {numbers[row]}", bad_rows)
-    return as_cut_short(tracks, source, document.lost_records) if document.is_cut_short else tracks
+    return tracks_from_columns(columns, "readsb trace: heights in ft", source, options, lost_records, records)
 
 
 def _is_point(point: list[Any]) -> bool:

@@ -9,8 +9,7 @@ from xml.parsers.expat import errors
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
-from calib.core.files.reading import check_size, decoded
-from calib.tracks.readers.formats.json_document import opening
+from calib.core.files.reading import check_size, decoded, opening
 from fitting.errors import InvalidInputError
 
 _LIMIT_MB = 200

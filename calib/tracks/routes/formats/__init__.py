@@ -11,6 +11,6 @@ _FORMATS = (
 )
 
 
-def read_route_file(content: bytes, source: str, request: RouteOptions) -> FileRoutes:
+def read_route_file(content: bytes, source: str, options: RouteOptions) -> FileRoutes:
     read = next((read for recognises, read in _FORMATS if recognises(content)), waypoint_table.read_waypoint_table)
-    return read(content, source, request)
+    return read(content, source, options)

@@ -1,13 +1,12 @@
 """GeoJSON: lines, or points in order."""
 
-import json
 import re
 from collections.abc import Iterator
 from typing import Any
 
-from calib.core.files.reading import decoded
 from calib.core.plain_text import counted, quoted, words
-from calib.tables.formats.json_table import is_json
+from calib.tables.formats.json_document import is_json, read_document
+from calib.tables.options import TableOptions
 from calib.tracks.routes.drawn import Line, ListedPoint, drawn_routes, flag, lines_through
 from calib.tracks.routes.legs import check_count, checked_waypoint
 from calib.tracks.routes.options import FileRoutes, RouteOptions
@@ -16,7 +15,6 @@ from fitting.errors import InvalidInputError
 
 _TYPE = re.compile(rb'"type"\s*:\s*"(Feature|(Multi)?(LineString|Point|Polygon)|(Feature|Geometry)Collection)"')
 _WGS84 = re.compile(r"(CRS:?84h?|EPSG\D+([0-9.]+[:/])?(4326|4979)|^WGS ?84)$", re.IGNORECASE)
-_COMMENT_LINE = re.compile(r"^[ \t]*(//|#|```)[^\r\n]*", re.MULTILINE)
 _REPROJECT = "Export it in WGS-84 longitude and latitude (EPSG:4326)."
 
 
@@ -24,11 +22,13 @@ def is_geojson(content: bytes) -> bool:
     return is_json(content) and bool(_TYPE.search(content.replace(b"\0", b"")))
 
 
-def read_geojson(content: bytes, source: str, request: RouteOptions) -> FileRoutes:
+def read_geojson(content: bytes, source: str, options: RouteOptions) -> FileRoutes:
     lines: list[Line] = []
     points: list[ListedPoint] = []
     count = 0
-    for place, geometry, properties in _features(_document(content, source), source):
+    for place, geometry, properties in _features(
+        read_document(content, source, TableOptions(holds="names")).value, source
+    ):
         kind, coordinates = geometry.get("type"), geometry.get("coordinates")
         two_way, final = (flag(properties.get(key.replace("_", "")), key, place) for key in ("two_way", "final"))
         name = _text(properties.get("name"))
@@ -49,22 +49,9 @@ def read_geojson(content: bytes, source: str, request: RouteOptions) -> FileRout
     lines += lines_through([point for point in points if point.route] if marks else points)
     if not lines:
         raise InvalidInputError(f"{source} holds no line and no point. Draw a route as a LineString.")
-    found = drawn_routes(lines, source, request)
+    found = drawn_routes(lines, source, options)
     notes = [f"{counted(len(marks), 'point')} beside the lines not taken for a route"] if marks else []
     return FileRoutes(routes=found.routes, notes=(*found.notes, *notes))
-
-
-def _document(content: bytes, source: str) -> Any:
-    try:
-        return json.loads(_COMMENT_LINE.sub("", decoded(content, source)))
-    except json.JSONDecodeError as error:
-        raise InvalidInputError(
-            f"{source}, line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg}). Mend it."
-        ) from None
-    except InvalidInputError:
-        raise
-    except (RecursionError, ValueError):
-        raise InvalidInputError(f"{source} is nested too deeply, or holds an endless number. Mend it.") from None
 
 
 def _features(document: Any, source: str) -> Iterator[tuple[str, dict[str, Any], dict[str, Any]]]:

@@ -1,21 +1,24 @@
 """Finals from OurAirports' runways.csv, which has one row a runway and columns for each of its ends."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from calib.core import units
+from calib.core.errors import OptionError
 from calib.core.plain_text import quoted, words
+from calib.tables.formats import read_table
 from calib.tables.names import listed
 from calib.tables.numbers import plain
+from calib.tables.options import TableOptions
 from calib.tables.table import Column, Table
 from calib.tracks.routes.coordinates import degrees
 from calib.tracks.routes.drawn import flag
 from calib.tracks.routes.legs import WGS84, checked_waypoint
 from calib.tracks.routes.options import FileRoutes, RouteOptions
 from calib.tracks.routes.route import Route, Waypoint
-from calib.tracks.routes.tables import find_table
 from fitting.errors import InvalidInputError
 from fitting.families.family import suggestion
 
@@ -53,19 +56,21 @@ def is_ourairports(content: bytes) -> bool:
     return bool(re.search(rb"airport[ _-]?ident", head) and re.search(rb"le[ _-]?ident", head))
 
 
-def read_ourairports(content: bytes, source: str, request: RouteOptions) -> FileRoutes:
-    table = find_table(content, source, lambda cells: set(_NEEDED) <= set(map(_key, cells)))
-    if table is None:
+def read_ourairports(content: bytes, source: str, options: RouteOptions) -> FileRoutes:
+    table = read_table(content, source, TableOptions(is_header=_is_header, holds="names"))
+    if not _is_header(table.header):
         raise InvalidInputError(f"{source} lacks one of OurAirports' columns {listed(_NEEDED)}. Give the whole file.")
-    if not request.runways:
-        raise InvalidInputError(f"{source} lists runways. Choose with --runway, as in KDTW/03R, or KDTW for all.")
+    if not options.runways:
+        raise OptionError(
+            "{file} lists runways. Choose with {option.runway}, as in KDTW/03R, or KDTW for all.", file=source
+        )
     columns = {_key(column.name): column for column in table.columns}
     airports = columns["airport_ident"].labels
     known = {_code(text) for text in airports.texts if text}
     asked: dict[_End, bool] = {}  # whether it was named, and not only its airport
     others: list[_End] = []
     unknown = []
-    for text in request.runways:
+    for text in options.runways:
         airport, ident = _split(text, known)
         ends = _ends(table, columns, airport) if airport in known else []
         chosen = [end for end in ends if (end.ident.lstrip("0") == ident.lstrip("0") if ident else end.is_in_use)]
@@ -81,7 +86,7 @@ def read_ourairports(content: bytes, source: str, request: RouteOptions) -> File
     routes, notes = [], []
     for end in dict.fromkeys([*asked, *others]):
         try:
-            waypoints, displaced_ft = _final(table, columns, end, request.final_length_m)
+            waypoints, displaced_ft = _final(table, columns, end, options.final_length_m)
         except _NoCentreLineError as error:
             if asked.get(end):
                 raise
@@ -94,7 +99,11 @@ def read_ourairports(content: bytes, source: str, request: RouteOptions) -> File
             notes.append(f"{end.name} is listed as closed")
     if asked and all(route.is_bystander for route in routes):
         raise InvalidInputError(notes[0])
-    return FileRoutes(routes=tuple(routes), notes=tuple(notes), option="--runway", unknown=tuple(unknown))
+    return FileRoutes(routes=tuple(routes), notes=tuple(notes), option="runway", unknown=tuple(unknown))
+
+
+def _is_header(cells: Sequence[str]) -> bool:
+    return set(_NEEDED) <= set(map(_key, cells))
 
 
 def _key(name: str) -> str:

@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 
 from calib.core.plain_text import words
+from calib.tables.formats import read_table
 from calib.tables.names import listed
+from calib.tables.options import TableOptions
 from calib.tables.table import Column, Table
 from calib.tables.totals import is_summary_label
 from calib.tracks.routes.coordinates import degrees, split_position
 from calib.tracks.routes.drawn import ListedPoint, drawn_routes, flag, lines_through
 from calib.tracks.routes.legs import check_count, checked_waypoint
 from calib.tracks.routes.options import FileRoutes, RouteOptions
-from calib.tracks.routes.tables import find_table
 from fitting.errors import InvalidInputError
 
 # Each role's names, the likeliest first.
@@ -31,14 +32,11 @@ _NO_HEADER = (
 )
 
 
-def read_waypoint_table(content: bytes, source: str, request: RouteOptions) -> FileRoutes:
-    table = find_table(content, source, _is_header)
-    if table is None:
-        raise InvalidInputError(f"{source} {_NO_HEADER if content.strip() else 'is empty.'}")
-    return routes_in_table(table, request)
+def read_waypoint_table(content: bytes, source: str, options: RouteOptions) -> FileRoutes:
+    return routes_in_table(read_table(content, source, TableOptions(is_header=_is_header, holds="names")), options)
 
 
-def routes_in_table(table: Table, request: RouteOptions, unnamed: str = "") -> FileRoutes:
+def routes_in_table(table: Table, options: RouteOptions, unnamed: str = "") -> FileRoutes:
     columns = {role: column for role in _NAMES if (column := _column(table, role))}
     if not _is_header(table.header):
         raise InvalidInputError(f"{table.source} {_NO_HEADER}")
@@ -68,7 +66,7 @@ def routes_in_table(table: Table, request: RouteOptions, unnamed: str = "") -> F
         raise InvalidInputError(f"{table.source} has a row with too few fields. Mend it, or remove it.")
     if table.skipped["units"]:
         raise InvalidInputError(f"{table.source}: the first row looks like units. Remove it, or rename its waypoint.")
-    return drawn_routes(lines_through(points), table.source, request, unnamed)
+    return drawn_routes(lines_through(points), table.source, options, unnamed)
 
 
 def _key(name: str) -> str:

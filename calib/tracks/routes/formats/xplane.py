@@ -2,6 +2,7 @@
 
 import re
 
+from calib.core.errors import OptionError
 from calib.core.files.reading import decoded
 from calib.core.plain_text import counted, quoted
 from calib.tables.names import listed
@@ -25,14 +26,13 @@ def is_xplane(content: bytes) -> bool:
     return bool(_START.match(content[:400].replace(b"\0", b"")))
 
 
-def read_xplane(content: bytes, source: str, request: RouteOptions) -> FileRoutes:
+def read_xplane(content: bytes, source: str, options: RouteOptions) -> FileRoutes:
     airways = _lines_by_airway(decoded(content, source), source)
-    if not request.airways:
-        raise InvalidInputError(
-            f"{source} lists airways. Choose with --airway, as NAME or NAME:FROM-TO. It has {listed(sorted(airways))}."
-        )
+    if not options.airways:
+        template = "{source} lists airways. Choose with {option.airway}, as NAME or NAME:FROM-TO. It has {airways}."
+        raise OptionError(template, source=source, airways=listed(sorted(airways)))
     routes, notes, unknown = [], [], []
-    wanted = {text: _split(text) for text in request.airways}
+    wanted = {text: _split(text) for text in options.airways}
     for text, (airway, fixes) in wanted.items():
         if airway not in airways:
             hint = suggestion(airway, sorted(airways)) or f" It has {listed(sorted(airways))}."
@@ -41,21 +41,25 @@ def read_xplane(content: bytes, source: str, request: RouteOptions) -> FileRoute
         segments = _segments(airway, airways[airway], source)
         line = stretch(airway, fixes, segments, source) if fixes else whole_airway(airway, segments, source)
         ends = f"{line[0].name}-{line[-1].name}"
-        if not fixes and request.two_way is False:
-            raise InvalidInputError(f"--one-way needs a direction for {airway}. Give one: --airway {airway}:{ends}.")
+        if not fixes and options.two_way is False:
+            template = (
+                "{option.two_way:false} needs a direction for {airway}. Give one: {option.airway:{airway}:{ends}}."
+            )
+            raise OptionError(template, airway=airway, ends=ends)
         is_alone = sum(other == airway for other, _ in wanted.values()) == 1
         name = airway if is_alone or not fixes else f"{airway}:{'-'.join(fixes)}"
-        two_way = not fixes or bool(request.two_way)
+        two_way = not fixes or bool(options.two_way)
         routes.append(Route(name=name, waypoints=tuple(line), two_way=two_way))
         notes.append(f"{name} is {ends}, {counted(len(line) - 1, 'leg')}, {'two' if two_way else 'one'}-way")
-    return FileRoutes(routes=tuple(routes), notes=tuple(notes), option="--airway", unknown=tuple(unknown))
+    return FileRoutes(routes=tuple(routes), notes=tuple(notes), option="airway", unknown=tuple(unknown))
 
 
 def _split(text: str) -> tuple[str, list[str]]:
     airway, colon, rest = text.upper().partition(":")
     fixes = [fix.strip() for fix in rest.split("-")] if colon else []
     if colon and (len(fixes) < 2 or not all(fixes)):
-        raise InvalidInputError(f"--airway {quoted(text)} must be a name, or a name and two fixes: UN850:TRA-ODINA.")
+        template = "{option.airway} {text} must be a name, or a name and two fixes: UN850:TRA-ODINA."
+        raise OptionError(template, text=quoted(text))
     return airway.strip(), fixes
 
 

@@ -125,7 +125,7 @@ def test_units_sides_and_corridors_count_in_every_row(form, name, monkeypatch):
 )
 def test_columns_with_no_bearing_keep_the_fast_path(column, more):
     table(0, 5000, column).assign(route="R", leg="A-B", along_nm=1.5, **more).to_csv("a.csv", index=False)
-    assert tasks.survey(tasks.Task(Path("a.csv"), TableOptions())).direct
+    assert tasks.survey(tasks.Task(Path("a.csv"), TableOptions(), Path("a.csv"))).direct
 
 
 def test_a_row_that_is_commented_out_is_not_streamed():

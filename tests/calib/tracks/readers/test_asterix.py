@@ -9,11 +9,12 @@ import sys
 
 import numpy as np
 import pytest
+from saved_tables import refused
 from shared_data import shared_file
 
 from calib.tracks.readers.asterix import is_asterix, read_asterix
+from calib.tracks.readers.options import RadarSite, TrackOptions
 from calib.tracks.readers.reading import read_tracks
-from calib.tracks.readers.track_options import RadarSite, TrackOptions
 from fitting.errors import InvalidInputError
 
 SITE = RadarSite(45, 16, 120)
@@ -190,7 +191,7 @@ def test_radars_are_never_placed_from_another_site(tmp_path):
         (["both"], ["45,16,120m", "25/13=46,16,0m"], "each needs this"),
         (["both"], ["25/13=45,16,0m", "25/13=46,16,0m"], "two sites"),
     ]:
-        with pytest.raises(InvalidInputError, match=cause):
+        with refused(cause):
             read_tracks([tmp_path / name for name in names], radar_site=site)
     one = read_tracks(tmp_path / "both", radar_site="25/13=45,16,120m")
     assert (one.aircraft.texts, one.unread) == (["25/13#7"], {"plots of radars with no site": 1})

@@ -7,12 +7,11 @@ import re
 from datetime import UTC, datetime
 
 import numpy as np
-import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from saved_tables import refused
 from shared_data import shared_file
 
 from calib.tracks.readers.reading import read_tracks
-from fitting.errors import InvalidInputError
 
 
 def epochs(texts):
@@ -46,7 +45,7 @@ def test_radar_file_without_a_header():
     check(tracks, times, [row[12] for row in rows], [row[13] for row in rows])
     assert_array_equal(tracks.pressure_height_ft, [100 * float(row[9] or "nan") for row in rows])
     assert list(tracks.aircraft.by_row()) == [row[14] for row in rows]
-    with pytest.raises(InvalidInputError, match=r'no header.*13="042.36550".*--columns time='):
+    with refused(r'no header.*13="042.36550".*--columns time='):
         read_tracks(path)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
+from saved_tables import refused
 
 from calib.tracks.readers import options
 from calib.tracks.readers.reading import read_tracks
@@ -184,7 +185,7 @@ def test_heights_can_be_left_out(read):
     ids=lambda value: value[:25] if isinstance(value, str) else "",
 )
 def test_refusals_name_the_cause(read, content, columns, message):
-    with pytest.raises(InvalidInputError, match=message):
+    with refused(message):
         read(content, columns=columns)
 
 

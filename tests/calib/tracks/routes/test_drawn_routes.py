@@ -5,11 +5,11 @@ import json
 
 import pandas as pd
 import pytest
+from saved_tables import refused
 from shared_data import shared_file
 
 from calib.tracks.routes.coordinates import degrees
 from calib.tracks.routes.reading import read_routes
-from fitting.errors import InvalidInputError
 
 LINE = [[8.5, 47.25], [8.75, 47.0], [9.0, 46.5]]
 WAYPOINTS = (("AAA", 47.25, 8.5), ("BBB", 47.0, 8.75), ("CCC", 46.5, 9.0))
@@ -181,7 +181,7 @@ def test_a_parallel_final_that_is_not_chosen_stands_by(read):
     ids=lambda value: value[:30] if isinstance(value, str) else "",
 )
 def test_bad_input_names_its_cause(read, content, options, cause):
-    with pytest.raises(InvalidInputError, match=cause):
+    with refused(cause):
         read(content, **options)
 
 

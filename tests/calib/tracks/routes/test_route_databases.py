@@ -4,6 +4,7 @@ import math
 
 import pytest
 from pyproj import Geod
+from saved_tables import refused
 from shared_data import shared_file
 
 from calib.tracks.routes.reading import read_routes
@@ -94,7 +95,7 @@ def test_an_airport_gives_its_open_runways(runways):
     ],
 )
 def test_bad_runways(runways, options, cause):
-    with pytest.raises(InvalidInputError, match=cause):
+    with refused(cause):
         read_routes(runways, **options)
 
 
@@ -133,7 +134,7 @@ def test_both_directions_and_a_runway_at_once(airways, runways):
     ],
 )
 def test_bad_airways(airways, options, cause):
-    with pytest.raises(InvalidInputError, match=cause):
+    with refused(cause):
         read_routes(airways, **options)
 
 
