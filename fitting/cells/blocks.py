@@ -1,4 +1,4 @@
-"""Independent groups for a series that does not say which points belong together."""
+"""Independent clusters for a series that does not say which points belong together."""
 
 import math
 from dataclasses import dataclass

@@ -13,7 +13,7 @@ from fitting.cells.lookup import cell_numbers
 from fitting.cells.ties import Tie
 from fitting.logspace import Floats
 
-# More clusters than this are pooled. Pools of independent clusters are independent too, so only speed changes.
+# More clusters than this share buckets, which are independent too, so only speed changes.
 _MOST_ROWS = 4000
 _RANDOM_ROWS = 1000
 _EVENT_ROWS = 50
@@ -41,7 +41,7 @@ class ClusterCounts:
         return self.assumed_clusters or self.bucketed_clusters or self.sample_rows
 
     @cached_property
-    def pooled(self) -> sparse.csr_array:
+    def bucketed(self) -> sparse.csr_array:
         if self.sample_rows <= _MOST_ROWS:
             return self.counts
         each = np.arange(self.counts.shape[0])

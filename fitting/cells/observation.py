@@ -64,15 +64,15 @@ class ObservedCells:
     """Gives the log probability of each cell, under any distribution. `centres` says where its modes will be."""
 
     def __init__(
-        self, lower: Floats, upper: Floats, folded: bool, view: ObservationModel, centres: Sequence[float]
+        self, lower: Floats, upper: Floats, folded: bool, observation: ObservationModel, centres: Sequence[float]
     ) -> None:
-        self._folded, self._is_cut = folded, view.is_cut
+        self._folded, self._is_cut = folded, observation.is_cut
         if self._is_cut:  # the last cell is all that was kept
-            lowest = max(view.lowest, 0.0) if folded else view.lowest
+            lowest = max(observation.lowest, 0.0) if folded else observation.lowest
             lower, upper = (
-                np.clip(ends, lowest, view.highest) for ends in (np.r_[lower, lowest], np.r_[upper, np.inf])
+                np.clip(ends, lowest, observation.highest) for ends in (np.r_[lower, lowest], np.r_[upper, np.inf])
             )
-        self._blur = Blur(lower, upper, view.noise, centres) if view.noise else None
+        self._blur = Blur(lower, upper, observation.noise, centres) if observation.noise else None
         self._edges = (self._blur.grid[:-1], self._blur.grid[1:]) if self._blur else (lower, upper)
         # A step in a mixture's weight or tail leaves its core as it was, so a gradient reuses most of these.
         self._of_component = lru_cache(maxsize=32 * max(len(centres), 1))(self._evaluate)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 CHANCE_GAIN = 4.6
 _ON_LIMIT = 1e-5
 _ONE_ERROR = 0.5  # in log-likelihood
-_SAME_LOG_LIKELIHOOD = 1e-3  # in log-likelihood: what a converged climb may leave
+_SAME_LOG_LIKELIHOOD = 1e-3  # what a converged maximization may leave
 
 
 def fit(

@@ -19,33 +19,33 @@ class CellLikelihood:
     """
 
     def __init__(self, cells: Cells, offsets: Sequence[float] = ()) -> None:
-        self.folded, self.resolution, self.view, self.events = (
+        self.folded, self.resolution, self.observation, self.events = (
             cells.folded,
             cells.resolution,
             cells._observation,
             cells._events,
         )
         occupied = cells.count > 0
-        self._lower = np.maximum(cells.lower[occupied], self.view.lowest)
-        self._upper = np.minimum(cells.upper[occupied], self.view.highest)
+        self._lower = np.maximum(cells.lower[occupied], self.observation.lowest)
+        self._upper = np.minimum(cells.upper[occupied], self.observation.highest)
         self._count, self._offsets = cells.count[occupied], np.array(offsets or [0.0])
         width = self._upper - self._lower
         self._width = np.where(np.isfinite(width), width, 0.0)
         finite_lower = np.where(np.isfinite(self._lower), self._lower, np.nan_to_num(self._upper, posinf=0.0))
         self._middle = finite_lower + self._width / 2
 
-        centres = offsets or [self.quantile(0.5) if self.view.noise and not self.folded else 0.0]
-        self._viewers = [ObservedCells(self._lower, self._upper, self.folded, self.view, centres)]
+        centres = offsets or [self.quantile(0.5) if self.observation.noise and not self.folded else 0.0]
+        self._observed = [ObservedCells(self._lower, self._upper, self.folded, self.observation, centres)]
         parts = [(self._lower, self._upper, self._count)]
         if self.events:
             parts.append(self.events.cells)
-            self._viewers.append(ObservedCells(*self.events.cells[:2], True, PLAIN, centres))
+            self._observed.append(ObservedCells(*self.events.cells[:2], True, PLAIN, centres))
         self.lower, self.upper, self.count = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
         closed = np.isfinite(width)
         self._log_widths = float(self._count[closed] @ np.log(width[closed]))
 
     def log_probabilities(self, distribution: Distribution) -> Floats:
-        return np.concatenate([viewer(distribution) for viewer in self._viewers])
+        return np.concatenate([observed(distribution) for observed in self._observed])
 
     @property
     def reach(self) -> float:
@@ -60,7 +60,7 @@ class CellLikelihood:
 
     def log_kept(self, distribution: Distribution) -> float:
         """Return the log share that any cut leaves in the sample."""
-        return self._viewers[0].log_kept(distribution)
+        return self._observed[0].log_kept(distribution)
 
     def __call__(self, distribution: Distribution) -> float:
         """Return the log-likelihood of each cell's mean density, which is comparable with a pointwise one."""

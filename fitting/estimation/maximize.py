@@ -20,7 +20,7 @@ from fitting.logspace import Floats
 
 _CENTRAL_STEP = 1e-5
 _FORWARD_STEP = 1e-6
-_ROUND_REACH = 2.0  # a round moves no coordinate further, which keeps trials where the model is finite
+_TRUST_RADIUS = 2.0  # a round moves no coordinate further, which keeps trials where the model is finite
 _MAX_ROUNDS = 30
 _MAX_ITERATIONS = 40
 _NEGLIGIBLE_GAIN = 1e-3  # in log-likelihood; it is what a move of 0.045 standard errors is worth
@@ -47,7 +47,7 @@ class Problem:
             return found
         return jacobian(self.log_probabilities, point, coarse)
 
-    def height(self, point: Floats) -> float:
+    def log_likelihood(self, point: Floats) -> float:
         return float(self.count @ self.log_probabilities(point))
 
     def aims(self, point: Floats) -> Floats:
@@ -63,41 +63,41 @@ class LocalMaximum:
     """A feasible point. `converged` is checked here, not taken from the solver."""
 
     point: Floats
-    height: float
+    log_likelihood: float
     converged: bool
 
 
 def maximize(problem: Problem, start: Floats, *, coarse: bool = False) -> LocalMaximum | None:
     """Return the maximum reached from a start, or None if no feasible point was found.
 
-    A `coarse` climb stops early. It serves to compare starts.
+    A `coarse` search stops early. It serves to compare starts.
     """
     point = _make_feasible(problem, start)
     if point is None:
         return None
-    height = problem.height(point)
+    log_likelihood = problem.log_likelihood(point)
     if len(point) <= np.count_nonzero(problem.equality):  # nothing is left to choose
-        return LocalMaximum(point, height, converged=True)
-    reach = _ROUND_REACH
+        return LocalMaximum(point, log_likelihood, converged=True)
+    radius = _TRUST_RADIUS
     for _ in range(_MAX_ROUNDS):
-        end, finished = _round(problem, point, reach, coarse)
+        end, finished = _round(problem, point, radius, coarse)
         trial = _make_feasible(problem, end)
-        gain = -math.inf if trial is None else problem.height(trial) - height
+        gain = -math.inf if trial is None else problem.log_likelihood(trial) - log_likelihood
         moved = float(np.abs(end - point).max())
         if trial is not None and gain >= 0:
-            point, height = trial, height + gain
-        if coarse and gain >= 0 and (gain < 0.1 or (finished and moved < 0.99 * reach)):
+            point, log_likelihood = trial, log_likelihood + gain
+        if coarse and gain >= 0 and (gain < 0.1 or (finished and moved < 0.99 * radius)):
             break
         if not coarse and (finished or gain < _NEGLIGIBLE_GAIN) and _is_local_maximum(problem, point):
-            return LocalMaximum(point, height, converged=True)
-        reach = reach / 4 if gain <= 0 else min(2 * reach, _ROUND_REACH)
-        if reach < 1e-6:
+            return LocalMaximum(point, log_likelihood, converged=True)
+        radius = radius / 4 if gain <= 0 else min(2 * radius, _TRUST_RADIUS)
+        if radius < 1e-6:
             break
-    return LocalMaximum(point, height, converged=False)
+    return LocalMaximum(point, log_likelihood, converged=False)
 
 
 def jacobian(function: Callable[[Floats], Floats], point: Floats, coarse: bool = False) -> Floats:
-    """Return slopes, one column for each coordinate. Rough ones are one-sided, and cost half as much."""
+    """Return slopes, one column for each coordinate. Coarse ones are one-sided, and cost half as much."""
     axes = np.eye(len(point))
     if len(point) == 0:
         return np.empty((len(function(point)), 0))
@@ -129,10 +129,10 @@ def _vector(parameters: lmfit.Parameters) -> Floats:
     return np.array([parameter.value for parameter in parameters.values()])
 
 
-def _round(problem: Problem, origin: Floats, reach: float, coarse: bool) -> tuple[Floats, bool]:
-    """Run SLSQP within `reach` of a point. Return where it ended, and whether it reports success."""
+def _round(problem: Problem, origin: Floats, radius: float, coarse: bool) -> tuple[Floats, bool]:
+    """Run SLSQP within the trust radius of a point. Return where it ended, and whether it reports success."""
     _, basis = _gradient_and_basis(problem, origin, coarse)
-    lower, upper = np.maximum(problem.lower, origin - reach), np.minimum(problem.upper, origin + reach)
+    lower, upper = np.maximum(problem.lower, origin - radius), np.minimum(problem.upper, origin + radius)
     at_origin = problem.log_probabilities(origin)
 
     def point_at(step: Floats) -> Floats:
@@ -227,7 +227,7 @@ def _is_local_maximum(problem: Problem, point: Floats) -> bool:
     gradient, basis = _gradient_and_basis(problem, point)
     axes = np.eye(len(point))
     slopes = jacobian(problem.slacks, point)
-    walls = np.vstack(
+    active = np.vstack(
         [
             axes[point - problem.lower < 1e-6],
             -axes[problem.upper - point < 1e-6],
@@ -236,16 +236,16 @@ def _is_local_maximum(problem: Problem, point: Floats) -> bool:
         ]
     )
     uphill = gradient @ basis
-    if len(walls):
-        normals = (walls @ basis).T
+    if len(active):
+        normals = (active @ basis).T
         uphill = uphill + normals @ nnls(normals, -uphill, maxiter=1000)[0]
     if uphill @ uphill / 2 < _NEGLIGIBLE_GAIN / 100:  # the Karush-Kuhn-Tucker conditions hold
         return True
     # A slope is no proof at a cusp, so the likelihood itself decides.
-    height, step = problem.height(point), basis @ uphill
+    log_likelihood, step = problem.log_likelihood(point), basis @ uphill
     step /= max(1.0, np.abs(step).max())
     for length in 4.0 ** -np.arange(8):
         trial = _make_feasible(problem, np.clip(point + length * step, problem.lower, problem.upper))
-        if trial is not None and problem.height(trial) > height + _NEGLIGIBLE_GAIN:
+        if trial is not None and problem.log_likelihood(trial) > log_likelihood + _NEGLIGIBLE_GAIN:
             return False
     return True

@@ -20,19 +20,19 @@ _NEGLIGIBLE_SHARE = 1e-10
 
 
 def has_scores(likelihood: CellLikelihood, space: SearchSpace) -> bool:
-    return bool(space.family.terms and space.free and not likelihood.events and not likelihood.view.noise)
+    return bool(space.family.terms and space.free and not likelihood.events and not likelihood.observation.noise)
 
 
 class Scores:
     """For rows of points, returns log probabilities as (point, cell) and slopes as (point, coordinate, cell)."""
 
     def __init__(self, likelihood: CellLikelihood, space: SearchSpace) -> None:
-        self._space, self._folded, self._is_cut = space, likelihood.folded, likelihood.view.is_cut
+        self._space, self._folded, self._is_cut = space, likelihood.folded, likelihood.observation.is_cut
         self._axis = {parameter.name: axis for axis, parameter in enumerate(space.free)}
-        lower, upper, view = likelihood.lower, likelihood.upper, likelihood.view
+        lower, upper, observation = likelihood.lower, likelihood.upper, likelihood.observation
         if self._is_cut:  # one more cell, for all that was kept
-            lower = np.r_[lower, max(view.lowest, 0.0) if self._folded else view.lowest]
-            upper = np.r_[upper, view.highest]
+            lower = np.r_[lower, max(observation.lowest, 0.0) if self._folded else observation.lowest]
+            upper = np.r_[upper, observation.highest]
         if self._folded:
             lower, upper = np.r_[lower, -upper], np.r_[upper, -lower]
         self._lower, self._upper = np.clip(lower, -_FAR, _FAR), np.clip(upper, -_FAR, _FAR)

@@ -13,7 +13,7 @@ from scipy.optimize import nnls
 
 from fitting.logspace import Floats
 
-_REACH = 2.0  # as in a round of `maximize`
+_TRUST_RADIUS = 2.0  # as in a round of `maximize`
 _MAX_STEPS = 60
 _ACTIVE_SLACK = 1e-6
 _SAME_PLACE = 0.05
@@ -36,70 +36,70 @@ class Ends:
     """Where each row stopped. `arrived` rows have nothing left to gain. `errors` are for independent points."""
 
     points: Floats
-    heights: Floats
+    log_likelihoods: Floats
     arrived: NDArray[np.bool_]
     inside: NDArray[np.bool_]
     errors: Floats
 
 
-def ascend(
+def take_scoring_steps(
     scores: Callable[[Floats], tuple[Floats, Floats]], counts: Floats, starts: Floats, region: Region, tolerance: float
 ) -> Ends:
-    """Climb until a step promises less than `tolerance`. `counts` has one row for all starts, or a row for each.
+    """Go on until a step promises less than `tolerance`. `counts` has one row for all starts, or a row for each.
 
     Rows that share their counts stop where they meet a higher row, and take its end.
     """
     is_shared = counts.ndim == 1
     counts = np.broadcast_to(counts, (len(starts), counts.shape[-1]))
     points, rows = starts.copy(), np.arange(len(starts))
-    heights, gradients, outers = _survey(scores, counts, points)
-    curvatures, reach = outers.copy(), np.full(len(points), _REACH)
+    log_likelihoods, gradients, outers = _survey(scores, counts, points)
+    curvatures, radius = outers.copy(), np.full(len(points), _TRUST_RADIUS)
     arrived, leader = np.zeros(len(points), dtype=bool), rows.copy()
-    rows = rows[np.isfinite(heights)]
+    rows = rows[np.isfinite(log_likelihoods)]
     for _ in range(_MAX_STEPS):
         room = region.room(points[rows])
         steps = _steps(curvatures[rows], gradients[rows], region.normals, room < _ACTIVE_SLACK)
         arrived[rows] = np.einsum("ij,ij->i", steps, gradients[rows]) / 2 < tolerance
         if is_shared:
             is_near = np.abs(points[rows, None] - points).max(axis=2) < _SAME_PLACE
-            highest = np.where(is_near & np.isfinite(heights), heights, -np.inf).argmax(axis=1)
+            highest = np.where(is_near & np.isfinite(log_likelihoods), log_likelihoods, -np.inf).argmax(axis=1)
             leader[rows] = np.where(leader[highest] == highest, highest, rows)
-        going = ~arrived[rows] & (leader[rows] == rows) & (reach[rows] > 1e-7)
+        going = ~arrived[rows] & (leader[rows] == rows) & (radius[rows] > 1e-7)
         rows, steps, room = rows[going], steps[going], room[going]
         if len(rows) == 0:
             break
-        steps = _shortened(steps, reach[rows], region.normals, room)
-        height, gradient, outer = _survey(scores, counts[rows], points[rows] + steps)
-        rose = height > heights[rows] - 1e-14 * np.abs(heights[rows])
-        reach[rows] = np.where(rose, np.minimum(2 * reach[rows], _REACH), np.abs(steps).max(axis=1) / 4)
+        steps = _shortened(steps, radius[rows], region.normals, room)
+        log_likelihood, gradient, outer = _survey(scores, counts[rows], points[rows] + steps)
+        rose = log_likelihood > log_likelihoods[rows] - 1e-14 * np.abs(log_likelihoods[rows])
+        radius[rows] = np.where(rose, np.minimum(2 * radius[rows], _TRUST_RADIUS), np.abs(steps).max(axis=1) / 4)
         moved = rows[rose]
         curvatures[moved] = _corrected(outer[rose], steps[rose], gradients[moved] - gradient[rose])
         points[moved] += steps[rose]
-        heights[moved], gradients[moved], outers[moved] = height[rose], gradient[rose], outer[rose]
+        log_likelihoods[moved], gradients[moved], outers[moved] = log_likelihood[rose], gradient[rose], outer[rose]
     while not np.array_equal(leader, leader[leader]):
         leader = leader[leader]
     errors = np.sqrt(np.abs(np.diagonal(np.linalg.inv(outers), axis1=1, axis2=2)))
     inside = region.room(points).min(axis=1) > 100 * _ACTIVE_SLACK
-    return Ends(points[leader], heights[leader], arrived[leader], inside[leader], errors[leader])
+    return Ends(points[leader], log_likelihoods[leader], arrived[leader], inside[leader], errors[leader])
 
 
 def _survey(
     scores: Callable[[Floats], tuple[Floats, Floats]], counts: Floats, points: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """Return each row's height, gradient and curvature. The height is NaN where any of them could not be had."""
+    """Return each row's log-likelihood, gradient and curvature. The first is NaN where any could not be had."""
     size = points.shape[1]
-    heights, gradients, outers = np.empty(len(points)), np.empty(points.shape), np.empty((*points.shape, size))
+    log_likelihoods, gradients, outers = np.empty(len(points)), np.empty(points.shape), np.empty((*points.shape, size))
     with np.errstate(all="ignore"):
         for first in range(0, len(points), _ROWS_AT_ONCE):
             part = slice(first, first + _ROWS_AT_ONCE)
             log_p, slopes = scores(points[part])
             weighted = slopes * counts[part, None]
-            heights[part], gradients[part] = np.einsum("ij,ij->i", log_p, counts[part]), weighted.sum(axis=2)
+            log_likelihoods[part], gradients[part] = np.einsum("ij,ij->i", log_p, counts[part]), weighted.sum(axis=2)
             outers[part] = weighted @ slopes.transpose(0, 2, 1)
     lost = ~np.isfinite(outers).all(axis=(1, 2))
-    heights[lost], outers[lost] = np.nan, 0.0
+    log_likelihoods[lost], outers[lost] = np.nan, 0.0
     # The 1 caps the step along a direction that the data do not determine. The rest outlasts rounding.
-    return heights, gradients, outers * (1 + 1e-12 * np.eye(size)) + np.eye(size)
+    return log_likelihoods, gradients, outers * (1 + 1e-12 * np.eye(size)) + np.eye(size)
 
 
 def _corrected(curvatures: Floats, steps: Floats, falls: Floats) -> Floats:
@@ -114,17 +114,17 @@ def _corrected(curvatures: Floats, steps: Floats, falls: Floats) -> Floats:
 
 
 def _steps(curvatures: Floats, gradients: Floats, normals: Floats, touching: NDArray[np.bool_]) -> Floats:
-    """Return Newton's steps, turned along any wall that they touch and would cross."""
+    """Return Newton's steps, turned along any active constraint that they touch and would cross."""
     steps = np.linalg.solve(curvatures, gradients[:, :, None])[:, :, 0]
     for row in np.flatnonzero((touching & (steps @ normals.T < 0)).any(axis=1)):
         root = np.linalg.cholesky(np.linalg.inv(curvatures[row]))
-        walls, uphill = (normals[touching[row]] @ root).T, gradients[row] @ root
-        steps[row] = root @ (uphill + walls @ nnls(walls, -uphill, maxiter=1000)[0])
+        active, uphill = (normals[touching[row]] @ root).T, gradients[row] @ root
+        steps[row] = root @ (uphill + active @ nnls(active, -uphill, maxiter=1000)[0])
     return np.asarray(steps)
 
 
-def _shortened(steps: Floats, reach: Floats, normals: Floats, room: Floats) -> Floats:
-    """Cut each step at its reach, or at the first wall that it does not already run along."""
+def _shortened(steps: Floats, radius: Floats, normals: Floats, room: Floats) -> Floats:
+    """Cut each step at its trust radius, or at the first constraint that is not active yet."""
     closing = np.maximum(-steps @ normals.T, 1e-200)
-    to_wall = np.where(room < _ACTIVE_SLACK, np.inf, room / closing).min(axis=1)
-    return np.asarray(steps * np.minimum(np.minimum(reach / np.abs(steps).max(axis=1), to_wall), 1.0)[:, None])
+    to_constraint = np.where(room < _ACTIVE_SLACK, np.inf, room / closing).min(axis=1)
+    return np.asarray(steps * np.minimum(np.minimum(radius / np.abs(steps).max(axis=1), to_constraint), 1.0)[:, None])

@@ -11,14 +11,14 @@ from fitting.errors import InfeasibleError, NoSolutionError
 from fitting.estimation.likelihood import CellLikelihood
 from fitting.estimation.maximize import LocalMaximum, Problem, maximize
 from fitting.estimation.scores import Scores, has_scores
-from fitting.estimation.scoring import Ends, Region, ascend
+from fitting.estimation.scoring import Ends, Region, take_scoring_steps
 from fitting.estimation.space import Range, SearchSpace
 from fitting.families.family import Family, Values
 from fitting.limits import Limit, slack
 from fitting.logspace import Floats
 
 _FINISHED_STARTS = 3
-_CONTENDER_GAP = 5.0  # a coarse climb this far below the best in log-likelihood is given up
+_CONTENDER_GAP = 5.0  # a coarse maximum this far below the best in log-likelihood is given up
 # Cells over which `mu` is scanned. A standard error spans about two, and a hole's ripples are the deeper.
 _CUSP_CELLS, _HOLE_CELLS = 16, 120
 _RIPPLE_DEPTH = 10.0  # what the other parameters may win back once they adapt to a new `mu`
@@ -84,18 +84,18 @@ class Search:
             points = agreed[None]
         elif len(points) > 1:
             points = np.array(_contenders([maximize(problem, point, coarse=True) for point in points]))
-        summits = [summit for point in points if (summit := maximize(problem, point))]
-        if not summits:
+        maxima = [maximum for point in points if (maximum := maximize(problem, point))]
+        if not maxima:
             raise InfeasibleError(f"No {self.family.name} model was found that meets the limits and bounds.")
-        summits += self._higher_neighbour(space, problem, max(summits, key=lambda summit: summit.height))
-        highest = max(summit.height for summit in summits)
+        maxima += self._higher_neighbour(space, problem, max(maxima, key=lambda maximum: maximum.log_likelihood))
+        highest = max(maximum.log_likelihood for maximum in maxima)
         # A lower maximum that did converge is not the answer, so it cannot stand in for the highest.
-        finished = [summit for summit in summits if summit.converged and summit.height > highest - 0.01]
+        finished = [maximum for maximum in maxima if maximum.converged and maximum.log_likelihood > highest - 0.01]
         if not finished or highest < -1e90:
             raise NoSolutionError(
                 f"The {self.family.name} fit did not converge. Try a simpler family, or fix or bound a parameter."
             )
-        point = max(finished, key=lambda summit: summit.height).point
+        point = max(finished, key=lambda maximum: maximum.log_likelihood).point
         values = space.final_values(point)
         at_bound = space.at_bound(point)
         if self._is_ordered(space) and self._order_slack(values) < 1e-4:
@@ -104,12 +104,12 @@ class Search:
 
     def _agreed_start(self, space: SearchSpace, starts: Floats) -> Floats | None:
         """Return a point near the highest maximum, if scoring steps from all the starts leave no doubt where it is."""
-        ends = self.ascents(space, self.likelihood.count, starts, _COARSE_GAIN)
+        ends = self.scoring_ends(space, self.likelihood.count, starts, _COARSE_GAIN)
         if ends is None or not ends.arrived.all():
             return None
-        best = int(ends.heights.argmax())
+        best = int(ends.log_likelihoods.argmax())
         with_best = np.abs(ends.points - ends.points[best]).max(axis=1) < 0.1
-        is_alone = np.all(with_best | (ends.heights < ends.heights[best] - _CONTENDER_GAP))
+        is_alone = np.all(with_best | (ends.log_likelihoods < ends.log_likelihoods[best] - _CONTENDER_GAP))
         is_agreed = is_alone and np.count_nonzero(with_best) >= min(len(starts), 2)
         return ends.points[best] if is_agreed and self.are_plain(space, ends)[best] else None
 
@@ -118,8 +118,8 @@ class Search:
         is_smooth = "mu" in self.fixed or space.columns(ends.points).get("k", np.ones((1, 1)))[:, 0] >= 1
         return np.asarray(ends.arrived & ends.inside & (ends.errors.max(axis=1) < _PLAIN_ERROR) & is_smooth)
 
-    def ascents(self, space: SearchSpace, counts: Floats, starts: Floats, tolerance: float) -> Ends | None:
-        """Take scoring steps from all the starts at once, or return None if only lmfit can climb this likelihood."""
+    def scoring_ends(self, space: SearchSpace, counts: Floats, starts: Floats, tolerance: float) -> Ends | None:
+        """Take scoring steps from all the starts at once, or return None if only lmfit can maximize this likelihood."""
         if self.limits or not has_scores(self.likelihood, space):
             return None
         axes, ends = np.eye(len(space.free)), np.r_[space.lower, -space.upper]
@@ -132,29 +132,29 @@ class Search:
         region = Region(normals, offsets)
         if region.room(starts).min() < -1e-9:
             return None
-        return ascend(Scores(self.likelihood, space), counts, starts, region, tolerance)
+        return take_scoring_steps(Scores(self.likelihood, space), counts, starts, region, tolerance)
 
-    def _higher_neighbour(self, space: SearchSpace, problem: Problem, summit: LocalMaximum) -> list[LocalMaximum]:
+    def _higher_neighbour(self, space: SearchSpace, problem: Problem, maximum: LocalMaximum) -> list[LocalMaximum]:
         """Return a higher maximum at a nearby `mu`, if one is found.
 
         A density with a cusp or a hole at `mu` gives the likelihood a ripple for every cell that `mu` crosses.
         """
-        values = space.values(summit.point)
+        values = space.values(maximum.point)
         has_cusp = any(values.get(name, 1.0) < 1 for name in ("k", "tail_k"))
         has_hole = any(values.get(name, 0.0) != 0 for name in ("p", "tail_p"))  # or a pole, below 0
         if "mu" in self.fixed or not (has_cusp or has_hole):
             return []
         places = self.likelihood.places_near(values["mu"], _HOLE_CELLS if has_hole else _CUSP_CELLS)
         points = np.array([space.point({**values, "mu": place}) for place in places])
-        heights = np.array([problem.height(point) for point in points])
-        padded = np.r_[-np.inf, heights, -np.inf]
-        peaks = np.flatnonzero((heights > padded[:-2]) & (heights >= padded[2:]))
+        log_likelihoods = np.array([problem.log_likelihood(point) for point in points])
+        padded = np.r_[-np.inf, log_likelihoods, -np.inf]
+        peaks = np.flatnonzero((log_likelihoods > padded[:-2]) & (log_likelihoods >= padded[2:]))
         own = np.abs(places - values["mu"]).argmin()
-        others = [i for i in peaks if abs(i - own) > 1 or heights[i] > summit.height]
-        contenders = [i for i in others if heights[i] > summit.height - _RIPPLE_DEPTH]
-        best_first = sorted(contenders, key=lambda i: -heights[i])[:_FINISHED_STARTS]
+        others = [i for i in peaks if abs(i - own) > 1 or log_likelihoods[i] > maximum.log_likelihood]
+        contenders = [i for i in others if log_likelihoods[i] > maximum.log_likelihood - _RIPPLE_DEPTH]
+        best_first = sorted(contenders, key=lambda i: -log_likelihoods[i])[:_FINISHED_STARTS]
         coarse = [maximize(problem, points[i], coarse=True) for i in best_first]
-        higher = [found for found in coarse if found and found.height > summit.height]
+        higher = [found for found in coarse if found and found.log_likelihood > maximum.log_likelihood]
         finished = [maximize(problem, point) for point in _contenders([*higher])]
         return [found for found in finished if found]
 
@@ -220,12 +220,12 @@ class Search:
         )
 
 
-def _contenders(climbs: list[LocalMaximum | None]) -> list[Floats]:
-    """Return the ends of the highest coarse climbs, leaving out those that reached the same place."""
-    summits = sorted((summit for summit in climbs if summit), key=lambda summit: -summit.height)
+def _contenders(found: list[LocalMaximum | None]) -> list[Floats]:
+    """Return the ends of the highest coarse searches, leaving out those that reached the same place."""
+    maxima = sorted((maximum for maximum in found if maximum), key=lambda maximum: -maximum.log_likelihood)
     chosen: list[Floats] = []
-    for summit in summits:
-        is_new = all(np.abs(summit.point - point).max(initial=0.0) > 0.1 for point in chosen)
-        if is_new and summit.height >= summits[0].height - _CONTENDER_GAP:
-            chosen.append(summit.point)
+    for maximum in maxima:
+        is_new = all(np.abs(maximum.point - point).max(initial=0.0) > 0.1 for point in chosen)
+        if is_new and maximum.log_likelihood >= maxima[0].log_likelihood - _CONTENDER_GAP:
+            chosen.append(maximum.point)
     return chosen[:_FINISHED_STARTS]

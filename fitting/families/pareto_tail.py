@@ -26,8 +26,7 @@ def _build(values: Values) -> Distribution:
     threshold, core = values["threshold"], PowerExponential(values["k"])
     if math.isnan(threshold):
         raise InvalidInputError(
-            "ged-gpd does not estimate its threshold. Choose one from the diagnostics of calib tail DATA, "
-            "and hold it, as in --fix threshold=0.1NM."
+            "ged-gpd does not estimate its threshold. Choose one from the tail diagnostics, and fix threshold at it."
         )
     core_scale = values["sigma"] / math.sqrt(core.absolute_moment(2))
     xi = max(values["xi"], 0.0)  # a slope is measured from a hair outside the range
@@ -53,7 +52,7 @@ def check_threshold(spread: Spread, fixed: Values) -> None:
         raise InvalidInputError(
             f"The threshold of {fixed['threshold']:g} leaves too little for a tail: it needs {_FEWEST_EXCEEDANCES} "
             f"points at 3 or more distances, and has {beyond.sum():g} at {len(beyond)}. Choose a lower one from "
-            "the diagnostics of calib tail DATA."
+            "the tail diagnostics."
         )
 
 

@@ -25,7 +25,7 @@ def _build(values: Values) -> Distribution:
 def _check_spacing(spread: Spread, fixed: Values) -> None:
     if "spacing" not in fixed:
         raise InvalidInputError(
-            "A separated tail needs the distance to the neighbouring track. Hold it, as in --fix spacing=30NM."
+            "A separated tail needs the distance to the neighbouring track. Fix the parameter spacing at it."
         )
 
 

@@ -22,7 +22,7 @@ class DigestedSample(Points):
     """Lengths are those of the digest times `scale`. A true value lies within half a `step` of the recorded one."""
 
     digest: Digest
-    atoms: WeightedBins
+    bins: WeightedBins
     scale: float = 1.0
     step: float = 0.0
     unsigned: bool = False
@@ -37,11 +37,11 @@ class DigestedSample(Points):
 
     @cached_property
     def largest(self) -> float:
-        return float(self.atoms.furthest.max()) * self.scale
+        return float(self.bins.furthest.max()) * self.scale
 
     def distances(self) -> tuple[Floats, Floats, Floats]:
-        nearest, furthest = self.atoms.nearest * self.scale, self.atoms.furthest * self.scale
-        middle = np.abs(self.atoms.middles) * self.scale
+        nearest, furthest = self.bins.nearest * self.scale, self.bins.furthest * self.scale
+        middle = np.abs(self.bins.middles) * self.scale
         if self.step:  # a narrow column that holds a multiple of the step holds that value
             whole = self.step * np.rint(middle / self.step)
             is_known = (
@@ -51,7 +51,7 @@ class DigestedSample(Points):
         return nearest, middle, furthest
 
     def count(self, chosen: Mask) -> int:
-        return round(float(self.atoms.count[chosen].sum()))
+        return round(float(self.bins.count[chosen].sum()))
 
     def totals(self, chosen: Mask) -> ClusterTotals:
         """Exact where the chosen points are all known, as those of a rare event are."""
@@ -63,18 +63,18 @@ class DigestedSample(Points):
         """It is the clusters that reach as far as the nearest chosen point, unless the points are all known."""
         if (keys := self._keys_of(chosen)) is not None:
             return len(np.unique(keys))
-        return clusters_beyond(self.digest, float(np.nextafter(self.atoms.nearest[chosen].min() * (1 - 1e-6), 0)))
+        return clusters_beyond(self.digest, float(np.nextafter(self.bins.nearest[chosen].min() * (1 - 1e-6), 0)))
 
     def _keys_of(self, chosen: Mask) -> np.typing.NDArray[np.uint64] | None:
-        is_exact, ends = self.atoms.lower == self.atoms.upper, self.digest.ends
+        is_exact, ends = self.bins.lower == self.bins.upper, self.digest.ends
         if (chosen & ~is_exact).any():
             return None
-        return ends.keys[np.isin(ends.values, self.atoms.lower[chosen])]
+        return ends.keys[np.isin(ends.values, self.bins.lower[chosen])]
 
     @cached_property
     def _largest_cluster(self) -> float:
         """A huge cluster that the table has let go, such as the rows with no name, shows as an outlying bucket."""
-        clusters, buckets = self.digest.clusters, self.atoms.bucket_totals(np.ones(len(self.atoms.count)))
+        clusters, buckets = self.digest.clusters, self.bins.bucket_totals(np.ones(len(self.bins.count)))
         chance = _OUTLYING * math.sqrt(np.sum(clusters.sizes.astype(float) ** 2) / clusters.share / BUCKETS)
         excess = float(buckets.max() - np.median(buckets))
         return max(float(clusters.sizes.max()), excess + chance if clusters.share < 1 and excess > chance else 0.0)
@@ -98,7 +98,7 @@ class DigestedSample(Points):
 
     @property
     def _values(self) -> Floats:
-        return np.asarray(np.sign(self.atoms.middles) * self.distances()[1])
+        return np.asarray(np.sign(self.bins.middles) * self.distances()[1])
 
     @property
     def _slack(self) -> float:
@@ -106,18 +106,18 @@ class DigestedSample(Points):
         return self.step / 2 + math.sqrt(self._mean((furthest - nearest) ** 2)) / 2
 
     def _mean(self, values: Floats) -> float:
-        return float(np.average(values, weights=self.atoms.count))
+        return float(np.average(values, weights=self.bins.count))
 
     def _totals_of(self, values: Floats) -> ClusterTotals:
         """Few clusters are about as good as their buckets. For many, suppose that the total lies in the fewest."""
         if self.cluster_count > _MANY_CLUSTERS:
-            full, rest = divmod(float(values @ self.atoms.count), self._largest_cluster)
+            full, rest = divmod(float(values @ self.bins.count), self._largest_cluster)
             some = self._by_cluster(np.array([rest]), is_count=False)
             full = min(full, some.repeats[0])
             levels, repeats = np.r_[some.levels, 1.0], np.r_[some.repeats[0] - full, some.repeats[1:], full]
             return replace(some, levels=levels[repeats > 0], repeats=repeats[repeats > 0])
-        sizes = self.atoms.bucket_totals(np.ones(len(values)))
-        return ClusterTotals.of(self.atoms.bucket_totals(values)[sizes > 0], sizes[sizes > 0])
+        sizes = self.bins.bucket_totals(np.ones(len(values)))
+        return ClusterTotals.of(self.bins.bucket_totals(values)[sizes > 0], sizes[sizes > 0])
 
 
 def clusters_beyond(digest: Digest, distance: float) -> int:

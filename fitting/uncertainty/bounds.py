@@ -42,7 +42,7 @@ class Bounds:
 
 
 def bounds_of(
-    surface: LocalLikelihood,
+    local: LocalLikelihood,
     method: Method = "profile",
     replicates: int = 0,
     seed: int = 0,
@@ -51,31 +51,31 @@ def bounds_of(
     intervals: bool = True,
 ) -> Bounds:
     """Without `intervals`, only the bounding models are sought, and none if the tail is not identified."""
-    names = [parameter.name for parameter in surface.space.free]
-    if surface.tally.clusters < FEWEST_CLUSTERS or not names:
+    names = [parameter.name for parameter in local.space.free]
+    if local.counted.clusters < FEWEST_CLUSTERS or not names:
         return Bounds({name: (None, None) for name in names if not name.startswith(SPLIT)}, [], (), 0, 0)
-    bootstrap = Bootstrap(surface, replicates, seed, mapper) if method == "bootstrap" else None
+    bootstrap = Bootstrap(local, replicates, seed, mapper) if method == "bootstrap" else None
     found: list[Floats | None] = []
 
     def push(quantity: Quantity, level: float, skew_share: float, least_inflation: float = 0.0) -> Floats | None:
-        influence = surface.influence(gradient_of(quantity, surface))
+        influence = local.influence(gradient_of(quantity, local))
         inflation = influence.design_effect
         if events:  # the floor on it is the events' own limit, below
             inflation = min(inflation, float(influence.by_cluster @ influence.by_cluster) / influence.naive_variance)
         drop = max(inflation, least_inflation) * influence.standard_errors(level, 1, skew_share) ** 2
         drop = max(drop, events.drop(level)) if events else drop
-        found.append(bootstrap.farthest(quantity, influence, level) if bootstrap else farthest(surface, quantity, drop))
+        found.append(bootstrap.farthest(quantity, influence, level) if bootstrap else farthest(local, quantity, drop))
         return found[-1]
 
     def push_share(index: int, side: int, level: float) -> Floats | None:
         # An offset is flown by whole clusters, which the scores cannot show for one that nobody flew.
-        cluster_size = surface.tally.cells.total / surface.tally.clusters
-        return push(share_odds(surface, index, side), level, 0.5, cluster_size)
+        cluster_size = local.counted.cells.total / local.counted.clusters
+        return push(share_odds(local, index, side), level, 0.5, cluster_size)
 
-    events, offsets = surface.search.likelihood.events, surface.search.family.offsets
+    events, offsets = local.search.likelihood.events, local.search.family.offsets
     shared = range(len(offsets) if len(offsets) > 1 else 0)
-    core = _core_alone(surface)
-    is_unseen = bool(core or (events and not events.count and _core_alone(_of_sample(surface))))
+    core = _core_alone(local)
+    is_unseen = bool(core or (events and not events.count and _core_alone(_of_sample(local))))
     unknown = tuple(name for name in names if name.startswith("tail_")) if is_unseen else ()
     if unknown and not (intervals or events):
         return Bounds({}, [], unknown, 0, 0)
@@ -83,32 +83,32 @@ def bounds_of(
     for index, name in enumerate(names if intervals else ()):
         if name in unknown or (name == "alpha" and (unknown if events else core)):
             # With no distinct tail, any weight fits: the two components are then alike.
-            low, high = surface.search.bounds.get(name, (None, None))
+            low, high = local.search.bounds.get(name, (None, None))
             ends[name] = (low or 0.0, high or 1.0) if name == "alpha" else (low, high)
         elif not name.startswith(SPLIT):
-            low, high = (_end(surface, index, side, push(_coordinate(index, side), 0.975, 0.5)) for side in (-1, 1))
+            low, high = (_end(local, index, side, push(_coordinate(index, side), 0.975, 0.5)) for side in (-1, 1))
             ends[name] = (low, high)
     for index in shared if intervals else ():
-        low, high = (_share_end(surface, index, side, push_share(index, side, 0.975)) for side in (-1, 1))
+        low, high = (_share_end(local, index, side, push_share(index, side, 0.975)) for side in (-1, 1))
         ends[share_name(index)] = (low, high)
     # A bound on risk errs on the safe side, so it takes the whole skewness term.
-    densest = push(concentration(surface), 0.95, 1.0)
-    quantities = [*tail_weights(surface, _RUNGS), *humps(surface), *([] if is_unseen or events else insides(surface))]
+    densest = push(concentration(local), 0.95, 1.0)
+    quantities = [*tail_weights(local, _RUNGS), *humps(local), *([] if is_unseen or events else insides(local))]
     points = [*(push(quantity, 0.95, 1.0) for quantity in quantities), densest]
     points += [push_share(index, 1, 0.95) for index in shared]
-    models = [surface.values(point) for point in points if point is not None]
+    models = [local.values(point) for point in points if point is not None]
     if densest is not None:
-        models += _past_the_floor(surface, densest)
-    if surface.search.family.tail and not surface.search.limits:
-        edge = surface.search.likelihood.open_from
+        models += _past_the_floor(local, densest)
+    if local.search.family.tail and not local.search.limits:
+        edge = local.search.likelihood.open_from
         if events:
-            models += tails_beside_events(surface, events)
+            models += tails_beside_events(local, events)
         elif core:
-            models += unseen_tails(surface, core)
+            models += unseen_tails(local, core)
         if edge and not events:
-            far = surface.influence(gradient_of(tail_weights(surface, (1e-6,))[0], surface))
+            far = local.influence(gradient_of(tail_weights(local, (1e-6,))[0], local))
             cutoff = far.design_effect * far.standard_errors(0.95, 1, 1.0) ** 2
-            models += tails_of_each_width(surface, WIDEST_TAIL * edge, cutoff)
+            models += tails_of_each_width(local, WIDEST_TAIL * edge, cutoff)
     attempts, failures = len(found), sum(point is None for point in found)
     return Bounds(
         ends,
@@ -122,52 +122,52 @@ def _coordinate(index: int, side: int) -> Quantity:
     return lambda point: side * float(point[index])
 
 
-def _end(surface: LocalLikelihood, index: int, side: int, point: Floats | None) -> float | None:
+def _end(local: LocalLikelihood, index: int, side: int, point: Floats | None) -> float | None:
     """Return an interval's end. Where the search failed or met the edge of its range, the data set none."""
-    parameter = surface.space.free[index]
-    edge = (surface.problem.upper if side > 0 else surface.problem.lower)[index]
+    parameter = local.space.free[index]
+    edge = (local.problem.upper if side > 0 else local.problem.lower)[index]
     if point is not None and abs(point[index] - edge) > 1e-2:
-        estimate = surface.values(surface.point)[parameter.name]
-        return side * max(side * surface.values(point)[parameter.name], side * estimate)
-    stated = surface.search.bounds.get(parameter.name, (None, None))[side > 0]
+        estimate = local.values(local.point)[parameter.name]
+        return side * max(side * local.values(point)[parameter.name], side * estimate)
+    stated = local.search.bounds.get(parameter.name, (None, None))[side > 0]
     return float(side > 0) if stated is None and parameter.kind == "weight" else stated
 
 
-def _past_the_floor(surface: LocalLikelihood, densest: Floats) -> list[dict[str, float]]:
+def _past_the_floor(local: LocalLikelihood, densest: Floats) -> list[dict[str, float]]:
     """A core is searched no narrower than the cells, but where it stops there it may be far narrower."""
-    if not (surface.search.likelihood.resolution and surface.search.family.core) or "sigma" in surface.search.bounds:
+    if not (local.search.likelihood.resolution and local.search.family.core) or "sigma" in local.search.bounds:
         return []
-    names = [parameter.name for parameter in surface.space.free]
-    if "sigma" not in names or (densest - surface.problem.lower)[names.index("sigma")] > 1e-2:
+    names = [parameter.name for parameter in local.space.free]
+    if "sigma" not in names or (densest - local.problem.lower)[names.index("sigma")] > 1e-2:
         return []
-    values = surface.values(densest)
+    values = local.values(densest)
     return [{**values, "sigma": values["sigma"] / 1000}]
 
 
-def _of_sample(surface: LocalLikelihood) -> LocalLikelihood:
-    """Return the surface without the events."""
-    sample = surface.tally.sample or surface.tally
-    likelihood = CellLikelihood(sample.cells, surface.search.family.offsets)
-    return LocalLikelihood(replace(surface.search, likelihood=likelihood), surface.values(surface.point), sample)
+def _of_sample(local: LocalLikelihood) -> LocalLikelihood:
+    """Return the local likelihood without the events."""
+    sample = local.counted.sample or local.counted
+    likelihood = CellLikelihood(sample.cells, local.search.family.offsets)
+    return LocalLikelihood(replace(local.search, likelihood=likelihood), local.values(local.point), sample)
 
 
-def _share_end(surface: LocalLikelihood, index: int, side: int, point: Floats | None) -> float:
+def _share_end(local: LocalLikelihood, index: int, side: int, point: Floats | None) -> float:
     if point is None:
         return float(side > 0)
-    share = shares_of(surface.values(point))[index]
-    missed = -math.expm1(math.log(0.025) / surface.tally.clusters)  # the exact limit for a share that no cluster has
+    share = shares_of(local.values(point))[index]
+    missed = -math.expm1(math.log(0.025) / local.counted.clusters)  # the exact limit for a share that no cluster has
     return (share if share > 1e-6 else 0.0) if side < 0 else 1.0 if share > 1 - 1e-6 else max(share, missed)
 
 
-def _core_alone(surface: LocalLikelihood) -> Values | None:
+def _core_alone(local: LocalLikelihood) -> Values | None:
     """Return the fit of a mixture's core, if the tail adds no more than chance gives correlated points."""
-    search = surface.search
-    names = [parameter.name for parameter in surface.space.free]
+    search = local.search
+    names = [parameter.name for parameter in local.space.free]
     if not (search.family.core and "alpha" in names):
         return None
     core = search.attempt(search.family.core)
     if core is None:
         return None
-    gain = search.likelihood(search.family.build(surface.values(surface.point))) - core.log_likelihood
-    inflation = surface.influence(np.eye(len(names))[names.index("alpha")]).design_effect
+    gain = search.likelihood(search.family.build(local.values(local.point))) - core.log_likelihood
+    inflation = local.influence(np.eye(len(names))[names.index("alpha")]).design_effect
     return core.values if gain < CHANCE_GAIN * inflation else None

@@ -18,51 +18,51 @@ _SMALLEST = 1 / _DRAWS  # no p-value is stated more finely than the simulation o
 _FARTHEST_SHARE = 0.1
 
 
-def p_value(surface: LocalLikelihood, seed: int) -> float | None:
+def p_value(local: LocalLikelihood, seed: int) -> float | None:
     """Return the chance of a misfit this large if the family is right, or None if the data cannot test it.
 
     Two tests share the error rate: one of the shape where many clusters reach, and one of the farthest point.
     """
-    farthest, shape = _of_farthest_point(surface) / _FARTHEST_SHARE, _of_shape(surface, seed)
+    farthest, shape = _of_farthest_point(local) / _FARTHEST_SHARE, _of_shape(local, seed)
     if shape is None:
         return farthest if farthest < 1 else None
     return min(farthest, shape / (1 - _FARTHEST_SHARE), 1.0)
 
 
-def _of_farthest_point(surface: LocalLikelihood) -> float:
+def _of_farthest_point(local: LocalLikelihood) -> float:
     """Bound the chance of any point so far out by the sum over the points, which holds under any correlation."""
-    likelihood, distribution = surface.search.likelihood, surface.search.family.build(surface.values(surface.point))
+    likelihood, distribution = local.search.likelihood, local.search.family.build(local.values(local.point))
     highest, lowest = likelihood.lower.max(), likelihood.upper.min()
-    log_tail = float(likelihood.view.log_above(distribution, highest, likelihood.folded))
+    log_tail = float(likelihood.observation.log_above(distribution, highest, likelihood.folded))
     if not likelihood.folded:
-        log_tail = math.log(2) + min(log_tail, float(likelihood.view.log_below(distribution, lowest)))
-    return max(math.exp(log_tail) * float(likelihood.count.sum()) / surface.tally.repeats, _SMALLEST * _FARTHEST_SHARE)
+        log_tail = math.log(2) + min(log_tail, float(likelihood.observation.log_below(distribution, lowest)))
+    return max(math.exp(log_tail) * float(likelihood.count.sum()) / local.counted.repeats, _SMALLEST * _FARTHEST_SHARE)
 
 
-def _of_shape(surface: LocalLikelihood, seed: int) -> float | None:
+def _of_shape(local: LocalLikelihood, seed: int) -> float | None:
     """Test the exceedances at thresholds across the sample.
 
     The statistic is Anderson and Darling's, at thresholds evenly spaced in log odds so that each decade of
     the tail counts alike. Its null distribution comes from each cluster's residuals, less what the fit absorbs of them.
     """
-    likelihood, pooled = surface.search.likelihood, surface.tally.pooled
-    thresholds = _thresholds(surface)
-    if len(thresholds) <= len(surface.point):
+    likelihood, rows = local.search.likelihood, local.counted.bucketed
+    thresholds = _thresholds(local)
+    if len(thresholds) <= len(local.point):
         return None
 
     def expected(point: Floats) -> Floats:
-        distribution = surface.search.family.build(surface.space.values(point))
-        return np.exp(likelihood.view.log_above(distribution, thresholds, likelihood.folded))
+        distribution = local.search.family.build(local.space.values(point))
+        return np.exp(likelihood.observation.log_above(distribution, thresholds, likelihood.folded))
 
-    sizes, share = pooled.sum(axis=1), expected(surface.point)
-    above = pooled @ (likelihood.lower[:, None] >= thresholds).astype(float)
+    sizes, share = rows.sum(axis=1), expected(local.point)
+    above = rows @ (likelihood.lower[:, None] >= thresholds).astype(float)
     residuals = (above - np.outer(sizes, share)) / sizes.sum()
-    moves = np.linalg.solve(surface.information, surface.cluster_scores.T).T
-    noise = LocalLikelihood.centred(residuals, sizes) - moves @ jacobian(expected, surface.point).T
+    moves = np.linalg.solve(local.information, local.cluster_scores.T).T
+    noise = LocalLikelihood.centred(residuals, sizes) - moves @ jacobian(expected, local.point).T
     middle = share + residuals.sum(axis=0) / 2  # between model and data, so that neither alone sets a weight
     weight = 1 / np.sqrt(middle * (1 - middle))
     statistic = np.sum((residuals.sum(axis=0) * weight) ** 2)
-    variances = np.linalg.svd(noise * weight, compute_uv=False) ** 2 * surface.tally.hidden_inflation
+    variances = np.linalg.svd(noise * weight, compute_uv=False) ** 2 * local.counted.hidden_inflation
     # Those variances are estimates, and poor ones where a few clusters make them: hence the divisor.
     freedom = Influence(np.linalg.norm(noise * weight, axis=1), 1.0, 1.0).degrees_of_freedom
     rng = np.random.default_rng(seed)
@@ -70,14 +70,14 @@ def _of_shape(surface: LocalLikelihood, seed: int) -> float | None:
     return float((np.sum(null >= statistic) + 1) / (_DRAWS + 1))
 
 
-def _thresholds(surface: LocalLikelihood) -> Floats:
+def _thresholds(local: LocalLikelihood) -> Floats:
     """Return cell edges that span the sample, and that no cell lies across."""
-    likelihood, pooled = surface.search.likelihood, surface.tally.pooled
+    likelihood, rows = local.search.likelihood, local.counted.bucketed
     order = np.argsort(likelihood.lower, kind="stable")
     lower, count = likelihood.lower[order], likelihood.count[order]
     usable = np.r_[False, np.maximum.accumulate(likelihood.upper[order])[:-1] <= lower[1:]]
-    rank = np.argsort(order)[pooled.indices]
-    first, last = (np.sort(end.reduceat(rank, pooled.indptr[:-1])) for end in (np.minimum, np.maximum))
+    rank = np.argsort(order)[rows.indices]
+    first, last = (np.sort(end.reduceat(rank, rows.indptr[:-1])) for end in (np.minimum, np.maximum))
     enough = min(_CLUSTERS_BEYOND, max(len(first) // 3, 1))
     usable &= (np.arange(len(lower)) > first[enough - 1]) & (np.arange(len(lower)) <= last[-enough])
     if not usable.any():

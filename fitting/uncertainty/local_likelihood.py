@@ -20,15 +20,15 @@ _ACTIVE_SLACK = 1e-5
 class LocalLikelihood:
     """A fit in the coordinates of its search, with the scores of each cluster."""
 
-    def __init__(self, search: Search, values: Values, tally: ClusterCounts) -> None:
-        self.search, self.tally = search, tally
+    def __init__(self, search: Search, values: Values, counted: ClusterCounts) -> None:
+        self.search, self.counted = search, counted
         self.space = search.space()
         self.problem = search.problem(self.space)
         self.point = self.space.point(values)
         self.log_probabilities = self.problem.log_probabilities(self.point)
         self.scores = jacobian(self.problem.log_probabilities, self.point)
         self._outer = self.scores.T @ (self.scores * self.problem.count[:, None])
-        self.cluster_scores = self.centred(tally.pooled @ self.scores, tally.pooled.sum(axis=1))
+        self.cluster_scores = self.centred(counted.bucketed @ self.scores, counted.bucketed.sum(axis=1))
 
     @staticmethod
     def centred(sums: Floats, sizes: Floats) -> Floats:
@@ -48,38 +48,38 @@ class LocalLikelihood:
         return self._positive(self._curvature(lambda point: self.drop(point) / 2)) if len(self.point) else self._outer
 
     @cached_property
-    def _views(self) -> list[tuple[Floats, Floats]]:
+    def _variances(self) -> list[tuple[Floats, Floats]]:
         """Return the inverse information and the clusters' moves: in all directions, and along any active limits."""
-        views = [self._observation(np.eye(len(self.point)), self.information)]
+        variances = [self._along(np.eye(len(self.point)), self.information)]
         active = self.problem.equality | (self.problem.slacks(self.point) < _ACTIVE_SLACK)
         if active.any():
             normals = jacobian(self.problem.slacks, self.point)[active]
             pull = np.linalg.lstsq(normals.T, -self.problem.count @ self.scores)[0]
             bent = self._curvature(lambda p: self.drop(p) / 2 - float(pull @ self.problem.slacks(p)[active]))
-            if (along := linalg.null_space(normals)).size:
-                views.append(self._observation(along, bent))
-        return views
+            if (tangents := linalg.null_space(normals)).size:
+                variances.append(self._along(tangents, bent))
+        return variances
 
-    def _observation(self, basis: Floats, information: Floats) -> tuple[Floats, Floats]:
+    def _along(self, basis: Floats, information: Floats) -> tuple[Floats, Floats]:
         inverse = np.linalg.inv(self._positive(basis.T @ information @ basis, basis.T @ self._outer @ basis))
         # A fit bends towards the clusters that carry it, which hides their scores. Leaving each out undoes that.
         scores, size = self.scores @ basis, basis.shape[1]
         products = (scores[:, :, None] * scores[:, None, :]).reshape(len(scores), -1)
-        own = (self.tally.pooled @ products).reshape(-1, size, size)
+        own = (self.counted.bucketed @ products).reshape(-1, size, size)
         total = own.sum(axis=0) + np.eye(size) * 1e-2
         restored = np.linalg.solve(total - own, (self.cluster_scores @ basis)[:, :, None])[:, :, 0] @ total
         return basis @ inverse @ basis.T, restored @ inverse @ basis.T
 
     def influence(self, gradient: Floats) -> Influence:
-        """Return the clusters' influence on a quantity. Beside a limit, of the two views it takes the less sure."""
+        """Return the clusters' influence on a quantity. Beside a limit, it takes the less sure of the two variances."""
         found: list[Influence] = []
-        for inverse, moves in self._views:
+        for inverse, moves in self._variances:
             naive = float(gradient @ inverse @ gradient)
             if not found or naive > 1e-9 * found[0].naive_variance:  # a limit can hold the quantity still
                 by_cluster, plain = moves @ gradient, self.cluster_scores @ inverse @ gradient
                 # At worst a cluster's points are all copies of one. At best they are independent.
-                ceiling = max(float(plain @ plain) / naive, float(self.tally.pooled.sum(axis=1).max()))
-                inflation = max(min(float(by_cluster @ by_cluster) / naive, ceiling), self.tally.copies)
+                ceiling = max(float(plain @ plain) / naive, float(self.counted.bucketed.sum(axis=1).max()))
+                inflation = max(min(float(by_cluster @ by_cluster) / naive, ceiling), self.counted.copies)
                 found.append(Influence(by_cluster, naive, inflation))
         return max(found, key=lambda influence: influence.design_effect)
 
@@ -89,7 +89,7 @@ class LocalLikelihood:
         if len(self.point) == 0:
             return 0.0
         inflations = linalg.eigvalsh(self.cluster_scores.T @ self.cluster_scores, self.information)
-        return float(np.maximum(inflations, self.tally.copies).sum())
+        return float(np.maximum(inflations, self.counted.copies).sum())
 
     def _curvature(self, function: Callable[[Floats], float]) -> Floats:
         """Return second differences. The location takes a step of a standard error, which smooths over a cusp."""

@@ -17,34 +17,34 @@ _ATTEMPTS = 4
 _TOLERANCE = 2e-3  # of the distance to the bound
 
 
-def farthest(surface: LocalLikelihood, quantity: Quantity, drop: float) -> Floats | None:
+def farthest(local: LocalLikelihood, quantity: Quantity, drop: float) -> Floats | None:
     """Return the point with the highest quantity among those that lose at most `drop`, or None on failure.
 
     This is the end of the profile interval, found in one search in place of a fit at each trial value.
     """
-    problem = surface.problem
+    problem = local.problem
     # In these steps the region is about the unit ball, unless that would be many e-folds of a parameter.
-    strengths, directions = linalg.eigh(surface.information / drop)
+    strengths, directions = linalg.eigh(local.information / drop)
     basis = directions / np.sqrt(np.maximum(strengths, 0.25))
-    start = surface.point
+    start = local.point
 
     def room(point: Floats) -> Floats:
         # The logarithm tames a trial far outside, where a light tail can lose 1e100.
-        own = math.log(2) - math.log1p(max(surface.drop(point) / drop, -0.5))
+        own = math.log(2) - math.log1p(max(local.drop(point) / drop, -0.5))
         return np.append(own, problem.slacks(point))
 
     equality = np.r_[False, problem.equality]
     for attempt in range(_ATTEMPTS):
-        point, finished = _push(surface, quantity, room, equality, start, basis / 2**attempt, leap=attempt == 0)
+        point, finished = _push(local, quantity, room, equality, start, basis / 2**attempt, leap=attempt == 0)
         left = room(point)
         if finished and np.all(np.where(equality, np.abs(left), -left) < 2 * _TOLERANCE):
             return point
-        start = _last_inside(surface, point, drop)
+        start = _last_inside(local, point, drop)
     return None
 
 
 def _push(
-    surface: LocalLikelihood,
+    local: LocalLikelihood,
     quantity: Quantity,
     room: Callable[[Floats], Floats],
     equality: np.typing.NDArray[np.bool_],
@@ -52,7 +52,7 @@ def _push(
     basis: Floats,
     leap: bool,
 ) -> tuple[Floats, bool]:
-    lower, upper = surface.problem.lower, surface.problem.upper
+    lower, upper = local.problem.lower, local.problem.upper
 
     def point_at(step: Floats) -> Floats:
         return np.clip(origin + basis @ np.nan_to_num(step), lower, upper)
@@ -61,7 +61,7 @@ def _push(
         return np.append(quantity(point), room(point))
 
     @lru_cache(maxsize=2)
-    def heights(step: tuple[float, ...]) -> Floats:
+    def measures(step: tuple[float, ...]) -> Floats:
         return both(point_at(np.array(step)))
 
     @lru_cache(maxsize=1)
@@ -76,7 +76,7 @@ def _push(
     def constraint(kind: str, rows: np.typing.NDArray[np.bool_]) -> dict[str, object]:
         return {
             "type": kind,
-            "fun": lambda step: heights(tuple(step))[1:][rows],
+            "fun": lambda step: measures(tuple(step))[1:][rows],
             "jac": lambda step: slopes(tuple(step))[1:][rows],
         }
 
@@ -87,10 +87,10 @@ def _push(
     }
     kinds = (("eq", equality), ("ineq", ~equality))
     first = uphill / steepness * (1.0 if leap else 0.01)
-    while leap and heights(tuple(first))[1] < -0.5 and np.linalg.norm(first) > 1e-4:
+    while leap and measures(tuple(first))[1] < -0.5 and np.linalg.norm(first) > 1e-4:
         first /= 2
     result = optimize.minimize(  # type: ignore[call-overload]
-        lambda step: -heights(tuple(step))[0] / steepness,
+        lambda step: -measures(tuple(step))[0] / steepness,
         first,
         jac=lambda step: -slopes(tuple(step))[0] / steepness,
         method="SLSQP",
@@ -100,13 +100,13 @@ def _push(
     return point_at(result.x), bool(result.success)
 
 
-def _last_inside(surface: LocalLikelihood, point: Floats, drop: float) -> Floats:
+def _last_inside(local: LocalLikelihood, point: Floats, drop: float) -> Floats:
     """Return a point near where the line from the fit to this point leaves the region."""
     inside, outside = 0.0, 1.0
     for _ in range(12):
         share = (inside + outside) / 2
-        if surface.drop(surface.point + share * (point - surface.point)) <= drop:
+        if local.drop(local.point + share * (point - local.point)) <= drop:
             inside = share
         else:
             outside = share
-    return surface.point + inside * (point - surface.point)
+    return local.point + inside * (point - local.point)

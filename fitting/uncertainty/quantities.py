@@ -14,29 +14,29 @@ from fitting.uncertainty.local_likelihood import LocalLikelihood
 from fitting.uncertainty.profile import Quantity
 
 
-def gradient_of(quantity: Quantity, surface: LocalLikelihood) -> Floats:
-    gradient = jacobian(lambda point: np.array([quantity(point)]), surface.point)[0]
+def gradient_of(quantity: Quantity, local: LocalLikelihood) -> Floats:
+    gradient = jacobian(lambda point: np.array([quantity(point)]), local.point)[0]
     return gradient if gradient.any() else np.ones(len(gradient))  # it depends on fixed parameters alone
 
 
-def _centred(surface: LocalLikelihood, point: Floats) -> Distribution:
-    return surface.search.family.unshifted.build({**surface.space.values(point), "mu": 0.0})
+def _centred(local: LocalLikelihood, point: Floats) -> Distribution:
+    return local.search.family.unshifted.build({**local.space.values(point), "mu": 0.0})
 
 
-def _about_centre(surface: LocalLikelihood, measure: Callable[..., float]) -> Quantity:
-    return lambda point: measure(_centred(surface, point))
+def _about_centre(local: LocalLikelihood, measure: Callable[..., float]) -> Quantity:
+    return lambda point: measure(_centred(local, point))
 
 
-def tail_weights(surface: LocalLikelihood, probabilities: tuple[float, ...]) -> list[Quantity]:
+def tail_weights(local: LocalLikelihood, probabilities: tuple[float, ...]) -> list[Quantity]:
     """Return quantities that rise with the tail at each probability's distance from the centre, on each side."""
-    distribution = surface.search.family.unshifted.build({**surface.values(surface.point), "mu": 0.0})
+    distribution = local.search.family.unshifted.build({**local.values(local.point), "mu": 0.0})
 
     def of_side(side: Distribution, mirrored: bool) -> list[Quantity]:
         distances = np.maximum(side.isf(np.array(probabilities)), 0.0)
 
         @cache  # each quantity is asked for at every bootstrap replicate, and all cost no more than one
         def log_tails(point: tuple[float, ...]) -> Floats:
-            moved = _centred(surface, np.array(point))
+            moved = _centred(local, np.array(point))
             return (moved.mirrored() if mirrored else moved).logsf(distances)
 
         def weight(rung: int) -> Quantity:
@@ -46,41 +46,41 @@ def tail_weights(surface: LocalLikelihood, probabilities: tuple[float, ...]) -> 
         return [weight(rung) for rung in range(len(distances))]
 
     return of_side(distribution, False) + (
-        [] if surface.search.family.unshifted.symmetric else of_side(distribution.mirrored(), True)
+        [] if local.search.family.unshifted.symmetric else of_side(distribution.mirrored(), True)
     )
 
 
-def concentration(surface: LocalLikelihood) -> Quantity:
+def concentration(local: LocalLikelihood) -> Quantity:
     """Two aircraft with no separation overlap most when their errors are smallest."""
-    distribution = surface.search.family.unshifted.build({**surface.values(surface.point), "mu": 0.0})
+    distribution = local.search.family.unshifted.build({**local.values(local.point), "mu": 0.0})
     half_width = float(distribution.isf(0.25) - distribution.ppf(0.25)) / 2
-    return _about_centre(surface, lambda d: float(d.log_between(-half_width, half_width)))
+    return _about_centre(local, lambda d: float(d.log_between(-half_width, half_width)))
 
 
-def share_odds(surface: LocalLikelihood, index: int, side: int) -> Quantity:
+def share_odds(local: LocalLikelihood, index: int, side: int) -> Quantity:
     """Return the log odds of the share on one offset, times `side`."""
 
     def odds(point: Floats) -> float:
-        shares = shares_of(surface.space.values(point))
+        shares = shares_of(local.space.values(point))
         own = shares.pop(index)
         return side * math.log(own / sum(shares))
 
     return odds
 
 
-def humps(surface: LocalLikelihood) -> list[Quantity]:
+def humps(local: LocalLikelihood) -> list[Quantity]:
     """Return the density at each mode to the right of the centre, such as a separated tail has."""
-    distribution = surface.search.family.unshifted.build({**surface.values(surface.point), "mu": 0.0})
-    return [_density_at(surface, part.mu) for _, part in weighted_components(distribution) if part.mu > 0]
+    distribution = local.search.family.unshifted.build({**local.values(local.point), "mu": 0.0})
+    return [_density_at(local, part.mu) for _, part in weighted_components(distribution) if part.mu > 0]
 
 
-def insides(surface: LocalLikelihood) -> list[Quantity]:
+def insides(local: LocalLikelihood) -> list[Quantity]:
     """Return the density inside a tail that is far wider than its core. A narrower tail raises it, not a wider."""
-    values = surface.values(surface.point)
-    if not (surface.search.family.tail and values["alpha"] and values["tail_scale"] > 10 * values["sigma"]):
+    values = local.values(local.point)
+    if not (local.search.family.tail and values["alpha"] and values["tail_scale"] > 10 * values["sigma"]):
         return []
-    return [_density_at(surface, x) for x in (8 * values["sigma"], values["tail_scale"])]
+    return [_density_at(local, x) for x in (8 * values["sigma"], values["tail_scale"])]
 
 
-def _density_at(surface: LocalLikelihood, x: float) -> Quantity:
-    return _about_centre(surface, lambda d: float(d.logpdf(x)))
+def _density_at(local: LocalLikelihood, x: float) -> Quantity:
+    return _about_centre(local, lambda d: float(d.logpdf(x)))

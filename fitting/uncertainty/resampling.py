@@ -46,16 +46,16 @@ def refit(problem: Problem, start: Floats, count: Floats) -> Floats | None:
     """Return the maximum for other counts that is nearest to the fit, or None if it does not converge."""
     if np.count_nonzero(count) <= len(start):
         return None
-    summit = maximize(replace(problem, count=count), start)
-    return summit.point if summit and summit.converged else None
+    maximum = maximize(replace(problem, count=count), start)
+    return maximum.point if maximum and maximum.converged else None
 
 
 def refit_batch(batch: Batch) -> Refits:
-    """Refit by scoring steps, all rows at once. Each row that they leave in any doubt is climbed by lmfit."""
+    """Refit by scoring steps, all rows at once. Each row that they leave in any doubt is maximized by lmfit."""
     search = replace(prepare(batch.cells, batch.family, batch.fixed, batch.bounds, batch.offsets), limits=batch.limits)
     space = search.space()
     settled: dict[int, Floats] = {}
-    if ends := search.ascents(space, batch.counts, np.tile(batch.start, (len(batch.counts), 1)), _LEFT_TO_GAIN):
+    if ends := search.scoring_ends(space, batch.counts, np.tile(batch.start, (len(batch.counts), 1)), _LEFT_TO_GAIN):
         is_near = np.abs(ends.points - batch.start).max(axis=1) < _NEAR
         has_cells = np.count_nonzero(batch.counts, axis=1) > len(batch.start)
         rows = np.flatnonzero(search.are_plain(space, ends) & is_near & has_cells)
@@ -64,24 +64,24 @@ def refit_batch(batch: Batch) -> Refits:
     return [settled[i] if i in settled else refit(problem, batch.start, row) for i, row in enumerate(batch.counts)]
 
 
-def draw_batches(surface: LocalLikelihood, replicates: int, rng: np.random.Generator) -> list[Batch]:
+def draw_batches(local: LocalLikelihood, replicates: int, rng: np.random.Generator) -> list[Batch]:
     """Draw whole clusters with replacement. All chance is spent here, so it does not matter where a batch runs."""
-    search, pooled = surface.search, surface.tally.pooled
-    clusters, family = pooled.shape[0], search.family
+    search, rows = local.search, local.counted.bucketed
+    clusters, family = rows.shape[0], search.family
     held = (family.name, family.offsets, search.fixed, search.bounds, search.limits)
     sizes = (min(_BATCH, replicates - first) for first in range(0, replicates, _BATCH))
     draws = (rng.multinomial(clusters, np.full(clusters, 1 / clusters), size) for size in sizes)
-    return [Batch(np.ascontiguousarray(times @ pooled), surface.point, surface.tally.cells, *held) for times in draws]
+    return [Batch(np.ascontiguousarray(times @ rows), local.point, local.counted.cells, *held) for times in draws]
 
 
 class Bootstrap:
     """Fits to samples of whole clusters, drawn with replacement."""
 
-    def __init__(self, surface: LocalLikelihood, replicates: int, seed: int, mapper: Mapper = map) -> None:
+    def __init__(self, local: LocalLikelihood, replicates: int, seed: int, mapper: Mapper = map) -> None:
         rng = np.random.default_rng(seed)
-        self._surface, self._points = surface, list[Floats]()
+        self._local, self._points = local, list[Floats]()
         for first in range(0, replicates, _DRAWN_AT_ONCE):
-            batches = draw_batches(surface, min(_DRAWN_AT_ONCE, replicates - first), rng)
+            batches = draw_batches(local, min(_DRAWN_AT_ONCE, replicates - first), rng)
             self._points += [point for fits in mapper(refit_batch, batches) for point in fits if point is not None]
         self.failures = replicates - len(self._points)
 
@@ -92,7 +92,7 @@ class Bootstrap:
         """
         values = np.array([quantity(point) for point in self._points])
         total = len(values) + self.failures
-        below = (np.sum(values < quantity(self._surface.point)) + 0.5) / (len(values) + 1)
+        below = (np.sum(values < quantity(self._local.point)) + 0.5) / (len(values) + 1)
         bias = float(special.ndtri(below))
         reach = bias + influence.standard_errors(level, side=1, skew_share=0.0)
         shrink = 1 - influence.skewness / 6 * reach

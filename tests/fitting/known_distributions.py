@@ -1,4 +1,4 @@
-"""One member of each family, and the same laws built on scipy.stats and mpmath alone."""
+"""One member of each family, and the same distributions built on scipy.stats and mpmath alone."""
 
 import math
 from dataclasses import dataclass
@@ -34,7 +34,7 @@ MEMBERS = {
 SPLICED = {
     "ged-gpd": {"mu": 0.1, "k": 1.6, "sigma": 1.0, "threshold": 2.0, "alpha": 0.08, "tail_scale": 0.9, "xi": 0.15}
 }
-# These have three centres, which `Law` has not. They are in test_separated_tail.py.
+# These have three centres, which `Reference` has not. They are in test_separated_tail.py.
 SEPARATED = {
     "de-sde": {"mu": 0.1, "sigma": 1.0, "alpha": 0.01, "spacing": 30.0, "tail_scale": 1.5},
     "ged-sde": {"mu": 0.1, "k": 1.6, "sigma": 1.0, "alpha": 0.01, "spacing": 30.0, "tail_scale": 1.5},
@@ -128,8 +128,8 @@ class _FoldedT(stats.rv_continuous):
         return stats.t.isf((1 - q) / 2, nu)
 
 
-class Law:
-    """A family's member as a list of (weight, side, distance law) about `mu`."""
+class Reference:
+    """A family's member as a list of (weight, side, distribution of the distance) about `mu`."""
 
     def __init__(self, family, v):
         self.mu = v.get("mu", 0.0)
@@ -213,12 +213,14 @@ class Law:
 
 def cell_log_likelihood(result, cells):
     """Return the log-likelihood of the closed cells' mean densities at a fit's parameters."""
-    law, used = Law(result.family, result.parameters), cells.count > 0
+    reference, used = Reference(result.family, result.parameters), cells.count > 0
     lower, upper = cells.lower[used], cells.upper[used]
-    inside = np.where(lower > law.mu, law.sf(lower) - law.sf(upper), law.cdf(upper) - law.cdf(lower))
+    inside = np.where(
+        lower > reference.mu, reference.sf(lower) - reference.sf(upper), reference.cdf(upper) - reference.cdf(lower)
+    )
     return float(cells.count[used] @ np.log(inside / (upper - lower)))
 
 
 def exact_log_likelihood(result, values):
     """Return the pointwise log-likelihood at a fit's parameters."""
-    return float(Law(result.family, result.parameters).logpdf(values).sum())
+    return float(Reference(result.family, result.parameters).logpdf(values).sum())

@@ -13,7 +13,7 @@ from fitting import InvalidInputError, distribution, mixture
 from fitting.distributions.power_exponential import PowerExponential
 from fitting.families import FAMILIES
 
-from .known_distributions import MEMBERS as UNSPLICED, SEPARATED, SPLICED, Law
+from .known_distributions import MEMBERS as UNSPLICED, SEPARATED, SPLICED, Reference
 
 MEMBERS = UNSPLICED | SPLICED
 EXTREMES = [
@@ -57,41 +57,43 @@ def test_the_cells_of_a_partition_sum_to_one(family, values):
 
 @every_family
 def test_density_and_probabilities_agree_with_scipy(family, values):
-    model, law = distribution(family, **values), Law(family, values)
+    model, reference = distribution(family, **values), Reference(family, values)
     x = np.random.default_rng(1).uniform(-8, 8, 60)
-    assert_allclose(model.logpdf(x), law.logpdf(x), rtol=1e-10)
-    assert_allclose(model.cdf(x), law.cdf(x), rtol=1e-10)
-    assert_allclose(model.sf(x), law.sf(x), rtol=1e-10)
-    assert_allclose(np.exp(model.log_beyond(abs(x))), law.beyond(abs(x)), rtol=1e-10)
-    assert_allclose(np.exp(model.log_between(x, x + 0.7)), law.sf(x) - law.sf(x + 0.7), rtol=1e-9, atol=1e-15)
+    assert_allclose(model.logpdf(x), reference.logpdf(x), rtol=1e-10)
+    assert_allclose(model.cdf(x), reference.cdf(x), rtol=1e-10)
+    assert_allclose(model.sf(x), reference.sf(x), rtol=1e-10)
+    assert_allclose(np.exp(model.log_beyond(abs(x))), reference.beyond(abs(x)), rtol=1e-10)
+    assert_allclose(
+        np.exp(model.log_between(x, x + 0.7)), reference.sf(x) - reference.sf(x + 0.7), rtol=1e-9, atol=1e-15
+    )
 
 
 @every_family
 def test_a_very_narrow_cell_holds_density_times_width(family, values):
     lower = np.array([-30.0, -1.0, 0.7, 3.0, 30.0])
     upper = lower + 1e-11
-    expected = Law(family, values).logpdf(lower) + np.log(upper - lower)
+    expected = Reference(family, values).logpdf(lower) + np.log(upper - lower)
     assert_allclose(distribution(family, **values).log_between(lower, upper), expected, atol=1e-7, rtol=0)
 
 
 @every_family
 @pytest.mark.parametrize("x", [10.0, 42.0, 800.0, 1e5, 1e80])
 def test_far_tails_agree_with_mpmath(family, values, x):
-    model, law = distribution(family, **values), Law(family, values)
-    assert model.logsf(x) == pytest.approx(law.exact_log_tail(x), rel=1e-10)
-    assert model.logcdf(-x) == pytest.approx(law.exact_log_tail(-x, -1), rel=1e-10)
-    assert model.log_between(x, np.inf) == pytest.approx(law.exact_log_tail(x), rel=1e-10)
+    model, reference = distribution(family, **values), Reference(family, values)
+    assert model.logsf(x) == pytest.approx(reference.exact_log_tail(x), rel=1e-10)
+    assert model.logcdf(-x) == pytest.approx(reference.exact_log_tail(-x, -1), rel=1e-10)
+    assert model.log_between(x, np.inf) == pytest.approx(reference.exact_log_tail(x), rel=1e-10)
 
 
 @with_extremes
 def test_quantiles_invert_the_tails(family, values):
-    model, law = distribution(family, **values), Law(family, values)
+    model, reference = distribution(family, **values), Reference(family, values)
     q = np.array([1e-300, 1e-100, 1e-30, 1e-9, 1e-5, 0.01, 0.3, 0.49, 0.5, 0.6, 0.999])
     above, below = model.isf(q), model.ppf(q)
     assert_allclose(model.logsf(above), np.log(q), rtol=1e-7)
     assert_allclose(model.logcdf(below), np.log(q), rtol=1e-7)
-    assert_allclose([law.exact_log_tail(x) for x in above], np.log(q), rtol=1e-7)
-    assert_allclose([law.exact_log_tail(x, -1) for x in below], np.log(q), rtol=1e-7)
+    assert_allclose([reference.exact_log_tail(x) for x in above], np.log(q), rtol=1e-7)
+    assert_allclose([reference.exact_log_tail(x, -1) for x in below], np.log(q), rtol=1e-7)
 
 
 @with_extremes
@@ -122,9 +124,9 @@ def test_results_take_the_shape_of_the_argument(family, values):
 
 @every_family
 def test_moments_agree_with_scipy(family, values):
-    model, law = distribution(family, **values), Law(family, values)
-    assert_allclose([model.moment(n) for n in range(5)], [law.moment(n) for n in range(5)], rtol=1e-7)
-    expected = [law.moment(1), law.std(), math.sqrt(law.moment(2))]
+    model, reference = distribution(family, **values), Reference(family, values)
+    assert_allclose([model.moment(n) for n in range(5)], [reference.moment(n) for n in range(5)], rtol=1e-7)
+    expected = [reference.moment(1), reference.std(), math.sqrt(reference.moment(2))]
     assert_allclose([model.mean(), model.std(), model.rms()], expected, rtol=1e-7)
 
 
@@ -142,7 +144,7 @@ def test_moments_that_do_not_exist_are_not_numbers():
 @pytest.mark.parametrize(("family", "values"), [*MEMBERS.items(), *EXTREMES[1:]])
 def test_samples_follow_the_law(family, values):
     sample = distribution(family, **values).rvs(20_000, seed=2)
-    assert stats.kstest(sample, Law(family, values).cdf).pvalue > 1e-3
+    assert stats.kstest(sample, Reference(family, values).cdf).pvalue > 1e-3
 
 
 def test_a_nearly_flat_law_is_sampled_without_underflow():
@@ -164,7 +166,7 @@ def test_gaussian_and_laplace_tails_beyond_the_range_of_a_double():
 @pytest.mark.parametrize("x", [1e-6, 0.01, 0.2, 1.0, 1.7, 1.75])
 def test_a_flat_top_near_the_centre_where_the_power_underflows(x):
     values = {"k": 500.0, "sigma": 1.0}
-    expected = Law("ged", values).exact_log_tail(x)
+    expected = Reference("ged", values).exact_log_tail(x)
     assert distribution("ged", **values).logsf(x) == pytest.approx(expected, rel=1e-10)
 
 

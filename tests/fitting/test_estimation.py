@@ -9,14 +9,14 @@ from scipy import stats
 
 from fitting import Cells, InvalidInputError, cells_from_sample, fit
 
-from .known_distributions import LENGTHS, MEMBERS, Law, cell_log_likelihood, held_shapes
+from .known_distributions import LENGTHS, MEMBERS, Reference, cell_log_likelihood, held_shapes
 
 every_family = pytest.mark.parametrize("family", MEMBERS)
 
 
 @cache
 def simulated(family):
-    return Law(family, MEMBERS[family]).sample(4000, seed=3)
+    return Reference(family, MEMBERS[family]).sample(4000, seed=3)
 
 
 @cache
@@ -31,7 +31,7 @@ def width_name(family):
 @every_family
 def test_expected_counts_give_back_the_parameters(family):
     edges = np.r_[-np.inf, np.sinh(np.linspace(-4, 4, 61)), np.inf]
-    count = 1e7 * np.diff(Law(family, MEMBERS[family]).cdf(edges))
+    count = 1e7 * np.diff(Reference(family, MEMBERS[family]).cdf(edges))
     result = fit(Cells(edges[:-1], edges[1:], np.maximum(count, 0)), family)
     assert result.parameters == pytest.approx(MEMBERS[family], rel=1e-3)
     assert result.at_bound == result.not_identified == ()

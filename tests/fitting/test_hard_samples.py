@@ -11,7 +11,7 @@ from scipy import stats
 from fitting import Beyond, Cells, InvalidInputError, Limit, NoSolutionError, cells_from_sample, fit
 from fitting.estimation import maximize
 
-from .known_distributions import MEMBERS, Law, exact_log_likelihood
+from .known_distributions import MEMBERS, Reference, exact_log_likelihood
 
 MIXTURES = ["gauss-de", "de-de", "gauss-gauss", "ged-de"]
 # Every path of the widest mixture is one of ged-ged's, at several times the cost.
@@ -26,7 +26,7 @@ def rng():
 @pytest.mark.parametrize("family", MIXTURES)
 @pytest.mark.parametrize(("value", "count"), [(0.0, 20), (0.0, 300), (0.0, 4000), (0.4, 600), (3.0, 900)])
 def test_no_component_shrinks_onto_a_tie(rng, family, value, count):
-    values = np.r_[np.full(count, value), Law(family, MEMBERS[family] | {"mu": 0}).sample(3000, rng)]
+    values = np.r_[np.full(count, value), Reference(family, MEMBERS[family] | {"mu": 0}).sample(3000, rng)]
     result = fit(cells_from_sample(values), family)
     assert result.parameters["sigma"] > 0.3
     assert result.parameters.get("k", 1) > 0.5
@@ -71,10 +71,10 @@ def test_one_absurd_point_gives_a_finite_fit(rng, family, far):
 @pytest.mark.parametrize("family", [family for family in QUICK_FAMILIES if family != "two-piece-ged"])
 def test_unsigned_values_are_fitted_as_folded(family):
     truth = MEMBERS[family] | {"mu": 0.0}
-    values = np.abs(Law(family, truth).sample(4000, seed=9))
+    values = np.abs(Reference(family, truth).sample(4000, seed=9))
     result = fit(cells_from_sample(values, folded=True), family)
     assert result.parameters["mu"] == 0
-    gain = exact_log_likelihood(result, values) - Law(family, truth).logpdf(values).sum()
+    gain = exact_log_likelihood(result, values) - Reference(family, truth).logpdf(values).sum()
     assert -0.1 < gain < stats.chi2.isf(1e-3, len(result.estimated)) / 2
 
 
@@ -86,7 +86,7 @@ def test_unsigned_values_cannot_show_a_side(rng):
 @pytest.mark.parametrize("family", ["gauss", "ged", "ged-de", "student-t", "two-piece-ged"])
 @pytest.mark.parametrize("bias", [50.0, -1e6])
 def test_a_bias_of_many_sigma_moves_only_mu(family, bias):
-    values = Law(family, MEMBERS[family]).sample(3000, seed=10)
+    values = Reference(family, MEMBERS[family]).sample(3000, seed=10)
     plain, biased = (fit(cells_from_sample(values + shift), family).parameters for shift in (0, bias))
     assert biased | {"mu": biased["mu"] - bias} == pytest.approx(plain, abs=5e-3)
 

@@ -12,7 +12,7 @@ from scipy import optimize, stats
 from fitting import Band, Beyond, InfeasibleError, InvalidInputError, Limit, Moment, cells_from_sample, fit
 from fitting.estimation.estimate import constrain
 
-from .known_distributions import MEMBERS, Law, held_shapes
+from .known_distributions import MEMBERS, Reference, held_shapes
 
 
 def rnp(distance, relation="<="):
@@ -20,13 +20,17 @@ def rnp(distance, relation="<="):
 
 
 def measured(measure, result):
-    law = Law(result.family, result.parameters)
+    reference = Reference(result.family, result.parameters)
     if isinstance(measure, Beyond):
-        return law.beyond(measure.distance)
+        return reference.beyond(measure.distance)
     if isinstance(measure, Band):
-        tail = law.sf if measure.signed else law.beyond
+        tail = reference.sf if measure.signed else reference.beyond
         return tail(measure.lower) - tail(measure.upper)
-    return measure.mean * abs(law.moment(1)) + measure.std * law.std() + measure.rms * law.moment(2) ** 0.5
+    return (
+        measure.mean * abs(reference.moment(1))
+        + measure.std * reference.std()
+        + measure.rms * reference.moment(2) ** 0.5
+    )
 
 
 def assert_met(limits, result):
@@ -37,7 +41,7 @@ def assert_met(limits, result):
 
 @cache
 def fitted(family):
-    cells = cells_from_sample(Law(family, MEMBERS[family]).sample(1000, seed=4))
+    cells = cells_from_sample(Reference(family, MEMBERS[family]).sample(1000, seed=4))
     fix = held_shapes(family) | {"mu": MEMBERS[family]["mu"]} if held_shapes(family) else {}
     return cells, fit(cells, family, fix=fix), fix
 
@@ -126,7 +130,7 @@ def test_limits_with_room_leave_the_fit_alone():
 
 @pytest.mark.parametrize("factor", [1e-6, 1e6])
 def test_the_unit_does_not_change_a_limited_fit(factor):
-    values = Law("gauss-de", MEMBERS["gauss-de"]).sample(1000, seed=4) * factor
+    values = Reference("gauss-de", MEMBERS["gauss-de"]).sample(1000, seed=4) * factor
     result = fit(cells_from_sample(values), "gauss-de", limits=rnp(2.0 * factor))
     assert result.cost == pytest.approx(limited("gauss-de", rnp(2.0)).cost, abs=0.01)
 

@@ -17,18 +17,18 @@ MOST_MISSES = stats.binom.isf(1e-3, SURVEYS, 0.05)
 
 @pytest.mark.parametrize("flights", [1, 59, 299_572])
 def test_with_no_event_the_bound_is_the_exact_binomial_one(flights):
-    tally = ClusterTotals.of(np.zeros(flights), np.full(flights, 100.0))
-    assert tally.upper(0.05) == pytest.approx(1 - 0.05 ** (1 / flights), rel=1e-9)
-    assert tally.lower(0.05) == 0
+    counted = ClusterTotals.of(np.zeros(flights), np.full(flights, 100.0))
+    assert counted.upper(0.05) == pytest.approx(1 - 0.05 ** (1 / flights), rel=1e-9)
+    assert counted.lower(0.05) == 0
 
 
 @pytest.mark.parametrize("flights", [5, 60, 200])
 @pytest.mark.parametrize("share", [0.01, 0.05, 0.5, 0.95])
 def test_the_exact_error_rate_when_flights_are_wholly_in_or_out(flights, share):
-    tallies = [ClusterTotals.of(1.0 * (np.arange(flights) < k), np.ones(flights)) for k in range(flights + 1)]
+    outcomes = [ClusterTotals.of(1.0 * (np.arange(flights) < k), np.ones(flights)) for k in range(flights + 1)]
     chance = stats.binom.pmf(np.arange(flights + 1), flights, share)
-    assert chance @ [tally.upper(0.05) < share for tally in tallies] <= 0.05
-    assert chance @ [tally.lower(0.05) > share for tally in tallies] <= 0.05
+    assert chance @ [counted.upper(0.05) < share for counted in outcomes] <= 0.05
+    assert chance @ [counted.lower(0.05) > share for counted in outcomes] <= 0.05
 
 
 def brief_exceedances(rng):
@@ -57,9 +57,9 @@ def test_each_bound_misses_at_most_one_time_in_twenty(survey):
     rng, too_low, too_high = np.random.default_rng(1), 0, 0
     for _ in range(SURVEYS):
         totals, sizes, truth = survey(rng)
-        tally = ClusterTotals.of(1.0 * totals, 1.0 * sizes)
-        too_low += tally.upper(0.05) < truth
-        too_high += tally.lower(0.05) > truth
+        counted = ClusterTotals.of(1.0 * totals, 1.0 * sizes)
+        too_low += counted.upper(0.05) < truth
+        too_high += counted.lower(0.05) > truth
     assert max(too_low, too_high) <= MOST_MISSES
 
 

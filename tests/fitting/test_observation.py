@@ -11,8 +11,8 @@ from fitting.cells.observation import ObservationModel, ObservedCells
 EDGES = np.r_[-np.inf, np.linspace(-6, 6, 301), np.inf]
 
 
-def seen(law, view, edges=EDGES, folded=False):
-    return np.exp(ObservedCells(edges[:-1], edges[1:], folded, view, [0.0])(law))
+def seen(model, observation, edges=EDGES, folded=False):
+    return np.exp(ObservedCells(edges[:-1], edges[1:], folded, observation, [0.0])(model))
 
 
 @pytest.mark.parametrize("noise", [1e-6, 0.05, 0.7, 3.0])
@@ -41,11 +41,13 @@ def test_a_far_cell_keeps_a_finite_logarithm_under_noise():
 
 
 def test_a_cut_rescales_what_is_left():
-    law = distribution("gauss", sigma=1)
-    assert_allclose(seen(law, ObservationModel(-1, 2)), np.diff(stats.truncnorm(-1, 2).cdf(EDGES)), atol=1e-12)
+    model = distribution("gauss", sigma=1)
+    assert_allclose(seen(model, ObservationModel(-1, 2)), np.diff(stats.truncnorm(-1, 2).cdf(EDGES)), atol=1e-12)
     distances = np.linspace(0, 4, 41)
     assert_allclose(
-        seen(law, ObservationModel(1, 3), distances, True), np.diff(stats.truncnorm(1, 3).cdf(distances)), atol=1e-12
+        seen(model, ObservationModel(1, 3), distances, True),
+        np.diff(stats.truncnorm(1, 3).cdf(distances)),
+        atol=1e-12,
     )
 
 

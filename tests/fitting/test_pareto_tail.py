@@ -12,7 +12,7 @@ from fitting.convolution.joint import log_volume
 from fitting.estimation.likelihood import CellLikelihood
 from fitting.families.pareto_tail import check_threshold
 
-from .known_distributions import SPLICED, Law
+from .known_distributions import SPLICED, Reference
 
 TRUTH = SPLICED["ged-gpd"]
 HELD = {"threshold": TRUTH["threshold"]}
@@ -20,7 +20,7 @@ HELD = {"threshold": TRUTH["threshold"]}
 
 @pytest.fixture(scope="module")
 def values():
-    return Law("ged-gpd", TRUTH).sample(8000, seed=5)
+    return Reference("ged-gpd", TRUTH).sample(8000, seed=5)
 
 
 def test_the_tail_is_scipys_fit_to_the_excesses(values):
@@ -52,13 +52,13 @@ def test_a_light_tail_is_not_given_an_end():
 
 def test_a_limit_is_met_with_the_free_fit_kept(values):
     result = fit(cells_from_sample(values), "ged-gpd", fix=HELD, limits=[Limit(Beyond(12.0), "<=", 1e-5)])
-    assert Law("ged-gpd", result.parameters).beyond(12.0) == pytest.approx(1e-5, rel=1e-4)
+    assert Reference("ged-gpd", result.parameters).beyond(12.0) == pytest.approx(1e-5, rel=1e-4)
     assert result.free.distribution.log_beyond(12.0) > math.log(1e-5)
 
 
 @pytest.mark.parametrize("options", [{}, {"bounds": {"threshold": (1.0, 3.0)}}, {"fix": {"mu": 0.0}}])
 def test_the_threshold_must_be_held(values, options):
-    with pytest.raises(InvalidInputError, match="calib tail"):
+    with pytest.raises(InvalidInputError, match="tail diagnostics"):
         fit(cells_from_sample(values), "ged-gpd", **options)
 
 

@@ -1,4 +1,4 @@
-"""Scoring steps are a shortcut. They must end where lmfit's climb, on the likelihood itself, ends."""
+"""Scoring steps are a shortcut. They must end where lmfit's maximization, on the likelihood itself, ends."""
 
 import pickle
 from dataclasses import replace
@@ -24,18 +24,18 @@ WITH_TERMS = [name for name, family in FAMILIES.items() if family.terms]
 CUT = ObservationModel(-1.5, 2.0)
 
 
-def survey(flights=300, seed=0, view=PLAIN, folded=False, step=None, **changes):
+def survey(flights=300, seed=0, observation=PLAIN, folded=False, step=None, **changes):
     """Each flight has ten points, close to a value of its own."""
     own = fitting.distribution("ged-de", **TRUTH | changes).rvs(flights, seed)
     values = own.repeat(10) + np.random.default_rng(seed).laplace(0, 0.01, 10 * flights)
     values = np.round(values / step) * step if step else values
-    kept = (view.lowest < values) & (values < view.highest)
+    kept = (observation.lowest < values) & (values < observation.highest)
     cells, ties = bin_sample(values[kept], step, None, folded)
     flight = np.unique(np.arange(flights).repeat(10)[kept], return_inverse=True)[1]
-    return count_by_cluster(values[kept], flight, replace(cells, _observation=view), ties)
+    return count_by_cluster(values[kept], flight, replace(cells, _observation=observation), ties)
 
 
-@pytest.mark.parametrize("kind", [{}, {"folded": True}, {"view": CUT}, {"step": 0.25}], ids=str)
+@pytest.mark.parametrize("kind", [{}, {"folded": True}, {"observation": CUT}, {"step": 0.25}], ids=str)
 @pytest.mark.parametrize("family", WITH_TERMS)
 def test_scores_are_the_slopes_of_the_likelihood(family, kind):
     search = prepare(survey(**kind).cells, family, None, None)
@@ -69,7 +69,7 @@ def test_a_fit_is_as_high_as_without_the_shortcut(family, changes, monkeypatch):
     assert quick.log_likelihood == pytest.approx(fitting.fit(cells, family).log_likelihood, abs=1e-3)
 
 
-def surface_of(counts, limits=(), fix=None):
+def local_likelihood(counts, limits=(), fix=None):
     search = prepare(counts.cells, "ged-de", fix, None)
     fit = estimate(search, limits)
     assert len(fit.active) == len(limits)
@@ -77,31 +77,31 @@ def surface_of(counts, limits=(), fix=None):
 
 
 CASES = {
-    "plain": lambda: surface_of(survey(2000, tail_scale=1.5)),
-    "vague tail": lambda: surface_of(survey(1000)),
-    "thin tail": lambda: surface_of(survey(seed=2, alpha=0.01, tail_scale=1.5)),
-    "no tail": lambda: surface_of(survey(alpha=0.0)),
-    "truncated": lambda: surface_of(survey(1000, view=CUT)),
-    "unsigned": lambda: surface_of(survey(1000, folded=True)),
-    "fixed": lambda: surface_of(survey(1000), fix={"k": 1.6}),
-    "active limit": lambda: surface_of(survey(), [Limit(Beyond(2.0), "<=", 1e-4)]),
+    "plain": lambda: local_likelihood(survey(2000, tail_scale=1.5)),
+    "vague tail": lambda: local_likelihood(survey(1000)),
+    "thin tail": lambda: local_likelihood(survey(seed=2, alpha=0.01, tail_scale=1.5)),
+    "no tail": lambda: local_likelihood(survey(alpha=0.0)),
+    "truncated": lambda: local_likelihood(survey(1000, observation=CUT)),
+    "unsigned": lambda: local_likelihood(survey(1000, folded=True)),
+    "fixed": lambda: local_likelihood(survey(1000), fix={"k": 1.6}),
+    "active limit": lambda: local_likelihood(survey(), [Limit(Beyond(2.0), "<=", 1e-4)]),
 }
 
 
 @pytest.mark.parametrize("case", CASES)
 def test_replicates_in_a_batch_are_those_refitted_one_by_one(case):
-    surface = CASES[case]()
-    (batch,) = draw_batches(surface, 4 if surface.search.limits else 10, np.random.default_rng(0))
+    local = CASES[case]()
+    (batch,) = draw_batches(local, 4 if local.search.limits else 10, np.random.default_rng(0))
     for count, point in zip(batch.counts, refit_batch(pickle.loads(pickle.dumps(batch))), strict=True):
-        problem = replace(surface.problem, count=count, exact_scores=None)
-        alone = refit(problem, surface.point, count)
+        problem = replace(local.problem, count=count, exact_scores=None)
+        alone = refit(problem, local.point, count)
         assert problem.is_feasible(point)
-        assert problem.height(point) == pytest.approx(problem.height(alone), abs=1e-3)
+        assert problem.log_likelihood(point) == pytest.approx(problem.log_likelihood(alone), abs=1e-3)
         if case not in ("no tail", "thin tail"):  # where a tail can vanish, its width is anything
             assert point == pytest.approx(alone, abs=2e-3)
 
 
-def test_plain_replicates_need_no_climb(monkeypatch):
+def test_plain_replicates_need_no_lmfit(monkeypatch):
     (batch,) = draw_batches(CASES["plain"](), 50, np.random.default_rng(0))
     monkeypatch.setattr(resampling, "refit", lambda *_: None)
     assert sum(point is not None for point in refit_batch(batch)) >= 45
@@ -112,7 +112,7 @@ def test_replicates_do_not_depend_on_where_or_when_a_batch_runs():
         tasks = [pickle.loads(pickle.dumps((function, batch))) for batch in batches]
         return reversed([run(batch) for run, batch in reversed(tasks)])
 
-    surface = CASES["plain"]()
-    here, there = (Bootstrap(surface, 120, 7, mapper) for mapper in (map, backwards_by_pickle))
+    local = CASES["plain"]()
+    here, there = (Bootstrap(local, 120, 7, mapper) for mapper in (map, backwards_by_pickle))
     assert len(here._points) == 120
     assert np.array_equal(here._points, there._points)

@@ -1,4 +1,4 @@
-"""The separated double exponential, against the same law built on scipy.stats."""
+"""The separated double exponential, against the same distribution built on scipy.stats."""
 
 import numpy as np
 import pytest
@@ -22,17 +22,17 @@ def parts(v):
 def sample(values, size=50_000):
     rng = np.random.default_rng(0)
     counts = rng.multinomial(size, [weight for weight, _ in parts(values)])
-    return np.concatenate([law.rvs(n, random_state=rng) for n, (_, law) in zip(counts, parts(values), strict=True)])
+    return np.concatenate([model.rvs(n, random_state=rng) for n, (_, model) in zip(counts, parts(values), strict=True)])
 
 
 @every_family
 def test_density_tail_and_quantiles(family, values):
-    law, x = fitting.distribution(family, **values), np.linspace(-60, 60, 121)
-    assert_allclose(law.pdf(x), sum(weight * part.pdf(x) for weight, part in parts(values)), rtol=1e-10)
-    assert_allclose(law.sf(x), sum(weight * part.sf(x) for weight, part in parts(values)), rtol=1e-10)
-    assert integrate.quad(law.pdf, -99, 99, points=[-29.9, 0.1, 30.1], limit=200)[0] == pytest.approx(1, abs=1e-8)
+    model, x = fitting.distribution(family, **values), np.linspace(-60, 60, 121)
+    assert_allclose(model.pdf(x), sum(weight * part.pdf(x) for weight, part in parts(values)), rtol=1e-10)
+    assert_allclose(model.sf(x), sum(weight * part.sf(x) for weight, part in parts(values)), rtol=1e-10)
+    assert integrate.quad(model.pdf, -99, 99, points=[-29.9, 0.1, 30.1], limit=200)[0] == pytest.approx(1, abs=1e-8)
     q = np.geomspace(1e-30, 0.4, 20)
-    assert_allclose(law.sf(law.isf(q)), q, rtol=1e-8)
+    assert_allclose(model.sf(model.isf(q)), q, rtol=1e-8)
 
 
 @every_family
@@ -54,5 +54,5 @@ def test_a_constrained_fit_meets_its_limit(family, values):
 
 
 def test_the_spacing_is_never_estimated():
-    with pytest.raises(fitting.InvalidInputError, match="--fix spacing=30NM"):
+    with pytest.raises(fitting.InvalidInputError, match="Fix the parameter spacing"):
         fitting.fit(fitting.cells_from_sample(sample(SEPARATED["de-sde"], 500)), "de-sde")

@@ -25,7 +25,7 @@ _FEW_BUCKETS = 20
 
 def bin_digest(
     digest: Digest,
-    atoms: WeightedBins,
+    bins: WeightedBins,
     resolution: float | None,
     centre: float | None,
     folded: bool,
@@ -37,23 +37,23 @@ def bin_digest(
     guide = np.r_[digest.thinned, digest.ends.values[[0, -1]] if np.ptp(digest.thinned) == 0 else []]
     coarse, ties = bin_sample(guide, resolution, centre, folded, modes)
     guide, step = np.sort(np.abs(guide) if folded else guide), coarse.resolution
-    lower, upper = (atoms.nearest, np.maximum(atoms.upper, -atoms.lower)) if folded else (atoms.lower, atoms.upper)
+    lower, upper = (bins.nearest, np.maximum(bins.upper, -bins.lower)) if folded else (bins.lower, bins.upper)
     values, tie_of = (lower + upper) / 2, np.full(len(lower), -1)
     for number, tie in enumerate(ties):
         on_tie = np.flatnonzero((lower <= tie.value) & (tie.value <= upper))
         if len(on_tie):  # on an edge, it is in the fuller of two columns
             is_wide = lower[on_tie] < upper[on_tie]
-            fullest = values[on_tie[np.argmax(atoms.count[on_tie] * is_wide)]]
+            fullest = values[on_tie[np.argmax(bins.count[on_tie] * is_wide)]]
             tie_of[values == fullest] = number
     # A tie's column also holds about as many other points as the emptier column beside it.
-    beside = np.minimum(np.minimum(np.roll(atoms.count, 1), np.roll(atoms.count, -1)), atoms.count) * (lower < upper)
-    untied = np.where(tie_of < 0, atoms.count, beside)
+    beside = np.minimum(np.minimum(np.roll(bins.count, 1), np.roll(bins.count, -1)), bins.count) * (lower < upper)
+    untied = np.where(tie_of < 0, bins.count, beside)
     plain, tied = untied > 0, np.flatnonzero(tie_of >= 0)
-    in_ties = np.bincount(tie_of[tied], (atoms.count - untied)[tied], len(ties))
+    in_ties = np.bincount(tie_of[tied], (bins.count - untied)[tied], len(ties))
     if (untied * (upper - lower > (step or 0))).max() > _MOST_IN_A_COLUMN * digest.size:
         raise InvalidInputError(
             "The values crowd within 1% of their distance from zero, which is finer than a summary resolves. "
-            "Take the bias out first, or fit the tables with --no-stream."
+            "Take the bias out first, or fit the tables whole, without streaming."
         )
     centres = [*modes, *([] if centre is None else [centre])]
     outline = _outline(lower[plain], upper[plain], untied[plain], centres)
@@ -64,7 +64,7 @@ def bin_digest(
             tie.value: tie for tie in widened_ties(even, *distinct_values(even), centre, 0.0 if folded else -np.inf)
         }
         ties = [again.get(tie.value, tie) for tie in ties]
-    grid_edges = np.unique(np.abs(atoms.edges)) if folded else atoms.edges
+    grid_edges = np.unique(np.abs(bins.edges)) if folded else bins.edges
     edges = _fine_edges(outline, centre, folded, step, modes)
     if step:
         origin = _grid_origin(*distinct_values(guide), step)
@@ -79,11 +79,11 @@ def bin_digest(
     cell = np.searchsorted(edges, np.maximum(values, edges[0]), side="right") - 1
     count = np.r_[np.bincount(cell, untied, len(edges) - 1), in_ties]
     ends = (np.r_[edges[:-1], [tie.lower for tie in ties]], np.r_[edges[1:], [tie.upper for tie in ties]])
-    kept, cell = untied / atoms.count, np.r_[cell, len(edges) - 1 + tie_of[tied]]
+    kept, cell = untied / bins.count, np.r_[cell, len(edges) - 1 + tie_of[tied]]
     place = np.r_[np.arange(len(kept)), tied].astype(np.int32), cell.astype(np.int32)
     into_cells = sparse.csr_array((np.r_[kept, 1 - kept[tied]], place), shape=(len(kept), len(count)))
     into_cells.eliminate_zeros()
-    by_bucket = atoms.by_bucket @ into_cells[:, np.flatnonzero(count)]
+    by_bucket = bins.by_bucket @ into_cells[:, np.flatnonzero(count)]
     buckets = np.flatnonzero(np.diff(by_bucket.indptr))
     ties = [replace(tie, count=round(points)) for tie, points in zip(ties, in_ties.tolist(), strict=True)]
     clusters = digest.cluster_count if len(buckets) > _FEW_BUCKETS else None  # of a few, two in one bucket are as one
@@ -104,8 +104,8 @@ def _outline(lower: Floats, upper: Floats, count: Floats, centres: Sequence[floa
     size = round(after[-1])
 
     def ranked(ranks: NDArray[np.intp]) -> Floats:
-        atom = np.searchsorted(after, ranks, side="right")
-        return np.asarray(upper[atom] - (after[atom] - ranks - 0.5) / count[atom] * (upper[atom] - lower[atom]))
+        bin = np.searchsorted(after, ranks, side="right")
+        return np.asarray(upper[bin] - (after[bin] - ranks - 0.5) / count[bin] * (upper[bin] - lower[bin]))
 
     reach = max(math.ceil(math.sqrt(size) / 4) + 1, 300)
     at_centres = np.interp(

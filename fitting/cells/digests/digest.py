@@ -1,4 +1,4 @@
-"""What is kept of a sample that is too large to keep. Digests of its parts add up to that of the whole."""
+"""A digest is a mergeable sketch of a sample too large to keep: those of its chunks add up to that of the whole."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -43,7 +43,7 @@ class ClusterTable(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Digest:
-    """`counts[p, c]` points of bucket p lie in the grid's column c.
+    """`counts[p, c]` points of hash bucket p lie in the grid's column c.
 
     A cluster's key is a uniform hash of its name, and its low bits choose its bucket. So all of a cluster's
     points fall in one bucket wherever they were read, and the buckets are independent as the clusters are.
@@ -105,13 +105,13 @@ def buckets_of(keys: Keys) -> NDArray[np.intp]:
 
 
 class Digester:
-    """Takes finite values piece by piece, up to 2 ** 31 of them."""
+    """Takes finite values chunk by chunk, up to 2 ** 31 of them."""
 
     def __init__(self) -> None:
         self._floor: int | None = None
         self._counts = np.zeros(BUCKETS * grid.COLUMNS, np.int32)
         self._ends = Ends(np.empty(0), np.empty(0, np.uint64))
-        # Of the points of the last piece that may be among the ends, so that a caller can keep their clusters' names.
+        # Of the points of the last chunk that may be among the ends, so that a caller can keep their clusters' names.
         self.newest_end_keys = self._ends.keys
         self._clusters: list[ClusterTable] = []
         self._thinned, self._stride, self._size = np.empty(0), 1, 0

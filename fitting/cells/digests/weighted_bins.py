@@ -14,7 +14,7 @@ from fitting.logspace import Floats
 
 @dataclass(frozen=True, eq=False)
 class WeightedBins:
-    """In rising order. `lower` equals `upper` for an exact point. `by_bucket` has a column for each atom."""
+    """In rising order. `lower` equals `upper` for an exact point. `by_bucket` has a column for each bin."""
 
     lower: Floats
     upper: Floats
@@ -29,7 +29,7 @@ class WeightedBins:
 
     @property
     def nearest(self) -> Floats:
-        """The least distance from zero that each atom's points can have."""
+        """The least distance from zero that each bin's points can have."""
         return np.maximum(np.maximum(self.lower, -self.upper), 0.0)
 
     @property

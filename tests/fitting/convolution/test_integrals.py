@@ -99,8 +99,8 @@ def test_a_narrow_peak_far_below_underflow(k, separation):
         # Laplace's method, whose relative error is about 1 / middle^k.
         log_area = mpmath.log(mpmath.pi / (k * (k - 1) * middle ** (k - 2))) / 2 - 2 * middle**k
         expected = log_area + mpmath.log(scale) + 2 * mpmath.log(k / (2 * scale * mpmath.gamma(mpmath.mpf(1) / k)))
-    law = distribution("ged", k=k, sigma=1)
-    assert log_gap_density(law, law, separation) == pytest.approx(float(expected), rel=1e-10)
+    reference = distribution("ged", k=k, sigma=1)
+    assert log_gap_density(reference, reference, separation) == pytest.approx(float(expected), rel=1e-10)
 
 
 @pytest.mark.parametrize(("first", "second"), PAIRS)
@@ -121,8 +121,8 @@ def test_volume_in_cylindrical_coordinates(first, second, distance):
 
 
 def test_the_volume_of_very_heavy_tails_is_infinite():
-    law = distribution("student-t", nu=0.4, scale=1)
-    assert log_volume(law, law, np.array([5.0]))[0] == math.inf
+    reference = distribution("student-t", nu=0.4, scale=1)
+    assert log_volume(reference, reference, np.array([5.0]))[0] == math.inf
 
 
 @pytest.mark.parametrize("separation", [0.0, 2.0, 12.0])
@@ -134,10 +134,10 @@ def test_a_blur_widens_a_gaussian(separation):
 
 
 def test_two_spikes_can_be_blurred():
-    law = distribution("gamma-ged", p=-0.8, k=2, sigma=0.1)
+    reference = distribution("gamma-ged", p=-0.8, k=2, sigma=0.1)
     x, w = graded_rule([-0.008, 0.008], 1e-6, 30)
-    expected = np.sum(w * stats.norm.pdf(x, 0.3, 0.5) * np.exp(log_overlap(law, law, x, 0.008)))
-    found = blurred_overlap(law, law, 0.008)(np.array([0.3]), np.array([0.5]))
+    expected = np.sum(w * stats.norm.pdf(x, 0.3, 0.5) * np.exp(log_overlap(reference, reference, x, 0.008)))
+    found = blurred_overlap(reference, reference, 0.008)(np.array([0.3]), np.array([0.5]))
     assert found[0] == pytest.approx(math.log(expected), abs=1e-4)
 
 

@@ -1,4 +1,4 @@
-"""The law of a sum, against formulas and integrals that share no code with it."""
+"""The distribution of a sum, against formulas and integrals that share no code with it."""
 
 import math
 from itertools import pairwise

@@ -78,7 +78,7 @@ def test_the_command_leaves_open_what_few_flights_cannot_tell(tmp_path):
     assert run("tail", tmp_path / "d.csv", "--threshold", "1").status == 2
     assert run("tail", "gauss:sigma=1NM").status == 2
     unheld = run("fit", tmp_path / "d.csv", "--model", "ged-gpd")
-    assert (unheld.status, "calib tail" in unheld.err) == (2, True)
+    assert (unheld.status, "tail diagnostics" in unheld.err) == (2, True)
 
 
 @pytest.mark.parametrize(
