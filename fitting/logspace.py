@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
 # Below this a double nears the subnormal range, so a continued fraction in log space takes over.
 _UNDERFLOW = 1e-280
@@ -14,45 +15,45 @@ _UNDERFLOW = 1e-280
 _FRACTION_DEPTH = 16
 
 
+@np.errstate(divide="ignore")
 def log_complement(log_p: Floats) -> Floats:
     """Return log(1 - p), accurate at both ends (Maechler, "Accurately Computing log(1 - exp(-|a|))")."""
     log_p = np.minimum(log_p, 0.0)
-    with np.errstate(divide="ignore"):
-        return np.where(log_p > -math.log(2), np.log(-np.expm1(log_p)), np.log1p(-np.exp(log_p)))
+    is_likely = log_p > -math.log(2)
+    if np.count_nonzero(is_likely) == is_likely.size:
+        return np.log(-np.expm1(log_p))
+    return np.where(is_likely, np.log(-np.expm1(log_p)), np.log1p(-np.exp(log_p)))
 
 
 def log_sum(log_terms: Floats, axis: int = -1) -> Floats:
     """Return the log of a sum along an axis. scipy's logsumexp costs several times as much a call."""
-    largest = np.max(log_terms, axis=axis, keepdims=True)
+    largest = log_terms.max(axis=axis, keepdims=True)
     shift = np.where(np.isfinite(largest), largest, 0.0)
     with np.errstate(divide="ignore", over="ignore"):
         return np.asarray(np.log(np.exp(log_terms - shift).sum(axis=axis)) + shift.squeeze(axis))
 
 
+@np.errstate(divide="ignore", over="ignore")
 def log_upper_gamma(a: float, log_t: Floats) -> Floats:
     """Return log Q(a, t), the regularised upper incomplete gamma function.
 
     It takes log t, because for a small `a` the function is far from 1 where t has underflowed.
     """
-    with np.errstate(over="ignore"):
-        t = np.exp(log_t)
-    result = np.empty_like(t)
-    tiny = log_t < -40
+    t = np.exp(log_t)
     far = t > max(a, 1.1)  # below 1.1 scipy's gammaincc is 20 to 60 times slower than its gammainc
-    near = ~(tiny | far)
-    if tiny.any():
+    result = np.log1p(-special.gammainc(a, np.where(far, 0.0, t)))
+    if np.count_nonzero(tiny := (log_t < -40) & (log_t > -np.inf)):
         result[tiny] = log_complement(a * log_t[tiny] - special.gammaln(a + 1))
-    result[near] = np.log1p(-special.gammainc(a, t[near]))
-    result[far] = _log_upper_gamma_far(a, t[far])
+    if np.count_nonzero(far):
+        result[far] = _log_upper_gamma_far(a, t[far])
     return result
 
 
 def _log_upper_gamma_far(a: float, t: Floats) -> Floats:
     q = special.gammaincc(a, t)
-    with np.errstate(divide="ignore"):
-        result = np.log(q)
+    result = np.log(q)
     lost = (q < _UNDERFLOW) & np.isfinite(t)
-    if lost.any():
+    if np.count_nonzero(lost):
         x = t[lost]
         fraction = np.zeros_like(x)  # Legendre's continued fraction, from the bottom up
         # With a small `a` the loss starts past t = 600, where each level adds four digits.
@@ -69,7 +70,7 @@ def log_lower_beta(a: float, b: float, log_x: Floats) -> Floats:
     with np.errstate(divide="ignore"):
         result = np.log(value)
     lost = (value < _UNDERFLOW) | (x < _UNDERFLOW)
-    if lost.any():
+    if np.count_nonzero(lost):
         x = x[lost]
         fraction = np.ones_like(x)  # DLMF 8.17.22, from the bottom up
         for m in range(_FRACTION_DEPTH, 0, -1):

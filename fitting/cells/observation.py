@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitting.convolution.noise import Blur
-from fitting.distributions.component import Component
+from fitting.distributions.component import Component, rings_about
 from fitting.distributions.mixture import Distribution, weighted_components
 from fitting.logspace import Floats
 
@@ -73,14 +73,16 @@ class ObservedCells:
                 np.clip(ends, lowest, observation.highest) for ends in (np.r_[lower, lowest], np.r_[upper, np.inf])
             )
         self._blur = Blur(lower, upper, observation.noise, centres) if observation.noise else None
-        self._edges = (self._blur.grid[:-1], self._blur.grid[1:]) if self._blur else (lower, upper)
+        edges = (self._blur.grid[:-1], self._blur.grid[1:]) if self._blur else (lower, upper)
         # A step in a mixture's weight or tail leaves its core as it was, so a gradient reuses most of these.
         self._of_component = lru_cache(maxsize=32 * max(len(centres), 1))(self._evaluate)
+        self._rings = lru_cache(maxsize=8 * max(len(centres), 1))(lambda mu: rings_about(mu, *edges))
 
     def _evaluate(self, component: Component) -> Floats:
-        log_p = component.log_between(*self._edges)
+        log_p = component.log_in_rings(self._rings(component.mu))
         if self._folded:
-            log_p = np.logaddexp(log_p, component.mirrored().log_between(*self._edges))
+            mirror = component.mirrored()
+            log_p = np.logaddexp(log_p, log_p if mirror == component else mirror.log_in_rings(self._rings(mirror.mu)))
         return np.maximum(self._blur(log_p) if self._blur else log_p, _IMPOSSIBLE)
 
     def _mixed(self, distribution: Distribution) -> Floats:

@@ -1,7 +1,6 @@
 """The probability, or the density, that two deviations close a gap, summed over pairs of components."""
 
 import math
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -75,7 +74,7 @@ def _closed_window(distribution: ClosedForm, gap: Floats, size: float) -> Floats
 
 def _pair(one: Component, other: Component, gap: Floats, size: float, log_floor: Floats) -> Floats:
     """Return one pair's term where it can matter beside exp(`log_floor`), and minus infinity elsewhere."""
-    one, other = replace(one, mu=0.0), replace(other, mu=0.0)
+    one, other = one.at(0.0), other.at(0.0)
     if one.shape in (GAUSS, LAPLACE):  # their tails are cheap, so they take the window
         one, other, gap = other, one, -gap
     result = np.full(len(gap), -np.inf)

@@ -36,12 +36,12 @@ class Panels:
         """Return the logarithm. Past either end, the value at that end stands."""
         x = np.clip(x, self.edges[0], self.edges[-1])
         panel = self.panel_of(x)
-        left = self.edges[panel]
-        place = 2 * (x - left) / (self.edges[panel + 1] - left) - 1
-        value = self.powers[-1][panel]
+        left = self.edges.take(panel)
+        place = 2 * (x - left) / (self.edges[1:].take(panel) - left) - 1
+        value = self.powers[-1].take(panel)
         for row in self.powers[-2::-1]:
             value *= place
-            value += row[panel]
+            value += row.take(panel, mode="clip")
         return np.asarray(_KNEE * np.sinh(value))
 
     def panel_of(self, x: Floats) -> NDArray[np.intp]:

@@ -1,7 +1,7 @@
 """One side of a tabulated density as a shape, and the component that lies on that side alone."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,7 @@ from fitting.convolution.density_table import DensityTable
 from fitting.convolution.panels import Panels, attainable, tabulate
 from fitting.convolution.quadrature import Rows, log_integral
 from fitting.distributions.component import Component
-from fitting.logspace import Floats, log_complement, log_sum
+from fitting.logspace import Floats, Mask, log_complement, log_sum
 
 _TAIL_TOLERANCE = 1e-7
 # A ring that holds less than this share of its tail would lose its digits as the difference of two tails.
@@ -177,12 +177,8 @@ class OneSided(Component):
         # It starts a hair lower, or the density at mu itself would be counted from both sides.
         return cls(shape, math.nextafter(mu, -math.inf), 1.0, _NO_SCALE)
 
-    def mirrored(self) -> "OneSided":
-        return replace(self, mu=-self.mu, scale_below=self.scale_above, scale_above=self.scale_below)
-
-    def _distance(self, x: Floats) -> Floats:
-        outward = x - self.mu if self.scale_above > self.scale_below else self.mu - x
-        return np.where(outward < 0, np.inf, outward)
+    def _scaled(self, distance: Floats, is_below: Mask | bool) -> Floats:
+        return np.where((is_below == (self.scale_above > self.scale_below)) & (distance > 0), np.inf, distance)
 
     def landmarks(self) -> list[float]:
         sign = 1 if self.scale_above > self.scale_below else -1

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
 
@@ -88,7 +88,7 @@ def _extent(parts: Parts) -> _Extent:
     # any component, taken well inside the table, is one that no mixture or sum of them falls short of outside it.
     decay = -_DEEPEST_LOG
     for _, part in parts:
-        inner, outer = replace(part, mu=0.0).logpdf(np.outer([1 / 8, 1 / 4], [-reach, reach]))
+        inner, outer = part.at(0.0).logpdf(np.outer([1 / 8, 1 / 4], [-reach, reach]))
         slopes = (inner[np.isfinite(outer)] - outer[np.isfinite(outer)]) / math.log(2)
         decay = min(decay, tail_power(part) + 1, *slopes)
     if decay <= 1:
@@ -150,7 +150,7 @@ class _Factor:
 
 
 def _factor(weight: float, part: Component) -> _Factor:
-    centred = replace(part, mu=0.0)
+    centred = part.at(0.0)
     return _Factor(
         math.log(weight), part.mu, centred.logpdf, centred.landmarks(), width(part), spans_many_decades(part)
     )

@@ -2,12 +2,32 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fitting.distributions.shape import Shape
-from fitting.logspace import Floats, log_complement
+from fitting.logspace import Floats, Mask, log_complement
+
+
+class Rings(NamedTuple):
+    """Cells as distances from a centre. One that lies `across` it is cut there, and its lower part ends at `inner`."""
+
+    near: Floats
+    far: Floats
+    width: Floats
+    below: Mask
+    across: Mask
+    inner: Floats
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def rings_about(mu: float, lower: Floats, upper: Floats) -> Rings:
+    to_lower, to_upper, below = np.abs(lower - mu), np.abs(upper - mu), upper <= mu
+    across = ~below & (lower < mu)
+    near, far, width = np.where(below, to_upper, to_lower), np.where(below, to_lower, to_upper), upper - lower
+    near[across], width[across] = 0.0, far[across]
+    return Rings(near, far, width, below, across, to_lower[across])
 
 
 @dataclass(frozen=True)
@@ -35,18 +55,21 @@ class Component:
     def _share_below(self) -> float:
         return self.scale_below / (self.scale_below + self.scale_above)
 
-    def mirrored(self) -> "Component":
-        return Component(self.shape, -self.mu, self.scale_above, self.scale_below)
+    def mirrored(self) -> Self:
+        return type(self)(self.shape, -self.mu, self.scale_above, self.scale_below)
 
+    def at(self, mu: float) -> Self:
+        return type(self)(self.shape, mu, self.scale_below, self.scale_above)
+
+    def _scaled(self, distance: Floats, is_below: Mask | bool) -> Floats:
+        return distance / self._by_side(is_below, self.scale_below, self.scale_above)
+
+    @np.errstate(over="ignore")
     def _distance(self, x: Floats) -> Floats:
-        offset = x - self.mu
-        with np.errstate(over="ignore"):
-            if self.is_symmetric:
-                return np.abs(offset) / self.scale_above
-            return np.abs(offset) / np.where(offset < 0, self.scale_below, self.scale_above)
+        return self._scaled(np.abs(x - self.mu), not self.is_symmetric and x < self.mu)
 
-    def _by_side(self, is_below: NDArray[np.bool_], below: float, above: float) -> Floats | float:
-        return above if self.is_symmetric else np.where(is_below, below, above)
+    def _by_side(self, is_below: Mask | bool, below: float, above: float) -> Floats | float:
+        return above if self.scale_below == self.scale_above else np.where(is_below, below, above)
 
     def logpdf(self, x: Floats) -> Floats:
         return self.shape.log_density(self._distance(x)) - math.log((self.scale_below + self.scale_above) / 2)
@@ -58,7 +81,7 @@ class Component:
 
     def log_beyond(self, distance: float) -> float:
         """Return log P(|X| > distance). One call of the shape serves both sides: limits need it often."""
-        log_tails = self.shape.log_beyond(self._distance(np.array([-distance, distance])))
+        log_tails = self.shape.log_beyond(self._distance(np.array([-distance, distance]))).tolist()
         sides = ((-distance <= self.mu, self._share_below), (distance >= self.mu, self._share_above))
         terms = [
             math.log(share) + log_tail if outward else math.log1p(-other_share * math.exp(log_tail))
@@ -68,17 +91,16 @@ class Component:
 
     def log_between(self, lower: Floats, upper: Floats) -> Floats:
         """Return log P(lower < X <= upper) for arrays of one shape and at least one dimension."""
-        to_lower, to_upper = self._distance(lower), self._distance(upper)
-        below = upper <= self.mu
-        across = ~below & (lower < self.mu)
-        near = np.where(below, to_upper, np.where(across, 0.0, to_lower))
-        far = np.where(below, to_lower, to_upper)
-        with np.errstate(over="ignore", invalid="ignore"):
-            width = np.where(across, far, (upper - lower) / self._by_side(below, self.scale_below, self.scale_above))
-        result = self.shape.log_ring(near, far, width)
+        return self.log_in_rings(rings_about(self.mu, lower, upper))
+
+    @np.errstate(over="ignore")
+    def log_in_rings(self, rings: Rings) -> Floats:
+        """Return `log_between` for cells that are already measured from `mu`."""
+        near, far, width, below, across, inner = rings
+        result = self.shape.log_ring(self._scaled(near, below), self._scaled(far, below), self._scaled(width, below))
         result += self._by_side(below, math.log(self._share_below), math.log(self._share_above))
-        if across.any():
-            part_below = math.log(self._share_below) + log_complement(self.shape.log_beyond(to_lower[across]))
+        if len(inner):
+            part_below = math.log(self._share_below) + log_complement(self.shape.log_beyond(self._scaled(inner, True)))
             result[across] = np.logaddexp(result[across], part_below)
         return result
 
@@ -89,10 +111,10 @@ class Component:
 
     def moment(self, order: int, about: float) -> float:
         """Return E[(X - about)^order]: infinite or NaN where the tail is too heavy for it."""
-        if math.isinf(self.shape.absolute_moment(order)):
+        if math.isinf(own := self.shape.absolute_moment(order)):
             return math.nan if order % 2 else math.inf
         if about == self.mu and self.is_symmetric:
-            return 0.0 if order % 2 else self.shape.absolute_moment(order) * self.scale_above**order
+            return 0.0 if order % 2 else own * self.scale_above**order
         return sum(
             math.comb(order, j)
             * (self.mu - about) ** (order - j)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
@@ -144,7 +144,7 @@ def weighted_components(distribution: Distribution) -> tuple[tuple[float, Compon
 
 def shifted(distribution: Distribution, by: float) -> Distribution:
     """Return the distribution of X + by."""
-    return Distribution(tuple((weight, replace(part, mu=part.mu + by)) for weight, part in distribution._parts))
+    return Distribution(tuple((weight, part.at(part.mu + by)) for weight, part in distribution._parts))
 
 
 def mixture(parts: Iterable[tuple[float, Distribution]]) -> Distribution:

@@ -36,45 +36,46 @@ class PowerExponential:
         with np.errstate(over="ignore"):
             return np.exp((log_t + math.log(self.k)) / self.k)
 
+    @np.errstate(over="ignore", invalid="ignore")
     def log_density(self, r: Floats) -> Floats:
-        a = self._gamma_order
-        log_norm = (1 - a) * math.log(self.k) - math.log(2) - math.lgamma(a)
-        with np.errstate(over="ignore", invalid="ignore"):
-            decay = log_norm - r**self.k / self.k
-            if self.p == 0:
-                return decay
-            return np.where(np.isinf(r), -np.inf, decay + special.xlogy(self.p, r))
+        return self._log_density(r, r**self.k / self.k)
 
+    def _log_density(self, r: Floats, decay: Floats) -> Floats:
+        a = self._gamma_order
+        log_height = (1 - a) * math.log(self.k) - math.log(2) - math.lgamma(a) - decay
+        return np.where(np.isinf(r), -np.inf, log_height + special.xlogy(self.p, r)) if self.p else log_height
+
+    @np.errstate(divide="ignore")
     def log_beyond(self, r: Floats) -> Floats:
         if self.k == 1 and self.p == 0:
             return -r
-        with np.errstate(divide="ignore"):
-            if self.k == 2 and self.p == 0:
-                near = np.log1p(-special.erf(r / math.sqrt(2)))
-                return np.where(r < 1, near, special.log_ndtr(-r) + math.log(2))
-            log_t = self.k * np.log(r) - math.log(self.k)
-        return log_upper_gamma(self._gamma_order, np.atleast_1d(log_t)).reshape(np.shape(r))
+        if self.k == 2 and self.p == 0:
+            return np.where(r < 1, np.log1p(-special.erf(r / math.sqrt(2))), special.log_ndtr(-r) + math.log(2))
+        log_t = self.k * np.log(r) - math.log(self.k)
+        return log_upper_gamma(self._gamma_order, log_t.ravel()).reshape(log_t.shape)
 
+    @np.errstate(divide="ignore", over="ignore", invalid="ignore")
     def log_ring(self, near: Floats, far: Floats, width: Floats) -> Floats:
         if self.k == 1 and self.p == 0:
-            with np.errstate(divide="ignore", invalid="ignore"):
-                return np.where(np.isinf(near), -np.inf, np.log(-np.expm1(-width)) - near)
-        with np.errstate(over="ignore", invalid="ignore"):
-            at_near = near**self.k / self.k
-            thin = (max(self.k, abs(self.p), 2.0) * width < near) & (far**self.k / self.k - at_near < _THIN_FALL)
+            return np.where(np.isinf(near), -np.inf, np.log(-np.expm1(-width)) - near)
+        at_near = near**self.k / self.k
+        thin = (max(self.k, abs(self.p), 2.0) * width < near) & (far**self.k / self.k - at_near < _THIN_FALL)
         thin &= width > 0
+        if not np.count_nonzero(thin):
+            return log_ring(self.log_beyond, self.log_density, near, far, width)
         result, wide = np.empty(near.shape), ~thin
         result[thin] = self._log_thin_ring(near[thin], width[thin], at_near[thin])
-        if wide.any():
+        if np.count_nonzero(wide):
             result[wide] = log_ring(self.log_beyond, self.log_density, near[wide], far[wide], width[wide])
         return result
 
     def _log_thin_ring(self, near: Floats, width: Floats, at_near: Floats) -> Floats:
         """Integrate the density itself. Two incomplete gamma functions cost five times as much, and cancel."""
         log_ratio = np.log1p(_NODES * (width / near))
-        log_fall = np.expm1(self.k * log_ratio) * -at_near
-        mean = _WEIGHTS @ np.exp(log_fall + self.p * log_ratio if self.p else log_fall)
-        return self.log_density(near) + np.log(2 * width * mean)
+        log_fall = np.expm1(self.k * log_ratio)
+        log_fall *= -at_near
+        mean = _WEIGHTS @ np.exp(log_fall + self.p * log_ratio if self.p else log_fall, out=log_fall)
+        return self._log_density(near, at_near) + np.log(2 * width * mean)
 
     def distance_beyond(self, probability: Floats) -> Floats:
         a = self._gamma_order

@@ -36,6 +36,7 @@ class Shape(Protocol):
         """Return the r > 0 near which the density changes abruptly, for integrators to split at."""
 
 
+@np.errstate(invalid="ignore", divide="ignore")
 def log_ring(
     log_beyond: Callable[[Floats], Floats],
     log_density: Callable[[Floats], Floats],
@@ -47,12 +48,11 @@ def log_ring(
 
     `width` is far - near, for a caller that knows it to more digits than that difference has.
     """
-    log_near, log_far = log_beyond(np.stack([near, far]))
-    with np.errstate(invalid="ignore", divide="ignore"):
-        gap = np.where(log_near == -np.inf, -np.inf, log_far - log_near)
-        result = np.asarray(log_near + log_complement(gap))
-        narrow = (-gap <= _NARROW * np.minimum(1.0, -log_near)) & (near > 0)
-        if narrow.any():
-            width = far - near if width is None else width
-            result[narrow] = log_density((near[narrow] + far[narrow]) / 2) + np.log(2 * width[narrow])
+    log_near, log_far = log_beyond(np.array([near, far]))
+    gap = np.where(log_near == -np.inf, -np.inf, log_far - log_near)
+    result = np.asarray(log_near + log_complement(gap))
+    if np.count_nonzero(close := gap >= -_NARROW):
+        narrow = close & (gap >= _NARROW * log_near) & (near > 0)
+        width = far - near if width is None else width
+        result[narrow] = log_density((near[narrow] + far[narrow]) / 2) + np.log(2 * width[narrow])
     return result

@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import lmfit
 import numpy as np
@@ -18,6 +19,9 @@ from scipy.optimize import nnls
 
 from fitting.logspace import Floats
 
+Function = Callable[[Floats], Floats]
+
+_REMEMBERED = 32  # points: those of a central difference, and a few more
 _CENTRAL_STEP = 1e-5
 _FORWARD_STEP = 1e-6
 _TRUST_RADIUS = 2.0  # a round moves no coordinate further, which keeps trials where the model is finite
@@ -34,13 +38,13 @@ class Problem:
     """Maximise count @ log_probabilities(point) in a box, with slacks(point) >= 0, or 0 where `equality`."""
 
     count: Floats
-    log_probabilities: Callable[[Floats], Floats]
+    log_probabilities: Function
     lower: Floats
     upper: Floats
-    slacks: Callable[[Floats], Floats]
+    slacks: Function
     equality: NDArray[np.bool_]
     # The slopes of `log_probabilities` in closed form. Where it is None or gives NaN, differences are taken.
-    exact_scores: Callable[[Floats], Floats] | None = None
+    exact_scores: Function | None = None
 
     def scores(self, point: Floats, coarse: bool = False) -> Floats:
         if self.exact_scores and np.isfinite(found := self.exact_scores(point)).all():
@@ -96,33 +100,65 @@ def maximize(problem: Problem, start: Floats, *, coarse: bool = False) -> LocalM
     return LocalMaximum(point, log_likelihood, converged=False)
 
 
-def jacobian(function: Callable[[Floats], Floats], point: Floats, coarse: bool = False) -> Floats:
+def jacobian(function: Function, point: Floats, coarse: bool = False) -> Floats:
     """Return slopes, one column for each coordinate. Coarse ones are one-sided, and cost half as much."""
-    axes = np.eye(len(point))
     if len(point) == 0:
         return np.empty((len(function(point)), 0))
-    if coarse:
-        here = function(point)
-        return np.column_stack([function(point + s) - here for s in _FORWARD_STEP * axes]) / _FORWARD_STEP
-    rises = [function(point + s) - function(point - s) for s in _CENTRAL_STEP * axes]
-    return np.column_stack(rises) / (2 * _CENTRAL_STEP)
+    size = _FORWARD_STEP if coarse else _CENTRAL_STEP
+    steps = size * np.eye(len(point))
+    behind = function(point) if coarse else np.array([function(moved) for moved in point - steps])
+    rises = np.array([function(moved) for moved in point + steps]) - behind
+    return np.ascontiguousarray(rises.T) / (size if coarse else 2 * size)
 
 
 def _gradient_and_basis(problem: Problem, point: Floats, coarse: bool = False) -> tuple[Floats, Floats]:
     """Return the gradient, and steps (as columns) of one standard error that are uncorrelated."""
     scores = problem.scores(point, coarse)
     _, spread, directions = np.linalg.svd(np.linalg.qr(scores * np.sqrt(problem.count)[:, None], mode="r"))
-    spread = np.pad(spread, (0, len(point) - len(spread)))
+    spread = np.concatenate([spread, np.zeros(len(point) - len(spread))])
     # The 1 caps the step along a direction that the data do not determine.
     return problem.count @ scores, directions.T / np.hypot(spread, 1.0)
 
 
-def _parameters(start: Floats, lower: Floats | None = None, upper: Floats | None = None) -> lmfit.Parameters:
-    parameters = lmfit.Parameters()
-    for index, value in enumerate(start):
-        limits = {} if lower is None or upper is None else {"min": lower[index], "max": upper[index]}
-        parameters.add(f"u{index}", value=value, **limits)
-    return parameters
+def remembered(function: Function) -> Function:
+    """Keep a function's last few results, since a solver's steps and slopes ask for the same points again."""
+
+    @lru_cache(maxsize=_REMEMBERED)
+    def by_bytes(point: bytes) -> Floats:
+        result = function(np.frombuffer(point))
+        result.flags.writeable = False
+        return result
+
+    return lambda point: by_bytes(point.tobytes())
+
+
+class Steps:
+    """What SLSQP searches: steps from an origin along the columns of a basis, within a box."""
+
+    def __init__(self, origin: Floats, basis: Floats, lower: Floats, upper: Floats) -> None:
+        def point_at(step: Floats) -> Floats:
+            return (origin + basis @ (step if np.isfinite(step).all() else np.nan_to_num(step))).clip(lower, upper)
+
+        def room(step: Floats) -> Floats:
+            return np.concatenate([origin + basis @ step - lower, upper - origin - basis @ step])
+
+        self.point_at, normals = remembered(point_at), np.vstack([basis, -basis])
+        self._box = {"type": "ineq", "fun": room, "jac": lambda _: normals}
+
+    def constraints(self, slacks: Function, slopes: Function, equality: NDArray[np.bool_]) -> list[dict[str, Any]]:
+        """Return the box and the limits in scipy's form. `slacks` and `slopes` are functions of the step."""
+
+        def constraint(kind: str, rows: NDArray[np.bool_]) -> dict[str, Any]:
+            return {"type": kind, "fun": lambda step: slacks(step)[rows], "jac": lambda step: slopes(step)[rows]}
+
+        kinds = (("eq", equality), ("ineq", ~equality))
+        return [self._box, *(constraint(kind, rows) for kind, rows in kinds if rows.any())]
+
+
+def _parameters(start: Floats, *bounds: Floats) -> list[lmfit.Parameter]:
+    """lmfit takes a list as it is. It would copy a `Parameters`, with its interpreter, at the cost of a whole step."""
+    rows = enumerate(zip(start.tolist(), *bounds, strict=True))
+    return [lmfit.Parameter(f"u{index}", value, True, *ends) for index, (value, *ends) in rows]
 
 
 def _vector(parameters: lmfit.Parameters) -> Floats:
@@ -132,11 +168,8 @@ def _vector(parameters: lmfit.Parameters) -> Floats:
 def _round(problem: Problem, origin: Floats, radius: float, coarse: bool) -> tuple[Floats, bool]:
     """Run SLSQP within the trust radius of a point. Return where it ended, and whether it reports success."""
     _, basis = _gradient_and_basis(problem, origin, coarse)
-    lower, upper = np.maximum(problem.lower, origin - radius), np.minimum(problem.upper, origin + radius)
-    at_origin = problem.log_probabilities(origin)
-
-    def point_at(step: Floats) -> Floats:
-        return np.clip(origin + basis @ np.nan_to_num(step), lower, upper)
+    steps = Steps(origin, basis, np.maximum(problem.lower, origin - radius), np.minimum(problem.upper, origin + radius))
+    point_at, at_origin = steps.point_at, problem.log_probabilities(origin)
 
     def loss(parameters: lmfit.Parameters) -> float:
         # Differences cell by cell keep the digits that a sum of 1e9 terms would lose.
@@ -145,29 +178,13 @@ def _round(problem: Problem, origin: Floats, radius: float, coarse: bool) -> tup
     def gradient(parameters: lmfit.Parameters) -> Floats:
         return -(problem.count @ problem.scores(point_at(_vector(parameters)), coarse)) @ basis
 
-    @lru_cache(maxsize=1)
-    def aim_slopes(step: tuple[float, ...]) -> Floats:
-        return jacobian(problem.slacks, point_at(np.array(step)), coarse) @ basis
-
-    def constraint(kind: str, rows: NDArray[np.bool_]) -> dict[str, object]:
-        return {
-            "type": kind,
-            "fun": lambda step: problem.aims(point_at(step))[rows],
-            "jac": lambda step: aim_slopes(tuple(step))[rows],
-        }
-
-    box = {
-        "type": "ineq",
-        "fun": lambda step: np.r_[origin + basis @ step - lower, upper - origin - basis @ step],
-        "jac": lambda step: np.vstack([basis, -basis]),
-    }
-    kinds = (("eq", problem.equality), ("ineq", ~problem.equality))
+    aim_slopes = remembered(lambda step: jacobian(problem.slacks, point_at(step), coarse) @ basis)
     result = lmfit.minimize(
         loss,
         _parameters(np.zeros(len(origin))),
         method="slsqp",
         jac=gradient,
-        constraints=[box, *(constraint(kind, rows) for kind, rows in kinds if rows.any())],
+        constraints=steps.constraints(lambda step: problem.aims(point_at(step)), aim_slopes, problem.equality),
         options={"maxiter": _MAX_ITERATIONS, "ftol": 1e-2 if coarse else 1e-8},
         calc_covar=False,
         nan_policy="propagate",

@@ -37,7 +37,6 @@ class Scores:
             lower, upper = np.r_[lower, -upper], np.r_[upper, -lower]
         self._lower, self._upper = np.clip(lower, -_FAR, _FAR), np.clip(upper, -_FAR, _FAR)
         self._width = self._upper - self._lower
-        self._last: tuple[Floats, Floats] | None = None
 
     def __call__(self, points: Floats) -> tuple[Floats, Floats]:
         with np.errstate(all="ignore"):
@@ -50,13 +49,6 @@ class Scores:
         if self._is_cut:
             return log_p[:, :-1] - log_p[:, -1:], slopes[..., :-1] - slopes[..., -1:]
         return log_p, slopes
-
-    def at(self, point: Floats) -> Floats:
-        """Return one point's slopes as (cell, coordinate). A round asks for its first and last ones twice."""
-        last = self._last
-        if last is None or not np.array_equal(point, last[0]):
-            last = self._last = point.copy(), self(point[None])[1][0].T
-        return last[1]
 
     def _mixed(self, points: Floats) -> tuple[Floats, Floats]:
         values, terms = self._space.columns(points), self._space.family.terms

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fitting.errors import InfeasibleError, NoSolutionError
 from fitting.estimation.likelihood import CellLikelihood
-from fitting.estimation.maximize import LocalMaximum, Problem, maximize
+from fitting.estimation.maximize import LocalMaximum, Problem, maximize, remembered
 from fitting.estimation.scores import Scores, has_scores
 from fitting.estimation.scoring import Ends, Region, take_scoring_steps
 from fitting.estimation.space import Range, SearchSpace
@@ -181,10 +181,7 @@ class Search:
                     narrowest = self.likelihood.resolution / math.sqrt(12)
                 ranges[parameter.name] = (narrowest, parameter.searched[1] * widest)
             elif parameter.name == "alpha":
-                ranges[parameter.name] = (
-                    parameter.searched[0],
-                    min(parameter.searched[1], self.largest_alpha),
-                )
+                ranges[parameter.name] = (parameter.searched[0], min(parameter.searched[1], self.largest_alpha))
         return SearchSpace(self.family, self.fixed, self.bounds, ranges, centre, spread.median)
 
     def _is_ordered(self, space: SearchSpace) -> bool:
@@ -211,12 +208,12 @@ class Search:
         scores = Scores(self.likelihood, space) if has_scores(self.likelihood, space) else None
         return Problem(
             self.likelihood.count,
-            lambda point: self.likelihood.log_probabilities(self.family.build(space.values(point))),
+            remembered(lambda point: self.likelihood.log_probabilities(self.family.build(space.values(point)))),
             space.lower,
             space.upper,
-            slacks,
+            remembered(slacks),
             np.array([limit.relation == "==" for limit in self.limits] + [False] * ordered, dtype=bool),
-            scores.at if scores else None,
+            remembered(lambda point: scores(point[None])[1][0].T) if scores else None,
         )
 
 

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
 
 import numpy as np
 from scipy import linalg, optimize
 
-from fitting.estimation.maximize import jacobian
-from fitting.logspace import Floats
+from fitting.estimation.maximize import Function, Problem, Steps, jacobian, remembered
+from fitting.logspace import Floats, Mask
 from fitting.uncertainty.local_likelihood import LocalLikelihood
 
 Quantity = Callable[[Floats], float]
@@ -28,15 +27,15 @@ def farthest(local: LocalLikelihood, quantity: Quantity, drop: float) -> Floats 
     basis = directions / np.sqrt(np.maximum(strengths, 0.25))
     start = local.point
 
-    def room(point: Floats) -> Floats:
+    def room(point: Floats) -> list[float]:
         # The logarithm tames a trial far outside, where a light tail can lose 1e100.
-        own = math.log(2) - math.log1p(max(local.drop(point) / drop, -0.5))
-        return np.append(own, problem.slacks(point))
+        return [math.log(2) - math.log1p(max(local.drop(point) / drop, -0.5)), *problem.slacks(point).tolist()]
 
     equality = np.r_[False, problem.equality]
+    measures = remembered(lambda point: np.array([quantity(point), *room(point)]))
     for attempt in range(_ATTEMPTS):
-        point, finished = _push(local, quantity, room, equality, start, basis / 2**attempt, leap=attempt == 0)
-        left = room(point)
+        point, finished = _push(problem, quantity, measures, equality, start, basis / 2**attempt, leap=attempt == 0)
+        left = measures(point)[1:]
         if finished and np.all(np.where(equality, np.abs(left), -left) < 2 * _TOLERANCE):
             return point
         start = _last_inside(local, point, drop)
@@ -44,60 +43,28 @@ def farthest(local: LocalLikelihood, quantity: Quantity, drop: float) -> Floats 
 
 
 def _push(
-    local: LocalLikelihood,
-    quantity: Quantity,
-    room: Callable[[Floats], Floats],
-    equality: np.typing.NDArray[np.bool_],
-    origin: Floats,
-    basis: Floats,
-    leap: bool,
+    problem: Problem, quantity: Quantity, measures: Function, equality: Mask, origin: Floats, basis: Floats, leap: bool
 ) -> tuple[Floats, bool]:
-    lower, upper = local.problem.lower, local.problem.upper
-
-    def point_at(step: Floats) -> Floats:
-        return np.clip(origin + basis @ np.nan_to_num(step), lower, upper)
-
-    def both(point: Floats) -> Floats:
-        return np.append(quantity(point), room(point))
-
-    @lru_cache(maxsize=2)
-    def measures(step: tuple[float, ...]) -> Floats:
-        return both(point_at(np.array(step)))
-
-    @lru_cache(maxsize=1)
-    def slopes(step: tuple[float, ...]) -> Floats:
-        return jacobian(both, point_at(np.array(step)), coarse=True) @ basis
-
+    """Raise the quantity by SLSQP. `measures` gives it at a point, and then the room under each constraint."""
+    steps = Steps(origin, basis, problem.lower, problem.upper)
+    at_step = remembered(lambda step: measures(steps.point_at(step)))
+    slopes = remembered(lambda step: jacobian(measures, steps.point_at(step), coarse=True) @ basis)
     uphill = jacobian(lambda point: np.array([quantity(point)]), origin)[0] @ basis
     steepness = float(np.linalg.norm(uphill))
     if steepness == 0:
         return origin, True
-
-    def constraint(kind: str, rows: np.typing.NDArray[np.bool_]) -> dict[str, object]:
-        return {
-            "type": kind,
-            "fun": lambda step: measures(tuple(step))[1:][rows],
-            "jac": lambda step: slopes(tuple(step))[1:][rows],
-        }
-
-    box = {
-        "type": "ineq",
-        "fun": lambda step: np.r_[origin + basis @ step - lower, upper - origin - basis @ step],
-        "jac": lambda step: np.vstack([basis, -basis]),
-    }
-    kinds = (("eq", equality), ("ineq", ~equality))
     first = uphill / steepness * (1.0 if leap else 0.01)
-    while leap and measures(tuple(first))[1] < -0.5 and np.linalg.norm(first) > 1e-4:
+    while leap and at_step(first)[1] < -0.5 and np.linalg.norm(first) > 1e-4:
         first /= 2
     result = optimize.minimize(  # type: ignore[call-overload]
-        lambda step: -measures(tuple(step))[0] / steepness,
+        lambda step: -at_step(step)[0] / steepness,
         first,
-        jac=lambda step: -slopes(tuple(step))[0] / steepness,
+        jac=lambda step: -slopes(step)[0] / steepness,
         method="SLSQP",
-        constraints=[box, *(constraint(kind, rows) for kind, rows in kinds if rows.any())],
+        constraints=steps.constraints(lambda step: at_step(step)[1:], lambda step: slopes(step)[1:], equality),
         options={"maxiter": 60, "ftol": _TOLERANCE / 10},
     )
-    return point_at(result.x), bool(result.success)
+    return steps.point_at(result.x), bool(result.success)
 
 
 def _last_inside(local: LocalLikelihood, point: Floats, drop: float) -> Floats:

@@ -146,7 +146,7 @@ def test_an_optimiser_that_stops_early_gives_no_fit(rng, monkeypatch):
 
 def test_an_optimiser_that_claims_success_without_moving_gives_no_fit(rng, monkeypatch):
     def idle(function, parameters, **options):
-        return lmfit.minimizer.MinimizerResult(params=parameters, success=True)
+        return lmfit.minimizer.MinimizerResult(params={one.name: one for one in parameters}, success=True)
 
     monkeypatch.setattr(lmfit, "minimize", idle)
     with pytest.raises(NoSolutionError, match="did not converge"):
