@@ -1,8 +1,9 @@
 """Limits that a fitted distribution must meet: on a probability, or on a moment."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Literal
 
 import numpy as np
@@ -26,8 +27,7 @@ class Beyond:
             raise InvalidInputError(f"The distance is {self.distance:g}; it must be finite and above 0.")
 
     def _log_probability(self, distribution: Distribution) -> float:
-        terms = [math.log(w) + _log_beyond(part, self.distance) for w, part in weighted_components(distribution)]
-        return min(float(np.logaddexp.reduce(terms)), 0.0)
+        return _log_mixed(distribution, lambda part: _log_beyond(part, self.distance))
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,12 @@ class Band:
             )
 
     def _log_probability(self, distribution: Distribution) -> float:
-        terms = [math.log(w) + _log_in_band(part, self) for w, part in weighted_components(distribution)]
-        return min(float(np.logaddexp.reduce(terms)), 0.0)
+        return _log_mixed(distribution, lambda part: _log_in_band(part, self))
+
+
+def _log_mixed(distribution: Distribution, log_probability: Callable[[Component], float]) -> float:
+    terms = (math.log(weight) + log_probability(part) for weight, part in weighted_components(distribution))
+    return min(float(reduce(np.logaddexp, terms)), 0.0)
 
 
 @lru_cache(maxsize=128)
@@ -71,12 +75,8 @@ class Moment:
             raise InvalidInputError("A moment needs a weight above 0 on mean, std or rms, and none below 0.")
 
     def _value(self, distribution: Distribution) -> float:
-        terms = (
-            (self.mean, abs(distribution.mean())),
-            (self.std, distribution.std()),
-            (self.rms, distribution.rms()),
-        )
-        total = sum(weight * value for weight, value in terms if weight)
+        terms = (self.mean, distribution.mean), (self.std, distribution.std), (self.rms, distribution.rms)
+        total = sum(weight * abs(moment()) for weight, moment in terms if weight)
         return math.inf if math.isnan(total) else total
 
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 # Below this a double nears the subnormal range, so a continued fraction in log space takes over.

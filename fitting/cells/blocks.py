@@ -4,10 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
-from fitting.logspace import Floats
+from fitting.logspace import Floats, Indices
 
 _LONGEST_SERIES = 400_000  # its autocorrelation is known well enough from this many points
 _SHORTEST_SERIES = 8
@@ -20,7 +19,7 @@ _FEWEST_BLOCKS = 4
 class Blocks:
     """`index` numbers each point's block from 0. `length` is 1 where no correlation was found."""
 
-    index: NDArray[np.intp]
+    index: Indices
     length: int
     lag_one: float
 

@@ -4,14 +4,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from fitting.cells.cells import Cells
 from fitting.cells.events import Events
 from fitting.cells.lookup import cell_numbers
 from fitting.cells.ties import Tie
-from fitting.logspace import Floats
+from fitting.logspace import Floats, Indices
 
 # More clusters than this share buckets, which are independent too, so only speed changes.
 _MOST_ROWS = 4000
@@ -66,12 +65,8 @@ class ClusterCounts:
         return max(self.repeats, self.hidden_inflation)
 
 
-def count_by_cluster(values: Floats, cluster: NDArray[np.intp], cells: Cells, ties: list[Tie]) -> ClusterCounts:
-    """Count the values that `bin_sample` put into these cells. Clusters are numbered from 0."""
-    return cluster_counts_of(cell_of_each(values, cells, ties), cluster, cells, np.ones(len(values)))
-
-
-def cell_of_each(values: Floats, cells: Cells, ties: list[Tie]) -> NDArray[np.intp]:
+def cell_of_each(values: Floats, cells: Cells, ties: list[Tie]) -> Indices:
+    """Return the cell into which `bin_sample` put each value."""
     values = np.abs(values) if cells.folded else values
     is_plain = np.ones(len(cells.count), dtype=bool)  # a tie's cell lies across these, which leave no gap
     is_plain[[_cell_of(tie, cells) for tie in ties]] = False
@@ -82,9 +77,7 @@ def cell_of_each(values: Floats, cells: Cells, ties: list[Tie]) -> NDArray[np.in
     return cell
 
 
-def cluster_counts_of(
-    cell: NDArray[np.intp], cluster: NDArray[np.intp], cells: Cells, weights: Floats
-) -> ClusterCounts:
+def cluster_counts_of(cell: Indices, cluster: Indices, cells: Cells, weights: Floats) -> ClusterCounts:
     counts = sparse.csr_array((weights, (cluster, cell)), shape=(int(cluster.max()) + 1, len(cells.count)))
     return ClusterCounts(cells, sparse.csr_array(counts[:, np.flatnonzero(cells.count > 0)]))
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from fitting.logspace import Floats
+from fitting.logspace import Floats, Indices
 
 _DROPPED_BITS = 11  # of a float32, which leaves 4,096 keys to each doubling of the distance from the centre
 _KEYS = 1 << (32 - _DROPPED_BITS)
@@ -18,7 +18,7 @@ def in_blocks(values: Floats) -> Iterator[Floats]:
     return (values[start : start + BLOCK] for start in range(0, len(values), BLOCK))
 
 
-def cell_numbers(values: Floats, edges: Floats) -> NDArray[np.intp]:
+def cell_numbers(values: Floats, edges: Floats) -> Indices:
     """Return `np.searchsorted(edges, values, side="right")`, exactly."""
     if not _is_worth_a_table(values, edges):
         return np.searchsorted(edges, values, side="right")
@@ -28,7 +28,7 @@ def cell_numbers(values: Floats, edges: Floats) -> NDArray[np.intp]:
     return numbers
 
 
-def cell_counts(values: Floats, edges: Floats) -> NDArray[np.intp]:
+def cell_counts(values: Floats, edges: Floats) -> Indices:
     """Return how often each of the `cell_numbers` comes, without holding them all."""
     counts, unsure = np.zeros(len(edges) + 2, dtype=np.intp), [values]
     if _is_worth_a_table(values, edges):
@@ -51,7 +51,7 @@ def _looked_up(values: Floats, edges: Floats) -> Iterator[NDArray[np.unsignedint
     centre = finite[len(finite) // 2]
     short, keys = np.empty(max(BLOCK, len(edges)), np.float32), np.empty(max(BLOCK, len(edges)), np.intp)
 
-    def keys_of(x: Floats) -> NDArray[np.intp]:
+    def keys_of(x: Floats) -> Indices:
         # The leading bits of a float rise with its size. The first is its sign.
         with np.errstate(over="ignore", under="ignore"):
             np.subtract(x, centre, out=short[: len(x)], casting="same_kind")

@@ -38,23 +38,18 @@ class ObservationModel:
             return distribution.log_beyond(x) if folded else distribution.logsf(x)
         lower = np.atleast_1d(np.asarray(x, dtype=float))
         centres = sorted({part.mu for _, part in weighted_components(distribution)})
-        return ObservedCells(lower, np.full(len(lower), np.inf), folded, self, centres)(distribution).reshape(
-            np.shape(x)
-        )
+        cells = ObservedCells(lower, np.full(len(lower), np.inf), folded, self, centres)
+        return cells(distribution).reshape(np.shape(x))
 
     def log_below(self, distribution: Distribution, x: ArrayLike) -> Floats:
-        return ObservationModel(-self.highest, -self.lowest, self.noise).log_above(
-            distribution.mirrored(), np.negative(x), folded=False
-        )
+        mirrored = ObservationModel(-self.highest, -self.lowest, self.noise)
+        return mirrored.log_above(distribution.mirrored(), np.negative(x), folded=False)
 
     def log_beyond(self, distribution: Distribution, distance: ArrayLike, folded: bool) -> Floats:
         if folded or self == PLAIN:
             return self.log_above(distribution, distance, folded=True)
-        sides = (
-            self.log_above(distribution, distance, folded=False),
-            self.log_below(distribution, np.negative(distance)),
-        )
-        return np.asarray(np.logaddexp(*sides))
+        above = self.log_above(distribution, distance, folded=False)
+        return np.asarray(np.logaddexp(above, self.log_below(distribution, np.negative(distance))))
 
 
 PLAIN = ObservationModel()
@@ -69,9 +64,7 @@ class ObservedCells:
         self._folded, self._is_cut = folded, observation.is_cut
         if self._is_cut:  # the last cell is all that was kept
             lowest = max(observation.lowest, 0.0) if folded else observation.lowest
-            lower, upper = (
-                np.clip(ends, lowest, observation.highest) for ends in (np.r_[lower, lowest], np.r_[upper, np.inf])
-            )
+            lower, upper = np.clip([np.r_[lower, lowest], np.r_[upper, np.inf]], lowest, observation.highest)
         self._blur = Blur(lower, upper, observation.noise, centres) if observation.noise else None
         edges = (self._blur.grid[:-1], self._blur.grid[1:]) if self._blur else (lower, upper)
         # A step in a mixture's weight or tail leaves its core as it was, so a gradient reuses most of these.

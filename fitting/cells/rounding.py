@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fitting.logspace import Floats
+from fitting.logspace import Floats, Mask
 
 # A value is on the grid within this share of a step: room for 25 ft written in NM to four decimals.
 _TOLERANCE = 0.03
@@ -54,7 +54,7 @@ def _shows_grid(points: Floats, votes: Floats) -> bool:
     )
 
 
-def _on_grid(offsets: Floats, step: float) -> np.typing.NDArray[np.bool_]:
+def _on_grid(offsets: Floats, step: float) -> Mask:
     steps = offsets / step
     return np.asarray((np.abs(steps - np.rint(steps)) <= _TOLERANCE) & (np.abs(steps) > 0.5))
 

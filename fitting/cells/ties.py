@@ -4,9 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fitting.logspace import Floats
+from fitting.logspace import Floats, Mask
 
 _CHANCE_REPEATS = 4
 
@@ -49,7 +48,7 @@ def widened_ties(ordered: Floats, distinct: Floats, counts: Floats, centre: floa
     return ties
 
 
-def _is_heavy(ordered: Floats, distinct: Floats, counts: Floats, centre: float | None) -> NDArray[np.bool_]:
+def _is_heavy(ordered: Floats, distinct: Floats, counts: Floats, centre: float | None) -> Mask:
     size = len(ordered)
     if centre is None:
         ranks = min(math.ceil(2 * math.sqrt(size)), (size - 1) // 2)  # four standard errors of the median

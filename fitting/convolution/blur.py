@@ -7,19 +7,16 @@ from itertools import product
 import numpy as np
 
 from fitting.convolution.overlap import log_overlap
-from fitting.convolution.quadrature import Rows, highest_point, log_integral
+from fitting.convolution.quadrature import Rows, highest_point, in_batches, log_integral
 from fitting.convolution.side_shape import SideShape
-from fitting.convolution.traits import width
-from fitting.distributions.component import Component
+from fitting.convolution.traits import STANDARD_GAUSS, is_gaussian, width
 from fitting.distributions.mixture import Distribution, weighted_components
-from fitting.distributions.power_exponential import GAUSS
 from fitting.errors import InvalidInputError, NoSolutionError
 from fitting.logspace import Floats, log_sum
 
 # log P(|separation + X1 - X2 + sigma Z| <= size) for arrays of separation and sigma, with Z standard Gaussian
 Blurred = Callable[[Floats, Floats], Floats]
 
-_STANDARD = Component.symmetric(GAUSS, 0.0, 1.0)
 _LOWEST_LOG = -1e30
 _ROWS_AT_ONCE = 4000
 
@@ -33,14 +30,14 @@ def blurred_overlap(first: Distribution, second: Distribution, size: float) -> B
             "This risk model cannot take a model that is a sum of errors, such as a total vertical error. "
             "Give it a model of the cross-track deviation."
         )
-    if all(part.shape == GAUSS and part.is_symmetric for pair in pairs for _, part in pair):
+    if all(is_gaussian(part) for pair in pairs for _, part in pair):
 
         def gaussian(separation: Floats, sigma: Floats) -> Floats:
             terms = []
             for (weight_1, one), (weight_2, other) in pairs:
                 total = np.hypot(math.hypot(one.scale_above, other.scale_above), sigma)
                 gap = separation + one.mu - other.mu
-                window = _STANDARD.log_between((gap - size) / total, (gap + size) / total)
+                window = STANDARD_GAUSS.log_between((gap - size) / total, (gap + size) / total)
                 terms.append(math.log(weight_1 * weight_2) + window)
             return log_sum(np.array(terms), axis=0)
 
@@ -66,12 +63,11 @@ def blurred_overlap(first: Distribution, second: Distribution, size: float) -> B
         breaks = np.column_stack([to_centres, peak, np.zeros(len(peak))])
         return log_integral(log_integrand, breaks, ends=ends, tolerance=1e-4) - 0.5 * math.log(2 * math.pi)
 
-    def in_blocks(separation: Floats, sigma: Floats) -> Floats:
-        both = np.broadcast_arrays(separation, sigma)
-        blocks = np.array_split(np.stack([a.ravel() for a in both]), both[0].size // _ROWS_AT_ONCE + 1, axis=1)
-        return np.concatenate([convolved(*block) for block in blocks]).reshape(both[0].shape)
+    def of_any_shape(separation: Floats, sigma: Floats) -> Floats:
+        separation, sigma = np.broadcast_arrays(separation, sigma)
+        return in_batches(convolved, _ROWS_AT_ONCE, separation.ravel(), sigma.ravel()).reshape(sigma.shape)
 
-    return in_blocks
+    return of_any_shape
 
 
 def _tabulated(

@@ -5,11 +5,8 @@ import math
 import numpy as np
 
 from fitting.convolution.quadrature import Rows, highest_point, log_integral
-from fitting.distributions.component import Component
-from fitting.distributions.power_exponential import GAUSS
+from fitting.convolution.traits import STANDARD_GAUSS
 from fitting.logspace import Floats
-
-_STANDARD = Component.symmetric(GAUSS, 0.0, 1.0)
 
 
 def log_within_disc(mean: Floats, sigma: Floats, radius: float) -> Floats:
@@ -22,9 +19,9 @@ def log_within_disc(mean: Floats, sigma: Floats, radius: float) -> Floats:
     def log_chord(rows: Rows, anchor: Floats, offset: Floats) -> Floats:
         # The chord at radius * sin(angle), which has no square root at the rim.
         half = np.maximum(radius * np.cos(anchor + offset), 1e-300)
-        across = _STANDARD.log_between((y[rows] - half) / sigma_y[rows], (y[rows] + half) / sigma_y[rows])
+        across = STANDARD_GAUSS.log_between((y[rows] - half) / sigma_y[rows], (y[rows] + half) / sigma_y[rows])
         along = (radius * np.sin(anchor + offset) - x[rows]) / sigma_x[rows]
-        return np.asarray(_STANDARD.logpdf(along) + np.log(half / sigma_x[rows]) + across)
+        return np.asarray(STANDARD_GAUSS.logpdf(along) + np.log(half / sigma_x[rows]) + across)
 
     quarter = np.full(len(mean), math.pi / 2)
     peak = highest_point(log_chord, np.zeros(len(mean)), quarter)

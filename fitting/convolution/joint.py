@@ -17,10 +17,7 @@ _WIDTHS = np.array([-8.0, -3.0, -1.5, -0.5, 0.5, 1.5, 3.0, 8.0])
 
 def log_peak(first: Distribution, second: Distribution, distance: Floats) -> Floats:
     """Return the log of the largest f1(x) f2(distance - x), for each distance."""
-    marks_1, marks_2 = (
-        np.array([x for _, part in weighted_components(distribution) for x in _marks(part)])
-        for distribution in (first, second)
-    )
+    marks_1, marks_2 = _marks(first), _marks(second)
     # The peak is on a mark, where a cusp is met exactly, or in one of the stretches between the marks.
     with np.errstate(invalid="ignore"):  # a spike times a hole is NaN, which fmax passes over
         on_first = first.logpdf(marks_1) + second.logpdf(distance[:, None] - marks_1)
@@ -37,8 +34,9 @@ def log_peak(first: Distribution, second: Distribution, distance: Floats) -> Flo
     return np.asarray(np.fmax.reduce(np.hstack([on_first, on_second, between]), axis=1))
 
 
-def _marks(component: Component) -> list[float]:
-    return [*component.landmarks(), *(component.mu + width(component) * _WIDTHS)]
+def _marks(distribution: Distribution) -> Floats:
+    parts = weighted_components(distribution)
+    return np.concatenate([np.r_[part.landmarks(), part.mu + width(part) * _WIDTHS] for _, part in parts])
 
 
 def log_volume(first: Distribution, second: Distribution, distance: Floats) -> Floats:
@@ -100,14 +98,8 @@ def _integrated_volume(one: Component, other: Component, gap: float, log_floor: 
 
     breaks = [gap, width(one), *one.landmarks(), *(abs(gap + side * r) for r in marks for side in (-1, 1))]
     breaks += list(highest_point(log_shell, np.zeros(1), np.array([gap])))
-    return log_constant + float(
-        log_integral(
-            log_shell,
-            np.array([breaks]),
-            ends=(0.0, np.inf),
-            scale=width(other),
-            tolerance=1e-7,
-            log_floor=log_floor - log_constant,
-            deep=spans_many_decades(one) or spans_many_decades(other),
-        )[0]
+    floor, deep = log_floor - log_constant, spans_many_decades(one) or spans_many_decades(other)
+    (log_shells,) = log_integral(
+        log_shell, np.array([breaks]), ends=(0, np.inf), scale=width(other), tolerance=1e-7, log_floor=floor, deep=deep
     )
+    return log_constant + float(log_shells)

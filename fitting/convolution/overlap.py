@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from fitting.convolution.closed_forms import ClosedForm, closed_form
 from fitting.convolution.interpolation import interpolated
-from fitting.convolution.quadrature import Rows, highest_point, log_integral
-from fitting.convolution.traits import off_zero, spans_many_decades, width
+from fitting.convolution.quadrature import Rows, highest_point, in_batches, log_integral
+from fitting.convolution.traits import off_zero, power_at_centre, spans_many_decades, width
 from fitting.distributions.component import Component
 from fitting.distributions.mixture import Distribution, weighted_components
 from fitting.distributions.power_exponential import GAUSS, LAPLACE, PowerExponential
@@ -40,8 +40,7 @@ def _sum_over_pairs(first: Distribution, second: Distribution, separation: Array
         raise InvalidInputError("The separation must be finite.")
     if 0 < size < 1e-9 * np.abs(separations).max(initial=0.0):
         raise InvalidInputError("The size is under 1e-9 of the separation. Check their units.")
-    blocks = np.array_split(separations.ravel(), separations.size // _ROWS_AT_ONCE + 1)
-    result: Floats = np.concatenate([_block(first, second, block, size) for block in blocks])
+    result = in_batches(lambda batch: _block(first, second, batch, size), _ROWS_AT_ONCE, separations.ravel())
     return result.reshape(separations.shape)[()]
 
 
@@ -81,7 +80,7 @@ def _pair(one: Component, other: Component, gap: Floats, size: float, log_floor:
     left = np.ones(len(gap), dtype=bool)
     if size:
         left = ~(_log_ceiling(one, other, np.abs(gap) - size) < log_floor + math.log(1e-12))
-    elif _power_at_centre(one) + _power_at_centre(other) <= -1:  # two spikes on each other have no finite product
+    elif power_at_centre(one) + power_at_centre(other) <= -1:  # two spikes on each other have no finite product
         left = gap != 0
         result[~left] = np.inf
     # Clear of the gaps at which kinks or shoulders meet, the curve is smooth, so a long sweep is interpolated.
@@ -145,10 +144,6 @@ def _log_ceiling(one: Component, other: Component, distance: Floats) -> Floats:
     half = np.maximum(distance, 0.0) / 2
     tails = (part.shape.log_beyond(half / max(part.scale_below, part.scale_above)) for part in (one, other))
     return np.asarray(np.logaddexp(*tails))
-
-
-def _power_at_centre(component: Component) -> float:
-    return component.shape.p if isinstance(component.shape, PowerExponential) else 0.0
 
 
 def _is_log_convex(component: Component) -> bool:

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import polynomial
-from numpy.typing import NDArray
 
 from fitting.errors import NoSolutionError
-from fitting.logspace import Floats
+from fitting.logspace import Floats, Indices
 
 # What is interpolated is asinh(log / _KNEE): the logarithm itself in a core, and nearly straight in any far tail.
 _KNEE = 20.0
@@ -44,7 +43,7 @@ class Panels:
             value += row.take(panel, mode="clip")
         return np.asarray(_KNEE * np.sinh(value))
 
-    def panel_of(self, x: Floats) -> NDArray[np.intp]:
+    def panel_of(self, x: Floats) -> Indices:
         return np.searchsorted(self.edges[1:-1], x, side="right")
 
     def seams(self) -> Floats:

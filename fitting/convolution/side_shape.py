@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from fitting.convolution.density_table import DensityTable
 from fitting.convolution.panels import Panels, attainable, tabulate
-from fitting.convolution.quadrature import Rows, log_integral
+from fitting.convolution.quadrature import Rows, in_batches, log_integral
 from fitting.distributions.component import Component
 from fitting.logspace import Floats, Mask, log_complement, log_sum
 
@@ -144,16 +144,11 @@ def tails_of(table: DensityTable, sign: int) -> Panels:
         u = anchor + offset
         return table.panels(sign * u) + np.log(np.cosh(u))
 
-    def log_masses(start: Floats, end: Floats) -> Floats:
+    def of_batch(start: Floats, end: Floats) -> Floats:
         tolerance = attainable(_TAIL_TOLERANCE / 100, table.panels(sign * np.column_stack([start, end])))
-        blocks = np.array_split(np.stack([start, end, tolerance]), len(start) // _ROWS_AT_ONCE + 1, axis=1)
-        return np.concatenate(
-            [
-                log_integral(log_integrand, np.empty((len(a), 0)), ends=(a, b), tolerance=within)
-                for a, b, within in blocks
-            ]
-        )
+        return log_integral(log_integrand, np.empty((len(start), 0)), ends=(start, end), tolerance=tolerance)
 
+    log_masses = partial(in_batches, of_batch, _ROWS_AT_ONCE)
     log_past = table.panels(sign * edges[-1:]) + math.log(table.reach / table.scale / (table.decay - 1))
     from_edge = np.logaddexp.accumulate(np.r_[log_masses(edges[:-1], edges[1:]), log_past][::-1])[::-1]
 

@@ -13,9 +13,9 @@ from fitting.convolution.density_table import density_table
 from fitting.convolution.panels import attainable
 from fitting.convolution.quadrature import Rows, highest_point, log_integral
 from fitting.convolution.side_shape import OneSided, SideShape, tails_of
-from fitting.convolution.traits import off_zero, spans_many_decades, tail_power, width
+from fitting.convolution.traits import is_gaussian, off_zero, power_at_centre, spans_many_decades, tail_power, width
 from fitting.distributions.component import Component
-from fitting.distributions.mixture import Distribution, shifted, single, weighted_components
+from fitting.distributions.mixture import Distribution, shifted, symmetric, weighted_components
 from fitting.distributions.power_exponential import GAUSS, PowerExponential
 from fitting.distributions.student import Student
 from fitting.errors import NoSolutionError
@@ -42,26 +42,21 @@ def sum_of(first: Distribution, second: Distribution) -> Distribution:
     5.0
     """
     parts = weighted_components(first), weighted_components(second)
-    if len(parts[0]) * len(parts[1]) <= _MOST_GAUSSIANS and all(_is_gaussian(p) for each in parts for _, p in each):
-        return Distribution(
-            tuple(
-                (weight, Component.symmetric(GAUSS, a.mu + b.mu, math.hypot(a.scale_above, b.scale_above)))
-                for (weight_1, a), (weight_2, b) in product(*parts)
-                if (weight := weight_1 * weight_2)
-            )
-        )
+    if len(parts[0]) * len(parts[1]) <= _MOST_GAUSSIANS and all(is_gaussian(p) for each in parts for _, p in each):
+        sums = ((weight_1 * weight_2, _gaussian_sum(a, b)) for (weight_1, a), (weight_2, b) in product(*parts))
+        return Distribution(tuple((weight, part) for weight, part in sums if weight))
     # Distributions that differ only in location share a table.
     centre_1, centre_2 = map(_centre, parts)
     sides = _tabulated(shifted(first, -centre_1), shifted(second, -centre_2))
     if len(sides) == 1:
-        return single(Component.symmetric(sides[0], centre_1 + centre_2, 1.0))
+        return symmetric(sides[0], centre_1 + centre_2, 1.0)
     masses = [math.exp(side.log_mass) for side in sides]
     halves = (OneSided.of(side, centre_1 + centre_2) for side in sides)
     return Distribution(tuple((mass / sum(masses), half) for mass, half in zip(masses, halves, strict=True) if mass))
 
 
-def _is_gaussian(part: Component) -> bool:
-    return part.shape == GAUSS and part.is_symmetric
+def _gaussian_sum(one: Component, other: Component) -> Component:
+    return Component.symmetric(GAUSS, one.mu + other.mu, math.hypot(one.scale_above, other.scale_above))
 
 
 def _centre(parts: Parts) -> float:
@@ -165,7 +160,7 @@ def _log_density(first: Parts, second: Parts) -> Callable[[Floats], Floats]:
         for share, other in second:
             if form := closed_form(one, other):
                 formulas.append((math.log(weight) + math.log(share), one.mu + other.mu, form))
-            elif _spike(one) + _spike(other) <= -1:
+            elif power_at_centre(one) + power_at_centre(other) <= -1:
                 raise NoSolutionError(
                     "Both errors have so sharp a spike that their sum's density is infinite. "
                     "Give one of them a power p above -0.5."
@@ -187,10 +182,6 @@ def _log_density(first: Parts, second: Parts) -> Callable[[Floats], Floats]:
         return total
 
     return log_density
-
-
-def _spike(part: Component) -> float:
-    return part.shape.p if isinstance(part.shape, PowerExponential) else 0.0
 
 
 @lru_cache(maxsize=16)

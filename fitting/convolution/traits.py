@@ -7,9 +7,20 @@ import numpy as np
 from fitting.convolution.side_shape import SideShape
 from fitting.distributions.component import Component
 from fitting.distributions.pareto_splice import ParetoSplice
-from fitting.distributions.power_exponential import PowerExponential
+from fitting.distributions.power_exponential import GAUSS, PowerExponential
 from fitting.distributions.student import Student
 from fitting.logspace import Floats
+
+STANDARD_GAUSS = Component.symmetric(GAUSS, 0.0, 1.0)
+
+
+def is_gaussian(component: Component) -> bool:
+    return component.shape == GAUSS and component.is_symmetric
+
+
+def power_at_centre(component: Component) -> float:
+    """Return the p of a density that goes as |x|^p at its centre: a spike below 0, and a hole above."""
+    return component.shape.p if isinstance(component.shape, PowerExponential) else 0.0
 
 
 def width(component: Component) -> float:

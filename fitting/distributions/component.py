@@ -76,8 +76,10 @@ class Component:
 
     def logsf(self, x: Floats) -> Floats:
         log_beyond = self.shape.log_beyond(self._distance(x))
-        above = math.log(self._share_above) + log_beyond
-        return np.where(x >= self.mu, above, log_complement(math.log(self._share_below) + log_beyond))
+        above, is_above = math.log(self._share_above) + log_beyond, x >= self.mu
+        if is_above.all():
+            return above
+        return np.where(is_above, above, log_complement(math.log(self._share_below) + log_beyond))
 
     def log_beyond(self, distance: float) -> float:
         """Return log P(|X| > distance). One call of the shape serves both sides: limits need it often."""

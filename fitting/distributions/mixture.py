@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitting.distributions.component import Component
+from fitting.distributions.shape import Shape
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats, log_complement
 
@@ -106,12 +107,12 @@ class Distribution:
         """Return the distribution of -X."""
         return Distribution(tuple((weight, part.mirrored()) for weight, part in self._parts))
 
+    @np.errstate(invalid="ignore")  # NaN in, NaN out
     def _mix(self, log_function: Callable[..., Floats], *arguments: ArrayLike) -> Floats:
         arrays = np.broadcast_arrays(*(np.asarray(argument, dtype=float) for argument in arguments))
         flat = [array.ravel() for array in arrays]
-        terms = (math.log(weight) + log_function(part, *flat) for weight, part in self._parts)
-        with np.errstate(invalid="ignore"):  # NaN in, NaN out
-            return reduce(np.logaddexp, terms).reshape(arrays[0].shape)[()]
+        terms = [math.log(weight) + log_function(part, *flat) for weight, part in self._parts]
+        return reduce(np.logaddexp, terms).reshape(arrays[0].shape)[()]
 
     def _upper_quantile(self, q: Floats) -> Floats:
         # A mixture's quantile lies between those of its components.
@@ -135,6 +136,11 @@ class Distribution:
 def single(component: Component) -> Distribution:
     """Return the distribution that has this one component."""
     return Distribution(((1.0, component),))
+
+
+def symmetric(shape: Shape, mu: float, scale: float) -> Distribution:
+    """Return the distribution of mu + scale Z, where Z has this shape."""
+    return single(Component(shape, mu, scale, scale))
 
 
 def weighted_components(distribution: Distribution) -> tuple[tuple[float, Component], ...]:

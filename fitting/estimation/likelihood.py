@@ -19,12 +19,8 @@ class CellLikelihood:
     """
 
     def __init__(self, cells: Cells, offsets: Sequence[float] = ()) -> None:
-        self.folded, self.resolution, self.observation, self.events = (
-            cells.folded,
-            cells.resolution,
-            cells._observation,
-            cells._events,
-        )
+        self.folded, self.resolution = cells.folded, cells.resolution
+        self.observation, self.events = cells._observation, cells._events
         occupied = cells.count > 0
         self._lower = np.maximum(cells.lower[occupied], self.observation.lowest)
         self._upper = np.minimum(cells.upper[occupied], self.observation.highest)

@@ -14,10 +14,9 @@ from typing import Any
 
 import lmfit
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import nnls
 
-from fitting.logspace import Floats
+from fitting.logspace import Floats, Mask
 
 Function = Callable[[Floats], Floats]
 
@@ -42,7 +41,7 @@ class Problem:
     lower: Floats
     upper: Floats
     slacks: Function
-    equality: NDArray[np.bool_]
+    equality: Mask
     # The slopes of `log_probabilities` in closed form. Where it is None or gives NaN, differences are taken.
     exact_scores: Function | None = None
 
@@ -108,7 +107,7 @@ def jacobian(function: Function, point: Floats, coarse: bool = False) -> Floats:
     steps = size * np.eye(len(point))
     behind = function(point) if coarse else np.array([function(moved) for moved in point - steps])
     rises = np.array([function(moved) for moved in point + steps]) - behind
-    return np.ascontiguousarray(rises.T) / (size if coarse else 2 * size)
+    return np.ascontiguousarray(rises.T / (size if coarse else 2 * size))
 
 
 def _gradient_and_basis(problem: Problem, point: Floats, coarse: bool = False) -> tuple[Floats, Floats]:
@@ -145,20 +144,14 @@ class Steps:
         self.point_at, normals = remembered(point_at), np.vstack([basis, -basis])
         self._box = {"type": "ineq", "fun": room, "jac": lambda _: normals}
 
-    def constraints(self, slacks: Function, slopes: Function, equality: NDArray[np.bool_]) -> list[dict[str, Any]]:
+    def constraints(self, slacks: Function, slopes: Function, equality: Mask) -> list[dict[str, Any]]:
         """Return the box and the limits in scipy's form. `slacks` and `slopes` are functions of the step."""
 
-        def constraint(kind: str, rows: NDArray[np.bool_]) -> dict[str, Any]:
+        def constraint(kind: str, rows: Mask) -> dict[str, Any]:
             return {"type": kind, "fun": lambda step: slacks(step)[rows], "jac": lambda step: slopes(step)[rows]}
 
         kinds = (("eq", equality), ("ineq", ~equality))
         return [self._box, *(constraint(kind, rows) for kind, rows in kinds if rows.any())]
-
-
-def _parameters(start: Floats, *bounds: Floats) -> list[lmfit.Parameter]:
-    """lmfit takes a list as it is. It would copy a `Parameters`, with its interpreter, at the cost of a whole step."""
-    rows = enumerate(zip(start.tolist(), *bounds, strict=True))
-    return [lmfit.Parameter(f"u{index}", value, True, *ends) for index, (value, *ends) in rows]
 
 
 def _vector(parameters: lmfit.Parameters) -> Floats:
@@ -181,7 +174,8 @@ def _round(problem: Problem, origin: Floats, radius: float, coarse: bool) -> tup
     aim_slopes = remembered(lambda step: jacobian(problem.slacks, point_at(step), coarse) @ basis)
     result = lmfit.minimize(
         loss,
-        _parameters(np.zeros(len(origin))),
+        # lmfit would copy a `Parameters` and its interpreter, which costs as much as a step.
+        [lmfit.Parameter(f"u{index}", 0.0) for index in range(len(origin))],
         method="slsqp",
         jac=gradient,
         constraints=steps.constraints(lambda step: problem.aims(point_at(step)), aim_slopes, problem.equality),
@@ -209,10 +203,13 @@ def _make_feasible(problem: Problem, start: Floats) -> Floats | None:
 
     point = _newton_onto_limits(problem, start)
     if not problem.is_feasible(point):
+        boxed = lmfit.Parameters()
+        for index, (value, low, high) in enumerate(zip(start, problem.lower, problem.upper, strict=True)):
+            boxed.add(f"u{index}", value, min=low, max=high)
         with np.errstate(all="ignore"):  # lmfit's error estimate, unused here, divides by a singular matrix
             result = lmfit.minimize(
                 violations,
-                _parameters(start, problem.lower, problem.upper),
+                boxed,
                 method="least_squares",
                 jac=slopes,
                 max_nfev=100,
@@ -244,14 +241,9 @@ def _is_local_maximum(problem: Problem, point: Floats) -> bool:
     gradient, basis = _gradient_and_basis(problem, point)
     axes = np.eye(len(point))
     slopes = jacobian(problem.slacks, point)
-    active = np.vstack(
-        [
-            axes[point - problem.lower < 1e-6],
-            -axes[problem.upper - point < 1e-6],
-            slopes[problem.equality | (problem.slacks(point) < 1e-6)],
-            -slopes[problem.equality],
-        ]
-    )
+    bounds = axes[point - problem.lower < 1e-6], -axes[problem.upper - point < 1e-6]
+    limits = slopes[problem.equality | (problem.slacks(point) < 1e-6)], -slopes[problem.equality]
+    active = np.vstack([*bounds, *limits])
     uphill = gradient @ basis
     if len(active):
         normals = (active @ basis).T

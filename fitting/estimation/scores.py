@@ -28,7 +28,7 @@ class Scores:
 
     def __init__(self, likelihood: CellLikelihood, space: SearchSpace) -> None:
         self._space, self._folded, self._is_cut = space, likelihood.folded, likelihood.observation.is_cut
-        self._axis = {parameter.name: axis for axis, parameter in enumerate(space.free)}
+        self._axis = {name: axis for axis, name in enumerate(space.names)}
         lower, upper, observation = likelihood.lower, likelihood.upper, likelihood.observation
         if self._is_cut:  # one more cell, for all that was kept
             lower = np.r_[lower, max(observation.lowest, 0.0) if self._folded else observation.lowest]

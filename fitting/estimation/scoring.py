@@ -8,10 +8,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import nnls
 
-from fitting.logspace import Floats
+from fitting.logspace import Floats, Mask
 
 _TRUST_RADIUS = 2.0  # as in a round of `maximize`
 _MAX_STEPS = 60
@@ -37,8 +36,8 @@ class Ends:
 
     points: Floats
     log_likelihoods: Floats
-    arrived: NDArray[np.bool_]
-    inside: NDArray[np.bool_]
+    arrived: Mask
+    inside: Mask
     errors: Floats
 
 
@@ -113,7 +112,7 @@ def _corrected(curvatures: Floats, steps: Floats, falls: Floats) -> Floats:
     return np.asarray(curvatures + added - expected[:, :, None] * (expected / bend[:, None])[:, None])
 
 
-def _steps(curvatures: Floats, gradients: Floats, normals: Floats, touching: NDArray[np.bool_]) -> Floats:
+def _steps(curvatures: Floats, gradients: Floats, normals: Floats, touching: Mask) -> Floats:
     """Return Newton's steps, turned along any active constraint that they touch and would cross."""
     steps = np.linalg.solve(curvatures, gradients[:, :, None])[:, :, 0]
     for row in np.flatnonzero((touching & (steps @ normals.T < 0)).any(axis=1)):

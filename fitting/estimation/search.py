@@ -3,9 +3,9 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fitting.errors import InfeasibleError, NoSolutionError
 from fitting.estimation.likelihood import CellLikelihood
@@ -15,7 +15,7 @@ from fitting.estimation.scoring import Ends, Region, take_scoring_steps
 from fitting.estimation.space import Range, SearchSpace
 from fitting.families.family import Family, Values
 from fitting.limits import Limit, slack
-from fitting.logspace import Floats
+from fitting.logspace import Floats, Mask
 
 _FINISHED_STARTS = 3
 _CONTENDER_GAP = 5.0  # a coarse maximum this far below the best in log-likelihood is given up
@@ -113,7 +113,7 @@ class Search:
         is_agreed = is_alone and np.count_nonzero(with_best) >= min(len(starts), 2)
         return ends.points[best] if is_agreed and self.are_plain(space, ends)[best] else None
 
-    def are_plain(self, space: SearchSpace, ends: Ends) -> NDArray[np.bool_]:
+    def are_plain(self, space: SearchSpace, ends: Ends) -> Mask:
         """Say which ends are sharp, smooth maxima away from every bound. Any method that nears one ends on it."""
         is_smooth = "mu" in self.fixed or space.columns(ends.points).get("k", np.ones((1, 1)))[:, 0] >= 1
         return np.asarray(ends.arrived & ends.inside & (ends.errors.max(axis=1) < _PLAIN_ERROR) & is_smooth)
@@ -188,10 +188,8 @@ class Search:
         return self.family.core is not None and any(parameter.kind == "scale" for parameter in space.free)
 
     def _order_slack(self, values: Values) -> float:
-        family = self.family.unshifted
-        assert family.core
-        assert family.tail
-        core, tail = (part.build(values).moment(2, values["mu"]) for part in (family.core, family.tail))
+        parts = self.family.unshifted.core, self.family.unshifted.tail
+        core, tail = (_variance(part, *map(values.__getitem__, part.names)) for part in parts if part)
         return math.log(tail / core) / 2 - math.log(self.tail_ratio)
 
     def problem(self, space: SearchSpace) -> Problem:
@@ -215,6 +213,12 @@ class Search:
             np.array([limit.relation == "==" for limit in self.limits] + [False] * ordered, dtype=bool),
             remembered(lambda point: scores(point[None])[1][0].T) if scores else None,
         )
+
+
+@lru_cache(maxsize=64)  # a gradient's steps each leave the core or the tail as it was
+def _variance(family: Family, *values: float) -> float:
+    """Return the second moment about `mu`, which comes first among the values."""
+    return family.build(dict(zip(family.names, values, strict=True))).moment(2, values[0])
 
 
 def _contenders(found: list[LocalMaximum | None]) -> list[Floats]:

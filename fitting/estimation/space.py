@@ -29,21 +29,18 @@ class SearchSpace:
         self.fixed = {name: float(value) for name, value in fixed.items() if name in family.names}
         self.free = [parameter for parameter in family.parameters if parameter.name not in fixed]
         self._centre, self.spread = centre, spread
-        self._ranges = [
-            _range(parameter, default_ranges[parameter.name], bounds.get(parameter.name, (None, None)))
-            for parameter in self.free
-        ]
-        self.lower = np.array([self._coordinate(p, r[0]) for p, r in zip(self.free, self._ranges, strict=True)])
-        self.upper = np.array([self._coordinate(p, r[1]) for p, r in zip(self.free, self._ranges, strict=True)])
+        self.names = [parameter.name for parameter in self.free]
+        self._ranges = [_range(p, default_ranges[p.name], bounds.get(p.name, (None, None))) for p in self.free]
+        self.lower, self.upper = (self.point(dict.fromkeys(self.names, end)) for end in (-math.inf, math.inf))
 
     def point(self, values: Values) -> Floats:
         """Return the point of the box that is nearest to these values."""
-        inside = self._clipped([values[parameter.name] for parameter in self.free])
+        inside = self._clipped(values)
         return np.array([self._coordinate(parameter, inside[parameter.name]) for parameter in self.free])
 
     def values(self, point: Floats) -> dict[str, float]:
         """Return all the family's values at a point, which may lie a little outside the box."""
-        return self.fixed | {p.name: self._value(p, float(c)) for p, c in zip(self.free, point, strict=True)}
+        return self.fixed | {p.name: self._value(p, c) for p, c in zip(self.free, point.tolist(), strict=True)}
 
     def columns(self, points: Floats) -> dict[str, Floats]:
         """Return `values` for each row of points, as one column for each parameter."""
@@ -60,17 +57,15 @@ class SearchSpace:
 
     def final_values(self, point: Floats) -> dict[str, float]:
         """Return the values in the family's order, and within their bounds to the last digit."""
-        values = self.values(point)
-        values |= self._clipped([values[parameter.name] for parameter in self.free])
+        values = self.fixed | self._clipped(self.values(point))
         return {name: values[name] for name in self.family.names}
 
     def at_bound(self, point: Floats) -> list[str]:
-        touching = np.minimum(point - self.lower, self.upper - point) < 1e-4
-        return [parameter.name for parameter, touches in zip(self.free, touching, strict=True) if touches]
+        return [self.names[i] for i in np.flatnonzero(np.minimum(point - self.lower, self.upper - point) < 1e-4)]
 
-    def _clipped(self, values: list[float]) -> dict[str, float]:
-        rows = zip(self.free, values, self._ranges, strict=True)
-        return {parameter.name: min(max(value, low), high) for parameter, value, (low, high) in rows}
+    def _clipped(self, values: Values) -> dict[str, float]:
+        ranges = zip(self.names, self._ranges, strict=True)
+        return {name: min(max(values[name], low), high) for name, (low, high) in ranges}
 
     def _coordinate(self, parameter: Parameter, value: float) -> float:
         if parameter.kind == "location":

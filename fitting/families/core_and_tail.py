@@ -9,8 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitting.distributions.component import Component
-from fitting.distributions.mixture import Distribution, mixture, single
+from fitting.distributions.mixture import Distribution, mixture, symmetric
 from fitting.distributions.power_exponential import PowerExponential
 from fitting.families.family import (
     ALPHA,
@@ -33,7 +32,7 @@ def _tail(name: str, shape_parameters: tuple[Parameter, ...], k: float = 1.0) ->
 
     def build(values: Values) -> Distribution:
         v = {**held, **values}
-        return single(Component.symmetric(PowerExponential(v["tail_k"], v["tail_p"]), v["mu"], v["tail_scale"]))
+        return symmetric(PowerExponential(v["tail_k"], v["tail_p"]), v["mu"], v["tail_scale"])
 
     def starts(spread: Spread) -> list[dict[str, float]]:
         scale = spread.mean if k == 1 else spread.rms

@@ -4,6 +4,7 @@ import difflib
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from fitting.distributions.mixture import Distribution
@@ -98,7 +99,7 @@ class Family:
         """The family of the deviations from an offset: this one, if it has none."""
         return self.copied or self
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(parameter.name for parameter in self.parameters)
 

@@ -6,8 +6,7 @@ The tail has its own weight, so the core's many points have no say in it.
 
 import math
 
-from fitting.distributions.component import Component
-from fitting.distributions.mixture import Distribution, single
+from fitting.distributions.mixture import Distribution, symmetric
 from fitting.distributions.pareto_splice import ParetoSplice
 from fitting.distributions.power_exponential import PowerExponential
 from fitting.errors import InvalidInputError
@@ -31,7 +30,7 @@ def _build(values: Values) -> Distribution:
     core_scale = values["sigma"] / math.sqrt(core.absolute_moment(2))
     xi = max(values["xi"], 0.0)  # a slope is measured from a hair outside the range
     shape = ParetoSplice(core, core_scale / threshold, values["alpha"], values["tail_scale"] / threshold, xi)
-    return single(Component.symmetric(shape, values["mu"], threshold))
+    return symmetric(shape, values["mu"], threshold)
 
 
 def _starts(spread: Spread) -> list[dict[str, float]]:

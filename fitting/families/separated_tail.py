@@ -5,8 +5,7 @@ It stands for aircraft that fly the wrong track. `spacing` is the distance to th
 
 from dataclasses import replace
 
-from fitting.distributions.component import Component
-from fitting.distributions.mixture import Distribution, mixture, single
+from fitting.distributions.mixture import Distribution, mixture, symmetric
 from fitting.distributions.power_exponential import LAPLACE as DE
 from fitting.errors import InvalidInputError
 from fitting.families.core_and_tail import core_and_tail
@@ -19,7 +18,7 @@ _SPACING = Parameter("spacing", "location", allowed=(0.0, LONGEST), searched=(0.
 
 def _build(values: Values) -> Distribution:
     centres = (values["mu"] + side * values["spacing"] for side in (-1, 1))
-    return mixture((0.5, single(Component.symmetric(DE, centre, values["tail_scale"]))) for centre in centres)
+    return mixture((0.5, symmetric(DE, centre, values["tail_scale"])) for centre in centres)
 
 
 def _check_spacing(spread: Spread, fixed: Values) -> None:

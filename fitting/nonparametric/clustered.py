@@ -6,13 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fitting.limits import Moment
-from fitting.logspace import Floats
+from fitting.logspace import Floats, Indices, Mask
 from fitting.nonparametric.shares import ClusterTotals
-
-Mask = NDArray[np.bool_]
 
 
 class Points(ABC):
@@ -99,7 +96,7 @@ class ClusteredSample(Points):
     """`cluster` numbers each value's cluster from 0."""
 
     values: Floats
-    cluster: NDArray[np.intp]
+    cluster: Indices
     step: float = 0.0
     unsigned: bool = False
 

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from fitting.cells.digests.digest import BUCKETS, END_POINTS, MOST_CLUSTERS, Digest
+from fitting.cells.digests.digest import BUCKETS, END_POINTS, MOST_CLUSTERS, Digest, Keys
 from fitting.cells.digests.weighted_bins import WeightedBins
-from fitting.logspace import Floats
-from fitting.nonparametric.clustered import Mask, Points
+from fitting.logspace import Floats, Mask
+from fitting.nonparametric.clustered import Points
 from fitting.nonparametric.shares import ClusterTotals
 
 _ON_EDGE = 1 + 1e-12
@@ -65,7 +65,7 @@ class DigestedSample(Points):
             return len(np.unique(keys))
         return clusters_beyond(self.digest, float(np.nextafter(self.bins.nearest[chosen].min() * (1 - 1e-6), 0)))
 
-    def _keys_of(self, chosen: Mask) -> np.typing.NDArray[np.uint64] | None:
+    def _keys_of(self, chosen: Mask) -> Keys | None:
         is_exact, ends = self.bins.lower == self.bins.upper, self.digest.ends
         if (chosen & ~is_exact).any():
             return None
@@ -84,11 +84,7 @@ class DigestedSample(Points):
         clusters = self.digest.clusters
         largest = max(self._largest_cluster, totals.max(initial=0))
         # An estimated number of clusters is taken four standard errors low.
-        count = (
-            len(clusters.keys)
-            if clusters.share == 1
-            else math.floor(self.cluster_count * (1 - 4 / math.sqrt(MOST_CLUSTERS)))
-        )
+        count = math.floor(self.cluster_count * (1 if clusters.share == 1 else 1 - 4 / math.sqrt(MOST_CLUSTERS)))
         levels, repeats = np.unique(totals / largest, return_counts=True)
         repeats = np.r_[max(count - len(totals), 0), repeats].astype(float)
         held = repeats > 0

@@ -8,12 +8,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
 from fitting.cells.cells import Cells
 from fitting.errors import NoSolutionError
-from fitting.logspace import Floats
+from fitting.logspace import Floats, Indices
 from fitting.tails.pareto import LOWEST_SHAPE, ParetoFit, cell_edges, fit_pareto
 
 Interval = tuple[float, float]
@@ -40,7 +39,7 @@ class Excesses:
     modified_scale_interval: Interval | None = None
 
 
-def excesses_over(threshold: float, distance: Floats, cluster: NDArray[np.intp], step: float = 0.0) -> Excesses:
+def excesses_over(threshold: float, distance: Floats, cluster: Indices, step: float = 0.0) -> Excesses:
     """Fit the distances above a threshold. Among coarsely rounded ones it moves to where their side is known."""
     above = distance > threshold * (1 + 1e-12)
     if above.any() and step > _COARSE * (distance[above].mean() - threshold):
@@ -64,7 +63,7 @@ def excesses_over(threshold: float, distance: Floats, cluster: NDArray[np.intp],
 
 
 def _fitted(
-    excess: Floats, block: NDArray[np.intp], threshold: float, step: float
+    excess: Floats, block: Indices, threshold: float, step: float
 ) -> tuple[ParetoFit | None, Interval | None, Interval | None]:
     lower, upper = cell_edges(excess, step)
     lower, first, cell = np.unique(lower, return_index=True, return_inverse=True)

@@ -51,7 +51,7 @@ def bounds_of(
     intervals: bool = True,
 ) -> Bounds:
     """Without `intervals`, only the bounding models are sought, and none if the tail is not identified."""
-    names = [parameter.name for parameter in local.space.free]
+    names = local.space.names
     if local.counted.clusters < FEWEST_CLUSTERS or not names:
         return Bounds({name: (None, None) for name in names if not name.startswith(SPLIT)}, [], (), 0, 0)
     bootstrap = Bootstrap(local, replicates, seed, mapper) if method == "bootstrap" else None
@@ -72,7 +72,7 @@ def bounds_of(
         cluster_size = local.counted.cells.total / local.counted.clusters
         return push(share_odds(local, index, side), level, 0.5, cluster_size)
 
-    events, offsets = local.search.likelihood.events, local.search.family.offsets
+    events, offsets = local.likelihood.events, local.family.offsets
     shared = range(len(offsets) if len(offsets) > 1 else 0)
     core = _core_alone(local)
     is_unseen = bool(core or (events and not events.count and _core_alone(_of_sample(local))))
@@ -99,8 +99,8 @@ def bounds_of(
     models = [local.values(point) for point in points if point is not None]
     if densest is not None:
         models += _past_the_floor(local, densest)
-    if local.search.family.tail and not local.search.limits:
-        edge = local.search.likelihood.open_from
+    if local.family.tail and not local.search.limits:
+        edge = local.likelihood.open_from
         if events:
             models += tails_beside_events(local, events)
         elif core:
@@ -109,13 +109,8 @@ def bounds_of(
             far = local.influence(gradient_of(tail_weights(local, (1e-6,))[0], local))
             cutoff = far.design_effect * far.standard_errors(0.95, 1, 1.0) ** 2
             models += tails_of_each_width(local, WIDEST_TAIL * edge, cutoff)
-    attempts, failures = len(found), sum(point is None for point in found)
-    return Bounds(
-        ends,
-        [] if any(point is None for point in points) else models,
-        unknown,
-        *((replicates, bootstrap.failures) if bootstrap else (attempts, failures)),
-    )
+    tried = (replicates, bootstrap.failures) if bootstrap else (len(found), sum(point is None for point in found))
+    return Bounds(ends, [] if any(point is None for point in points) else models, unknown, *tried)
 
 
 def _coordinate(index: int, side: int) -> Quantity:
@@ -127,17 +122,16 @@ def _end(local: LocalLikelihood, index: int, side: int, point: Floats | None) ->
     parameter = local.space.free[index]
     edge = (local.problem.upper if side > 0 else local.problem.lower)[index]
     if point is not None and abs(point[index] - edge) > 1e-2:
-        estimate = local.values(local.point)[parameter.name]
-        return side * max(side * local.values(point)[parameter.name], side * estimate)
+        return side * max(side * local.values(point)[parameter.name], side * local.fitted[parameter.name])
     stated = local.search.bounds.get(parameter.name, (None, None))[side > 0]
     return float(side > 0) if stated is None and parameter.kind == "weight" else stated
 
 
 def _past_the_floor(local: LocalLikelihood, densest: Floats) -> list[dict[str, float]]:
     """A core is searched no narrower than the cells, but where it stops there it may be far narrower."""
-    if not (local.search.likelihood.resolution and local.search.family.core) or "sigma" in local.search.bounds:
+    if not (local.likelihood.resolution and local.family.core) or "sigma" in local.search.bounds:
         return []
-    names = [parameter.name for parameter in local.space.free]
+    names = local.space.names
     if "sigma" not in names or (densest - local.problem.lower)[names.index("sigma")] > 1e-2:
         return []
     values = local.values(densest)
@@ -147,8 +141,8 @@ def _past_the_floor(local: LocalLikelihood, densest: Floats) -> list[dict[str, f
 def _of_sample(local: LocalLikelihood) -> LocalLikelihood:
     """Return the local likelihood without the events."""
     sample = local.counted.sample or local.counted
-    likelihood = CellLikelihood(sample.cells, local.search.family.offsets)
-    return LocalLikelihood(replace(local.search, likelihood=likelihood), local.values(local.point), sample)
+    likelihood = CellLikelihood(sample.cells, local.family.offsets)
+    return LocalLikelihood(replace(local.search, likelihood=likelihood), local.fitted, sample)
 
 
 def _share_end(local: LocalLikelihood, index: int, side: int, point: Floats | None) -> float:
@@ -161,13 +155,10 @@ def _share_end(local: LocalLikelihood, index: int, side: int, point: Floats | No
 
 def _core_alone(local: LocalLikelihood) -> Values | None:
     """Return the fit of a mixture's core, if the tail adds no more than chance gives correlated points."""
-    search = local.search
-    names = [parameter.name for parameter in local.space.free]
-    if not (search.family.core and "alpha" in names):
-        return None
-    core = search.attempt(search.family.core)
+    names = local.space.names
+    core = local.search.attempt(local.family.core) if local.family.core and "alpha" in names else None
     if core is None:
         return None
-    gain = search.likelihood(search.family.build(local.values(local.point))) - core.log_likelihood
+    gain = local.likelihood(local.family.build(local.fitted)) - core.log_likelihood
     inflation = local.influence(np.eye(len(names))[names.index("alpha")]).design_effect
     return core.values if gain < CHANCE_GAIN * inflation else None

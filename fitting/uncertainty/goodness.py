@@ -1,6 +1,8 @@
 """A tail-weighted test of fit that allows for the estimation and for correlation within clusters."""
 
 import math
+from copy import deepcopy
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
@@ -31,7 +33,7 @@ def p_value(local: LocalLikelihood, seed: int) -> float | None:
 
 def _of_farthest_point(local: LocalLikelihood) -> float:
     """Bound the chance of any point so far out by the sum over the points, which holds under any correlation."""
-    likelihood, distribution = local.search.likelihood, local.search.family.build(local.values(local.point))
+    likelihood, distribution = local.likelihood, local.family.build(local.fitted)
     highest, lowest = likelihood.lower.max(), likelihood.upper.min()
     log_tail = float(likelihood.observation.log_above(distribution, highest, likelihood.folded))
     if not likelihood.folded:
@@ -45,13 +47,13 @@ def _of_shape(local: LocalLikelihood, seed: int) -> float | None:
     The statistic is Anderson and Darling's, at thresholds evenly spaced in log odds so that each decade of
     the tail counts alike. Its null distribution comes from each cluster's residuals, less what the fit absorbs of them.
     """
-    likelihood, rows = local.search.likelihood, local.counted.bucketed
+    likelihood, rows = local.likelihood, local.counted.bucketed
     thresholds = _thresholds(local)
     if len(thresholds) <= len(local.point):
         return None
 
     def expected(point: Floats) -> Floats:
-        distribution = local.search.family.build(local.space.values(point))
+        distribution = local.family.build(local.space.values(point))
         return np.exp(likelihood.observation.log_above(distribution, thresholds, likelihood.folded))
 
     sizes, share = rows.sum(axis=1), expected(local.point)
@@ -65,14 +67,20 @@ def _of_shape(local: LocalLikelihood, seed: int) -> float | None:
     variances = np.linalg.svd(noise * weight, compute_uv=False) ** 2 * local.counted.hidden_inflation
     # Those variances are estimates, and poor ones where a few clusters make them: hence the divisor.
     freedom = Influence(np.linalg.norm(noise * weight, axis=1), 1.0, 1.0).degrees_of_freedom
-    rng = np.random.default_rng(seed)
-    null = rng.chisquare(1, (_DRAWS, len(variances))) @ variances / (rng.chisquare(freedom, _DRAWS) / freedom)
+    squares, rng = _squares(seed, len(variances))
+    null = squares @ variances / (deepcopy(rng).chisquare(freedom, _DRAWS) / freedom)
     return float((np.sum(null >= statistic) + 1) / (_DRAWS + 1))
+
+
+@lru_cache(maxsize=4)  # each family of a comparison makes the same draws
+def _squares(seed: int, terms: int) -> tuple[Floats, np.random.Generator]:
+    rng = np.random.default_rng(seed)
+    return rng.chisquare(1, (_DRAWS, terms)), rng
 
 
 def _thresholds(local: LocalLikelihood) -> Floats:
     """Return cell edges that span the sample, and that no cell lies across."""
-    likelihood, rows = local.search.likelihood, local.counted.bucketed
+    likelihood, rows = local.likelihood, local.counted.bucketed
     order = np.argsort(likelihood.lower, kind="stable")
     lower, count = likelihood.lower[order], likelihood.count[order]
     usable = np.r_[False, np.maximum.accumulate(likelihood.upper[order])[:-1] <= lower[1:]]

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from fitting.logspace import Floats
 from fitting.uncertainty.local_likelihood import LocalLikelihood
 from fitting.uncertainty.quantities import gradient_of, tail_weights
 from fitting.uncertainty.resampling import refit
@@ -13,7 +14,7 @@ _CLUSTERS_TRIED = 3  # for each way of being influential
 
 def tail_clusters(local: LocalLikelihood, has_tail: bool) -> int:
     """Count the clusters with a point in the largest 1%, or in a mixture's tail if those are fewer."""
-    likelihood, family, values = local.search.likelihood, local.search.family, local.values(local.point)
+    likelihood, family, values = local.likelihood, local.family, local.fitted
     counts = local.counted.counts[: local.counted.sample_rows]
     farthest_first, in_cell = np.argsort(-_distances(local)), counts.sum(axis=0)
     before = np.cumsum(in_cell[farthest_first]) - in_cell[farthest_first]
@@ -24,9 +25,8 @@ def tail_clusters(local: LocalLikelihood, has_tail: bool) -> int:
         log_tail += likelihood.log_kept(tail) - likelihood.log_kept(distribution)
         sets.append(np.flatnonzero(log_tail - local.log_probabilities > math.log(0.5)))
     if local.counted.assumed_clusters:  # the fewest that can hold those points
-        return math.ceil(
-            float(min(in_cell[cells].sum() for cells in sets) / in_cell.sum()) * local.counted.clusters - 1e-9
-        )
+        share = float(min(in_cell[cells].sum() for cells in sets) / in_cell.sum())
+        return math.ceil(share * local.counted.clusters - 1e-9)
     return min(int(np.count_nonzero(counts[:, cells].sum(axis=1))) for cells in sets)
 
 
@@ -38,15 +38,13 @@ def without_each(local: LocalLikelihood) -> dict[int, dict[str, float]]:
     for quantity in tail_weights(local, (1e-4, 1e-10)):
         direction = np.linalg.solve(local.information, gradient_of(quantity, local))
         merits.append(np.abs(counts @ (local.scores @ direction)))
-    chosen = sorted(
-        {int(cluster) for merit in merits for cluster in np.argsort(-merit, kind="stable")[:_CLUSTERS_TRIED]}
-    )
+    chosen = np.unique([np.argsort(-merit, kind="stable")[:_CLUSTERS_TRIED] for merit in merits]).tolist()
     problem = local.problem
     fits = {cluster: refit(problem, local.point, problem.count - counts[[cluster]].toarray()[0]) for cluster in chosen}
     return {cluster: local.values(point) for cluster, point in fits.items() if point is not None}
 
 
-def _distances(local: LocalLikelihood) -> np.typing.NDArray[np.float64]:
-    likelihood, centre = local.search.likelihood, local.values(local.point)["mu"]
-    lines = centre + np.array(local.search.family.offsets or [0.0])[:, None]
+def _distances(local: LocalLikelihood) -> Floats:
+    likelihood, centre = local.likelihood, local.fitted["mu"]
+    lines = centre + np.array(local.family.offsets or [0.0])[:, None]
     return np.asarray(np.maximum(likelihood.lower - lines, lines - likelihood.upper).min(axis=0))

@@ -22,9 +22,10 @@ class LocalLikelihood:
 
     def __init__(self, search: Search, values: Values, counted: ClusterCounts) -> None:
         self.search, self.counted = search, counted
-        self.space = search.space()
+        self.likelihood, self.family, self.space = search.likelihood, search.family, search.space()
         self.problem = search.problem(self.space)
         self.point = self.space.point(values)
+        self.fitted = self.values(self.point)
         self.log_probabilities = self.problem.log_probabilities(self.point)
         self.scores = jacobian(self.problem.log_probabilities, self.point)
         self._outer = self.scores.T @ (self.scores * self.problem.count[:, None])

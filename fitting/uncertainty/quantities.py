@@ -8,6 +8,7 @@ import numpy as np
 
 from fitting.distributions.mixture import Distribution, weighted_components
 from fitting.estimation.maximize import jacobian
+from fitting.families.family import Values
 from fitting.families.offsets import shares_of
 from fitting.logspace import Floats
 from fitting.uncertainty.local_likelihood import LocalLikelihood
@@ -19,24 +20,24 @@ def gradient_of(quantity: Quantity, local: LocalLikelihood) -> Floats:
     return gradient if gradient.any() else np.ones(len(gradient))  # it depends on fixed parameters alone
 
 
-def _centred(local: LocalLikelihood, point: Floats) -> Distribution:
-    return local.search.family.unshifted.build({**local.space.values(point), "mu": 0.0})
+def _centred(local: LocalLikelihood, values: Values) -> Distribution:
+    return local.family.unshifted.build({**values, "mu": 0.0})
 
 
 def _about_centre(local: LocalLikelihood, measure: Callable[..., float]) -> Quantity:
-    return lambda point: measure(_centred(local, point))
+    return lambda point: measure(_centred(local, local.space.values(point)))
 
 
 def tail_weights(local: LocalLikelihood, probabilities: tuple[float, ...]) -> list[Quantity]:
     """Return quantities that rise with the tail at each probability's distance from the centre, on each side."""
-    distribution = local.search.family.unshifted.build({**local.values(local.point), "mu": 0.0})
+    distribution = _centred(local, local.fitted)
 
     def of_side(side: Distribution, mirrored: bool) -> list[Quantity]:
         distances = np.maximum(side.isf(np.array(probabilities)), 0.0)
 
         @cache  # each quantity is asked for at every bootstrap replicate, and all cost no more than one
         def log_tails(point: tuple[float, ...]) -> Floats:
-            moved = _centred(local, np.array(point))
+            moved = _centred(local, local.space.values(np.array(point)))
             return (moved.mirrored() if mirrored else moved).logsf(distances)
 
         def weight(rung: int) -> Quantity:
@@ -46,13 +47,13 @@ def tail_weights(local: LocalLikelihood, probabilities: tuple[float, ...]) -> li
         return [weight(rung) for rung in range(len(distances))]
 
     return of_side(distribution, False) + (
-        [] if local.search.family.unshifted.symmetric else of_side(distribution.mirrored(), True)
+        [] if local.family.unshifted.symmetric else of_side(distribution.mirrored(), True)
     )
 
 
 def concentration(local: LocalLikelihood) -> Quantity:
     """Two aircraft with no separation overlap most when their errors are smallest."""
-    distribution = local.search.family.unshifted.build({**local.values(local.point), "mu": 0.0})
+    distribution = _centred(local, local.fitted)
     half_width = float(distribution.isf(0.25) - distribution.ppf(0.25)) / 2
     return _about_centre(local, lambda d: float(d.log_between(-half_width, half_width)))
 
@@ -70,14 +71,15 @@ def share_odds(local: LocalLikelihood, index: int, side: int) -> Quantity:
 
 def humps(local: LocalLikelihood) -> list[Quantity]:
     """Return the density at each mode to the right of the centre, such as a separated tail has."""
-    distribution = local.search.family.unshifted.build({**local.values(local.point), "mu": 0.0})
-    return [_density_at(local, part.mu) for _, part in weighted_components(distribution) if part.mu > 0]
+    return [
+        _density_at(local, part.mu) for _, part in weighted_components(_centred(local, local.fitted)) if part.mu > 0
+    ]
 
 
 def insides(local: LocalLikelihood) -> list[Quantity]:
     """Return the density inside a tail that is far wider than its core. A narrower tail raises it, not a wider."""
-    values = local.values(local.point)
-    if not (local.search.family.tail and values["alpha"] and values["tail_scale"] > 10 * values["sigma"]):
+    values = local.fitted
+    if not (local.family.tail and values["alpha"] and values["tail_scale"] > 10 * values["sigma"]):
         return []
     return [_density_at(local, x) for x in (8 * values["sigma"], values["tail_scale"])]
 

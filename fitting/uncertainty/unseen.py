@@ -17,7 +17,7 @@ _LOG_ALPHAS = np.arange(-27.0, 0.0).tolist()
 
 def unseen_tails(local: LocalLikelihood, core: Values) -> list[dict[str, float]]:
     """Return tails of every width, each carried by as many whole clusters as a sample can miss one time in 20."""
-    fitted = local.values(local.point)
+    fitted = local.fitted
     alpha = -math.expm1(math.log(0.05) / local.counted.clusters)
     scales = core["sigma"] * 2.0 ** np.arange(1, 13)
     trials = ({**fitted, **core, "alpha": alpha, "tail_scale": float(scale)} for scale in scales)
@@ -30,7 +30,7 @@ def tails_of_each_width(local: LocalLikelihood, reach: float, cutoff: float) -> 
     Values known only to lie beyond a distance leave a long ridge between a tail's weight and its width. The
     probability beyond any distance is highest at the end of that ridge, but a risk is highest somewhere along it.
     """
-    fitted, found = local.values(local.point), []
+    fitted, found = local.fitted, []
     widths, margin = _widths(2 * fitted["sigma"], reach)
     for width in widths:
 
@@ -53,7 +53,7 @@ def tails_beside_events(local: LocalLikelihood, events: Events) -> list[dict[str
 
     The family has one tail, so its likelihood would let the sample's rule out a rarer and wider one.
     """
-    likelihood, family, fitted = local.search.likelihood, local.search.family, local.values(local.point)
+    likelihood, family, fitted = local.likelihood, local.family, local.fitted
     assert family.tail
     none_seen = -math.log(0.05)
     # Each is a distance, and the largest share beyond it.

@@ -15,7 +15,7 @@ from calib.core.notice import blocking
 from calib.core.warning_table import RISK
 from calib.samples.simulate import normal_scores
 from fitting.cells.binning import bin_sample
-from fitting.cells.cluster_counts import count_by_cluster
+from fitting.cells.cluster_counts import cell_of_each, cluster_counts_of
 from fitting.estimation.estimate import prepare
 from fitting.estimation.maximize import jacobian
 from fitting.logspace import Floats
@@ -138,7 +138,8 @@ def _as_if_independent(
     values = frame.xtk_nm.to_numpy()
     cells, ties = bin_sample(values, None, None, False)
     search = prepare(cells, fitted.family, {}, {})
-    surface = LocalLikelihood(search, fitted.parameters, count_by_cluster(values, frame.flight.to_numpy(), cells, ties))
+    counts = cluster_counts_of(cell_of_each(values, cells, ties), frame.flight.to_numpy(), cells, np.ones(len(values)))
+    surface = LocalLikelihood(search, fitted.parameters, counts)
     covariance = np.linalg.inv(surface.information)
     low, high = (surface.space.values(surface.point + side * 1.96 * np.sqrt(np.diag(covariance))) for side in (-1, 1))
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache, cached_property
 
 import mpmath
 import numpy as np
@@ -61,6 +62,7 @@ class _PowerHalf:
         log_ratio = special.gammaln((p + 1) / k) - special.gammaln((p + 3) / k)
         return cls(k, p, rms * math.exp(log_ratio / 2))
 
+    @cached_property
     def scipy(self):
         return stats.gengamma((self.p + 1) / self.k, self.k, scale=self.width)
 
@@ -74,6 +76,7 @@ class _StudentHalf:
     nu: float
     width: float
 
+    @cached_property
     def scipy(self):
         return _FoldedT(a=0)(self.nu, scale=self.width)
 
@@ -90,8 +93,9 @@ class _SplicedHalf:
     scale: float
     xi: float
 
+    @cached_property
     def scipy(self):
-        core, tail = self.core.scipy(), stats.genpareto(self.xi, self.threshold, self.scale)
+        core, tail = self.core.scipy, stats.genpareto(self.xi, self.threshold, self.scale)
         threshold, alpha, weight = self.threshold, self.alpha, (1 - self.alpha) / core.cdf(self.threshold)
 
         class Spliced(stats.rv_continuous):
@@ -128,6 +132,11 @@ class _FoldedT(stats.rv_continuous):
         return stats.t.isf((1 - q) / 2, nu)
 
 
+@cache  # some are integrated numerically
+def _moment(half, order):
+    return half.scipy.moment(order)
+
+
 class Reference:
     """A family's member as a list of (weight, side, distribution of the distance) about `mu`."""
 
@@ -160,7 +169,7 @@ class Reference:
         distance, sides = np.maximum(np.abs(offset), 1e-300), np.where(offset < 0, -1, 1)
         with np.errstate(over="ignore"):
             terms = [
-                np.where(sides == side, math.log(weight) + half.scipy().logpdf(distance), -np.inf)
+                np.where(sides == side, math.log(weight) + half.scipy.logpdf(distance), -np.inf)
                 for weight, side, half in self.halves
             ]
         return np.logaddexp.reduce(terms)
@@ -178,7 +187,7 @@ class Reference:
         total = 0.0
         for weight, side, half in self.halves:
             with np.errstate(over="ignore"):
-                outside = half.scipy().sf(side * (x - self.mu))
+                outside = half.scipy.sf(side * (x - self.mu))
             total = total + weight * (outside if side == direction else 1 - outside)
         return total
 
@@ -193,7 +202,7 @@ class Reference:
 
     def moment(self, order):
         return sum(
-            weight * math.comb(order, j) * self.mu ** (order - j) * side**j * half.scipy().moment(j)
+            weight * math.comb(order, j) * self.mu ** (order - j) * side**j * _moment(half, j)
             for weight, side, half in self.halves
             for j in range(order + 1)
         )
@@ -205,7 +214,7 @@ class Reference:
         rng = np.random.default_rng(seed)
         counts = rng.multinomial(size, [weight for weight, _, _ in self.halves])
         draws = [
-            side * half.scipy().rvs(count, random_state=rng)
+            side * half.scipy.rvs(count, random_state=rng)
             for count, (_, side, half) in zip(counts, self.halves, strict=True)
         ]
         return self.mu + np.concatenate(draws)

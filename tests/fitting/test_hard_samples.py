@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from functools import cache
 
 import lmfit
 import numpy as np
@@ -83,11 +84,16 @@ def test_unsigned_values_cannot_show_a_side(rng):
         fit(cells_from_sample(rng.normal(size=100), folded=True), "two-piece-ged")
 
 
+@cache
+def fitted_with_bias(family, bias):
+    values = Reference(family, MEMBERS[family]).sample(3000, seed=10)
+    return fit(cells_from_sample(values + bias), family).parameters
+
+
 @pytest.mark.parametrize("family", ["gauss", "ged", "ged-de", "student-t", "two-piece-ged"])
 @pytest.mark.parametrize("bias", [50.0, -1e6])
 def test_a_bias_of_many_sigma_moves_only_mu(family, bias):
-    values = Reference(family, MEMBERS[family]).sample(3000, seed=10)
-    plain, biased = (fit(cells_from_sample(values + shift), family).parameters for shift in (0, bias))
+    plain, biased = fitted_with_bias(family, 0), fitted_with_bias(family, bias)
     assert biased | {"mu": biased["mu"] - bias} == pytest.approx(plain, abs=5e-3)
 
 

@@ -46,7 +46,8 @@ def fitted(family):
     return cells, fit(cells, family, fix=fix), fix
 
 
-def limited(family, limits):
+@cache
+def limited(family, *limits):
     return constrain(*fitted(family), {}, limits)
 
 
@@ -72,7 +73,7 @@ def test_a_limit_that_the_free_fit_breaks_is_met_and_reported(family, kind):
     measure, relation, factor = (KINDS | FURTHER_KINDS)[kind]
     free = fitted(family)[1]
     limit = Limit(measure, relation, factor * float(measured(measure, free)))
-    result = limited(family, [limit])
+    result = limited(family, limit)
     assert_met([limit], result)
     assert limit.achieved(result.distribution) == pytest.approx(measured(measure, result), rel=1e-7)
     assert result.active == (limit,)
@@ -82,7 +83,7 @@ def test_a_limit_that_the_free_fit_breaks_is_met_and_reported(family, kind):
 
 @pytest.mark.parametrize("family", MEMBERS)
 def test_two_limits_far_inside_the_data_are_both_met(family):
-    result = limited(family, rnp(2.0))
+    result = limited(family, *rnp(2.0))
     assert_met(rnp(2.0), result)
     assert result.active
 
@@ -123,7 +124,7 @@ def test_a_limited_fit_is_the_best_point_on_the_limit():
 
 
 def test_limits_with_room_leave_the_fit_alone():
-    result = limited("ged", rnp(50.0))
+    result = limited("ged", *rnp(50.0))
     assert result == fitted("ged")[1]
     assert (result.free, result.active, result.cost) == (None, (), 0)
 
@@ -132,7 +133,7 @@ def test_limits_with_room_leave_the_fit_alone():
 def test_the_unit_does_not_change_a_limited_fit(factor):
     values = Reference("gauss-de", MEMBERS["gauss-de"]).sample(1000, seed=4) * factor
     result = fit(cells_from_sample(values), "gauss-de", limits=rnp(2.0 * factor))
-    assert result.cost == pytest.approx(limited("gauss-de", rnp(2.0)).cost, abs=0.01)
+    assert result.cost == pytest.approx(limited("gauss-de", *rnp(2.0)).cost, abs=0.01)
 
 
 def test_a_free_fit_that_missed_its_maximum_is_made_again():

@@ -2,6 +2,7 @@
 
 import pickle
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ import pytest
 import fitting
 from fitting import Beyond, Limit
 from fitting.cells.binning import bin_sample
-from fitting.cells.cluster_counts import count_by_cluster
+from fitting.cells.cluster_counts import cell_of_each, cluster_counts_of
 from fitting.cells.observation import PLAIN, ObservationModel
 from fitting.estimation import search as search_module
 from fitting.estimation.estimate import estimate, prepare
@@ -24,6 +25,7 @@ WITH_TERMS = [name for name, family in FAMILIES.items() if family.terms]
 CUT = ObservationModel(-1.5, 2.0)
 
 
+@cache
 def survey(flights=300, seed=0, observation=PLAIN, folded=False, step=None, **changes):
     """Each flight has ten points, close to a value of its own."""
     own = fitting.distribution("ged-de", **TRUTH | changes).rvs(flights, seed)
@@ -32,7 +34,8 @@ def survey(flights=300, seed=0, observation=PLAIN, folded=False, step=None, **ch
     kept = (observation.lowest < values) & (values < observation.highest)
     cells, ties = bin_sample(values[kept], step, None, folded)
     flight = np.unique(np.arange(flights).repeat(10)[kept], return_inverse=True)[1]
-    return count_by_cluster(values[kept], flight, replace(cells, _observation=observation), ties)
+    cell = cell_of_each(values[kept], cells, ties)
+    return cluster_counts_of(cell, flight, replace(cells, _observation=observation), np.ones(len(cell)))
 
 
 @pytest.mark.parametrize("kind", [{}, {"folded": True}, {"observation": CUT}, {"step": 0.25}], ids=str)
@@ -77,7 +80,7 @@ def local_likelihood(counts, limits=(), fix=None):
 
 
 CASES = {
-    "plain": lambda: local_likelihood(survey(2000, tail_scale=1.5)),
+    "plain": cache(lambda: local_likelihood(survey(2000, tail_scale=1.5))),
     "vague tail": lambda: local_likelihood(survey(1000)),
     "thin tail": lambda: local_likelihood(survey(seed=2, alpha=0.01, tail_scale=1.5)),
     "no tail": lambda: local_likelihood(survey(alpha=0.0)),

@@ -20,8 +20,8 @@ from calib.samples.deviations import Deviations
 from fitting.errors import InvalidInputError, NoSolutionError
 from fitting.families import FAMILIES
 from fitting.limits import Band, Beyond, Moment
-from fitting.logspace import Floats
-from fitting.nonparametric.clustered import Mask, Points
+from fitting.logspace import Floats, Mask
+from fitting.nonparametric.clustered import Points
 
 _ERROR = 0.05
 # A moment is bounded as if no deviation could pass this many times the largest seen, or the limit if that is more.

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from fitting.cells.binning import _closed, _fine_edges, _grid_origin, bin_sample
@@ -17,7 +16,7 @@ from fitting.cells.outline import Outline
 from fitting.cells.rounding import distinct_values
 from fitting.cells.ties import Tie, widened_ties
 from fitting.errors import InvalidInputError
-from fitting.logspace import Floats
+from fitting.logspace import Floats, Indices
 
 _MOST_IN_A_COLUMN = 0.3
 _FEW_BUCKETS = 20
@@ -30,7 +29,7 @@ def bin_digest(
     centre: float | None,
     folded: bool,
     modes: Sequence[float],
-) -> tuple[ClusterCounts, list[Tie], NDArray[np.intp]]:
+) -> tuple[ClusterCounts, list[Tie], Indices]:
     """As `bin_sample`. Return the counts of each bucket that has any, the ties, and which buckets those are."""
     centre = 0.0 if folded else centre
     # The outermost points keep a thinned sample from seeming to have no spread.
@@ -87,13 +86,8 @@ def bin_digest(
     buckets = np.flatnonzero(np.diff(by_bucket.indptr))
     ties = [replace(tie, count=round(points)) for tie, points in zip(ties, in_ties.tolist(), strict=True)]
     clusters = digest.cluster_count if len(buckets) > _FEW_BUCKETS else None  # of a few, two in one bucket are as one
-    return (
-        ClusterCounts(
-            Cells(*ends, count, folded, step), sparse.csr_array(by_bucket[buckets]), bucketed_clusters=clusters
-        ),
-        ties,
-        buckets,
-    )
+    cells = Cells(*ends, count, folded, step)
+    return ClusterCounts(cells, sparse.csr_array(by_bucket[buckets]), bucketed_clusters=clusters), ties, buckets
 
 
 def _outline(lower: Floats, upper: Floats, count: Floats, centres: Sequence[float]) -> Outline:
@@ -103,7 +97,7 @@ def _outline(lower: Floats, upper: Floats, count: Floats, centres: Sequence[floa
     after = np.cumsum(count)
     size = round(after[-1])
 
-    def ranked(ranks: NDArray[np.intp]) -> Floats:
+    def ranked(ranks: Indices) -> Floats:
         bin = np.searchsorted(after, ranks, side="right")
         return np.asarray(upper[bin] - (after[bin] - ranks - 0.5) / count[bin] * (upper[bin] - lower[bin]))
 

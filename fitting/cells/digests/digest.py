@@ -9,7 +9,7 @@ from scipy import sparse
 
 from fitting.cells.digests import grid
 from fitting.errors import InvalidInputError
-from fitting.logspace import Floats
+from fitting.logspace import Floats, Indices
 
 Keys = NDArray[np.uint64]
 
@@ -87,11 +87,7 @@ class Digest:
     def _counts_on(self, floor: int, kind: type = np.int64) -> sparse.csr_array:
         data, columns, bounds = self.counts.data, self.counts.indices, self.counts.indptr
         if self._is_exact:
-            place = (
-                buckets_of(self.ends.keys).astype(np.int32),
-                grid.columns_of(self.ends.values, floor).astype(np.int32),
-            )
-            return sparse.csr_array((np.ones(self.size, kind), place), shape=self.counts.shape)
+            return counts_at(self.ends.keys, grid.columns_of(self.ends.values, floor), grid.COLUMNS, kind)
         if floor == self.floor:
             return sparse.csr_array((data.astype(kind, copy=False), columns, bounds), shape=self.counts.shape)
         columns = grid.columns_of(grid.middles(self.floor), floor).astype(np.int32)[columns]
@@ -100,8 +96,14 @@ class Digest:
         return counts
 
 
-def buckets_of(keys: Keys) -> NDArray[np.intp]:
+def buckets_of(keys: Keys) -> Indices:
     return (keys % np.uint64(BUCKETS)).astype(np.intp)
+
+
+def counts_at(keys: Keys, columns: NDArray[np.integer], width: int, kind: type = np.int32) -> sparse.csr_array:
+    """Count single points by their cluster's bucket, and by column."""
+    place = buckets_of(keys).astype(np.int32), columns.astype(np.int32)
+    return sparse.csr_array((np.ones(len(keys), kind), place), shape=(BUCKETS, width))
 
 
 class Digester:
@@ -116,7 +118,7 @@ class Digester:
         self._clusters: list[ClusterTable] = []
         self._thinned, self._stride, self._size = np.empty(0), 1, 0
 
-    def add(self, values: Floats, starts: NDArray[np.intp], keys: Keys) -> None:
+    def add(self, values: Floats, starts: Indices, keys: Keys) -> None:
         """The values come in runs of one cluster: each begins at one of `starts`, and has one of `keys`."""
         if self._floor is None or (self._floor == grid.FLOORS[0] and values.any()):  # zeros fit any grid
             self._floor = grid.floor_for(values)
@@ -142,7 +144,7 @@ class Digester:
     def end_keys(self) -> Keys:
         return self._ends.keys
 
-    def _candidates(self, values: Floats) -> NDArray[np.intp]:
+    def _candidates(self, values: Floats) -> Indices:
         """Points that only equal the innermost of the ends need not displace it."""
         if len(self._ends.values) == 2 * END_POINTS:
             low, high = self._ends.values[END_POINTS - 1 : END_POINTS + 1]

@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from fitting.cells.digests import grid
-from fitting.cells.digests.digest import BUCKETS, END_POINTS, Digest, Ends, buckets_of
+from fitting.cells.digests.digest import BUCKETS, END_POINTS, Digest, Ends, counts_at
 from fitting.errors import InvalidInputError
-from fitting.logspace import Floats
+from fitting.logspace import Floats, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +37,7 @@ class WeightedBins:
         outer = np.maximum(self.upper, -self.lower)
         return np.where(self.lower == self.upper, outer, np.nextafter(outer, 0))
 
-    def bucket_totals(self, weights: Floats | NDArray[np.bool_]) -> Floats:
+    def bucket_totals(self, weights: Floats | Mask) -> Floats:
         return np.asarray(self.by_bucket @ weights.astype(float))
 
 
@@ -49,13 +48,10 @@ def weighted_bins_of(digest: Digest) -> WeightedBins:
         first, last = map(int, grid.columns_of(ends.values[END_POINTS - 1 : END_POINTS + 1], digest.floor))
     columns = grid.columns_of(ends.values, digest.floor)
     below, above = (Ends(ends.values[out], ends.keys[out]) for out in (columns < first, columns > last))
-    by_bucket = sparse.csr_array(
-        sparse.hstack([_singly(below), digest.counts[:, first : last + 1], _singly(above)], format="csr")
-    )
-    count, used = (
-        np.asarray(np.ones(BUCKETS) @ by_bucket),
-        edges[first : last + 2] if last >= first else np.empty(0),
-    )
+    low, high = (counts_at(end.keys, np.arange(len(end.keys)), len(end.keys)) for end in (below, above))
+    by_bucket = sparse.csr_array(sparse.hstack([low, digest.counts[:, first : last + 1], high], format="csr"))
+    count = np.asarray(np.ones(BUCKETS) @ by_bucket)
+    used = edges[first : last + 2] if last >= first else np.empty(0)
     if round(count.sum()) != digest.size or not np.isfinite(used).all():
         raise InvalidInputError(
             f"Over {END_POINTS:,} values are a million times the size of the others. Check the column and its unit."
@@ -63,11 +59,3 @@ def weighted_bins_of(digest: Digest) -> WeightedBins:
     lower, upper = np.r_[below.values, used[:-1], above.values], np.r_[below.values, used[1:], above.values]
     held = np.flatnonzero(count)
     return WeightedBins(lower[held], upper[held], count[held], sparse.csr_array(by_bucket[:, held]), used)
-
-
-def _singly(points: Ends) -> sparse.csr_array:
-    size = len(points.values)
-    return sparse.csr_array(
-        (np.ones(size, np.int32), (buckets_of(points.keys).astype(np.int32), np.arange(size, dtype=np.int32))),
-        shape=(BUCKETS, size),
-    )
