@@ -18,7 +18,19 @@ _log_beyond = lru_cache(maxsize=128)(Component.log_beyond)
 
 @dataclass(frozen=True)
 class Beyond:
-    """The probability that |X| exceeds a distance."""
+    """The probability that |X| exceeds a distance.
+
+    Parameters
+    ----------
+    distance : float
+        From zero, not from the location. Finite and above 0.
+
+    Examples
+    --------
+    >>> from fitting import distribution
+    >>> round(Limit(Beyond(1.96), "<=", 0.05).achieved(distribution("gauss", sigma=1)), 4)
+    0.05
+    """
 
     distance: float
 
@@ -32,7 +44,21 @@ class Beyond:
 
 @dataclass(frozen=True)
 class Band:
-    """The probability that |X| lies between two distances, or X itself if `signed`."""
+    """The probability that |X| lies between two distances.
+
+    Parameters
+    ----------
+    lower, upper : float
+        The ends of the band, in rising order. `upper` may be infinite.
+    signed : bool
+        Take X itself in place of |X|. `lower` may then be below 0.
+
+    Examples
+    --------
+    >>> from fitting import distribution
+    >>> round(Limit(Band(1, 2), "<=", 0.3).achieved(distribution("gauss", sigma=1)), 4)
+    0.2718
+    """
 
     lower: float
     upper: float
@@ -61,9 +87,20 @@ def _log_in_band(component: Component, band: Band) -> float:
 
 @dataclass(frozen=True)
 class Moment:
-    """The sum `mean` |E X| + `std` sd(X) + `rms` sqrt(E X^2), with these three as weights.
+    """A weighted sum of the size of the mean, the standard deviation and the r.m.s.
 
-    Moment(rms=1) is the r.m.s., and Moment(mean=1, std=3) is |mean| + 3 sd.
+    Parameters
+    ----------
+    mean, std, rms : float
+        The weights of |E X|, sd(X) and sqrt(E X^2). None is below 0, and one at least is above.
+
+    Examples
+    --------
+    |mean| + 3 sd:
+
+    >>> from fitting import distribution
+    >>> round(Limit(Moment(mean=1, std=3), "<=", 10).achieved(distribution("gauss", mu=-1, sigma=2)), 6)
+    7.0
     """
 
     mean: float = 0.0
@@ -82,7 +119,24 @@ class Moment:
 
 @dataclass(frozen=True)
 class Limit:
-    """A requirement such as Limit(Beyond(2.0), "<=", 1e-5)."""
+    """A requirement on a distribution, which `fit` can impose.
+
+    Parameters
+    ----------
+    measure : Beyond, Band or Moment
+        What is limited.
+    relation : {"<=", ">=", "=="}
+        How the measure must compare with `value`.
+    value : float
+        Above 0, and below 1 for a probability.
+
+    Examples
+    --------
+    >>> from fitting import distribution
+    >>> limit = Limit(Beyond(2.0), "<=", 1e-5)
+    >>> limit.achieved(distribution("laplace", sigma=0.5)) <= limit.value
+    False
+    """
 
     measure: Beyond | Band | Moment
     relation: Literal["<=", ">=", "=="]

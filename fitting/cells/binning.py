@@ -30,10 +30,29 @@ _TOO_MANY_FOR_CHANCE = 20  # distinct values whose counts share a factor
 def cells_from_sample(
     values: ArrayLike, *, resolution: float | None = None, centre: float | None = None, folded: bool = False
 ) -> Cells:
-    """Put a sample into cells.
+    """Put a sample into cells that lose almost nothing of it.
 
-    `resolution` is the rounding step: None detects it, and 0 says that there is none. Cells are finest
-    at the median, and at `centre` too: give it when `mu` will be fixed. `folded` takes |values|.
+    Parameters
+    ----------
+    values : array_like
+        The sample. Every value must be finite.
+    resolution : float, optional
+        The rounding step. None detects it, and 0 says that there is none.
+    centre : float, optional
+        Cells are finest at the median, and here too. Give it when `mu` will be fixed.
+    folded : bool
+        Take |values|.
+
+    Returns
+    -------
+    Cells
+        They cover the whole line, and hold every value.
+
+    Examples
+    --------
+    >>> cells = cells_from_sample([-25, 0, 0, 0, 25, 25, 50], resolution=25)
+    >>> cells.total, cells.lower[cells.count > 0].tolist()
+    (7.0, [-37.5, -12.5, 12.5, 37.5])
     """
     return bin_sample(values, resolution, centre, folded)[0]
 

@@ -12,10 +12,27 @@ from fitting.logspace import Floats
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """`count[i]` points lie between `lower[i]` and `upper[i]`. Edges may be infinite, and cells may overlap.
+    """Counts in bins, which are called cells. They may overlap, and two sets of them add with `+`.
 
-    `folded` cells hold |x|. `resolution` is the step to which the values were rounded, if they were.
     The likelihood is multinomial over the whole line, so what no cell covers counts as seen to be empty.
+
+    Parameters
+    ----------
+    lower, upper : array_like, shape (n,)
+        Each cell's edges, which may be infinite.
+    count : array_like, shape (n,)
+        The points in each cell. They need not be whole numbers.
+    folded : bool
+        The cells hold |x|.
+    resolution : float, optional
+        The step to which the values were rounded, if they were.
+
+    Examples
+    --------
+    Of 1,000 values, 50 were further than 2 from zero:
+
+    >>> Cells([0, 2], [2, np.inf], [950, 50], folded=True).total
+    1000.0
     """
 
     lower: Floats

@@ -23,7 +23,29 @@ _ROWS_AT_ONCE = 500  # bounds the memory of a long sweep
 
 
 def log_overlap(first: Distribution, second: Distribution, separation: ArrayLike, size: float) -> Floats:
-    """Return log P(|separation + X1 - X2| <= size), for one separation or an array of them."""
+    """Return the log probability that two independent deviations close a gap.
+
+    Parameters
+    ----------
+    first, second : Distribution
+        Those of X1 and X2.
+    separation : array_like
+        One separation, or an array of them.
+    size : float
+        The distance within which the two overlap. Above 0.
+
+    Returns
+    -------
+    float or ndarray
+        The natural log of P(|separation + X1 - X2| <= size), in the shape of `separation`.
+
+    Examples
+    --------
+    >>> from fitting import distribution
+    >>> gauss = distribution("gauss", sigma=1)
+    >>> log_overlap(gauss, gauss, [0, 8], size=0.03).round(2).tolist()
+    [-4.08, -20.08]
+    """
     if not 0 < size < math.inf:
         raise InvalidInputError(f"The size is {size:g}; it must be finite and above 0.")
     return np.minimum(_sum_over_pairs(first, second, separation, size), 0.0)

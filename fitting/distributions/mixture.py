@@ -18,7 +18,19 @@ from fitting.logspace import Floats, log_complement
 class Distribution:
     """A mixture of one or more components. Make one with `fitting.distribution` or `fitting.mixture`.
 
-    Methods take a number or an array and return that shape. Logarithms are natural.
+    Methods take a number or an array and return that shape. Logarithms are natural, and do not underflow.
+
+    Attributes
+    ----------
+    _parts : tuple of (float, Component)
+        Each component with its weight. Private: use the methods.
+
+    Examples
+    --------
+    >>> from fitting import distribution
+    >>> gauss = distribution("gauss", sigma=1)
+    >>> round(float(gauss.isf(0.025)), 2), round(float(gauss.logsf(100)), 1)
+    (1.96, -5005.5)
     """
 
     _parts: tuple[tuple[float, Component], ...]
@@ -154,7 +166,24 @@ def shifted(distribution: Distribution, by: float) -> Distribution:
 
 
 def mixture(parts: Iterable[tuple[float, Distribution]]) -> Distribution:
-    """Combine (weight, distribution) pairs whose weights sum to 1."""
+    """Combine distributions into a mixture.
+
+    Parameters
+    ----------
+    parts : iterable of (float, Distribution)
+        Each distribution with its weight. The weights are at least 0, and sum to 1.
+
+    Returns
+    -------
+    Distribution
+
+    Examples
+    --------
+    >>> from fitting import distribution
+    >>> both = mixture([(0.9, distribution("gauss", sigma=1)), (0.1, distribution("laplace", sigma=9))])
+    >>> round(both.rms(), 6)
+    3.0
+    """
     parts = list(parts)
     weights = [weight for weight, _ in parts]
     if not (all(weight >= 0 for weight in weights) and math.isclose(sum(weights), 1.0, rel_tol=1e-9)):

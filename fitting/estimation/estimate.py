@@ -34,8 +34,36 @@ def fit(
 ) -> Fit:
     """Estimate a family's parameters by maximum likelihood.
 
-    `fix` holds parameters at values, and `bounds` keeps them in (lower, upper), with None for an open end.
-    Raises `NoSolutionError` rather than return a fit that has not converged or that breaks a limit.
+    Parameters
+    ----------
+    cells : Cells
+        The sample.
+    family : str
+        The family's name, such as "gauss" or "ged-de".
+    fix : mapping of str to float, optional
+        Parameters to hold at these values.
+    bounds : mapping of str to (float or None, float or None), optional
+        Ranges to keep parameters in, with None for an open end.
+    limits : sequence of Limit
+        Requirements that the fitted distribution must meet.
+
+    Returns
+    -------
+    Fit
+        Where limits moved it, its `free` is the fit without them.
+
+    Raises
+    ------
+    InvalidInputError
+        If the data are too few for the family, or an option is impossible.
+    NoSolutionError
+        If the search did not converge. It is an `InfeasibleError` if no member was found that meets the limits.
+
+    Examples
+    --------
+    >>> cells = Cells([0, 1.96], [1.96, float("inf")], [950, 50], folded=True)
+    >>> round(fit(cells, "gauss").parameters["sigma"], 2)
+    1.0
     """
     return estimate(prepare(cells, family, fix, bounds), limits)
 

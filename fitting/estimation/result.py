@@ -11,9 +11,36 @@ from fitting.limits import Limit
 
 @dataclass(frozen=True, kw_only=True)
 class Fit:
-    """A converged maximum of the likelihood.
+    """A converged maximum of the likelihood, as `fit` returns it.
 
-    Where limits moved it, `free` is the fit without them and `active` holds the limits that it rests on.
+    Attributes
+    ----------
+    family : str
+        The family's name.
+    parameters : dict of str to float
+        Every parameter, estimated or fixed.
+    log_likelihood : float
+        Of each cell's mean density, so that it is comparable with a pointwise one.
+    samples : float
+        The number of points.
+    estimated : tuple of str
+        The parameters that were not fixed.
+    at_bound : tuple of str
+        Those that ended on a bound of their range.
+    not_identified : tuple of str
+        Those of a tail that the data do not tell apart from the core.
+    active : tuple of Limit
+        The limits on which the fit rests.
+    free : Fit or None
+        The unconstrained fit, if limits moved this one.
+
+    Examples
+    --------
+    >>> from fitting import Beyond, Cells, fit
+    >>> cells = Cells([0, 1.96], [1.96, math.inf], [950, 50], folded=True)
+    >>> result = fit(cells, "gauss", limits=[Limit(Beyond(1.96), "<=", 0.03)])
+    >>> round(result.parameters["sigma"], 2), round(result.free.parameters["sigma"], 2)
+    (0.9, 1.0)
     """
 
     family: str
@@ -29,6 +56,7 @@ class Fit:
 
     @property
     def distribution(self) -> Distribution:
+        """The fitted distribution."""
         return on_offsets(family_named(self.family), self._offsets).distribution(self.parameters)
 
     @property

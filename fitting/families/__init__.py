@@ -37,8 +37,21 @@ def family_named(name: str) -> Family:
 
 
 def distribution(family: str, /, **parameters: float) -> Distribution:
-    """Return a member of a family. `mu` is 0 unless it is given.
+    """Return a member of a family.
 
+    Parameters
+    ----------
+    family : str
+        The family's name, such as "gauss" or "ged-de".
+    **parameters : float
+        A value for each of its parameters. `mu` is 0 unless it is given.
+
+    Returns
+    -------
+    Distribution
+
+    Examples
+    --------
     >>> round(float(distribution("gauss", sigma=1).log_beyond(42)), 2)
     -885.96
     """

@@ -137,6 +137,11 @@ def _moment(half, order):
     return half.scipy.moment(order)
 
 
+@cache  # the two sides of a symmetric distribution ask for the same
+def _beyond(half, r):
+    return half.beyond(r)
+
+
 class Reference:
     """A family's member as a list of (weight, side, distribution of the distance) about `mu`."""
 
@@ -196,7 +201,7 @@ class Reference:
         with mpmath.workdps(60):
             total = 0
             for weight, side, half in self.halves:
-                outside = half.beyond(max(side * (mpmath.mpf(float(x)) - self.mu), mpmath.mpf(0)))
+                outside = _beyond(half, max(side * (mpmath.mpf(float(x)) - self.mu), mpmath.mpf(0)))
                 total += weight * (outside if side == direction else 1 - outside)
             return float(mpmath.log(total))
 

@@ -1,6 +1,7 @@
 """Bounds on shares and moments: closed forms, and error rates in seeded simulations."""
 
 import math
+from functools import cache
 
 import numpy as np
 import pytest
@@ -22,13 +23,19 @@ def test_with_no_event_the_bound_is_the_exact_binomial_one(flights):
     assert counted.lower(0.05) == 0
 
 
+@cache
+def bounds_of_each_outcome(flights):
+    outcomes = [ClusterTotals.of(1.0 * (np.arange(flights) < k), np.ones(flights)) for k in range(flights + 1)]
+    return np.transpose([(counted.lower(0.05), counted.upper(0.05)) for counted in outcomes])
+
+
 @pytest.mark.parametrize("flights", [5, 60, 200])
 @pytest.mark.parametrize("share", [0.01, 0.05, 0.5, 0.95])
 def test_the_exact_error_rate_when_flights_are_wholly_in_or_out(flights, share):
-    outcomes = [ClusterTotals.of(1.0 * (np.arange(flights) < k), np.ones(flights)) for k in range(flights + 1)]
+    lower, upper = bounds_of_each_outcome(flights)
     chance = stats.binom.pmf(np.arange(flights + 1), flights, share)
-    assert chance @ [counted.upper(0.05) < share for counted in outcomes] <= 0.05
-    assert chance @ [counted.lower(0.05) > share for counted in outcomes] <= 0.05
+    assert chance @ (upper < share) <= 0.05
+    assert chance @ (lower > share) <= 0.05
 
 
 def brief_exceedances(rng):
