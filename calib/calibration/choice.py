@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import fitting
 from calib.calibration.settings import Settings
+from calib.core.messages import Message, message_of
 from calib.core.progress import tracked
 from calib.parameters.specifications.rnp import Rnp
 from fitting import Cells, Fit, InfeasibleError, InvalidInputError, Limit, NoSolutionError
@@ -42,14 +43,14 @@ class Ranking:
     failures: dict[str, str]
 
     def is_plausible(self, candidate: Candidate) -> bool:
-        """A family that ranks above the chosen one stays in view, whatever the test says."""
+        """A family that ranks above the chosen one stays in the comparison, whatever the test says."""
         return not candidate.is_rejected or self.candidates.index(candidate) < self.candidates.index(self.eligible[0])
 
     def is_alternative(self, candidate: Candidate) -> bool:
         return candidate is not self.eligible[0] and self.is_plausible(candidate)
 
 
-def rank(cells: Cells, settings: Settings, tally: ClusterCounts | None, seed: int) -> Ranking:
+def rank(cells: Cells, settings: Settings, counts: ClusterCounts | None, seed: int) -> Ranking:
     """Rank by the free fits: the data choose the family, not the limits."""
     candidates, errors = [], {}
     for family in tracked([*settings.families, *settings.alternatives], "Fitting families"):
@@ -60,7 +61,7 @@ def rank(cells: Cells, settings: Settings, tally: ClusterCounts | None, seed: in
                 raise
             errors[family] = error
         else:
-            candidates.append(_tested(fit, tally, settings, seed) if tally else Candidate(fit))
+            candidates.append(_tested(fit, counts, settings, seed) if counts else Candidate(fit))
     candidates.sort(key=lambda one: one.score)
     if candidates and candidates[0].is_rejected:
         # One far flight inflates the penalty of the very family that allows for it, which favours a lighter tail.
@@ -69,11 +70,11 @@ def rank(cells: Cells, settings: Settings, tally: ClusterCounts | None, seed: in
     eligible = [one for one in candidates if one.fit.family in settings.families]
     if not eligible:
         raise next(iter(errors.values()))
-    return Ranking(candidates, eligible, {name: str(error) for name, error in errors.items()})
+    return Ranking(candidates, eligible, {name: message_of(error) for name, error in errors.items()})
 
 
 def better_power_tail(
-    cells: Cells, ranking: Ranking, settings: Settings, tally: ClusterCounts | None, seed: int
+    cells: Cells, ranking: Ranking, settings: Settings, counts: ClusterCounts | None, seed: int
 ) -> Fit | None:
     """Return Student's t if it would rank first.
 
@@ -81,27 +82,27 @@ def better_power_tail(
     The test of fit seldom rejects such a tail, but the criterion tells it apart: see reports/power-tail.
     """
     # Events need a family with a tail of its own, and bound that tail themselves.
-    if not tally or tally.sample or len(ranking.candidates) < 2 or set(settings.families) & _POWER_TAILED:
+    if not counts or counts.sample or len(ranking.candidates) < 2 or set(settings.families) & _POWER_TAILED:
         return None
     try:
-        student = _tested(estimate(settings.search(cells, "student-t")), tally, settings, seed)
+        student = _tested(estimate(settings.search(cells, "student-t")), counts, settings, seed)
     except (InvalidInputError, NoSolutionError):
         return None
     return student.fit if student.score < min(one.score for one in ranking.candidates) else None
 
 
-def _tested(fit: Fit, tally: ClusterCounts, settings: Settings, seed: int) -> Candidate:
+def _tested(fit: Fit, counts: ClusterCounts, settings: Settings, seed: int) -> Candidate:
     from fitting.uncertainty.bounds import FEWEST_CLUSTERS
     from fitting.uncertainty.goodness import p_value
     from fitting.uncertainty.local_likelihood import LocalLikelihood
 
-    if tally.clusters < FEWEST_CLUSTERS:
+    if counts.clusters < FEWEST_CLUSTERS:
         return Candidate(fit)
-    of_sample = tally.sample or tally
-    surface = LocalLikelihood(settings.search(of_sample.cells, fit.family), fit.parameters, of_sample)
+    of_sample = counts.sample or counts
+    likelihood = LocalLikelihood(settings.search(of_sample.cells, fit.family), fit.parameters, of_sample)
     # Beside events, the likelihood counts each flight as one point already.
-    criterion = fit.aic if tally.sample else 2 * surface.effective_parameters - 2 * fit.log_likelihood
-    return Candidate(fit, criterion, p_value(surface, seed))
+    criterion = fit.aic if counts.sample else 2 * likelihood.effective_parameters - 2 * fit.log_likelihood
+    return Candidate(fit, criterion, p_value(likelihood, seed))
 
 
 def under_limits(cells: Cells, ranking: Ranking, settings: Settings, rnp: Rnp, limits: list[Limit]) -> Fit:
@@ -136,4 +137,5 @@ def _why_infeasible(cells: Cells, settings: Settings, rnp: Rnp, limits: list[Lim
     except (InvalidInputError, NoSolutionError):
         return " ".join([*parts, "Check the limits."])
     remedy = "The families ged and ged-de can meet them, with mu at 0 and no other parameter held"
-    return " ".join([*parts, remedy + ("; or use --constraint bound." if exact else ".")])
+    ending = "; or use {option.constraint:bound}." if exact else "."
+    return Message("{cause} " + remedy + ending, cause=" ".join(parts))

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from calib.calibration.independence import Clusters, clusters_of, histogram_clusters
 from calib.calibration.rows import row_edges, row_points
+from calib.core.errors import OptionError
 from calib.samples.deviations import Deviations
 from fitting import Cells, InvalidInputError
 from fitting.cells.binning import Tie, bin_sample
@@ -31,57 +32,53 @@ class Binning:
     folded: bool
     centre: float | None
     modes: Sequence[float]
+    observation: ObservationModel
 
 
 @dataclass(frozen=True)
 class Counted:
-    """`cells` are fitted. `sample_cells` lack any events. `tally` and `units` are there if they were asked for."""
+    """`cells` are fitted. `sample_cells` lack any events. `counts` and `clusters` are there if they were asked for."""
 
     cells: Cells
     sample_cells: Cells
     ties: list[Tie]
-    tally: ClusterCounts | None
-    units: Clusters | None
+    counts: ClusterCounts | None
+    clusters: Clusters | None
 
 
 def count_sample(
-    sample: Deviations,
-    binning: Binning,
-    view: ObservationModel,
-    events: Events | None,
-    *,
-    by_unit: bool,
-    flights: int | None,
-    seed: int,
+    sample: Deviations, binning: Binning, events: Events | None, flights: int | None, by_cluster: bool, seed: int
 ) -> Counted:
     if flights is not None and sample.counts is None:
-        raise InvalidInputError("--flights gives the flights behind a histogram. A sample has a column: --flight.")
-    by_unit = by_unit or events is not None
-    tally = units = None
+        raise OptionError(
+            "{option.flights} gives the flights behind a histogram. A sample has a column: {option.flight}."
+        )
+    counts = clusters = None
     if sample.counts is not None:
         if binning.step is not None:
-            raise InvalidInputError("A histogram's classes are its resolution. Leave --resolution out.")
-        cells, ties = replace(_classes(sample, sample.counts, binning.folded), _observation=view), list[Tie]()
-        units = histogram_clusters(round(cells.total), flights)
-        tally = random_cluster_counts(cells, units.count, seed) if by_unit else None
+            raise OptionError("A histogram's classes are its resolution. Leave {option.resolution} out.")
+        cells, ties = _classes(sample, sample.counts, binning), list[Tie]()
+        clusters = histogram_clusters(round(cells.total), flights)
+        counts = random_cluster_counts(cells, clusters.count, seed) if by_cluster else None
     else:
-        cells, ties, cell = _points(sample, binning, by_unit)
-        cells = replace(cells, _observation=view)
-        if by_unit and cell is not None:
-            units, weights = clusters_of(sample), row_points(sample)
-            tally = cluster_counts_of(cell, units.index, cells, np.ones(len(cell)) if weights is None else weights)
-    if events and tally:
-        tally = with_events(tally, events)
-    return Counted(tally.cells if tally else cells, cells, ties, tally, units)
+        cells, ties, cell = _points(sample, binning, by_cluster)
+        cells = replace(cells, _observation=binning.observation)
+        if by_cluster and cell is not None:
+            clusters, weights = clusters_of(sample), row_points(sample)
+            counts = cluster_counts_of(cell, clusters.index, cells, np.ones(len(cell)) if weights is None else weights)
+    if events and counts:
+        counts = with_events(counts, events)
+    return Counted(counts.cells if counts else cells, cells, ties, counts, clusters)
 
 
-def _classes(sample: Deviations, counts: Floats, folded: bool) -> Cells:
+def _classes(sample: Deviations, counts: Floats, binning: Binning) -> Cells:
     if not counts.any():
         raise InvalidInputError("Every class of the histogram has a count of 0.")
-    lower, upper = row_edges(sample, folded)
+    lower, upper = row_edges(sample, binning.folded)
     widths = (upper - lower)[np.isfinite(upper - lower)]
-    cells = Cells(lower, upper, counts, folded, float(widths.min()) if len(widths) else None)
-    return cells + replace(cells, count=0 * counts)  # which merges the like classes of several tables
+    cells = Cells(lower, upper, counts, binning.folded, float(widths.min()) if len(widths) else None)
+    merged = cells + replace(cells, count=0 * counts)  # the like classes of several tables become one
+    return replace(merged, _observation=binning.observation)
 
 
 def _points(sample: Deviations, binning: Binning, placed: bool) -> tuple[Cells, list[Tie], NDArray[np.intp] | None]:

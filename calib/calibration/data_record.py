@@ -38,7 +38,7 @@ def describe(
     marked = sorted({*apart, *limit_distances})
     rows = _of_bare_column(sample, marked) if is_bare else [_exceedance(sample, distance, mark) for mark in marked]
     from_offset = reach(sample, offsets) if offsets and limit_distances else None
-    stated = counted.units.count if is_histogram and counted.units and counted.units.noun == "flight" else None
+    stated = counted.clusters.count if is_histogram and counted.clusters and counted.clusters.noun == "flight" else None
     kept = [
         float(f"{end:.5g}") if math.isfinite(end) else None
         for end in (cells._observation.lowest, cells._observation.highest)

@@ -4,7 +4,7 @@ A model gives shares of time. A share of flights, or a rate per hour, becomes on
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
@@ -12,7 +12,10 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
+from calib.calibration.options import EventOptions
 from calib.core import units
+from calib.core.errors import OptionError
+from calib.core.messages import option
 from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted, quoted
 from calib.parameters.schema import EventsRecord
@@ -33,38 +36,32 @@ class Reported:
     record: EventsRecord
 
 
-def read_events(
-    count: int | None,
-    threshold: str | None,
-    exposure: str | None,
-    sizes: Sequence[str] | str | None,
-    event_duration: str | None,
-    flight_duration: str | None,
-    unit: units.LengthUnit,
-) -> Reported | None:
-    if all(given is None for given in (count, threshold, exposure, sizes, event_duration, flight_duration)):
+def read_events(options: EventOptions, unit: units.LengthUnit) -> Reported | None:
+    if not options:
         return None
+    count, threshold, exposure, sizes = options.events, options.event_threshold, options.exposure, options.event_sizes
     if count is None or threshold is None or exposure is None:
-        raise InvalidInputError(
-            "Event counts need three options, as in --events 7 --event-threshold 10NM --exposure 120000flights."
+        raise OptionError(
+            "Event counts need three options, as in {option.events:7} {option.event_threshold:10NM} "
+            "{option.exposure:120000flights}."
         )
     number = units.number(count, "events", "not negative")
     if not number.is_integer():
         raise InvalidInputError(f"events is {count}; it must be a whole number.")
-    distance = units.length(threshold, "event-threshold", to=unit)
+    distance = units.length(threshold, option("event_threshold"), to=unit)
     amount, kind = _exposure(exposure)
     if kind != "h" and number > amount:
         raise InvalidInputError(f"There are more events ({number:,.0f}) than {kind} ({amount:,.0f}). Check both.")
-    event_hours, flight_hours = _durations(kind, event_duration, flight_duration)
+    event_hours, flight_hours = _durations(kind, options.event_duration, options.flight_duration)
     trials = amount * (flight_hours or 1.0) / (event_hours or 1.0)
     if not number < trials <= _MOST_TRIALS:
         fault = "fill the whole of it" if number >= trials else f"fit into it over {_MOST_TRIALS:g} times"
         raise InvalidInputError(f"The exposure is {exposure}, and the events would {fault}. Check the durations.")
     written = [] if sizes is None else sizes.split(",") if isinstance(sizes, str) else list(sizes)
     if written and (len(written) != number or number > _MOST_SIZES):
-        raise InvalidInputError(
-            f"event-sizes has {counted(len(written), 'size')} for {counted(int(number), 'event')}. "
-            f"Give all of them, up to {_MOST_SIZES:,}, or none."
+        has = f"{counted(len(written), 'size')} for {counted(int(number), 'event')}"
+        raise OptionError(
+            "{option.event_sizes} has {has}. Give all of them, up to {most:,}, or none.", has=has, most=_MOST_SIZES
         )
     record = EventsRecord(
         count=int(number),
@@ -97,30 +94,32 @@ def _durations(kind: ExposureUnit, event: str | None, flight: str | None) -> tup
         "h": (
             (True, is_whole),
             "A rate per hour is not a share of time. Give the mean time that an event spends beyond the threshold, "
-            "and no other duration, as in --event-duration 20min.",
+            "and no other duration, as in {option.event_duration:20min}.",
         ),
         "flights": (
             (True, not is_whole),
-            "A share of flights is not a share of time. Give both durations, as in --event-duration 20min "
-            "--flight-duration 3h. If each flight was seen once, or an event lasts all of it, give only "
-            "--event-duration flight.",
+            "A share of flights is not a share of time. Give both durations, as in {option.event_duration:20min} "
+            "{option.flight_duration:3h}. If each flight was seen once, or an event lasts all of it, give only "
+            "{option.event_duration:flight}.",
         ),
     }[kind]
     if (event is not None, flight is not None) != needed:
-        raise InvalidInputError(remedy)
-    flight_hours = None if flight is None else units.duration(flight, "flight-duration")
+        raise OptionError(remedy)
+    flight_hours = None if flight is None else units.duration(flight, option("flight_duration"))
     if is_whole or event is None:
         return flight_hours, None
-    event_hours = units.duration(event, "event-duration")
+    event_hours = units.duration(event, option("event_duration"))
     if flight_hours and event_hours > flight_hours:
-        raise InvalidInputError(f"event-duration is {event}, longer than the flight-duration of {flight}.")
+        template = "{option.event_duration} is {event}, longer than the {option.flight_duration} of {flight}."
+        raise OptionError(template, event=event, flight=flight)
     return event_hours, flight_hours
 
 
 def _size(text: str, threshold: float, unit: units.LengthUnit) -> float:
     size = abs(units.length(text, "An event's size", "any", to=unit))
     if size < threshold * (1 - 1e-9):
-        raise InvalidInputError(f"An event's size is {text}, under the event-threshold of {threshold:g} {unit}.")
+        template = "An event's size is {text}, under the {option.event_threshold} of {threshold:g} {unit}."
+        raise OptionError(template, text=text, threshold=threshold, unit=unit)
     return size
 
 

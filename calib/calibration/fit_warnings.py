@@ -10,7 +10,8 @@ from scipy import special
 from calib.calibration.choice import Ranking
 from calib.calibration.data_record import flights_among, reach
 from calib.calibration.independence import Clusters
-from calib.calibration.rows import is_bare_column, row_edges
+from calib.calibration.rows import is_bare_column, row_edges, warn_of_bad_rows
+from calib.core.messages import Message
 from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted
 from calib.core.quantity import Quantity, digits
@@ -37,11 +38,11 @@ def warn_of_limits(fit: Fit, constraints: Constraints, data: DataRecord, unit: s
                 f"The data break the {rnp} {limit.name} limit: {_observed(row, unit)}. That is a share of "
                 f"{row.points / data.samples:.2g}, and the limit is {allowed}.",
             )
-        elif (units := data.flights or data.samples) < (needed := math.ceil(3 / limit.probability)):
-            # The rule of three: n independent units with no event bound the probability by 3 / n at 95%.
+        elif (clusters := data.flights or data.samples) < (needed := math.ceil(3 / limit.probability)):
+            # The rule of three: n independent clusters with no event bound the probability by 3 / n at 95%.
             yield warning(
                 "rnp-not-shown",
-                f"{counted(units, 'flight' if data.flights else 'point')} cannot show that the {limit.name} "
+                f"{counted(clusters, 'flight' if data.flights else 'point')} cannot show that the {limit.name} "
                 f"limit of {allowed} is met: that takes about {needed:,} independent ones with no exceedance.",
             )
         if constraints.mode == "none" and fit._unshifted.log_beyond(limit.distance) > math.log(limit.probability):
@@ -78,14 +79,14 @@ def warn_of_families(ranking: Ranking, power_tail: Fit | None, skipped: bool) ->
     if skipped:
         yield warning("families-not-compared")
     for name, why in ranking.failures.items():
-        yield warning("family-not-fitted", f"{name} is not ranked: {why}")
+        yield warning("family-not-fitted", Message("{name} is not ranked: {why}", name=name, why=why))
 
 
 def warn_of_fit(
-    fit: Fit, unknown: tuple[str, ...], sample: Deviations, data: DataRecord, groups: Clusters | None
+    fit: Fit, unknown: tuple[str, ...], sample: Deviations, data: DataRecord, clusters: Clusters | None
 ) -> Iterator[Notice]:
     free, unit = fit.free or fit, sample.unit
-    if row := _worst_shortfall(free, sample, data, groups):
+    if row := _worst_shortfall(free, sample, data, clusters):
         expected = Quantity._from_log(log_expected(free.distribution, data, row.distance))
         yield warning(
             "tail-underfit",
@@ -114,8 +115,7 @@ def warn_of_sample(
     if is_bare_column(sample) and len(lines) == 1:  # then only its ends are looked at
         sample = replace(sample, values=sample._outermost)
     unit, distance = sample.unit, reach(sample, lines)
-    if bad := sample.skipped.get("bad"):
-        yield warning("bad-rows-skipped", f"{counted(bad, 'bad row')} left out. A large deviation may be in one.")
+    yield from warn_of_bad_rows(sample)
     if data.unsigned:
         yield warning(
             "unsigned-data",
@@ -173,7 +173,7 @@ def _observed(row: Exceedance, unit: str) -> str:
     return f"{counted(row.points, 'point')}{flights} {verb} beyond {row.distance:g} {unit}"
 
 
-def _worst_shortfall(fit: Fit, sample: Deviations, data: DataRecord, groups: Clusters | None) -> Exceedance | None:
+def _worst_shortfall(fit: Fit, sample: Deviations, data: DataRecord, clusters: Clusters | None) -> Exceedance | None:
     """Return the distance at which the fit falls furthest below the data, by more than chance allows."""
     shortfalls = []
     for row in data.exceedances:
@@ -183,10 +183,10 @@ def _worst_shortfall(fit: Fit, sample: Deviations, data: DataRecord, groups: Clu
             continue
         # Points come in runs, so the events that are counted are the flights.
         events = row.flights or row.points
-        if groups and data.classes:
-            events = math.ceil(row.points * groups.count / data.samples)
-        elif groups and not row.flights:
-            events = max(len(np.unique(groups.index[reach(sample) >= row.distance])), 1)
+        if clusters and data.classes:
+            events = math.ceil(row.points * clusters.count / data.samples)
+        elif clusters and not row.flights:
+            events = max(len(np.unique(clusters.index[reach(sample) >= row.distance])), 1)
         if special.pdtrc(events - 1, expected * events / row.points) < 0.005:
             shortfalls.append((math.log(row.points) - log_points, row))
     return max(shortfalls, key=lambda pair: pair[0])[1] if shortfalls else None

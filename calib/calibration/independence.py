@@ -1,4 +1,4 @@
-"""The units of evidence in a sample: its flights, or else blocks that stand in for them."""
+"""The independent clusters of a sample: its flights, or else blocks of rows."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -15,7 +15,7 @@ from fitting.errors import InvalidInputError
 
 @dataclass(frozen=True, eq=False)
 class Clusters:
-    """`index` gives each point's unit, from 0 to `count` - 1. `labels` names the units that are flights."""
+    """`index` gives each point's cluster, from 0 to `count` - 1. `labels` names the clusters that are flights."""
 
     index: NDArray[np.intp]
     count: int
@@ -44,7 +44,7 @@ def clusters_of(sample: Deviations) -> Clusters:
 
 
 def histogram_clusters(points: int, flights: int | None) -> Clusters:
-    """A histogram does not say which points belong together, so its units have no index."""
+    """A histogram does not say which points belong together, so its clusters have no index."""
     nowhere = np.empty(0, dtype=np.intp)
     if flights is None:
         return Clusters(nowhere, points, "point", (warning("histogram-flights-unknown"),))

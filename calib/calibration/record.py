@@ -1,52 +1,46 @@
 """Putting what a fit found into the form of a parameter file."""
 
 from calib.calibration.choice import Candidate, Ranking
+from calib.calibration.counting import Binning
+from calib.calibration.options import FitOptions
+from calib.calibration.settings import Settings
 from calib.calibration.stored import model_of, stored_names
-from calib.calibration.uncertainty import Assessment
-from calib.core.notice import Notice
-from calib.core.records import records_of
-from calib.core.units import LengthUnit
+from calib.core.versions import versions
 from calib.parameters import schema
+from calib.samples.deviations import Deviations
+from calib.samples.summaries.streamed_sample import StreamedSample
 from fitting import Fit
 from fitting.uncertainty.bounds import Bounds
 
 
-def parameter_file(
-    unit: LengthUnit,
-    best: Fit,
-    measured: Fit | None,
-    ranking: Ranking,
-    assessment: Assessment | None,
-    constraints: schema.Constraints | None,
-    data: schema.DataRecord,
-    notices: list[Notice],
-    provenance: schema.Provenance,
-) -> schema.ParameterFile:
-    return schema.ParameterFile(
-        format="calib-parameters",
-        version=1,
-        unit=unit,
-        model=model_of(best),
-        free_model=model_of(best.free) if best.free else None,
-        measured_model=model_of(measured) if measured else None,
-        intervals=_intervals(best, assessment.model if assessment else None),
-        free_intervals=_intervals(best.free, assessment.free if assessment else None) if best.free else None,
-        constraints=constraints,
-        fit=_statistics(best, ranking, assessment.alternatives if assessment else {}),
-        uncertainty=assessment.record if assessment else None,
-        data=data,
-        warnings=records_of(notices),
-        provenance=provenance,
+def provenance(sample: Deviations, options: FitOptions, settings: Settings, binning: Binning) -> schema.Provenance:
+    asked = options.intervals
+    return schema.Provenance(
+        inputs=[schema.Input(name=name, sha256=digest) for name, digest in sample.sources],
+        options={
+            "model": options.family.model,
+            "fix": dict(settings.fix),
+            "bounds": {name: list(ends) for name, ends in settings.bounds.items()},
+            "resolution": binning.step,
+            "unsigned": None if options.sample.unsigned is None else binning.folded,
+            "intervals": asked.method if asked else "none",
+            "replicates": int(asked.replicates) if asked.method == "bootstrap" else None,
+            "compare": bool(options.family.compare),
+            **({"stream": True} if isinstance(sample, StreamedSample) else {}),
+        },
+        seed=int(asked.seed),
+        method="maximum likelihood on cells, by lmfit (SLSQP) from several starts",
+        versions=versions(),
     )
 
 
-def _intervals(fit: Fit, bounds: Bounds | None) -> dict[str, list[float | None]]:
+def intervals(fit: Fit, bounds: Bounds | None) -> dict[str, list[float | None]]:
     if bounds:
         return {name: list(ends) for name, ends in bounds.intervals.items()}
     return {name: [None, None] for name in fit.not_identified}
 
 
-def _statistics(best: Fit, ranking: Ranking, bounding: dict[str, list[schema.Model]]) -> schema.Statistics:
+def statistics(best: Fit, ranking: Ranking, bounding: dict[str, list[schema.Model]]) -> schema.Statistics:
     def row(candidate: Candidate) -> schema.Candidate:
         fit, model = candidate.fit, model_of(candidate.fit)
         return schema.Candidate(
@@ -68,6 +62,6 @@ def _statistics(best: Fit, ranking: Ranking, bounding: dict[str, list[schema.Mod
         estimated=stored_names(best.estimated),
         candidates=[
             *map(row, ranking.candidates),
-            *(schema.Candidate(family=name, failure=why) for name, why in ranking.failures.items()),
+            *(schema.Candidate(family=name, failure=str(why)) for name, why in ranking.failures.items()),
         ],
     )

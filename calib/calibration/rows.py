@@ -1,7 +1,13 @@
 """A sample's rows, whether each is a point, a weighted point, a censored value or a class of a histogram."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from calib.core import units
+from calib.core.errors import OptionError
+from calib.core.notice import Notice, warning
+from calib.core.plain_text import counted
 from calib.samples.deviations import Deviations
 from fitting import InvalidInputError
 from fitting.cells.signs import looks_unsigned
@@ -51,7 +57,17 @@ def require_points(sample: Deviations) -> None:
 
 def refuse_corridor(sample: Deviations) -> None:
     if sample.corridor:
-        raise InvalidInputError(
-            f"These deviations were cut off at {sample.corridor:g} {sample.unit}, so their tail looks lighter than it "
-            "is. Run calib deviations without --corridor, or use calib fit, which allows for the cut."
+        raise OptionError(
+            "These deviations were cut off at {cut}, so their tail looks lighter than it is. Run calib deviations "
+            "without {option.corridor}, or use calib fit, which allows for the cut.",
+            cut=f"{sample.corridor:g} {sample.unit}",
         )
+
+
+def stated_step(resolution: str | None, unit: units.LengthUnit) -> float | None:
+    return None if resolution is None else units.length(resolution, "resolution", "not negative", unit)
+
+
+def warn_of_bad_rows(sample: Deviations) -> Iterator[Notice]:
+    if bad := sample.skipped.get("bad"):
+        yield warning("bad-rows-skipped", f"{counted(bad, 'bad row')} left out. A large deviation may be in one.")

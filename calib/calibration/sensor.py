@@ -5,8 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from calib.calibration.options import SampleOptions
 from calib.calibration.rows import row_edges
 from calib.core import units
+from calib.core.errors import OptionError
 from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted, quoted
 from calib.parameters.expected import seen_up_to
@@ -19,12 +21,12 @@ _ON_EDGE = 1e-6  # a value on a limit was kept, so its cell needs room inside it
 _FINEST_NOISE = 1e-9  # of the largest value
 
 
-def read_observation(sample: Deviations, truncation: str | None, noise: str | None, folded: bool) -> ObservationModel:
+def read_observation(sample: Deviations, stated: SampleOptions, folded: bool) -> ObservationModel:
+    truncation, noise = stated.truncation, stated.noise
     if sample.corridor:
         if truncation is not None:
-            raise InvalidInputError(
-                f"The table says that it was cut at {sample.corridor:g} {sample.unit}. Leave out --truncation."
-            )
+            cut = f"{sample.corridor:g} {sample.unit}"
+            raise OptionError("The table says that it was cut at {cut}. Leave out {option.truncation}.", cut=cut)
         truncation = f"{sample.corridor!r}{sample.unit}"
     lowest, highest = (-math.inf, math.inf) if truncation is None else _kept_range(truncation, sample, folded)
     sigma = 0.0 if noise is None else units.length(noise, "noise", "not negative", sample.unit)

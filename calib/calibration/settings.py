@@ -1,23 +1,19 @@
 """The user's fixed values and bounds, read in the data's unit."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
+from calib.calibration.options import FitOptions, Value
 from calib.core.units import LengthUnit
 from calib.parameters.inline import parameter_value, read_offsets
 from fitting.cells.cells import Cells
 from fitting.errors import InvalidInputError
 from fitting.estimation.estimate import prepare
+from fitting.estimation.search import Search
 from fitting.estimation.space import Range
 from fitting.families import family_named
 from fitting.families.family import Family
 from fitting.limits import Limit
-
-if TYPE_CHECKING:
-    from fitting.estimation.search import Search
-
-Value = float | str
 
 # The families that "auto" compares. The others can take a minute, or are for special data.
 _CANDIDATES = ("gauss", "laplace", "ged", "gauss-de", "de-de", "gauss-gauss", "ged-de")
@@ -25,7 +21,7 @@ _CANDIDATES = ("gauss", "laplace", "ged", "gauss-de", "de-de", "gauss-gauss", "g
 
 @dataclass(frozen=True)
 class Settings:
-    """The families to choose from have every parameter that is held. The rivals are fitted only to compare."""
+    """The families to choose from have every parameter that is held. The alternatives are fitted only to compare."""
 
     families: tuple[str, ...]
     alternatives: tuple[str, ...]
@@ -33,7 +29,7 @@ class Settings:
     bounds: dict[str, Range]
     offsets: tuple[float, ...] = ()
 
-    def search(self, cells: Cells, family: str) -> "Search":
+    def search(self, cells: Cells, family: str) -> Search:
         """Return the search for a family's free fit."""
         return prepare(cells, family, *self.held_in(family), self.offsets)
 
@@ -43,25 +39,18 @@ class Settings:
         return {"mu": 0.0, **self.fix} if holds_mu else self.fix
 
     def held_in(self, family: str) -> tuple[dict[str, float], dict[str, Range]]:
-        """Return the fixed values and bounds. Only `mu` means the same in a rival family."""
+        """Return the fixed values and bounds. Only `mu` means the same in an alternative family."""
         if family in self.families:
             return self.fix, self.bounds
         return {n: v for n, v in self.fix.items() if n == "mu"}, {n: v for n, v in self.bounds.items() if n == "mu"}
 
 
-def read_settings(
-    model: str,
-    fix: Mapping[str, Value],
-    bounds: Mapping[str, tuple[Value | None, Value | None]],
-    unit: LengthUnit,
-    *,
-    compare: bool,
-    offsets: Sequence[str] | str | None,
-    has_events: bool,
-) -> Settings:
+def read_settings(options: FitOptions, unit: LengthUnit) -> Settings:
+    asked, has_events = options.family, bool(options.events)
+    fix, bounds, offsets = asked.fix or {}, asked.bounds or {}, asked.offsets
     # A family with no tail of its own would explain events by widening its core, and no event by having no tail.
     candidates = [name for name in _CANDIDATES if family_named(name).tail or not has_events]
-    families = _families(str(model).strip().lower(), {*fix, *bounds}, candidates)
+    families = _families(str(asked.model).strip().lower(), {*fix, *bounds}, candidates)
     if has_events and not families[0].tail:
         raise InvalidInputError(f"Event counts need a family with a core and a tail, such as {', '.join(candidates)}.")
     lines = () if offsets is None else read_offsets(offsets.split(",") if isinstance(offsets, str) else offsets, unit)
@@ -77,7 +66,7 @@ def read_settings(
         ranges[name] = (lower, upper)
     fixed = {name: read(name, value) for name, value in fix.items()}
     names = tuple(family.name for family in families)
-    alternatives = tuple(name for name in candidates if compare and name not in names)
+    alternatives = tuple(name for name in candidates if asked.compare and options.intervals and name not in names)
     return Settings(names, alternatives, fixed, ranges, tuple(lines))
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from calib.calibration.independence import Clusters
+from calib.calibration.options import IntervalOptions
 from calib.calibration.settings import Settings
 from calib.calibration.stored import model_of
 from calib.core.notice import Notice, warning
@@ -15,20 +16,13 @@ from calib.parameters import schema
 from fitting import Fit, Limit
 from fitting.cells.cluster_counts import ClusterCounts
 from fitting.estimation.estimate import prepare
-from fitting.uncertainty.bounds import FEWEST_CLUSTERS, Bounds, Method, bounds_of
+from fitting.uncertainty.bounds import FEWEST_CLUSTERS, Bounds, bounds_of
 from fitting.uncertainty.leverage import tail_clusters, without_each
 from fitting.uncertainty.local_likelihood import LocalLikelihood
 
 # Below these the bound's coverage is not assured. reports/coverage shows what it is there.
-_TRUSTED_UNITS = 50
-_TRUSTED_TAIL_UNITS = 20
-
-
-@dataclass(frozen=True)
-class IntervalOptions:
-    method: Method
-    replicates: int
-    seed: int
+_TRUSTED_CLUSTERS = 50
+_TRUSTED_TAIL_CLUSTERS = 20
 
 
 @dataclass(frozen=True)
@@ -47,49 +41,50 @@ def assess(
     alternatives: Sequence[Fit],
     limits: Sequence[Limit],
     settings: Settings,
-    tally: ClusterCounts,
-    units: Clusters,
-    request: IntervalOptions,
+    counts: ClusterCounts,
+    clusters: Clusters,
+    options: IntervalOptions,
 ) -> Assessment:
-    def surface_of(fit: Fit, held: Sequence[Limit] = ()) -> LocalLikelihood:
+    def likelihood_of(fit: Fit, held: Sequence[Limit] = ()) -> LocalLikelihood:
         fix, bounds = (settings.fixed_under(held), settings.bounds) if held else settings.held_in(fit.family)
-        search = prepare(tally.cells, fit.family, fix, bounds, settings.offsets)
-        return LocalLikelihood(replace(search, limits=held), fit.parameters, tally)
+        search = prepare(counts.cells, fit.family, fix, bounds, settings.offsets)
+        return LocalLikelihood(replace(search, limits=held), fit.parameters, counts)
 
-    def bounded(surface: LocalLikelihood) -> Bounds:
-        return bounds_of(surface, request.method, request.replicates, request.seed, partial(mapped, label="Resampling"))
+    def bounded(likelihood: LocalLikelihood) -> Bounds:
+        resampled = partial(mapped, label="Resampling")
+        return bounds_of(likelihood, options.method, int(options.replicates), int(options.seed), resampled)
 
     # A limit that the fit does not touch is left out: it would narrow the intervals on no evidence.
     free_fit = best.free or best
-    surface = surface_of(free_fit)
-    free = bounded(surface)
-    model = bounded(surface_of(best, limits)) if best.free else free
+    likelihood = likelihood_of(free_fit)
+    free = bounded(likelihood)
+    model = bounded(likelihood_of(best, limits)) if best.free else free
     parts = [(free_fit, free), *([(best, model)] if best.free else [])]
     models = [model_of(fit, values) for fit, part in parts for values in part.models]
-    is_usable = tally.clusters >= FEWEST_CLUSTERS and bool(free_fit.estimated)
-    left_out = without_each(surface) if is_usable and units.labels else {}
-    inflation = surface.effective_parameters / len(free_fit.estimated) if is_usable and not tally.sample else None
+    is_usable = counts.clusters >= FEWEST_CLUSTERS and bool(free_fit.estimated)
+    left_out = without_each(likelihood) if is_usable and clusters.labels else {}
+    inflation = likelihood.effective_parameters / len(free_fit.estimated) if is_usable and not counts.sample else None
     record = schema.Uncertainty(
-        method=request.method,
-        unit_of_evidence=units.noun,
-        units=units.count,
-        tail_units=tail_clusters(surface, has_tail=not free.not_identified),
+        method=options.method,
+        unit_of_evidence=clusters.noun,
+        units=clusters.count,
+        tail_units=tail_clusters(likelihood, has_tail=not free.not_identified),
         effective_samples=inflation and free_fit.samples / inflation,
         attempts=sum(part.attempts for _, part in parts),
         failures=sum(part.failures for _, part in parts),
         bounding_models=_distinct(models) if all(part.models for _, part in parts) else [],
         left_out=[
-            schema.LeftOut(flight=units.labels[group], model=model_of(free_fit, values))
-            for group, values in left_out.items()
+            schema.LeftOut(flight=clusters.labels[cluster], model=model_of(free_fit, values))
+            for cluster, values in left_out.items()
         ],
     )
     others = {}
     for fit in tracked(alternatives, "Bounding other families"):
         # A tail that was never seen is no more this family's than any other's. The risk's warning covers it.
         # Events bound even such a tail.
-        if tally.sample or not fit.not_identified:
-            found = bounds_of(surface_of(fit), intervals=False)
-            if tally.sample or not found.not_identified:
+        if counts.sample or not fit.not_identified:
+            found = bounds_of(likelihood_of(fit), intervals=False)
+            if counts.sample or not found.not_identified:
                 others[fit.family] = _distinct([model_of(fit, values) for values in found.models])
     return Assessment(model, free, record, others)
 
@@ -124,14 +119,14 @@ def warn_of_uncertainty(assessment: Assessment, settings: Settings, has_events: 
     reasons = [
         (not record.bounding_models, "none could be found"),
         (
-            record.units < _TRUSTED_UNITS,
+            record.units < _TRUSTED_CLUSTERS,
             f"there {'is' if record.units == 1 else 'are'} only {counted(record.units, noun)}",
         ),
     ]
     is_open = ends.get("tail_scale", (0, 0))[1] is None and not assessment.free.not_identified
     if not has_events:  # with them, the bound on the tail is exact however few there are
         reasons += [
-            (record.tail_units < _TRUSTED_TAIL_UNITS, f"the tail rests on {counted(record.tail_units, noun)}"),
+            (record.tail_units < _TRUSTED_TAIL_CLUSTERS, f"the tail rests on {counted(record.tail_units, noun)}"),
             (bool(assessment.free.not_identified), "the tail is not identified"),
             (is_open, "the data do not say how far the tail reaches"),
         ]

@@ -1,43 +1,29 @@
 """calib fit"""
 
-import inspect
+from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from typer import Option
 
 import calib
-from calib.cli.options import (
-    Beyond,
-    Data,
-    ParameterFile,
-    Reading,
-    Resolution,
-    Scheduler,
-    SkipBadFiles,
-    Stream,
-    Tracking,
-    Within,
-    reads_data,
-    reads_tracks,
-    track_inputs,
-)
+from calib.cli import options as shared
 from calib.cli.output import AsJson, fail, present
 
 By = Annotated[str | None, Option(help="Fit each group of a column, and compare them. -o then names a folder.")]
 
 
-@reads_tracks
-@reads_data
+@shared.reads_tracks
+@shared.reads_data
 def fit(
-    data: Data,
+    data: shared.Data,
     model: Annotated[str, Option(help="A family such as ged-de, or auto to rank the standard ones.")] = "auto",
     *,
-    reading: Reading,
+    reading: shared.Reading,
     by: By = None,
     flights: Annotated[int | None, Option(help="How many flights a histogram comes from.")] = None,
-    resolution: Resolution = None,
+    resolution: shared.Resolution = None,
     unsigned: Annotated[bool | None, Option("--unsigned/--signed", help="Detected if not given.")] = None,
     truncation: Annotated[str | None, Option(help="The cut that the data have had: 2NM, or -1NM:2NM.")] = None,
     noise: Annotated[str | None, Option(help="The sensor's r.m.s. error, to take out.")] = None,
@@ -52,18 +38,18 @@ def fit(
     fix: Annotated[list[str] | None, Option(help="Hold a parameter: mu=0, sigma=0.3NM. Repeatable.")] = None,
     bound: Annotated[list[str] | None, Option(help="Bound one: k=1:2, tail_scale=0.5NM:. Repeatable.")] = None,
     rnp: Annotated[str | None, Option(help="The RNP value R, such as 1NM.")] = None,
-    rnp_within: Within = 0.95,
-    rnp_beyond: Beyond = 1e-5,
+    rnp_within: shared.Within = 0.95,
+    rnp_beyond: shared.Beyond = 1e-5,
     constraint: Annotated[str, Option(help="bound (inequalities), exact (equalities) or none.")] = "bound",
     intervals: Annotated[str, Option(help="By flight: profile, bootstrap or none.")] = "profile",
     replicates: Annotated[int, Option(help="For the bootstrap.")] = 1000,
     compare: Annotated[bool, Option(help="Fit the standard families too, for the spread of risk.")] = True,
     seed: Annotated[int, Option(help="For the bootstrap and the test of fit.")] = 0,
-    tracking: Tracking,
-    stream: Stream = None,
-    skip_bad_files: SkipBadFiles = False,
-    scheduler: Scheduler = None,
-    output: ParameterFile = None,
+    tracking: shared.Tracking,
+    stream: shared.Stream = None,
+    skip_bad_files: shared.SkipBadFiles = False,
+    scheduler: shared.Scheduler = None,
+    output: shared.ParameterFile = None,
     report: Annotated[Path | None, Option(help="An HTML report to write, with any tracks. Not with --by.")] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -73,11 +59,13 @@ def fit(
     Example:
       calib fit datasets/simulated-route.csv --model gauss-de --rnp 1NM -o route.json --report report.html
     """
-    given = dict(locals())  # those named as in calib.fit go to it, and are checked there
+    from calib.calibration import options as parts
+    from calib.calibration.calibrate import calibrate
     from calib.core.files.writing import check_destination, drafts
     from calib.core.workers import using
     from calib.parameters.inline import assignments, ranges
-    from calib.samples.summaries.summarize import loaded
+    from calib.samples.summaries.summarize import load_sample
+    from calib.tables.options import StreamOptions
 
     if flight_offsets and (by or not offsets):
         fail("--flight-offsets needs --offsets, and does not go with --by.", status=2)
@@ -92,25 +80,28 @@ def fit(
 
         check_report_name(report)
     for path in filter(None, [flight_offsets, report, None if by else output]):
-        check_destination(path, inputs=[*data, *track_inputs(tracking)])
-    options: dict[str, Any] = {name: given[name] for name in given.keys() & inspect.signature(calib.fit).parameters}
-    options |= {"fix": assignments(fix or []), "bounds": ranges(bound or [])}
-    for name in ("data", "stream", "skip_bad_files", "scheduler"):
-        del options[name]
+        check_destination(path, inputs=[*data, *shared.track_inputs(tracking)])
+    options = parts.FitOptions(
+        parts.FamilyOptions(model, offsets, assignments(fix or []), ranges(bound or []), compare),
+        parts.SampleOptions(flights, resolution, unsigned, truncation, noise),
+        parts.EventOptions(events, event_threshold, exposure, event_sizes, event_duration, flight_duration),
+        parts.LimitOptions(rnp, rnp_within, rnp_beyond, cast("Any", constraint)),
+        parts.IntervalOptions(cast("Any", intervals), replicates, seed),
+    )
     if flight_offsets and (stream or skip_bad_files):
         fail("--flight-offsets needs the rows themselves, so it cannot be streamed.", status=2)
     with using(scheduler):
-        skips = {"skip_bad_rows": reading.get("skip_bad_rows", False), "skip_bad_files": skip_bad_files}
-        tracks = calib.deviations(data, stream=stream, **skips, **tracking) if tracking else None
-        whole = False if flight_offsets else stream
-        sample = loaded(tracks or data, whole, skip_bad_files and not tracks, by=by, **reading)
+        tracks = shared.measured(data, tracking, reading.skip_bad_rows, StreamOptions(stream, skip_bad_files))
+        streaming = StreamOptions(False if flight_offsets else stream, skip_bad_files and not tracks)
+        sample = load_sample(tracks or data, replace(reading, by=by), streaming)
         if by:
+            from calib.calibration.groups.fit import calibrate_groups
             from calib.calibration.groups.saving import save_groups
 
-            groups = calib.fit_groups(sample, **options)
+            groups = calibrate_groups(sample, options)
             present(groups, as_json, save_groups(groups, output, data).values() if output else None)
             return
-        calibration = calib.fit(sample, **options)
+        calibration = calibrate(sample, options)
     if flight_offsets:
         from calib.core.files.tables import write_table
 

@@ -4,9 +4,14 @@ import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from calib.tables.options import StreamOptions, TableOptions
+    from calib.tracks.options import MeasureOptions
+    from calib.tracks.result import TrackDeviations
 
 Data = Annotated[list[str], Argument(help="Tables or summaries: files, folders, patterns, or - for standard input.")]
 DataOrModel = Annotated[
@@ -21,9 +26,9 @@ SkipBadFiles = Annotated[bool, Option("--skip-bad-files", help="List files that 
 Stream = Annotated[bool | None, Option("--stream/--no-stream", help="Read in chunks. Large files are, if not given.")]
 Scheduler = Annotated[str | None, Option(help="Run on a Dask cluster: local, or a scheduler's address.")]
 
-# Keywords for `read_deviations`, and for `deviations`.
-Reading = dict[str, Any]
-Tracking = dict[str, Any]
+# What a command receives in place of each group of flags. The classes import numpy, which --help does not wait for.
+Reading: TypeAlias = "TableOptions"
+Tracking: TypeAlias = "MeasureOptions | None"
 Command = Callable[..., None]
 
 
@@ -64,20 +69,45 @@ def _track_options(
     """Only the signature is used."""
 
 
-def track_inputs(tracking: Tracking) -> list[str]:
-    """Return the files that the options name."""
-    return [*tracking.get("route", ()), *filter(None, [tracking.get("flight_routes")])]
+def track_inputs(tracking: Any) -> list[str]:
+    """Return the files that the flags name."""
+    return list(filter(None, [*(tracking.route or ()), tracking.flight_routes])) if tracking else []
 
 
-def _gathers(gathered: str, template: Callable[..., None]) -> Callable[[Command], Command]:
-    """Put a template's options in the place of a command's keyword-only parameter, and gather those given in it."""
+def measured(
+    data: list[str], tracking: Tracking, skip_bad_rows: bool, streaming: "StreamOptions"
+) -> "TrackDeviations | None":
+    """Measure the data if a flag says that they are tracks."""
+    if not tracking:
+        return None
+    from calib.tracks.deviations import measure_tracks
+
+    return measure_tracks(data, tracking, skip_bad_rows, streaming)
+
+
+def _table(**flags: Any) -> Reading:
+    from calib.tables.options import table_options
+
+    return table_options(**flags)
+
+
+def _tracking(**flags: Any) -> Tracking:
+    if not flags:
+        return None
+    from calib.tracks.options import MeasureOptions
+
+    return MeasureOptions(**flags)
+
+
+def _gathers(gathered: str, template: Command, build: Callable[..., object]) -> Callable[[Command], Command]:
+    """Put a template's flags in the place of a command's keyword-only parameter, and build that from those given."""
     options = inspect.signature(template).parameters
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def with_options(**given: Any) -> None:
             chosen = {name: value for name in options if (value := given.pop(name)) != options[name].default}
-            command(**given, **{gathered: chosen})
+            command(**given, **{gathered: build(**chosen)})
 
         parameters = [
             parameter
@@ -91,5 +121,5 @@ def _gathers(gathered: str, template: Callable[..., None]) -> Callable[[Command]
     return decorate
 
 
-reads_data = _gathers("reading", _reading_options)
-reads_tracks = _gathers("tracking", _track_options)
+reads_data = _gathers("reading", _reading_options, _table)
+reads_tracks = _gathers("tracking", _track_options, _tracking)

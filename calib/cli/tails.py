@@ -5,25 +5,18 @@ from typing import Annotated, Any
 from typer import Option
 
 import calib
-from calib.cli.options import (
-    Data,
-    DataOrModel,
-    ParameterFile,
-    Reading,
-    Resolution,
-    reads_data,
-)
+from calib.cli import options as shared
 from calib.cli.output import AsJson, present
 
 
-@reads_data
+@shared.reads_data
 def tail(
-    data: Data,
+    data: shared.Data,
     threshold: Annotated[list[str] | None, Option(help="A threshold to try, such as 0.1NM. Repeatable.")] = None,
     centre: Annotated[str, Option(help="Where distances are measured from: the bias, if there is one.")] = "0",
     *,
-    reading: Reading,
-    resolution: Resolution = None,
+    reading: shared.Reading,
+    resolution: shared.Resolution = None,
     as_json: AsJson = False,
 ) -> None:
     """Diagnostics for the threshold of a Pareto tail.
@@ -34,21 +27,21 @@ def tail(
     """
     from calib.samples.sample_or_model import sample_or_model
 
-    sample: Any = sample_or_model(data, **reading)  # a model is refused in the next call
+    sample: Any = sample_or_model(data, reading)  # a model is refused in the next call
     result = calib.tail_diagnostics(sample, thresholds=threshold, centre=centre, resolution=resolution)
     present(result, as_json)
 
 
-@reads_data
+@shared.reads_data
 def overbound(
-    subject: DataOrModel,
+    subject: shared.DataOrModel,
     span: Annotated[str, Option("--range", metavar="FROM:TO", help="The distances to cover, such as 0.1NM:1NM.")],
     family: Annotated[str, Option(help="gauss or laplace.")] = "gauss",
     confidence: Annotated[float, Option(help="For data: that the bound holds over the whole range.")] = 0.95,
     *,
-    reading: Reading,
-    resolution: Resolution = None,
-    output: ParameterFile = None,
+    reading: shared.Reading,
+    resolution: shared.Resolution = None,
+    output: shared.ParameterFile = None,
     as_json: AsJson = False,
 ) -> None:
     """The narrowest Gaussian or Laplace above a tail.
@@ -63,7 +56,7 @@ def overbound(
     if output:
         check_destination(output, inputs=subject)
     ends: Any = tuple(span.split(":"))  # checked where it is used
-    loaded = sample_or_model(subject, **reading)
+    loaded = sample_or_model(subject, reading)
     bound = calib.overbound(loaded, range=ends, family=family, confidence=confidence, resolution=resolution)
     if output:
         bound.save(output)

@@ -18,7 +18,7 @@ def tolerance(lower: Floats, upper: Floats) -> float:
 def around_centres(centres: Floats) -> tuple[Floats, Floats]:
     """Put the edges half way between two or more centres.
 
-    Where all lie on one grid, a wider space is empty classes that were left out, as a tally leaves them out.
+    Where all lie on one grid, a wider space is empty classes that were left out, as a frequency table leaves them out.
     """
     spaces = np.diff(centres)
     step = spaces.min()

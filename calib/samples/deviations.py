@@ -12,9 +12,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
+from calib.core.errors import OptionError
 from calib.core.files.archives import unpacked
 from calib.core.files.inputs import STANDARD_INPUT, expand, holds_summary
 from calib.core.files.reading import read_bytes, read_standard_input
+from calib.core.messages import message_of, option
 from calib.samples.interpretation import interpret
 from calib.samples.joining import joined
 from calib.samples.ledger_file import TableFile, size_of, with_ledgers
@@ -24,8 +26,7 @@ from calib.tables import names
 from calib.tables.formats import read_table
 from calib.tables.formats.memory import read_array, read_frame
 from calib.tables.measures import LARGEST
-from calib.tables.options import Decimal, TableOptions, request_of
-from fitting.errors import InvalidInputError
+from calib.tables.options import Decimal, TableOptions, given, table_options
 from fitting.logspace import Floats
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ Data: TypeAlias = "FileName | Sequence[FileName] | pd.DataFrame | TrackDeviation
 
 _LIMIT_MB = 1000
 _WORTH_BORROWING = 100_000
-_NO_WORKBOOK = "--sheet applies to a workbook, and this is not one. Leave it out."
+_NO_WORKBOOK = "{option.sheet} applies to a workbook, and this is not one. Leave it out."
 
 
 def read_deviations(
@@ -57,48 +58,92 @@ def read_deviations(
     count: str | None = None,
     by: str | None = None,
 ) -> Deviations:
-    """Read a sample or a histogram from files, folders, patterns, "-" (standard input), a DataFrame or an array.
+    """Read a sample or a histogram of deviations. Empty cells are skipped and counted.
 
-    `column`, `unit`, `flight`, `count` and `sheet` are found from names such as `xtk_nm` and `flight`, and are
-    needed only where the names do not tell. `count="none"` says that the table is not a histogram. `where`
-    selects rows, as in "runway=26L"; `weight` and `by` name the columns of weights and of groups.
+    Parameters
+    ----------
+    data : path, list of paths, DataFrame, array or TrackDeviations
+        A path is a file, a folder, a pattern, or "-" for standard input.
+    column, flight : str or int, optional
+        The columns of deviations and of flights, by name or position. They are found from names such as `xtk_nm`
+        and `flight`, and are needed only where the names do not tell.
+    unit : {"NM", "ft", "m", "km"}, optional
+        The unit of the deviations, if the table does not state it. It converts nothing.
+    decimal : {"point", "comma"}, optional
+        The decimal mark, where the cells leave it open.
+    skip_bad_rows : bool
+        Count a cell that cannot be read, instead of stopping.
+    sheet : str or int, optional
+        The sheet of a workbook.
+    where : str or list of str, optional
+        Conditions that each row must meet, such as "runway=26L" or "level_ft>=30000".
+    weight : str, optional
+        The column of weights.
+    count : str, optional
+        A histogram's column of counts, or "none" to say that the table is a sample.
+    by : str, optional
+        The column of groups, for `fit_groups`; or "day", "month" or "year".
 
-    Empty cells are skipped and counted. Any other cell that cannot be read is an error, unless
-    `skip_bad_rows` is set.
+    Returns
+    -------
+    Deviations
+
+    Raises
+    ------
+    InvalidInputError
+        If a cell cannot be read, or the table does not show what it holds.
+
+    Examples
+    --------
+    >>> import calib, pandas as pd
+    >>> table = pd.DataFrame({"runway": ["26L", "27R", "26L"], "xtk_m": [12.0, 7.0, -30.0]})
+    >>> sample = calib.read_deviations(table, where="runway=26L")
+    >>> sample.values.tolist(), sample.unit, sample.skipped
+    ([12.0, -30.0], 'm', {'not selected': 1})
     """
-    named = {"column": column, "flight": flight, "sheet": sheet, "weight": weight, "count": count, "by": by}
-    request = request_of(unit=unit, decimal=decimal, skip_bad_rows=skip_bad_rows, where=where, **named)
+    options = table_options(column, unit, flight, sheet, where, weight, count, decimal, skip_bad_rows, by)
+    return sample_of(data, options)
+
+
+def sample_of(data: "Deviations | Data", options: TableOptions) -> Deviations:
+    """Read data whole. For a sample that is read already, an option may only repeat what it has."""
+    if isinstance(data, Deviations):
+        has = {"column": data.column, "unit": data.unit, "flight": data.flight_column, "by": data.group_column}
+        if others := [name for name in given(options) if getattr(options, name) != has.get(name)]:
+            raise OptionError("The sample is read already. Give {name} to read_deviations.", name=option(others[0]))
+        return data
     items: Sequence[Any] = data if isinstance(data, list | tuple) else [data]
     if items and all(isinstance(item, str | os.PathLike) for item in items):
-        return read_files(items, request)
-    if sheet is not None:
-        raise InvalidInputError(_NO_WORKBOOK)
-    measuring = sys.modules.get("calib.tracks.result")
-    if measuring and isinstance(data, measuring.TrackDeviations):
-        sources = tuple((one.name, one.sha256) for one in data._ledger.inputs)
-        return replace(
-            interpret(read_frame(data.table), request), ledger=data._ledger, lacks_ledger=False, sources=sources
-        )
+        return read_files(items, options)
+    if options.sheet is not None:
+        raise OptionError(_NO_WORKBOOK)
+    if tracks := as_tracks(data):
+        sample = interpret(read_frame(tracks.table), options)
+        return replace(sample, ledger=tracks._ledger, lacks_ledger=False, sources=tracks._sources)
     pandas = sys.modules.get("pandas")  # whoever holds a DataFrame has imported it
     frame: Any = data if pandas and isinstance(data, pandas.DataFrame | pandas.Series) else None
-    return interpret(read_array(data) if frame is None else read_frame(frame), request)
+    return interpret(read_array(data) if frame is None else read_frame(frame), options)
 
 
-def borrowed(data: Data, **reading: Any) -> Deviations:
-    """As `read_deviations`, for a caller that keeps no sample: a long array with no fault in it is then not copied."""
-    is_plain = type(data) is np.ndarray and data.dtype == np.float64 and data.ndim == 1 and data.flags.c_contiguous
-    if is_plain and not any(value for name, value in reading.items() if name != "unit"):
+def as_tracks(data: object) -> "TrackDeviations | None":
+    measuring = sys.modules.get("calib.tracks.result")  # whoever holds measured tracks has imported it
+    return data if measuring and isinstance(data, measuring.TrackDeviations) else None
+
+
+def borrowed(data: "Deviations | Data", options: TableOptions) -> Deviations:
+    """As `sample_of`, for a caller that keeps no sample: a long array with no fault in it is then not copied."""
+    if type(data) is np.ndarray and data.dtype == np.float64 and data.ndim == 1 and data.flags.c_contiguous:
         values = cast("Floats", data)
-        if len(values) > _WORTH_BORROWING and np.isfinite(values[0]):
-            sample = replace(read_deviations(values[:1], **reading), values=values)
+        if given(options) == ["unit"] and len(values) > _WORTH_BORROWING and np.isfinite(values[0]):
+            sample = replace(sample_of(values[:1], options), values=values)
             if np.abs(sample._outermost).max() <= LARGEST:
                 return sample
-    return read_deviations(data, **reading)
+    return sample_of(data, options)
 
 
-def read_files(given: Sequence[FileName], request: TableOptions, shown: Path | None = None) -> Deviations:
+def read_files(named: Sequence[FileName], options: TableOptions, shown: Path | None = None) -> Deviations:
     """`shown` is what messages call the file, if only one is given."""
-    paths, left_out = expand(given)
+    paths, left_out = expand(named)
     parts: list[tuple[str, Deviations]] = []
     sources: list[tuple[str, str]] = []
     files: list[TableFile] = []
@@ -109,24 +154,26 @@ def read_files(given: Sequence[FileName], request: TableOptions, shown: Path | N
         saved = read_standard_input(_LIMIT_MB) if is_piped else read_bytes(path, _LIMIT_MB, shown)
         name = "standard input" if is_piped else str(shown or path)
         if holds_summary(saved):
-            raise InvalidInputError(f"{name} is a summary, which only fit, check and summarize take, without --by.")
+            raise OptionError(
+                "{name} is a summary, which only fit, check and summarize take, without {option.by}.", name=name
+            )
         digest, size = hashlib.sha256(saved).hexdigest(), 0
         for source, content in unpacked(saved, name, _LIMIT_MB, left_out):
-            table = read_table(content, source, request)
+            table = read_table(content, source, options)
             has_workbook |= table.sheet is not None
             try:
-                parts.append((Path(source).name, part := interpret(table, request)))
+                parts.append((Path(source).name, part := interpret(table, options)))
                 size += size_of(len(part.values), part.skipped)
             except NothingSelectedError as error:
                 unselected.append(error.with_traceback(None))  # the traceback would keep the table in memory
                 size += size_of(0, error.skipped)
         sources.append((Path(name).name, digest))
         files.append(TableFile(path, digest, size, shown or path))
-    if request.sheet is not None and not has_workbook:
-        raise InvalidInputError(_NO_WORKBOOK)
+    if options.sheet is not None and not has_workbook:
+        raise OptionError(_NO_WORKBOOK)
     if not parts:
         others = f" None of the {len(unselected):,} tables has such a row." if len(unselected) > 1 else ""
-        raise InvalidInputError(f"{unselected[0]}{others}")
+        raise OptionError("{cause}{others}", cause=message_of(unselected[0]), others=others)
     sample = with_ledgers(joined(parts), files)
     return replace(
         sample,

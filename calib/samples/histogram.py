@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from calib.core.errors import OptionError
 from calib.core.plain_text import quoted
 from calib.samples import class_edges
 from calib.samples.lengths import find_unit, refuse_unreadable, starts_at_zero, with_signs
-from calib.samples.roles import Roles
+from calib.samples.roles import Roles, column_error
 from calib.samples.sample import Lengths
 from calib.tables import names
 from calib.tables.measures import Measures, read_measures
@@ -19,9 +20,9 @@ from fitting.logspace import Floats
 _LARGEST_COUNT = 2.0**53
 
 
-def read_counts(column: Column, classes: Measures, request: TableOptions) -> Measures:
+def read_counts(column: Column, classes: Measures, options: TableOptions) -> Measures:
     """Where the classes have a decimal point, a comma in a count can only group thousands, and the other way round."""
-    decimal = request.decimal
+    decimal = options.decimal
     has_fractions = any((end > np.floor(end)).any() for end in (classes.lower, classes.upper))
     if decimal is None and has_fractions and classes.column.is_text and column.is_text:
         in_classes, in_counts = (_marks(one) for one in (classes.column, column))
@@ -34,7 +35,7 @@ def _marks(column: Column) -> set[str]:
     return {mark for mark in ".," if any(mark in text for text in column.labels.texts)}
 
 
-def checked_counts(counts: Measures, request: TableOptions, screen: Screen) -> Floats:
+def checked_counts(counts: Measures, options: TableOptions, screen: Screen) -> Floats:
     column, numbers = counts.column, counts.bare()
 
     def fault(row: int) -> str:
@@ -48,26 +49,24 @@ def checked_counts(counts: Measures, request: TableOptions, screen: Screen) -> F
     screen.refuse(numbers != np.floor(numbers), column, not_whole, always=True)
     total = numbers[screen.kept].sum()
     if screen.kept.any() and total == 0:
-        raise InvalidInputError(f"{column.title}: every count is 0. Choose the column of counts with --count.")
-    if total == 100 and request.count is None and "freq" in column.name.lower():
-        raise InvalidInputError(
-            f"{column.title} adds up to 100, as percentages do. For counts, pass --count {quoted(column.name)}."
-        )
+        raise column_error("{title}: every count is 0. Choose the column of counts with {option.count}.", column)
+    if total == 100 and options.count is None and "freq" in column.name.lower():
+        raise column_error("{title} adds up to 100, as percentages do. For counts, pass {option.count:{name}}.", column)
     return numbers
 
 
 def read_classes(
-    first: Measures, roles: Roles, groups: NDArray[np.object_] | None, request: TableOptions, screen: Screen
+    first: Measures, roles: Roles, groups: NDArray[np.object_] | None, options: TableOptions, screen: Screen
 ) -> Lengths:
     """Return the edges of each class, from two columns of edges or from one of ranges or centres."""
     column = first.column
     if roles.upper:
-        columns = [first, read_measures(roles.upper, request.decimal)]
+        columns = [first, read_measures(roles.upper, options.decimal)]
         lower, upper = _from_edges(columns[0], columns[1], screen)
     else:
         columns = [first]
-        lower, upper = _from_excel_bins(first, screen) or _from_one_column(first, request, screen)
-    unit = find_unit(columns, request, screen)
+        lower, upper = _from_excel_bins(first, screen) or _from_one_column(first, options, screen)
+    unit = find_unit(columns, options, screen)
     lower, upper, unsigned = with_signs(first, lower, upper, screen)
     kept = screen.kept
     are_sizes = starts_at_zero(lower[kept], upper[kept], unsigned)
@@ -124,7 +123,7 @@ def _from_excel_bins(bins: Measures, screen: Screen) -> tuple[Floats, Floats] | 
     return lower, upper
 
 
-def _from_one_column(classes: Measures, request: TableOptions, screen: Screen) -> tuple[Floats, Floats]:
+def _from_one_column(classes: Measures, options: TableOptions, screen: Screen) -> tuple[Floats, Floats]:
     column, lower, upper = classes.column, classes.lower, classes.upper
     screen.refuse(classes.empty, column, "is not a class, but its row has a count")
     refuse_unreadable(classes, screen)
@@ -132,10 +131,11 @@ def _from_one_column(classes: Measures, request: TableOptions, screen: Screen) -
     if not np.isfinite((upper - lower)[screen.kept & (lower != upper)]).any() and (lower == upper)[screen.kept].any():
         if names.edge_in(column.name):
             raise InvalidInputError(f"{column.title} gives one edge of each class. Add a column for the other.")
-        if names.is_class(column.name) and not names.is_centre(column.name) and request.column is None:
-            raise InvalidInputError(
-                f"{column.title} can hold the centre of each class or one of its edges. "
-                f"If these are centres, pass --column {quoted(column.name)}; if not, give both edges."
+        if names.is_class(column.name) and not names.is_centre(column.name) and options.column is None:
+            raise column_error(
+                "{title} can hold the centre of each class or one of its edges. "
+                "If these are centres, pass {option.column:{name}}; if not, give both edges.",
+                column,
             )
     return np.minimum(lower, upper), np.maximum(lower, upper)  # "-5 to -10" runs outwards
 
@@ -145,9 +145,10 @@ def _refuse_overlap(column: Column, rows: NDArray[np.intp], lower: Floats, upper
     overlaps = (low[1:] < high[:-1] - class_edges.tolerance(low, high)) | (low[:-1] == high[1:])
     if overlaps.any():
         one, other = sorted(map(int, rows[np.argmax(overlaps) :][:2]))
-        raise InvalidInputError(
-            f"{column.cell(other)} overlaps the class {quoted(column.text(one))} in {column.table.place(one)}. "
-            "Count each deviation in one class only. If the table holds several histograms, use --by or --where."
+        raise OptionError(
+            "{fault} Count each deviation in one class only. If the table holds several histograms, use {option.by} "
+            "or {option.where}.",
+            fault=f"{column.cell(other)} overlaps the class {quoted(column.text(one))} in {column.table.place(one)}.",
         )
 
 

@@ -5,6 +5,8 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
+from calib.core.errors import OptionError
+from calib.core.messages import Message
 from calib.core.plain_text import counted
 from calib.samples.histogram import checked_counts, read_classes, read_counts
 from calib.samples.kind import is_histogram
@@ -18,35 +20,35 @@ from calib.tables.options import TableOptions
 from calib.tables.screen import Screen
 from calib.tables.table import Column, Labels, Table
 from calib.tables.totals import skip_totals
-from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
 _NO_GROUP = "(blank)"
+_HISTOGRAM_OF_FLIGHTS = "{source} is a histogram, which has no use for {option.flight} or {option.weight}."
 
 
-def interpret(table: Table, request: TableOptions) -> Deviations:
-    roles = find_roles(table, request)
-    deviations = read_measures(roles.deviation, request.decimal, classes=roles.count is not None)
-    screen = Screen(len(deviations.lower), table.skipped, request.skip_bad_rows)
-    counts = read_counts(roles.count, deviations, request) if roles.count else None
+def interpret(table: Table, options: TableOptions) -> Deviations:
+    roles = find_roles(table, options)
+    deviations = read_measures(roles.deviation, options.decimal, classes=roles.count is not None)
+    screen = Screen(len(deviations.lower), table.skipped, options.skip_bad_rows)
+    counts = read_counts(roles.count, deviations, options) if roles.count else None
     skip_totals(table, roles.flight, (counts or deviations).signed(), screen)
     screen.skip(deviations.empty & counts.empty if counts else deviations.empty, "empty")
-    apply_conditions(table, roles, request, screen)
+    apply_conditions(table, roles, options, screen)
     _insist_on_rows(table, screen)
-    group_column, groups = _groups(table, request.by, screen)
+    group_column, groups = _groups(table, options.by, screen)
 
     flight, numbers, weights = roles.flight, None, None
-    if is_histogram(roles, deviations, groups, request, screen):
+    if is_histogram(roles, deviations, groups, options, screen):
         assert counts
-        if request.flight or request.weight:
-            raise InvalidInputError(f"{table.source} is a histogram, which has no use for --flight or --weight.")
+        if options.flight or options.weight:
+            raise OptionError(_HISTOGRAM_OF_FLIGHTS, source=table.source)
         screen.refuse(np.isnan(deviations.lower) & np.isnan(counts.lower), roles.deviation, "is not a class")
         screen.forbid_skipping("Mend it: a class that was skipped would pass for an empty one.")
-        flight, numbers = None, checked_counts(counts, request, screen)
-        lengths = read_classes(deviations, roles, groups, request, screen)
+        flight, numbers = None, checked_counts(counts, options, screen)
+        lengths = read_classes(deviations, roles, groups, options, screen)
     else:
-        weights = _weights(roles.weight, request, screen) if roles.weight else None
-        lengths = _sample(deviations, request, screen)
+        weights = _weights(roles.weight, options, screen) if roles.weight else None
+        lengths = _sample(deviations, options, screen)
     _insist_on_rows(table, screen)
     is_exact = lengths.lower is lengths.upper
     sample = Deviations(
@@ -68,7 +70,7 @@ def interpret(table: Table, request: TableOptions) -> Deviations:
         unsigned=lengths.unsigned,
         notes=tuple(dict.fromkeys([*table.notes, *screen.notes])),
         lacks_ledger=is_from_tracks(table),
-        corridor=corridor_of(table, roles.deviation, lengths.unit, request),
+        corridor=corridor_of(table, roles.deviation, lengths.unit, options),
     )
     return sample if screen.kept.all() else select(sample, screen.kept)
 
@@ -88,8 +90,8 @@ def _groups(table: Table, by: str | None, screen: Screen) -> tuple[str | None, N
     return name, Labels([text or _NO_GROUP for text in labels.texts], labels.codes).by_row()
 
 
-def _weights(column: Column, request: TableOptions, screen: Screen) -> Floats:
-    measures = read_measures(column, request.decimal)
+def _weights(column: Column, options: TableOptions, screen: Screen) -> Floats:
+    measures = read_measures(column, options.decimal)
     weights = measures.bare()
     screen.refuse(~(np.abs(weights) <= LARGEST), column, measures.fault)
     screen.refuse(weights < 0, column, "is a negative weight")
@@ -97,15 +99,17 @@ def _weights(column: Column, request: TableOptions, screen: Screen) -> Floats:
     return weights
 
 
-def _sample(deviations: Measures, request: TableOptions, screen: Screen) -> Lengths:
+def _sample(deviations: Measures, options: TableOptions, screen: Screen) -> Lengths:
     refuse_unreadable(deviations, screen)
     lower, upper = deviations.lower, deviations.upper
     if lower is not upper:
         is_range = (lower != upper) & np.isfinite(lower) & np.isfinite(upper)
-        screen.refuse(is_range, deviations.column, "is not a number (a class needs its count; see --count)")
+        screen.refuse(
+            is_range, deviations.column, Message("is not a number (a class needs its count; see {option.count})")
+        )
     _insist_on_rows(deviations.column.table, screen)
-    unit = find_unit([deviations], request, screen)
-    lower, upper, unsigned = with_signs(deviations, lower, upper, screen, request.has_signs)
+    unit = find_unit([deviations], options, screen)
+    lower, upper, unsigned = with_signs(deviations, lower, upper, screen, options.has_signs)
     censored = 0 if lower is upper else int(np.count_nonzero((lower != upper) & screen.kept))
     if not censored:
         return Lengths(lower, lower, unit, unsigned)

@@ -4,25 +4,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calib.core.plain_text import quoted
-from calib.samples.roles import Roles, no_counts
+from calib.samples.roles import Roles, column_error, no_counts
 from calib.tables import names
 from calib.tables.measures import Measures
 from calib.tables.options import TableOptions
 from calib.tables.screen import Screen
 from calib.tables.table import Column, Mask
-from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
 # A longer table is not taken for a histogram on the look of its values.
 _MOST_CLASSES = 10_000
+_MAY_BE_COUNTS = (
+    "{title} may hold the counts of a histogram. Pass {option.count:{name}} if it does, "
+    "or {option.count:none} if each row is one deviation."
+)
 
 
 def is_histogram(
-    roles: Roles, deviations: Measures, groups: NDArray[np.object_] | None, request: TableOptions, screen: Screen
+    roles: Roles, deviations: Measures, groups: NDArray[np.object_] | None, options: TableOptions, screen: Screen
 ) -> bool:
-    """Decide where the table leaves no doubt, and otherwise ask."""
-    if request.count is not None:
-        return not request.says_sample
+    """Decide where the table shows which it is, and otherwise ask."""
+    if options.count is not None:
+        return not options.says_sample
     column, kept = deviations.column, screen.kept
     if len(column.table.header) == 1:
         return False
@@ -31,31 +34,24 @@ def is_histogram(
         is_plain = roles.upper or has_ranges or names.is_centre(column.name) or names.is_class(column.name)
         if not roles.flight and (is_plain or _is_regular(deviations, groups, kept, fewest=3)):
             return True
-        raise InvalidInputError(_doubt(roles.count))
+        raise column_error(_MAY_BE_COUNTS, roles.count)
     if has_ranges and not roles.flight:
-        raise InvalidInputError(no_counts(column.table))
-    others = [one for one in column.table.columns if one not in (column, roles.weight) and one.name != request.by]
+        raise no_counts(column.table)
+    others = [one for one in column.table.columns if one not in (column, roles.weight) and one.name != options.by]
     suspects = [one for one in others if names.may_be_count(one.name)]
     if not roles.flight and not roles.weight and len(kept) <= _MOST_CLASSES:
         is_ordered = _is_ordered(deviations.lower[kept])
         is_regular = _is_regular(deviations, groups, kept, fewest=5)
         if (is_ordered or is_regular) and any(names.is_share(one.name) for one in others):
-            raise InvalidInputError(no_counts(column.table))
+            raise no_counts(column.table)
         if is_regular or (is_ordered and len(others) == 1 and kept.sum() >= 5 and _is_humped(others[0], kept)):
             suspects += [one for one in others if _holds_numbers(one, kept)]
         elif is_ordered:
             suspects += [one for one in others if names.is_vague_count(one.name) and _holds_numbers(one, kept)]
         if suspects and (is_ordered or is_regular or len(others) == 1):
-            raise InvalidInputError(_doubt(suspects[0]))
+            raise column_error(_MAY_BE_COUNTS, suspects[0])
     screen.notes += [f"each row is one deviation; {quoted(one.name)} is not used as a count" for one in suspects]
     return False
-
-
-def _doubt(count: Column) -> str:
-    return (
-        f"{count.title} may hold the counts of a histogram. Pass --count {quoted(count.name)} if it does, "
-        "or --count none if each row is one deviation."
-    )
 
 
 def _mostly_ranges(deviations: Measures, kept: Mask) -> bool:

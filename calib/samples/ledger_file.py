@@ -79,12 +79,12 @@ def corridor_columns(table: Table, deviation: str) -> list[int]:
     return [] if names.is_height(deviation) else names.find(table.header, _CORRIDOR)
 
 
-def corridor_of(table: Table, deviation: Column, unit: units.LengthUnit, request: TableOptions) -> float | None:
+def corridor_of(table: Table, deviation: Column, unit: units.LengthUnit, options: TableOptions) -> float | None:
     """Return the distance at which cross-track deviations were cut off, in their unit."""
     found = corridor_columns(table, deviation.name)
     if not found:
         return None
-    widths = read_measures(table.columns[found[0]], request.decimal).bare()
+    widths = read_measures(table.columns[found[0]], options.decimal).bare()
     widths = np.unique(widths[np.isfinite(widths)])
     if len(widths) > 1 or (widths <= 0).any():
         raise InvalidInputError(f"{table.columns[found[0]].title} must hold one distance. Fit each corridor apart.")

@@ -1,9 +1,12 @@
 """The unit and the sign of a table's deviations."""
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
+from calib.core.errors import OptionError
+from calib.core.messages import Message, option
 from calib.core.plain_text import quoted, words
 from calib.core.units import LENGTH_UNITS, LengthUnit
 from calib.tables import names
@@ -13,7 +16,6 @@ from calib.tables.numbers import MISSING
 from calib.tables.options import TableOptions
 from calib.tables.screen import Screen
 from calib.tables.table import Mask, Table
-from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
 _SIDE_NAMES = {"side", "lr", "leftright", "direction", "dir", "sideoftrack", "deviationside", "xtkside"}
@@ -47,10 +49,10 @@ def _is_heading(text: str) -> bool:
     return bool(names.unit_in(text)) and not any(map(str.isdigit, text))
 
 
-def find_unit(columns: Sequence[Measures], request: TableOptions, screen: Screen) -> LengthUnit:
+def find_unit(columns: Sequence[Measures], options: TableOptions, screen: Screen) -> LengthUnit:
     """Return the unit on which everything that states one agrees. A cell in another unit is a bad cell."""
     table = columns[0].column.table
-    claims: dict[str, LengthUnit | None] = {"--unit": request.unit}
+    claims: dict[str, LengthUnit | None] = {option("unit"): options.unit}
     for position, measures in enumerate(columns):
         column = measures.column
         claims[f"the name {quoted(column.name)}" if position else "its name"] = names.unit_in(column.name)
@@ -61,10 +63,12 @@ def find_unit(columns: Sequence[Measures], request: TableOptions, screen: Screen
         said["its cells"] = in_cells
     title = columns[0].column.title
     if not said:
-        raise InvalidInputError(f"{title}: the unit is not stated. Give it with --unit NM, ft, m or km.")
+        raise OptionError("{title}: the unit is not stated. Give it with {option.unit:NM}, ft, m or km.", title=title)
     if len(set(said.values())) > 1:
-        conflict = " but ".join(f"{who} says {unit}" for who, unit in said.items())
-        raise InvalidInputError(f"{title}: {conflict}. Correct the one that is wrong; --unit does not convert.")
+        each = (Message("{who} says {unit}", who=who, unit=unit) for who, unit in said.items())
+        conflict = reduce(lambda one, other: Message("{one} but {other}", one=one, other=other), each)
+        template = "{title}: {conflict}. Correct the one that is wrong; {option.unit} does not convert."
+        raise OptionError(template, title=title, conflict=conflict)
     unit = next(iter(said.values()))
     for measures in columns:
         if measures.units is not None:
@@ -78,9 +82,8 @@ def _in_unit_column(table: Table, kept: Mask) -> LengthUnit | None:
             texts = [text for text in column.labels.among(kept) if text.lower() not in MISSING]
             found = {LENGTH_UNITS.get(text.lower()) for text in texts}
             if len(found) > 1:
-                raise InvalidInputError(
-                    f"{column.title} mixes {names.listed(texts)}. Convert them to one unit, or choose with --where."
-                )
+                template = "{title} mixes {units}. Convert them to one unit, or choose with {option.where}."
+                raise OptionError(template, title=column.title, units=names.listed(texts))
             return next(iter(found), None)
     return None
 

@@ -19,17 +19,42 @@ _PER_ROW_FIELDS = ("values", "flights", "lower", "upper", "counts", "weights", "
 class Deviations:
     """A sample or a histogram, as `read_deviations` returns it.
 
-    `flights` labels each of the `values`, if the table says which flight it is from. `skipped` counts
-    the rows that were left out, by reason. `sources` holds each file's name and SHA-256.
+    Attributes
+    ----------
+    values : ndarray
+        One for each row. The value of an interval is its middle, or its finite edge if it is open.
+    unit : {"NM", "ft", "m", "km"}
+        That of every length.
+    flights, weights, groups : ndarray or None
+        Each row's flight, weight and group, where the table gives them.
+    column, flight_column, weight_column, group_column : str or None
+        The columns that were read.
+    skipped : dict of str to int
+        The rows that were left out, by reason.
+    sources : tuple of (str, str)
+        Each file's name and SHA-256.
+    lower, upper : ndarray or None
+        Set if some row is an interval: a histogram's class, or a censored cell such as `>25`. An open end is
+        infinite, and an exact row has both equal to its value.
+    counts : ndarray or None
+        Set for a histogram only.
+    unsigned : bool or None
+        True if the table says that its values are absolute, and False if it gives their sides.
+    notes : tuple of str
+        What else was understood, in words for the user.
+    corridor : float or None
+        The distance at which the values were cut off, if the table says so.
+    ledger : Ledger or None
+        Accounts for the tracks that the values were measured from.
+    lacks_ledger : bool
+        Whether `deviations` wrote a table whose ledger was not found, or no longer has its rows.
 
-    `lower` and `upper` are set if some row is an interval: a histogram's class, or a censored cell such
-    as `>25`. An open end is infinite, and an exact row has both equal to its value. The value of an
-    interval is its middle, or its finite edge if it is open. `counts` is set for a histogram only.
-
-    `unsigned` is True if the table says that its values are absolute, and False if it gives their sides.
-    `notes` says what else was understood, in words for the user. `corridor` is the distance at which the values
-    were cut off, if the table says so. `ledger` accounts for the tracks that they were measured from, and
-    `lacks_ledger` says that `calib deviations` wrote a table whose ledger was not found, or no longer has its rows.
+    Examples
+    --------
+    >>> import calib, pandas as pd
+    >>> sample = calib.read_deviations(pd.DataFrame({"flight": ["A", "A", "B"], "xtk_nm": [0.1, None, -0.3]}))
+    >>> sample.values.tolist(), sample.flights.tolist(), sample.skipped
+    ([0.1, -0.3], ['A', 'B'], {'empty': 1})
     """
 
     values: Floats

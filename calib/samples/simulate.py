@@ -24,6 +24,29 @@ def simulate(
     Each point has exactly the model's distribution. Along a flight their normal scores are a first-order
     autoregression with this lag-one `correlation`. Of a constrained calibration, the constrained fit is
     simulated; pass its `free` for the other. A flight keeps one offset throughout.
+
+    Parameters
+    ----------
+    model : Calibration, path or str
+        A calibration, a parameter file, or an inline model such as "laplace:sigma=0.3NM".
+    flights, points : int
+        The number of flights, and of points in each.
+    correlation : float
+        From 0 to below 1.
+    seed : int
+        The same seed gives the same table.
+
+    Returns
+    -------
+    DataFrame
+        The columns `flight`, and `xtk_nm` or another that names the model's unit.
+
+    Examples
+    --------
+    >>> import calib
+    >>> table = calib.simulate("laplace:sigma=0.3NM", flights=3, points=4)
+    >>> table.shape, list(table.columns)
+    ((12, 2), ['flight', 'xtk_nm'])
     """
     calibration = load(model)
     for name, value, lowest in (("flights", flights, 1), ("points", points, 1), ("seed", seed, 0)):

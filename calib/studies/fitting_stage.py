@@ -4,15 +4,16 @@ import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from calib.assessment.heights.fleet import fleet_of
 from calib.assessment.heights.total_error import total_vertical_error
-from calib.calibration.calibrate import fit
+from calib.calibration.calibrate import calibrate
 from calib.calibration.events import read_events
-from calib.calibration.groups.fit import fit_groups
+from calib.calibration.groups.fit import calibrate_groups
 from calib.calibration.groups.result import Groups
 from calib.calibration.groups.saving import save_groups
+from calib.calibration.options import FitOptions
+from calib.calibration.rows import stated_step
 from calib.calibration.settings import read_settings
 from calib.core import units
 from calib.core.files.inputs import TRACK_SUFFIXES, expand
@@ -20,10 +21,11 @@ from calib.core.records import Input
 from calib.parameters.calibration import Calibration
 from calib.parameters.ledger import ledger_path
 from calib.samples.deviations import Deviations
-from calib.samples.summaries.summarize import loaded
-from calib.studies.sections import MEASURING, READING
+from calib.samples.summaries.summarize import load_sample
 from calib.studies.study import Study
-from calib.tracks.deviations import deviations
+from calib.tables.options import StreamOptions, TableOptions, table_options, taken
+from calib.tracks.deviations import measure_tracks
+from calib.tracks.options import MeasureOptions
 from calib.tracks.result import TrackDeviations
 
 PARAMETERS = "parameters.json"
@@ -31,7 +33,6 @@ BEFORE_ALTIMETRY = "parameters-without-altimetry.json"
 GROUPS = "groups"
 
 _OPEN_END = "open"
-_EVENT_KEYS = ("events", "event_threshold", "exposure", "event_sizes", "event_duration", "flight_duration")
 
 
 @dataclass(frozen=True)
@@ -63,16 +64,17 @@ def height_files(study: Study) -> list[Path]:
 
 
 def read_sample(study: Study) -> tuple[Deviations, TrackDeviations | None]:
-    given = study.source.options
-    reading, stream = {name: given[name] for name in given if name in READING}, given.get("stream")
+    given = dict(study.source.options)
     with study.source.blamed():
+        table, streaming = table_options(**taken(TableOptions, given)), StreamOptions(**taken(StreamOptions, given))
+        files = given.pop("files")
         if not study.has_tracks:
-            return loaded(given["files"], stream, given.get("skip_bad_files", False), **reading), None
-        tracks = deviations(given["files"], **{name: given[name] for name in given if name in MEASURING})
-        return loaded(tracks, stream, False, **reading), tracks
+            return load_sample(files, table, streaming), None
+        tracks = measure_tracks(files, MeasureOptions(**given), table.skip_bad_rows, streaming)
+        return load_sample(tracks, table, StreamOptions(streaming.stream)), tracks
 
 
-def fit_options(study: Study) -> dict[str, Any]:
+def fit_options(study: Study) -> FitOptions:
     """Values go on as text, as on the command line, so that a length without its unit is refused."""
     options = dict(study.fit.options)
     options["fix"] = {name: str(value) for name, value in options.get("fix", {}).items()}
@@ -80,28 +82,26 @@ def fit_options(study: Study) -> dict[str, Any]:
         name: tuple(None if end == _OPEN_END else str(end) for end in ends)
         for name, ends in options.get("bounds", {}).items()
     }
-    return options
+    return FitOptions.from_keywords(options)
 
 
 def check_fit_options(study: Study) -> None:
     """Find the faults that need no data, since `fit` itself sees its options only after the tracks are measured."""
-    options = fit_options(study)
     with study.fit.blamed():
-        for name in ("rnp", "resolution", "noise"):
-            if name in options:
-                units.length(options[name], name, "positive" if name == "rnp" else "not negative")
-        for end in filter(str.strip, options.get("truncation", "").split(":")):
+        options = fit_options(study)
+        options.limits.specification("NM")
+        stated_step(options.sample.resolution, "NM")
+        units.length("0" if options.sample.noise is None else options.sample.noise, "noise", "not negative")
+        for end in filter(str.strip, (options.sample.truncation or "").split(":")):
             units.length(end, "truncation", "any")
-        count, threshold, exposure, sizes, event, flight = map(options.get, _EVENT_KEYS)
-        reported = read_events(count, threshold, exposure, sizes, event, flight, "NM")
-        held = options.get("model", "auto"), options["fix"], options["bounds"]
-        read_settings(*held, "NM", compare=False, offsets=options.get("offsets"), has_events=bool(reported))
+        read_events(options.events, "NM")
+        read_settings(options, "NM")
 
 
 def fit_study(study: Study, sample: Deviations) -> Fitted:
     with study.fit.blamed():
-        groups = fit_groups(sample, **fit_options(study)) if "by" in study.source.options else None
-        whole = fit(sample, **fit_options(study))
+        groups = calibrate_groups(sample, fit_options(study)) if "by" in study.source.options else None
+        whole = calibrate(sample, fit_options(study))
     if not study.height:
         return Fitted(whole, whole, groups, groups)
     altimetry = study.height.options

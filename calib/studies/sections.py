@@ -24,8 +24,8 @@ _NAME = {"name": Key(str)}
 RISK_MODELS: dict[str, RiskModel[...]] = {
     metric._name: metric for name in calib.risk.__all__ if isinstance(metric := getattr(calib.risk, name), RiskModel)
 }
-READING = keys_of(read_deviations, without=["data"])
-MEASURING = keys_of(deviations, without=["tracks", "scheduler"])
+_READING = keys_of(read_deviations, without=["data"])
+_MEASURING = keys_of(deviations, without=["tracks", "scheduler"])
 _STREAMING = {name: key for name, key in keys_of(fit).items() if name in ("stream", "skip_bad_files")}
 
 TOP = {
@@ -37,9 +37,9 @@ TOP = {
     "assumptions": Key(Sequence[str]),
 }
 TABLES = {
-    "data": _FILES | READING | _STREAMING,
-    "tracks": _FILES | MEASURING | {name: READING[name] for name in ("column", "where", "by")},
-    "fit": keys_of(fit, without=["data", "route", "scheduler", *_STREAMING, *READING]),
+    "data": _FILES | _READING | _STREAMING,
+    "tracks": _FILES | _MEASURING | {name: _READING[name] for name in ("column", "where", "by")},
+    "fit": keys_of(fit, without=["data", "route", "scheduler", *_STREAMING, *_READING]),
     "height": keys_of(total_vertical_error, without=["deviation_model"]),
     "output": {
         "folder": Key(str),
@@ -51,7 +51,7 @@ TABLES = {
 ENTRIES = {
     "check": {
         "of": Key(Literal["data", "model"]),
-        **keys_of(check, without=["subject", "model", "scheduler", *_STREAMING, *READING]),
+        **keys_of(check, without=["subject", "model", "scheduler", *_STREAMING, *_READING]),
     },
     "risk": {"metric": Key(_one_of[tuple(RISK_MODELS)], is_needed=True), **_NAME},
     "solve": {

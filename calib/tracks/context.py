@@ -20,7 +20,7 @@ def with_context(
     by_line: list[Traffic],
     routes: Routes,
     rules: Rules,
-    options: dict[str, Any],
+    recorded: dict[str, Any],
 ) -> Ledger:
     """Complete a ledger, or say why it keeps nothing."""
     if not ledger.kept:
@@ -36,6 +36,6 @@ def with_context(
         "notes": [*tracks.notes, *routes.notes],
         "warnings": records_of(notices),
         "inputs": [Input(name=name, sha256=digest) for name, digest in sources],
-        "options": options,
+        "options": recorded,
     }
     return ledger.model_copy(update=context)

@@ -2,32 +2,28 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from dataclasses import astuple
+from functools import partial
+from typing import Any
+
+import pandas as pd
 
 from calib.core import units
+from calib.core.errors import OptionError
+from calib.core.messages import option
+from calib.tables.options import StreamOptions
 from calib.tracks.accounts import ledger_of, traffic_by_line
 from calib.tracks.assignment.listed import read_flight_table
 from calib.tracks.context import with_context
 from calib.tracks.measure import Rules, measure
 from calib.tracks.network import ways_of
-from calib.tracks.points import Tracks
+from calib.tracks.options import MeasureOptions
 from calib.tracks.readers.options import track_options
 from calib.tracks.readers.reading import TrackData, inputs_of, read_inputs
 from calib.tracks.result import TrackDeviations
 from calib.tracks.routes.reading import RouteData, read_routes
 from calib.tracks.routes.route import Routes
 from calib.tracks.streaming import is_large
-from fitting.errors import InvalidInputError
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-_NEED_A_ROUTE = (
-    *("route", "route_name", "airway", "runway", "final_length", "two_way"),
-    *("flight_routes", "gate", "corridor", "turn_margin"),
-)
-# Files are recorded as inputs, and how the work was shared out does not bear on the result.
-_NOT_RECORDED = ("tracks", "route", "flight_routes", "stream", "scheduler")
 
 
 def deviations(
@@ -56,66 +52,125 @@ def deviations(
 ) -> TrackDeviations:
     """Measure how flights deviate from their routes, and account for every point that is left out.
 
-    tracks: files, folders, patterns, a DataFrame, or a `Flight` or `Traffic` of the traffic library.
-    route: files, or a DataFrame of waypoints. `route_name` keeps some of their routes.
-    airway, runway, final_length: what to take from an X-Plane or OurAirports file: "UN850", "KDTW/03R", "10NM".
-    flight_routes: a table of which flight was on which route. Without it, that is judged from the tracks.
-    level_flight: take no route, and keep every point in level flight, for height keeping.
-    gate: how close a flight must once come to count as following a route. It may then stray any distance.
-    corridor: cut off points further from the route than this. A fit treats that as truncation.
-    turn_margin: leave out points within this distance, along the route, of a turn or an end.
-    gap: a longer silence starts a new flight.
-    max_speed: a faster step is a jump.
-    columns, radar_site, edition, skip_bad_rows: for track files whose content does not tell all.
-    skip_bad_files: leave out a file that cannot be read, whole, and list it in the ledger.
-    stream: read in chunks, in bounded memory. If not given, inputs above 250 MB of text are.
-    scheduler: stream on a Dask cluster: "local", or a scheduler's address.
+    Parameters
+    ----------
+    tracks : path, list of paths, DataFrame, or a `Flight` or `Traffic` of the traffic library
+        Position reports. A path is a file, a folder or a pattern.
+    route : path, list of paths or DataFrame, optional
+        GeoJSON, waypoints, X-Plane airways or OurAirports runways.
+    route_name : str or list of str, optional
+        Keep only the routes so named.
+    airway, runway : str or list of str, optional
+        What to take from an X-Plane or OurAirports file, such as "UN850" or "KDTW/03R".
+    final_length : str, optional
+        The length of a runway's final, "10NM" if not given.
+    two_way : bool, optional
+        Whether the routes are flown in both directions. If None, the file says.
+    flight_routes : path or DataFrame, optional
+        A table of which flight was on which route. Without it, that is judged from the tracks.
+    level_flight : bool
+        Take no route, and keep every point in level flight, for height keeping.
+    gate : str, optional
+        How close a flight must once come to count as following a route. It may then stray any distance.
+    corridor : str, optional
+        Cut off points further from the route than this. A fit treats that as truncation.
+    turn_margin : str, optional
+        Leave out points within this distance, along the route, of a turn or an end.
+    gap : str
+        A longer silence starts a new flight.
+    max_speed : str
+        A faster step is a jump.
+    columns : mapping, str or list of str, optional
+        The roles of a table's columns where their names do not tell, such as "time=4+5,latitude=13".
+    radar_site, edition : str or list of str, optional
+        For ASTERIX: the radar's position, such as "45.74,16.07,120m", and an edition, such as "21=2.1".
+    skip_bad_rows, skip_bad_files : bool
+        Leave out a row, or a whole file, that cannot be read, and count it in the ledger.
+    stream : bool, optional
+        Read in chunks, in bounded memory. If None, inputs above 250 MB of text are.
+    scheduler : str, optional
+        Stream on a Dask cluster: "local", or a scheduler's address.
+
+    Returns
+    -------
+    TrackDeviations
+
+    Raises
+    ------
+    InvalidInputError
+        For bad input, and if no point is kept.
+
+    Examples
+    --------
+    A flight east along the equator, 0.001 degrees to the south of its route:
+
+    >>> import calib, numpy as np, pandas as pd
+    >>> route = pd.DataFrame({"name": ["WEST", "EAST"], "latitude": [0.0, 0.0], "longitude": [10.0, 12.0]})
+    >>> step = np.arange(90)
+    >>> tracks = pd.DataFrame({"icao24": "4b1805", "time": 1.7e9 + 10 * step, "latitude": -0.001})
+    >>> measured = calib.deviations(tracks.assign(longitude=10.1 + 0.02 * step), route=route)
+    >>> len(measured.table), round(float(measured.table.xtk_nm.mean()), 2)
+    (90, 0.06)
     """
-    given = {name: value for name, value in locals().items() if value is not None and value is not False}
-    if level_flight and (clash := [name for name in _NEED_A_ROUTE if name in given]):
-        raise InvalidInputError(f"--level-flight takes no route. Leave out --{clash[0].replace('_', '-')}.")
-    if route is None and not level_flight:
-        raise InvalidInputError("Name a file of routes with --route, or pass --level-flight for heights alone.")
-    if gate and flight_routes is not None:
-        raise InvalidInputError("--gate has no use with --flight-routes, which says who is on a route. Leave it out.")
+    options = MeasureOptions(
+        route=route,
+        route_name=route_name,
+        airway=airway,
+        runway=runway,
+        final_length=final_length,
+        two_way=two_way,
+        flight_routes=flight_routes,
+        level_flight=level_flight,
+        gate=gate,
+        corridor=corridor,
+        turn_margin=turn_margin,
+        gap=gap,
+        max_speed=max_speed,
+        columns=columns,
+        radar_site=radar_site,
+        edition=edition,
+    )
+    return measure_tracks(tracks, options, skip_bad_rows, StreamOptions(stream, skip_bad_files, scheduler))
+
+
+def measure_tracks(
+    data: Any, options: MeasureOptions, skip_bad_rows: bool, streaming: StreamOptions
+) -> TrackDeviations:
+    stream, skip_bad_files, scheduler = astuple(streaming)
     if scheduler is not None and stream is False:
-        raise InvalidInputError("--scheduler reads the tracks in chunks. Leave out it or --no-stream.")
-    routes = Routes(routes=())
-    if route is not None:
-        choice: dict[str, Any] = {k: given[k] for k in ("airway", "runway", "final_length") if k in given}
-        routes = read_routes(route, name=route_name, two_way=two_way, **choice)
-    ways = ways_of(routes.routes, _length(gate, "gate"))
+        raise OptionError("{option.scheduler} reads the tracks in chunks. Leave out it or {option.stream:false}.")
+    routes = _routes(options)
+    ways = ways_of(routes.routes, _length(options.gate, "gate"))
     rules = Rules(
         ways=ways,
-        flight_table=None if flight_routes is None else read_flight_table(flight_routes, ways),
-        gap_s=3600 * units.duration(gap, "gap"),
-        fastest_kt=units.speed(max_speed, "max-speed"),
-        turn_margin_nm=_length(turn_margin, "turn-margin"),
-        corridor_nm=_length(corridor, "corridor"),
+        flight_table=None if options.flight_routes is None else read_flight_table(options.flight_routes, ways),
+        gap_s=3600 * units.duration(options.gap, "gap"),
+        fastest_kt=units.speed(options.max_speed, option("max_speed")),
+        turn_margin_nm=_length(options.turn_margin, option("turn_margin")),
+        corridor_nm=_length(options.corridor, "corridor"),
     )
-    request, inputs = track_options(columns, radar_site, edition, skip_bad_rows), inputs_of(tracks)
-    options = {name: _as_json(value) for name, value in given.items() if name not in _NOT_RECORDED}
-    options |= {} if two_way is None else {"two_way": two_way}
+    formats = track_options(options.columns, options.radar_site, options.edition, skip_bad_rows)
+    inputs, recorded = inputs_of(data), options.recorded(skip_bad_rows, skip_bad_files)
     if stream or scheduler is not None or (stream is None and is_large(inputs.paths)):
         from calib.tracks.streaming.run import streamed_deviations
 
-        return streamed_deviations(inputs, request, skip_bad_files, scheduler, routes, rules, options)
-    return measured_deviations(read_inputs(inputs, request, skip_bad_files), routes, rules, options)
-
-
-def measured_deviations(tracks: Tracks, routes: Routes, rules: Rules, options: dict[str, Any]) -> TrackDeviations:
+        return streamed_deviations(inputs, formats, skip_bad_files, scheduler, routes, rules, recorded)
+    tracks = read_inputs(inputs, formats, skip_bad_files)
     measured, flights = measure(tracks, rules)
     by_line = traffic_by_line(measured, len(rules.lines))
     ledger = ledger_of(measured, len(flights), tracks.unread, rules, by_line)
-    ledger = with_context(ledger, tracks, flights, by_line, routes, rules, options)
+    ledger = with_context(ledger, tracks, flights, by_line, routes, rules, recorded)
     return TrackDeviations(tracks, measured, flights, rules, ledger)
+
+
+def _routes(options: MeasureOptions) -> Routes:
+    if options.route is None:
+        return Routes(routes=())
+    read = partial(read_routes, options.route, name=options.route_name, airway=options.airway, runway=options.runway)
+    if options.final_length is None:
+        return read(two_way=options.two_way)
+    return read(two_way=options.two_way, final_length=options.final_length)
 
 
 def _length(text: str | None, name: str) -> float | None:
     return None if text is None else units.length(text, name)
-
-
-def _as_json(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {str(role): str(column) for role, column in value.items()}
-    return value if isinstance(value, str | bool) else [str(one) for one in value]

@@ -92,16 +92,16 @@ def _measure_block(tracks: Tracks, time: Floats, block: Block, rules: Rules, out
     if not rules.ways:
         out.reason[real[out.level_source[real] < 0]] = Reason.NOT_LEVEL
         return
-    membership: RouteAssignment
+    assignment: RouteAssignment
     if rules.flight_table:
-        membership = as_listed(rules.flight_table, rules.ways, block.flights, block.flight[real], stretch, time, points)
+        assignment = as_listed(rules.flight_table, rules.ways, block.flights, block.flight[real], stretch, time, points)
     else:
         inferred = infer(rules.ways, thinned(stretch, time, points, height))
-        membership = with_lasting_jumps(inferred, block.flight[real], stretch)
-    out.reason[real] = membership.reason
+        assignment = with_lasting_jumps(inferred, block.flight[real], stretch)
+    out.reason[real] = assignment.reason
     lines = rules.lines
-    for index in np.flatnonzero(np.bincount(membership.line + 1)[1:]):
-        on = np.flatnonzero(membership.line == index)
+    for index in np.flatnonzero(np.bincount(assignment.line + 1)[1:]):
+        on = np.flatnonzero(assignment.line == index)
         at, line = real[on], lines[index]
         if line.route.is_bystander:
             out.reason[at] = Reason.OTHER_RUNWAY

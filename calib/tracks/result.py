@@ -26,7 +26,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class TrackDeviations:
-    """What `calib.deviations` returns. `calib.fit` and `calib.check` take it as data; printing it gives its ledger."""
+    """What `deviations` returns. `fit` and `check` take it as data; printing it gives its ledger.
+
+    Attributes
+    ----------
+    table : DataFrame
+        The kept points, flight by flight and in order of time.
+    dropped : DataFrame
+        The other points, each with its reason.
+    warnings : tuple of Notice
+        What the tracks may hide. They pass to every fit and check of these data.
+
+    Examples
+    --------
+    >>> import calib, pandas as pd
+    >>> tracks = pd.DataFrame({"icao24": "4b1805", "time": range(1_700_000_000, 1_700_000_300, 10), "latitude": 47.0})
+    >>> calib.deviations(tracks.assign(longitude=8 + 0.03 * tracks.index, altitude_ft=35025), level_flight=True)
+    <TrackDeviations: 24 points of 1 flights>
+    """
 
     _tracks: Tracks
     _measured: Measured
@@ -46,6 +63,7 @@ class TrackDeviations:
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
+        """Those of the ledger."""
         return notices_of(self._ledger.warnings)
 
     def to_dict(self) -> dict[str, Any]:
@@ -56,6 +74,10 @@ class TrackDeviations:
         """Write the table as CSV, .csv.gz or .parquet, and its ledger beside it with .ledger.json added to the name."""
         table = table_bytes(self.table, Path(path))
         write_together({Path(path): table, ledger_path(Path(path)): ledger_bytes(self._ledger, table)})
+
+    @property
+    def _sources(self) -> tuple[tuple[str, str], ...]:
+        return tuple((one.name, one.sha256) for one in self._ledger.inputs)
 
     def _save_dropped(self, path: Path) -> None:
         write_table(self.dropped, path)

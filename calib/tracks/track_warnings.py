@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from calib.core.messages import Message
 from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted, quoted
 from calib.parameters.ledger import Ledger
@@ -70,8 +71,8 @@ def warn_of_ledger(ledger: Ledger, rules: Rules) -> Iterator[Notice]:
             f"Who was on a route was judged from the tracks{joins}. A gross error that never returns, that follows "
             "the wrong route, or that never comes within the gate looks like a clearance, and is not in the sample.",
         )
-    doubtful = {"left a route": Reason.LEAVING, "flew beside a route": Reason.BESIDE, "cut a bend": Reason.SHORTCUT}
-    if counts := [f"{counted(flights(reason), 'flight')} {did}" for did, reason in doubtful.items() if flights(reason)]:
+    left_out = {"left a route": Reason.LEAVING, "flew beside a route": Reason.BESIDE, "cut a bend": Reason.SHORTCUT}
+    if counts := [f"{counted(flights(reason), 'flight')} {did}" for did, reason in left_out.items() if flights(reason)]:
         yield warning(
             "flights-left-out",
             f"{', '.join(counts)}. The tracks cannot tell whether they were cleared to.",
@@ -135,12 +136,17 @@ def why_nothing_is_kept(ledger: Ledger, rules: Rules, tracks: Tracks, flights: l
             f"The flight table names none of the tracks, such as {quoted(flights[0].name)}. Use that, or a part of it."
         )
     elif Reason.WRONG_WAY in reasons:
-        cause = "Flights go the other way. Draw the route in the direction of flight, or pass --two-way."
+        cause = Message(
+            "Flights go the other way. Draw the route in the direction of flight, or pass {option.two_way:true}."
+        )
     elif Reason.BESIDE in reasons:
-        cause = "Flights run beside the route. Check its coordinates, or widen --gate."
+        cause = Message("Flights run beside the route. Check its coordinates, or widen {option.gate}.")
     else:
-        cause = "No flight tracks a route for long enough. Check the route, or list its flights with --flight-routes."
-    return f"No point is kept ({counts or 'there are none'}). {cause}"
+        cause = Message(
+            "No flight tracks a route for long enough. Check the route, or list its flights with "
+            "{option.flight_routes}."
+        )
+    return Message("No point is kept ({counts}). {cause}", counts=counts or "there are none", cause=cause)
 
 
 def _where_is(ways: list[Way], tracks: Tracks) -> str | None:

@@ -26,9 +26,9 @@ def peer_loop(flights: Floats) -> Floats:
 
 def our_replicates(sample: calib.Deviations, fitted: dict[str, float]) -> Floats:
     """Return the replicates behind the public call, which keeps only their intervals."""
-    counted = count_sample(sample, Binning(None, False, None, []), PLAIN, None, by_unit=True, flights=None, seed=SEED)
-    assert counted.tally
-    surface = LocalLikelihood(prepare(counted.cells, "ged-de", None, None), fitted, counted.tally)
+    counted = count_sample(sample, Binning(None, False, None, [], PLAIN), None, None, by_cluster=True, seed=SEED)
+    assert counted.counts
+    surface = LocalLikelihood(prepare(counted.cells, "ged-de", None, None), fitted, counted.counts)
     fits = (
         fit for batch in draw_batches(surface, REPLICATES, np.random.default_rng(SEED)) for fit in refit_batch(batch)
     )

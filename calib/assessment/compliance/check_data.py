@@ -5,7 +5,7 @@ from dataclasses import replace
 from calib.assessment.compliance.check_model import allowance, label, model_figures
 from calib.assessment.compliance.result import Check, LimitCheck
 from calib.calibration.calibrate import fit
-from calib.calibration.clusters import grouping_in_nm
+from calib.calibration.clusters import clustered_in_nm
 from calib.calibration.ledger_warnings import warn_of_tracks
 from calib.core import units
 from calib.core.messages import Message, message_of
@@ -32,7 +32,7 @@ _ON_EDGE = 1 + 1e-12  # a value on a limit stays there after a change of unit
 def check_data(
     sample: Deviations, specification: Specification, model: ModelSource | None, resolution: str | None
 ) -> Check:
-    grouped = grouping_in_nm(sample, resolution)
+    grouped = clustered_in_nm(sample, resolution)
     points = grouped.points
     calibration, of_model = _model_beside(sample, model, resolution)
     limits, notices = [], list[Notice]()

@@ -11,7 +11,7 @@ from calib.calibration.independence import clusters_of
 from calib.samples.deviations import Deviations
 from fitting.logspace import Floats
 
-_FEWEST_UNITS = 3
+_FEWEST_CLUSTERS = 3
 
 
 def p_values(samples: Mapping[str, Deviations]) -> dict[str, dict[str, float]]:
@@ -20,25 +20,23 @@ def p_values(samples: Mapping[str, Deviations]) -> dict[str, dict[str, float]]:
     The test is Brunner and Munzel's, which does not take one difference for the other. Holm's correction covers
     all the tests together. Histograms have no flights, and so no test.
     """
-    figures = {name: _of_each_unit(sample) for name, sample in samples.items() if sample.counts is None}
+    figures = {name: _of_each_cluster(sample) for name, sample in samples.items() if sample.counts is None}
     found: dict[tuple[str, str], float] = {}
     for name, own in figures.items():
         others = np.hstack([np.empty((2, 0)), *(each for other, each in figures.items() if other != name)])
-        if min(own.shape[1], others.shape[1]) >= _FEWEST_UNITS and (len(figures) > 2 or not found):
-            found |= {
-                (name, what): _p_value(*pair) for what, *pair in zip(("bias", "spread"), own, others, strict=True)
-            }
+        if min(own.shape[1], others.shape[1]) >= _FEWEST_CLUSTERS and (len(figures) > 2 or not found):
+            for what, *pair in zip(("bias", "spread"), own, others, strict=True):
+                found[name, what] = _p_value(*pair)
     tests: dict[str, dict[str, float]] = {}
-    for (name, what), p in zip(
-        found, multipletests(list(found.values()), method="holm")[1] if found else (), strict=True
-    ):
+    corrected = multipletests(list(found.values()), method="holm")[1] if found else ()
+    for (name, what), p in zip(found, corrected, strict=True):
         tests.setdefault(name, {})[what] = float(p)
     if len(figures) == 2 and tests:  # two groups make one comparison
         return dict.fromkeys(figures, next(iter(tests.values())))
     return tests
 
 
-def _of_each_unit(sample: Deviations) -> Floats:
+def _of_each_cluster(sample: Deviations) -> Floats:
     index = clusters_of(sample).index
     weights = np.ones(len(index)) if sample.weights is None else sample.weights
     scatter = sample.values - np.median(sample.values)

@@ -5,20 +5,38 @@ from dataclasses import dataclass
 from typing import Any
 
 from calib.core.notice import Notice, labelled, warning, warnings_as_json
-from calib.core.plain_text import quoted, table
+from calib.core.plain_text import counted, quoted, table
 from calib.core.units import LengthUnit
 from calib.parameters.calibration import Calibration
 from calib.parameters.data_text import in_digits
 
 DIFFERS_BELOW = 0.05
-TOO_SMALL = "Too small to fit"
+FEWEST_POINTS, FEWEST_FLIGHTS = 100, 10
 
 
 @dataclass(frozen=True, kw_only=True)
 class Group:
-    """One group, with lengths in the data's unit. Where `calibration` is None, `not_fitted` says why.
+    """One group of a `Groups`.
 
-    `p_bias` and `p_spread` test its flights against those of all other groups, corrected for the number of tests.
+    Attributes
+    ----------
+    samples, flights : int
+        Its points, and its flights if they are known.
+    largest : float
+        Its largest deviation, in the data's unit.
+    calibration : Calibration or None
+        Its fit.
+    not_fitted : str or None
+        Why it has none.
+    p_bias, p_spread : float or None
+        The tests of its flights against those of all other groups, corrected for the number of tests.
+
+    Examples
+    --------
+    >>> import calib
+    >>> table = calib.simulate("gauss:sigma=1NM", flights=25, points=10).assign(runway=["26L"] * 200 + ["27R"] * 50)
+    >>> calib.fit_groups(table, by="runway", model="gauss", intervals=False).groups["27R"].not_fitted
+    'Too small to fit: 50 points of 5 flights, where 100 of 10 are needed.'
     """
 
     samples: int
@@ -32,7 +50,26 @@ class Group:
 
 @dataclass(frozen=True, kw_only=True)
 class Groups:
-    """The groups by name. Printing it gives the comparison."""
+    """What `fit_groups` returns. Printing it gives each fit and their comparison.
+
+    Attributes
+    ----------
+    column : str
+        The column that was grouped by.
+    unit : str
+        That of every length, which is the data's.
+    groups : dict of str to Group
+        By name.
+    warnings : tuple of Notice
+
+    Examples
+    --------
+    >>> import calib
+    >>> table = calib.simulate("gauss:sigma=1NM", flights=25, points=10).assign(runway=["26L"] * 200 + ["27R"] * 50)
+    >>> fitted = calib.fit_groups(table, by="runway", model="gauss", intervals=False)
+    >>> fitted.column, list(fitted.groups), fitted.warnings[-1].code
+    ('runway', ['26L', '27R'], 'group-not-fitted')
+    """
 
     column: str
     unit: LengthUnit
@@ -43,11 +80,8 @@ class Groups:
         """Those of every fit, each under its group's name, and one for each group that has no fit."""
         notices = []
         for name, group in self.groups.items():
-            own = (
-                group.calibration.warnings
-                if group.calibration
-                else [warning("group-not-fitted", group.not_fitted or "")]
-            )
+            fit = group.calibration
+            own = fit.warnings if fit else [warning("group-not-fitted", group.not_fitted or "")]
             notices += labelled(quoted(name), own)
         return tuple(notices)
 
@@ -63,26 +97,7 @@ class Groups:
         far = max(group.largest for group in self.groups.values())
         figures = ["mean", "r.m.s.", f"P(beyond {far:.3g})"]
         rows = [[self.column, "model", "points", "flights", "largest", *figures, "differs in"]]
-        for name, group in self.groups.items():
-            fitted = group.calibration and (group.calibration.free or group.calibration)
-            tests = {"bias": group.p_bias, "spread": group.p_spread}
-            rows.append(
-                [
-                    name.replace("\n", " ") or "(empty)",
-                    fitted.family
-                    if fitted
-                    else "too small"
-                    if str(group.not_fitted).startswith(TOO_SMALL)
-                    else "no fit",
-                    f"{group.samples:,}",
-                    "" if group.flights is None else f"{group.flights:,}",
-                    f"{group.largest:.3g}",
-                    *(_figures(fitted, far) if fitted else [""] * len(figures)),
-                    ", ".join(
-                        f"{what} (p = {p:.1g})" for what, p in tests.items() if p is not None and p < DIFFERS_BELOW
-                    ),
-                ]
-            )
+        rows += [[name.replace("\n", " ") or "(empty)", *_row(group, far)] for name, group in self.groups.items()]
         reports = (
             f"== {self.column} {quoted(name)} ==\n{group.calibration}"
             for name, group in self.groups.items()
@@ -92,7 +107,20 @@ class Groups:
         return "\n\n".join([*reports, f"{title}\n{table(rows, text_columns=2)}"])
 
 
-def _figures(fitted: Calibration, far: float) -> list[str]:
+def why_too_small(points: int, flights: int | None) -> str | None:
+    if points >= FEWEST_POINTS and (flights is None or flights >= FEWEST_FLIGHTS):
+        return None
+    size = counted(points, "point") + ("" if flights is None else f" of {counted(flights, 'flight')}")
+    return f"Too small to fit: {size}, where {FEWEST_POINTS} of {FEWEST_FLIGHTS} are needed."
+
+
+def _row(group: Group, far: float) -> list[str]:
+    sizes = [f"{group.samples:,}", "" if group.flights is None else f"{group.flights:,}", f"{group.largest:.3g}"]
+    tests = {"bias": group.p_bias, "spread": group.p_spread}
+    differs = ", ".join(f"{what} (p = {p:.1g})" for what, p in tests.items() if p is not None and p < DIFFERS_BELOW)
+    if not group.calibration:
+        return ["too small" if why_too_small(group.samples, group.flights) else "no fit", *sizes, "", "", "", differs]
+    fitted = group.calibration.free or group.calibration
     distribution = fitted.distribution
     moments = (f"{x:.3g}" if math.isfinite(x) else "none" for x in (distribution.mean(), distribution.rms()))
-    return [*moments, in_digits(float(distribution.log_beyond(far)))]
+    return [fitted.family, *sizes, *moments, in_digits(float(distribution.log_beyond(far))), differs]

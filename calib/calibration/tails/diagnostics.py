@@ -4,19 +4,20 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from calib.calibration.clusters import grouping
+from calib.calibration.clusters import clustered
 from calib.calibration.ledger_warnings import warn_of_tracks
 from calib.calibration.tails.result import TailDiagnostics, ThresholdRow
 from calib.core import units
 from calib.core.notice import Notice, warning
 from calib.samples.deviations import Data, Deviations
 from calib.samples.sample_or_model import sample_or_model
+from calib.tables.options import Decimal, table_options
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 from fitting.tails.stability import FEWEST_CLUSTERS, FEWEST_POINTS, REGULAR_SHAPE, Excesses, excesses_over
 
 _SHARES_BEYOND = np.array([0.5, 0.25, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 1e-4])
-_FEW_UNITS = 20
+_FEW_CLUSTERS = 20
 
 
 def tail_diagnostics(
@@ -27,33 +28,65 @@ def tail_diagnostics(
     column: str | None = None,
     unit: str | None = None,
     flight: str | None = None,
+    sheet: str | None = None,
+    where: str | Sequence[str] | None = None,
+    weight: str | None = None,
+    count: str | None = None,
+    decimal: Decimal | None = None,
+    skip_bad_rows: bool = False,
     resolution: str | None = None,
 ) -> TailDiagnostics:
     """Fit a generalized Pareto distribution above each threshold, to the distances from `centre` on both sides.
 
-    data: a sample, or anything that `read_deviations` reads with `column`, `unit` and `flight`.
-    thresholds: lengths such as "0.1NM". If None, they run from the median to the last few points.
-    resolution: the rounding step, such as "25ft". It is detected if None; "0" says that there is none.
+    Parameters
+    ----------
+    data : Deviations, or anything that `read_deviations` reads
+        Plain points.
+    thresholds : list of str, optional
+        Lengths such as "0.1NM". If None, they run from the median to the last few points.
+    centre : str
+        Where distances are measured from: the bias, if there is one.
+    column, unit, flight, sheet, where, weight, count, decimal, skip_bad_rows : optional
+        How to read a table, as in `read_deviations`. For a sample that is read already, they may only repeat what
+        it has. Weights, histograms and censored values are refused.
+    resolution : str, optional
+        The rounding step, such as "25ft". It is detected if None; "0" says that there is none.
+
+    Returns
+    -------
+    TailDiagnostics
+
+    Examples
+    --------
+    A Laplace tail is exponential, so its shape is near 0:
+
+    >>> import calib
+    >>> table = calib.simulate("laplace:sigma=1NM", flights=2000, points=1)
+    >>> row = calib.tail_diagnostics(table, thresholds=["0.5NM"]).thresholds[0]
+    >>> bool(row.shape_interval[0] < 0 < row.shape_interval[1])
+    True
     """
-    sample = sample_or_model(data, column=column, unit=unit, flight=flight)
+    table = table_options(column, unit, flight, sheet, where, weight, count, decimal, skip_bad_rows)
+    sample = sample_or_model(data, table)
     if not isinstance(sample, Deviations):
         raise InvalidInputError("The tail diagnostics need deviations, and this is a model.")
     origin = units.length(centre, "centre", "any", to=sample.unit)
-    grouped, distance = grouping(sample, resolution), np.abs(sample.values - origin)
+    clusters, distance = clustered(sample, resolution), np.abs(sample.values - origin)
     asked = [thresholds] if isinstance(thresholds, str) else thresholds or []
     chosen = {units.length(text, "threshold", to=sample.unit) for text in asked} or _spanning_the_tail(distance)
     found = (
-        excesses_over(threshold, distance, grouped.points.cluster, grouped.points.step) for threshold in sorted(chosen)
+        excesses_over(threshold, distance, clusters.points.cluster, clusters.points.step)
+        for threshold in sorted(chosen)
     )
     rows = tuple({row.threshold: _row(row) for row in found}.values())  # rounding can make two thresholds one
     return TailDiagnostics(
         unit=sample.unit,
         centre=origin,
         samples=len(distance),
-        units=len(grouped.points.sizes),
-        independent_unit=grouped.noun,
+        units=len(clusters.points.sizes),
+        independent_unit=clusters.noun,
         thresholds=rows,
-        warnings=(*grouped.notices, *warn_of_tracks(sample), *_cautions(rows, grouped.noun, sample.unit)),
+        warnings=(*clusters.notices, *warn_of_tracks(sample), *_warn_of_rows(rows, clusters.noun, sample.unit)),
     )
 
 
@@ -85,14 +118,14 @@ def _row(excesses: Excesses) -> ThresholdRow:
     )
 
 
-def _cautions(rows: Sequence[ThresholdRow], noun: str, unit: str) -> Iterator[Notice]:
+def _warn_of_rows(rows: Sequence[ThresholdRow], noun: str, unit: str) -> Iterator[Notice]:
     def at(chosen: list[ThresholdRow]) -> str:
         return f"{', '.join(f'{row.threshold:g}' for row in chosen)} {unit}"
 
-    if thin := [row for row in rows if row.units < _FEW_UNITS]:
+    if thin := [row for row in rows if row.units < _FEW_CLUSTERS]:
         yield warning(
             "tail-rests-on-few-flights",
-            f"Fewer than {_FEW_UNITS} {noun}s pass {at(thin[:1])}. From there the intervals are rough, and with "
+            f"Fewer than {_FEW_CLUSTERS} {noun}s pass {at(thin[:1])}. From there the intervals are rough, and with "
             f"fewer than {FEWEST_CLUSTERS} there are none.",
         )
     if unfitted := [row for row in rows if row.shape is None]:

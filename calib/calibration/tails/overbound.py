@@ -1,13 +1,14 @@
 """A Gaussian or Laplace overbound of a sample or a model, as a parameter file."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from calib.core import units
+from calib.core.errors import OptionError
 from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted, quoted
 from calib.core.records import records_of
@@ -16,6 +17,7 @@ from calib.evidence.variants import described
 from calib.parameters import schema
 from calib.parameters.calibration import Calibration
 from calib.samples.sample_or_model import Subject, refuse_for_model, sample_or_model
+from calib.tables.options import Decimal, table_options
 from fitting.errors import InvalidInputError, NoSolutionError
 from fitting.logspace import Floats
 from fitting.tails.overbound import SIGMAS, narrowest_sigma
@@ -46,18 +48,45 @@ def overbound(
     column: str | None = None,
     unit: str | None = None,
     flight: str | None = None,
+    sheet: str | None = None,
+    where: str | Sequence[str] | None = None,
+    weight: str | None = None,
+    count: str | None = None,
+    decimal: Decimal | None = None,
+    skip_bad_rows: bool = False,
     resolution: str | None = None,
 ) -> Calibration:
     """Return the narrowest zero-mean "gauss" or "laplace" that covers each side's tail over a range.
 
-    subject: a sample, anything that `read_deviations` reads with `column`, `unit` and `flight`, or a model.
-    range: the nearest and farthest distance from zero, such as ("0.1NM", "1NM").
-    confidence: that a sample's bound holds at all those distances at once. A model is covered as it stands.
-    resolution: the rounding step, such as "25ft". It is detected if None; "0" says that there is none.
+    Parameters
+    ----------
+    subject : Deviations, anything that `read_deviations` reads, or a model
+        Plain points; or a Calibration, a parameter file or an inline model, which takes no option for data.
+    range : (str, str)
+        The nearest and farthest distance from zero, such as ("0.1NM", "1NM").
+    family : {"gauss", "laplace"}
+        The shape of the overbound.
+    confidence : float
+        That a sample's bound holds at all those distances at once. A model is covered as it stands.
+    column, unit, flight, sheet, where, weight, count, decimal, skip_bad_rows : optional
+        How to read a table, as in `read_deviations`. For a sample that is read already, they may only repeat what
+        it has. Weights, histograms and censored values are refused.
+    resolution : str, optional
+        The rounding step, such as "25ft". It is detected if None; "0" says that there is none.
 
-    Raises `NoSolutionError` where no such bound can be supported.
+    Returns
+    -------
+    Calibration
 
-    >>> bound = overbound("gauss:mu=1NM,sigma=1NM", range=("2NM", "5NM"))
+    Raises
+    ------
+    NoSolutionError
+        Where no such bound can be supported.
+
+    Examples
+    --------
+    >>> import calib
+    >>> bound = calib.overbound("gauss:mu=1NM,sigma=1NM", range=("2NM", "5NM"))
     >>> round(bound.parameters["sigma"], 3)
     2.0
     """
@@ -66,10 +95,11 @@ def overbound(
     confidence = units.number(confidence, "confidence")
     if not 0.5 <= confidence < 1:
         raise InvalidInputError(f"confidence is {confidence:g}; it must be at least 0.5 and below 1, such as 0.95.")
-    source = sample_or_model(subject, column=column, unit=unit, flight=flight)
+    table = table_options(column, unit, flight, sheet, where, weight, count, decimal, skip_bad_rows)
+    source = sample_or_model(subject, table)
     start, end = _distances(range, source.unit)
     if isinstance(source, Calibration):
-        refuse_for_model(resolution=resolution)
+        refuse_for_model(["resolution"] * (resolution is not None))
         tail = _of_model(source)
     else:
         tail = _of_sample(source, resolution, confidence, end)
@@ -79,33 +109,31 @@ def overbound(
             f"that on one side may be {share:.2g}, and a zero-mean distribution has less than half on a side. "
             f"Start the range farther out{', or give more data' if tail.confidence else ''}."
         )
-    sigma, where = narrowest_sigma(family, tail.log_beyond, start, end, tail.tolerance)
+    sigma, tightest = narrowest_sigma(family, tail.log_beyond, start, end, tail.tolerance)
     if not 1e-50 < sigma < 1e50:
         raise NoSolutionError("The tail is too small in this range for its overbound to be computed. Check the range.")
     message = (
         f"This is an overbound of {tail.description}. It holds only for one aircraft's tails from {start:g} to "
-        f"{end:g} {source.unit}, and is tightest at {where:.4g} {source.unit}. A risk also depends on the "
+        f"{end:g} {source.unit}, and is tightest at {tightest:.4g} {source.unit}. A risk also depends on the "
         "distances outside that range."
     )
     notices = [warning("overbound-range", message), *tail.notices]
-    options = {"family": family, "confidence": tail.confidence, "range": [start, end], **tail.models}
+    options: dict[str, Any] = {"family": family, "confidence": tail.confidence, "range": [start, end], **tail.models}
     method = "narrowest zero-mean distribution above each side's tail over the range"
-    provenance = {"inputs": tail.inputs, "options": options, "method": method, "versions": versions()}
-    return Calibration(
-        schema.ParameterFile(
-            format="calib-parameters",
-            version=1,
-            unit=source.unit,
-            model=schema.Model(family=family, parameters={"mu": 0.0, "sigma": sigma}),
-            warnings=records_of(notices),
-            provenance=schema.Provenance.model_validate(provenance),
-        )
+    file = schema.ParameterFile(
+        format="calib-parameters",
+        version=1,
+        unit=source.unit,
+        model=schema.Model(family=family, parameters={"mu": 0.0, "sigma": sigma}),
+        warnings=records_of(notices),
+        provenance=schema.Provenance(inputs=tail.inputs, options=options, method=method, versions=versions()),
     )
+    return Calibration(file)
 
 
 def _distances(ends: tuple[str, str], unit: units.LengthUnit) -> tuple[float, float]:
     if not isinstance(ends, tuple | list) or len(ends) != 2:
-        raise InvalidInputError("The range must be two distances, as in --range 0.1NM:1NM.")
+        raise OptionError("The range must be two distances, as in {option.range:0.1NM:1NM}.")
     start = units.length(ends[0], "The range's start", to=unit)
     end = units.length(ends[1], "The range's end", to=unit)
     if start > end:
@@ -114,19 +142,10 @@ def _distances(ends: tuple[str, str], unit: units.LengthUnit) -> tuple[float, fl
 
 
 def _of_model(model: Calibration) -> _Tail:
-    distributions = [one.distribution for one in (model, model.free) if one]
+    sides = [side for one in (model, model.free) if one for side in (one.distribution, one.distribution.mirrored())]
 
     def log_beyond(distance: Floats) -> Floats:
-        return np.asarray(
-            np.max(
-                [
-                    side.logsf(distance)
-                    for distribution in distributions
-                    for side in (distribution, distribution.mirrored())
-                ],
-                axis=0,
-            )
-        )
+        return np.asarray(np.max([side.logsf(distance) for side in sides], axis=0))
 
     notices = list(model.warnings)
     if model._file.data:
@@ -141,18 +160,18 @@ def _of_sample(sample: "Deviations", resolution: str | None, confidence: float, 
     The true tail needs its widest distribution at one distance and side, which do not depend on the sample. Whenever
     the bound holds there, the result is at least that wide, and so covers the whole range.
     """
-    from calib.calibration.clusters import grouping  # a model need not wait for pandas
+    from calib.calibration.clusters import clustered  # a model need not wait for pandas
     from calib.calibration.ledger_warnings import warn_of_tracks
 
-    grouped = grouping(sample, resolution)
-    points, notices = grouped.points, [*grouped.notices, *warn_of_tracks(sample)]
+    clusters = clustered(sample, resolution)
+    points, notices = clusters.points, [*clusters.notices, *warn_of_tracks(sample)]
     sides = [np.abs(points.values)] if points.unsigned else [points.values, -points.values]
 
     def log_beyond(distance: Floats) -> Floats:
-        tallies = ([points.totals(side >= x - points.step / 2) for side in sides] for x in distance)
-        return np.log([max(tally.upper(1 - confidence) for tally in both) for both in tallies])
+        totals = ([points.totals(side >= x - points.step / 2) for side in sides] for x in distance)
+        return np.log([max(one.upper(1 - confidence) for one in both) for both in totals])
 
-    evidence = counted(len(points.sizes), grouped.noun)
+    evidence = counted(len(points.sizes), clusters.noun)
     if points.unsigned:
         message = "The values look like unsigned distances, so each side is bounded as if all of them lay on it."
         notices.append(warning("unsigned-data", message))

@@ -12,8 +12,32 @@ from calib.core.units import LengthUnit
 class ThresholdRow:
     """The excesses over one threshold, and the generalized Pareto distribution that fits them.
 
-    `units` counts the flights, blocks or points that have an excess. `modified_scale` is `scale` less `shape`
-    times `threshold`. Intervals are 95% ones. What the data cannot give is None.
+    Intervals are 95% ones. What the data cannot give is None.
+
+    Attributes
+    ----------
+    threshold : float
+        In the data's unit, as all lengths here are.
+    points, units : int
+        The points that have an excess, and the flights, blocks or points that they come from.
+    mean_excess, mean_excess_interval
+        The mean of the excesses, and its interval.
+    shape, shape_interval
+        0 is an exponential tail, and above 0 a power law.
+    scale : float
+        Of the generalized Pareto distribution.
+    modified_scale, modified_scale_interval
+        `scale` less `shape` times `threshold`, which is level where the distribution holds.
+    log_likelihood : float
+        Of the excesses, at the fit.
+
+    Examples
+    --------
+    >>> import calib
+    >>> values = [-3.0, 0.5, 2.0, -0.25]
+    >>> row = calib.tail_diagnostics(values, unit="NM", resolution="0", thresholds=["1NM"]).thresholds[0]
+    >>> row.points, row.mean_excess, row.shape
+    (2, 1.5, None)
     """
 
     threshold: float
@@ -31,7 +55,30 @@ class ThresholdRow:
 
 @dataclass(frozen=True, kw_only=True)
 class TailDiagnostics:
-    """One row for each threshold, with lengths in `unit`, which is the data's. Printing it gives the table."""
+    """What `tail_diagnostics` returns. Printing it gives the table.
+
+    Attributes
+    ----------
+    unit : str
+        That of every length, which is the data's.
+    centre : float
+        Where distances are measured from.
+    samples, units : int
+        The number of points, and of the independent clusters that they come from.
+    independent_unit : {"flight", "block", "point"}
+        What a cluster is.
+    thresholds : tuple of ThresholdRow
+        In rising order.
+    warnings : tuple of Notice
+
+    Examples
+    --------
+    >>> import calib
+    >>> table = calib.simulate("laplace:sigma=1NM", flights=50, points=10)
+    >>> found = calib.tail_diagnostics(table, thresholds=["1NM", "0.5NM"])
+    >>> found.units, found.independent_unit, [row.threshold for row in found.thresholds]
+    (50, 'flight', [0.5, 1.0])
+    """
 
     unit: LengthUnit
     centre: float

@@ -9,8 +9,8 @@ from concurrent.futures import Executor
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
+from calib.core.errors import OptionError
 from calib.core.plain_text import quoted
-from fitting.errors import InvalidInputError
 
 LOCAL = "local"
 
@@ -34,7 +34,7 @@ def connected(scheduler: str, cores: int) -> Iterator[tuple[Executor, int]]:
 
         from calib.core.workers.executor import ClusterExecutor
     except ImportError:
-        raise InvalidInputError('--scheduler needs Dask. Install it with: pip install "navcalib[cluster]"') from None
+        raise OptionError('{option.scheduler} needs Dask. Install it with: pip install "navcalib[cluster]"') from None
     with ExitStack() as stack:
         stack.enter_context(_quiet())
         stack.enter_context(dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}))
@@ -46,9 +46,9 @@ def connected(scheduler: str, cores: int) -> Iterator[tuple[Executor, int]]:
 def _check_address(scheduler: str) -> None:
     found = _ADDRESS.fullmatch(scheduler) if isinstance(scheduler, str) else None
     if not found or not 0 < int(found[1]) < 2**16:
-        raise InvalidInputError(
-            f"--scheduler is {quoted(str(scheduler))}; it must be {LOCAL}, or a Dask scheduler's address with its "
-            "port, as in tcp://HOST:8786."
+        expected = f"{LOCAL}, or a Dask scheduler's address with its port, as in tcp://HOST:8786"
+        raise OptionError(
+            "{option.scheduler} is {text}; it must be {expected}.", text=quoted(scheduler), expected=expected
         )
 
 
@@ -92,9 +92,10 @@ def _local_cluster(cores: int) -> Iterator[str]:
                 silence_logs=logging.CRITICAL + 1,
             )
         except (OSError, RuntimeError) as error:
-            raise InvalidInputError(
-                f"A local cluster could not be started: {str(error).rstrip('.')}. Leave out --scheduler; or, in a "
-                'Python script, put the call under if __name__ == "__main__":'
+            raise OptionError(
+                "A local cluster could not be started: {cause}. Leave out {option.scheduler}; or, in a Python script, "
+                'put the call under if __name__ == "__main__":',
+                cause=str(error).rstrip("."),
             ) from None
         try:
             yield cluster.scheduler_address
@@ -119,9 +120,10 @@ def _client(address: str) -> Iterator[Any]:
     try:
         client = PromptClient(address, timeout=_CONNECT_S, set_as_default=False)  # type: ignore[no-untyped-call]
     except Exception:  # whatever else listens at that port can fail Dask's handshake in any way
-        raise InvalidInputError(
-            f"No Dask scheduler answers at {address}. Check the address, that `dask scheduler` runs there, and any "
-            "TLS settings; or pass --scheduler local."
+        raise OptionError(
+            "No Dask scheduler answers at {address}. Check the address, that `dask scheduler` runs there, and any "
+            "TLS settings; or pass {option.scheduler:local}.",
+            address=address,
         ) from None
     try:
         yield client

@@ -111,14 +111,14 @@ def _digest(header: Header, arrays: dict[str, NDArray[Any]]) -> Digest:
     counts = sparse.csr_array((data.copy(), np.cumsum(steps, dtype=np.int32), starts), shape=(BUCKETS, COLUMNS))
     counts.check_format()
     digest = Digest(header.floor, counts, Ends(end_values, end_keys), ClusterTable(*table), thinned, header.stride)
-    units = digest.clusters
+    clusters = digest.clusters
     facts = (
         len(data) and data.min() > 0,
         len(end_values) == len(end_keys) == min(digest.size, 2 * END_POINTS),
         np.isfinite(np.r_[end_values, thinned]).all() and (np.diff(end_values) >= 0).all(),
         0 < len(thinned) <= MOST_THINNED and header.stride.bit_count() == 1,
-        0 < len(units.keys) == len(units.sizes) == len(units.largest) <= MOST_CLUSTERS,
+        0 < len(clusters.keys) == len(clusters.sizes) == len(clusters.largest) <= MOST_CLUSTERS,
     )
-    if not all(facts) or units.sizes.min() < 1 or (units.share == 1 and units.sizes.sum() != digest.size):
+    if not all(facts) or clusters.sizes.min() < 1 or (clusters.share == 1 and clusters.sizes.sum() != digest.size):
         raise ValueError("its counts do not agree")
     return digest

@@ -17,13 +17,13 @@ class StreamedSample(Deviations):
     """The values are the points at the ends, and a weighted choice of the others. Every count comes from `digest`."""
 
     digest: Digest
-    atoms: WeightedBins
+    bins: WeightedBins
     # Of each value's flight or block; 0 where it is not known.
     keys: Keys
     notices: tuple[Notice, ...]
 
 
-def stand_in(summary: Summary) -> StreamedSample:
+def streamed_sample_of(summary: Summary) -> StreamedSample:
     about, digest, names = summary._about, summary._counts.digest, summary._counts.names
     ends, others = digest.ends, digest.size - len(digest.ends.values)
     middle = np.empty(0)
@@ -50,7 +50,7 @@ def stand_in(summary: Summary) -> StreamedSample:
         ledger=about.ledger,
         lacks_ledger=about.lacks_ledger,
         digest=digest,
-        atoms=weighted_bins_of(digest),
+        bins=weighted_bins_of(digest),
         keys=np.append(ends.keys, np.zeros(len(middle), np.uint64)),
         notices=tuple(warn_of_reading(about)),
     )

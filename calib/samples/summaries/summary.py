@@ -20,7 +20,20 @@ _FILES_NAMED = 20
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Summary:
-    """What `calib.summarize` returns. `calib.fit` and `calib.check` take it as data, alone or in a list."""
+    """What `summarize` returns. `fit` and `check` take it as data, alone or in a list.
+
+    Attributes
+    ----------
+    warnings : tuple of Notice
+        What the data may lack. They pass to every fit and check of the summary.
+
+    Examples
+    --------
+    >>> import calib
+    >>> facts = calib.summarize(calib.simulate("gauss:sigma=1NM", flights=5, points=20)).to_dict()
+    >>> facts["samples"], facts["flights"], facts["unit"]
+    (100, 5, 'NM')
+    """
 
     _about: About
     _counts: Counts
@@ -29,6 +42,7 @@ class Summary:
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
+        """Those of any ledger, and those of reading."""
         own = self._about.ledger.warnings if self._about.ledger else ()
         return (*notices_of(own), *warn_of_reading(self._about))
 

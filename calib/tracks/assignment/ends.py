@@ -49,7 +49,7 @@ def with_ends(passages: Runs, steering: Steering, elsewhere: Mask, away_nm: floa
 
 
 def _join(passages: Runs, starts: Indices, steering: Steering, order: slice, gate_nm: float) -> Indices:
-    """A flight that reached the line shortly before its first hold, and swung away and back, had joined already."""
+    """A flight that reached the line shortly before its first segment, and swung away and back, had joined already."""
     across, flown = steering.across[order], steering.flown[order] * (order.step or 1)
     at = np.maximum(passages.first[:, None] - np.arange(_SWING_STEPS), starts[:, None])
     peak = np.maximum.accumulate(np.abs(across[at]), axis=1)

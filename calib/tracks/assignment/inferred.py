@@ -36,19 +36,19 @@ def infer(ways: Sequence[Way], samples: Samples) -> RouteAssignment:
     found = []
     for way in ways:
         for index, line, steering in _steerings(way, samples, reason):
-            holds = on_route_segments(line, steering, samples, way.gate_nm)
-            members = holds.runs.members()
-            abeam = holds.abeam[members]
+            segments = on_route_segments(line, steering, samples, way.gate_nm)
+            members = segments.runs.members()
+            abeam = segments.abeam[members]
             held = steering.at[members[abeam]]
-            nearest[held] = np.minimum(nearest[held], np.repeat(holds.offset_nm, holds.runs.sizes)[abeam])
-            found.append((index, line, way.gate_nm, steering, holds))
+            nearest[held] = np.minimum(nearest[held], np.repeat(segments.offset_nm, segments.runs.sizes)[abeam])
+            found.append((index, line, way.gate_nm, steering, segments))
 
     # Where passages overlap, the longer wins. So an excursion onto a parallel route stays a deviation from its own.
     owner, claim = np.full(len(samples), -1), np.zeros(len(samples), np.intp)
-    for index, line, gate_nm, steering, holds in found:
-        passages, own = judge(line, steering, holds, nearest, samples, gate_nm)
+    for index, line, gate_nm, steering, segments in found:
+        passages, own = judge(line, steering, segments, nearest, samples, gate_nm)
         strength = np.zeros(len(own), np.intp)
-        strength[passages.members()] = np.repeat(passages.sum(holds.abeam) + 1, passages.sizes)
+        strength[passages.members()] = np.repeat(passages.sum(segments.abeam) + 1, passages.sizes)
         is_kept = own == Reason.KEPT
         # A sample stands for the next ten seconds, so the last one before the route may hold points on it.
         is_last_before = (strength > 0) & (steering.along < 0) & np.append(is_kept[1:], False)
@@ -63,13 +63,13 @@ def infer(ways: Sequence[Way], samples: Samples) -> RouteAssignment:
     return RouteAssignment(owner[samples.of_point], reason[samples.of_point])
 
 
-def with_lasting_jumps(membership: RouteAssignment, flight: Indices, stretch: Indices) -> RouteAssignment:
+def with_lasting_jumps(assignment: RouteAssignment, flight: Indices, stretch: Indices) -> RouteAssignment:
     """A flight whose position jumps off a route and stays off has left it, for all that the tracks can tell."""
     after = np.flatnonzero(changes(stretch) & ~changes(flight))
-    jumped = stretch[after[(membership.line[after - 1] >= 0) & (membership.line[after] < 0)]]
+    jumped = stretch[after[(assignment.line[after - 1] >= 0) & (assignment.line[after] < 0)]]
     if len(jumped):
-        membership.reason[np.isin(stretch, jumped) & (membership.line < 0)] = Reason.LEAVING
-    return membership
+        assignment.reason[np.isin(stretch, jumped) & (assignment.line < 0)] = Reason.LEAVING
+    return assignment
 
 
 def _steerings(way: Way, samples: Samples, reason: NDArray[np.uint8]) -> list[tuple[int, Line, Steering]]:

@@ -1,4 +1,4 @@
-"""Holds: runs of samples in which a flight tracks a route, with no evidence that it steers anything else."""
+"""On-route segments: runs of samples in which a flight tracks a route, with no sign that it steers anything else."""
 
 import math
 from dataclasses import dataclass
@@ -12,8 +12,8 @@ from calib.tracks.geodesy import Line
 from calib.tracks.runs import Indices, Mask, Runs, changes, earliest, latest, runs_of
 from fitting.logspace import Floats
 
-CLOSE = 0.1  # of the gate: a short hold must come this close
-_EXTENSION_NM = 30.0  # a flight may show, this far past an end, that it holds the route's line
+CLOSE = 0.1  # of the gate: a short segment must come this close
+_EXTENSION_NM = 30.0  # a flight may show, this far past an end, that it follows the route's line
 _SHORT_S, _LONG_S = 28.0, 88.0  # three and nine steps, less jitter
 _TOUCHDOWN_SAMPLES = 6
 _END_STEPS, _TURN_STEPS = 5, 3
@@ -77,7 +77,7 @@ def _is_aligned(runs: Runs, steering: Steering, abeam: Mask, is_final: bool) -> 
 def _unseen_moves(runs: Runs, steering: Steering, time: Floats, gate_nm: float) -> Indices:
     """Return the samples just after a move that took a single step, as in a silence or between sparse reports.
 
-    Two holds with such a move between them would pass for one slanting line.
+    Two segments with such a move between them would pass for one slanting line.
     """
     at = Runs(runs.first + 1, runs.last).members()
     drift, flown, seconds = (np.abs(values[at] - values[at - 1]) for values in (steering.across, steering.flown, time))
@@ -85,7 +85,7 @@ def _unseen_moves(runs: Runs, steering: Steering, time: Floats, gate_nm: float) 
 
 
 def once_on_line(steering: Steering, among: Mask, abeam: Mask, samples: Samples, gate_nm: float) -> Indices:
-    """Return the samples from which a flight holds the route's line for 90 s, and is abeam the route afterwards."""
+    """Return the samples from which a flight follows the route's line for 90 s, and is abeam the route afterwards."""
     at = np.flatnonzero(among & (np.abs(steering.across) <= CLOSE * gate_nm) & (steering.along > -_EXTENSION_NM))
     if not len(at):
         return at
@@ -103,7 +103,7 @@ def once_on_line(steering: Steering, among: Mask, abeam: Mask, samples: Samples,
 def _with_gates(
     held: Runs, is_long: Mask, steering: Steering, abeam: Mask, time: Floats, length_nm: float, gate_nm: float
 ) -> tuple[Runs, Mask, Runs]:
-    """Add a hold of one sample where a flight enters or ends its time abeam on the line, whatever it does between.
+    """Add a segment of one sample where a flight enters or ends its time abeam on the line, whatever it does between.
 
     Also return the flights that stay within the gate for most of the route, since they may only be wandering.
     """
@@ -149,7 +149,7 @@ def _flies_on(runs: Runs, line: Line, steering: Steering) -> Mask:
     flights = flights_of(runs, steering)
     around = Runs(np.maximum(first, flights.first), np.minimum(last, flights.last))
     bends = line.marks_nm[1:-1][line.turns_deg() > _PLAIN_TURN_DEG]
-    # Counted within the hold's body, since its last steps may be the start of flying on.
+    # Counted within the segment's body, since its last steps may be the start of flying on.
     body = (steering.along[np.clip(end, runs.first, runs.last)] for end in (runs.first + 2, runs.last - 2))
     return np.asarray(
         (around.sum(steering.ignores_bend) > 0) & np.equal(*(np.searchsorted(bends, end) for end in body))

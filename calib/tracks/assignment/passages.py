@@ -1,7 +1,8 @@
 """From where a flight joins a route to where it leaves.
 
-A passage runs from a flight's first hold to its last, and keeps whatever lies between them, however far off. Before
-the first and after the last, samples are left out only on evidence that the flight came from, or went, elsewhere.
+A passage runs from a flight's first on-route segment to its last, and keeps whatever lies between them, however far
+off. Before the first and after the last, samples are left out only on evidence that the flight came from, or went,
+elsewhere.
 """
 
 import numpy as np
@@ -24,15 +25,15 @@ _PASSING_STEPS = 30
 
 
 def judge(
-    line: Line, steering: Steering, holds: OnRouteSegments, nearest_nm: Floats, samples: Samples, gate_nm: float
+    line: Line, steering: Steering, segments: OnRouteSegments, nearest_nm: Floats, samples: Samples, gate_nm: float
 ) -> tuple[Runs, NDArray[np.uint8]]:
-    """Return the passages, and a reason for each sample. `nearest_nm` is the least offset of any route's hold."""
+    """Return the passages, and a reason for each sample. `nearest_nm` is the least offset of any route's segment."""
     size = len(steering.at)
     own = np.full(size, np.inf)
-    own[holds.runs.members()] = np.repeat(holds.offset_nm, holds.runs.sizes)
-    elsewhere = (nearest_nm[steering.at] < own * (1 - 1e-6)) & holds.abeam
-    is_nearest = 2 * holds.runs.sum(elsewhere) <= holds.runs.sum(holds.abeam)
-    runs, is_long = holds.runs.where(is_nearest), holds.is_long[is_nearest]
+    own[segments.runs.members()] = np.repeat(segments.offset_nm, segments.runs.sizes)
+    elsewhere = (nearest_nm[steering.at] < own * (1 - 1e-6)) & segments.abeam
+    is_nearest = 2 * segments.runs.sum(elsewhere) <= segments.runs.sum(segments.abeam)
+    runs, is_long = segments.runs.where(is_nearest), segments.is_long[is_nearest]
 
     starts = changes(steering.stretch[runs.first])
     starts[1:] |= steering.along[runs.first[1:]] < steering.along[runs.last[:-1]] - _BACKWARDS_NM
@@ -50,19 +51,19 @@ def judge(
         # One that ends up beside the runway and does not climb away has landed on another.
         is_followed, is_beside = is_followed & descends, ~in_line & ~climbs_away
     else:
-        is_beside = _passes_by(passages, steering, holds.abeam, gate_nm)
+        is_beside = _passes_by(passages, steering, segments.abeam, gate_nm)
     passers = passages.where(is_followed & is_beside)
     away_nm = max(gate_nm, _AWAY_FROM_FINAL_NM) if line.route.is_final else gate_nm
     passages = with_ends(passages.where(is_followed & ~is_beside), steering, elsewhere, away_nm, gate_nm)
 
     flights = steering.flights
     reason = np.full(size, Reason.NOT_FOLLOWING, np.uint8)
-    for parallel in (holds.beside, holds.runs.where(~is_nearest), passers):
+    for parallel in (segments.beside, segments.runs.where(~is_nearest), passers):
         reason[parallel.members()] = Reason.BESIDE
     inside = passages.mask(size)
-    is_follower = np.repeat(flights.sum(inside & holds.abeam) > 0, flights.sizes)
+    is_follower = np.repeat(flights.sum(inside & segments.abeam) > 0, flights.sizes)
     if not line.route.is_final:  # whatever it did next, it may have been a follower in error
-        reason[once_on_line(steering, ~is_follower, holds.abeam, samples, gate_nm)] = Reason.BESIDE
+        reason[once_on_line(steering, ~is_follower, segments.abeam, samples, gate_nm)] = Reason.BESIDE
     preceding = np.maximum(latest(inside), 0)
     has_left = inside[preceding] & (steering.stretch[preceding] == steering.stretch)
     reason[is_follower] = np.where(has_left, Reason.LEAVING, Reason.JOINING)[is_follower]
@@ -71,7 +72,7 @@ def judge(
         cutting = outside.where(outside.sum(gaps.where(is_shortcut).mask(size)) > 0)
         reason[cutting.mask(size) & is_follower] = Reason.SHORTCUT
     reason[inside & is_follower] = Reason.KEPT
-    reason[is_follower & ~holds.abeam] = Reason.PAST_ENDS
+    reason[is_follower & ~segments.abeam] = Reason.PAST_ENDS
     return passages, reason
 
 
@@ -88,7 +89,7 @@ def _heights(passages: Runs, steering: Steering, samples: Samples) -> tuple[Mask
 
 
 def _cuts_bend(gaps: Runs, is_gap: Mask, steering: Steering, samples: Samples, gate_nm: float) -> Mask:
-    """Between two holds, an aircraft that flies straight while its deviation comes and goes has cut a bend."""
+    """Between two segments, an aircraft that flies straight while its deviation comes and goes has cut a bend."""
     cuts = is_gap & (gaps.sizes > 3) & steering.ignores_bend.any()
     if not cuts.any():
         return cuts

@@ -9,6 +9,7 @@ from saved_tables import read, zipped
 
 import calib
 from calib.samples.sample_or_model import sample_or_model
+from calib.tables.options import TableOptions
 
 
 @pytest.fixture
@@ -37,8 +38,8 @@ def test_a_selection_may_leave_out_a_whole_file(folder):
 
 
 def test_json_data_is_told_from_a_parameter_file(folder):
-    assert isinstance(sample_or_model(folder / "b.JSON"), calib.Deviations)
-    assert isinstance(sample_or_model(folder / "fit.json"), calib.Calibration)
+    assert isinstance(sample_or_model(folder / "b.JSON", TableOptions()), calib.Deviations)
+    assert isinstance(sample_or_model(folder / "fit.json", TableOptions()), calib.Calibration)
     with pytest.raises(calib.InvalidInputError, match="is a parameter file, not a table"):
         calib.read_deviations(folder / "fit.json")
 
