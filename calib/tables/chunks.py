@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 from calib.core.files.archives import GZIP_START
 from calib.core.files.reading import wide_encoding
 from calib.tables.damage import damage_reported
+from calib.tables.formats import is_delimited
 from calib.tables.formats.parquet import is_parquet, text_columns
 from calib.tables.formats.text_rows import LONGEST_LINE, TOO_LONG
 from calib.tables.table import Table
@@ -74,12 +75,20 @@ def _table(batch: pa.RecordBatch, header: list[str], source: str, rows_above: in
     return Table(source=source, header=header, read=column, place=lambda row: f"row {rows_above + row + 1}", only=only)
 
 
-def text_start(path: Path, source: str, size: int) -> tuple[bytes, bool]:
-    """Return the first `size` bytes, and whether ranges of the file can be read apart."""
+def long_text(path: Path, source: str, size: int) -> bytes | None:
+    """Return a file's first bytes, unpacked, if it may be delimited text and holds more than `size`."""
     with damage_reported(source), path.open("rb") as file:
         text = _Text(file)
-        start = text.read(size) + text.line()
-    return start, text.is_plain and not any(line.count(b'"') % 2 for line in start[:_SHORTEST_END].splitlines()[:-1])
+        start = text.unpacked.read(size + 1)
+    return start if len(start) > size and not start.startswith(GZIP_START) and is_delimited(start) else None
+
+
+def text_start(path: Path, source: str, size: int) -> tuple[bytes, bool]:
+    """Return the lines in the first `size` bytes, and whether ranges of the file can be read apart."""
+    with damage_reported(source), path.open("rb") as file:
+        text = _Text(file)
+        start = text.rows(size, END, source)
+    return start, text.is_plain and not _has_open_quote(start[:_SHORTEST_END].splitlines()[:-1])
 
 
 def text_chunks(path: Path, source: str, size: int, first: int = 0, last: int = END) -> Iterator[Chunk[bytes]]:
@@ -95,6 +104,10 @@ def text_chunks(path: Path, source: str, size: int, first: int = 0, last: int = 
             is_last = not following and not text.read(1)
             yield Chunk(held, file.tell() / length, is_last, is_last and text.is_cut_short)
             held = following
+
+
+def _has_open_quote(lines: list[bytes]) -> bool:
+    return any(line.count(b'"') % 2 for line in lines)
 
 
 class _Gunzipped(io.RawIOBase):
@@ -119,11 +132,11 @@ class _Text:
 
     def __init__(self, file: io.BufferedReader) -> None:
         self._packed = _Gunzipped(file) if file.peek(2).startswith(GZIP_START) else None
-        stream = io.BufferedReader(self._packed) if self._packed else file
+        self.unpacked = stream = io.BufferedReader(self._packed) if self._packed else file
         start = stream.peek()
         wide = wide_encoding(start)
         # Latin-1 gives any bytes back as they were.
-        is_recoded = wide or (b"\0" not in start and re.search(rb"\r[^\n]", start))
+        is_recoded = wide or re.search(rb"\r[^\n]", start)
         self._stream: Any = io.TextIOWrapper(stream, wide or "latin-1") if is_recoded else stream
         self._encoding, self._position = "utf-8" if wide else "latin-1", 0
         self.is_plain = self._stream is file
@@ -157,7 +170,8 @@ class _Text:
             if len(rest) > LONGEST_LINE:
                 raise InvalidInputError(f"{source} has a line {TOO_LONG}")
         more: list[bytes] = []
-        quotes = content.count(b'"') if b'"' in content else 0
+        last_lines = content[-_SHORTEST_END:].rsplit(b"\n", _MOST_LINES_IN_A_CELL)[-_MOST_LINES_IN_A_CELL:]
+        quotes = content.count(b'"') if _has_open_quote(last_lines) else 0
         while quotes % 2 and len(more) < _MOST_LINES_IN_A_CELL and self._position < last:
             more.append(self.line())
             quotes += more[-1].count(b'"')

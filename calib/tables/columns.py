@@ -14,8 +14,8 @@ from calib.tables.table import Column, Labels, Mask, as_mask
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
-_TRUE = {"true", "t", "yes", "y", "1", "1.0", "-1", "ground"}
-_FALSE = {"false", "f", "no", "n", "0", "0.0", "air", "airborne", *MISSING}
+TRUE, FALSE = {"true", "t", "yes", "y", "1", "1.0", "-1"}, {"false", "f", "no", "n", "0", "0.0"}
+_TRUE, _FALSE = TRUE | {"ground"}, FALSE | {"air", "airborne"} | MISSING
 _NO_LABEL = {"nan", "null", "None", "NaN", "NULL", "<NA>", "#N/A", "N/A", "n/a", "\\N"}
 
 
@@ -49,13 +49,17 @@ def rewritten(text: pa.Array, change: Callable[[str], str | None]) -> pa.Array:
     return pa.array(map(change, encoded.dictionary.to_pylist()), pa.string()).take(encoded.indices)
 
 
-def plain_floats(text: pa.Array) -> Floats | None:
+def plain_floats(cells: pa.Array) -> Floats | None:
     """Return the numbers if every cell is one as a program writes it, which is far quicker to read."""
     try:
-        as_floats(text[:100])  # Arrow takes long to fail on a long column
-        return as_floats(text)
+        as_floats(cells[:100])  # Arrow takes long to fail on a long column
+        return as_floats(cells)
     except pa.ArrowInvalid:
         return None
+
+
+def numbers_or_text(cells: pa.Array, column: Column) -> pa.Array:
+    return cells if is_numeric(cells) else as_text(cells, column)
 
 
 def numbers(text: pa.Array, decimal: Decimal, column: Column) -> Floats:

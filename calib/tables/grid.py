@@ -121,8 +121,9 @@ def has_other_rows(columns: Sequence[pa.ChunkedArray], header: Sequence[str]) ->
     """Tell, a column at a time, whether some row is empty or might be one that `_not_data` knows."""
     labels = pc.utf8_trim_whitespace(columns[0])
     for cells in columns[1:]:
-        if pc.any(is_empty := pc.equal(labels, "")).as_py():
-            labels = pc.if_else(is_empty, pc.utf8_trim_whitespace(cells), labels)
+        if not pc.any(is_empty := pc.equal(labels, "")).as_py():
+            break
+        labels = pc.if_else(is_empty, pc.utf8_trim_whitespace(cells), labels)
     is_odd = pc.match_substring_regex(labels, rf"(?i)^($|[#/%]|[-=_+: ]{{3}}|{_FOOTNOTE.pattern})")
     return bool(pc.any(is_odd).as_py() or pc.any(pc.equal(labels, next(filter(None, header), ""))).as_py())
 

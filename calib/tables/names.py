@@ -101,9 +101,14 @@ def unit_in(name: str) -> LengthUnit | None:
     return None if is_scaled or "/" in name.replace("+/-", "") else LENGTH_UNITS.get(last)
 
 
+def best_named(keys: Sequence[str], choices: Sequence[str]) -> list[int]:
+    """Return the columns whose key is the first of the choices that any has."""
+    best = next(filter(keys.__contains__, choices), None)
+    return [index for index, key in enumerate(keys) if key == best]
+
+
 def flight_column(header: Sequence[str]) -> int | None:
-    plain = ["".join(words(name)) for name in header]
-    return next((plain.index(name) for name in _FLIGHTS if name in plain), None)
+    return next(iter(best_named(["".join(words(name)) for name in header], _FLIGHTS)), None)
 
 
 def find(header: Sequence[str], wanted: str) -> list[int]:

@@ -9,10 +9,8 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from calib.core.files.archives import GZIP_START
 from calib.samples.summaries.chunks import HEAD_BYTES, Layout, Rows, agree, direct_rows, first_rows, ordinary_rows
-from calib.tables.chunks import END, text_chunks, text_start
-from calib.tables.formats import is_delimited
+from calib.tables.chunks import END, long_text, text_chunks, text_start
 from calib.tables.formats.delimited import DelimitedReader
 from calib.tables.options import TableOptions
 from fitting.errors import InvalidInputError
@@ -35,9 +33,9 @@ class CsvLayout(Layout):
 
     @staticmethod
     def of(path: Path, source: str, options: TableOptions) -> "CsvLayout | None":
-        start, has_ranges = text_start(path, source, HEAD_BYTES)
-        if len(start) <= HEAD_BYTES or b"\0" in start or start.startswith(GZIP_START) or not is_delimited(start):
+        if not long_text(path, source, HEAD_BYTES):
             return None
+        start, has_ranges = text_start(path, source, HEAD_BYTES)
         reader = DelimitedReader(source, options)
         found, used = first_rows(reader.first(start), options)
         offset = sum(map(len, start.splitlines(keepends=True)[: reader.lines_above]))

@@ -64,7 +64,8 @@ class DelimitedReader:
         self, content: bytes, types: Mapping[int, pa.DataType], decimal_mark: str = ".", start: int = 0
     ) -> pa.Table | None:
         """Return these columns if Arrow finds one row in each line, and can convert each cell."""
-        is_text = set(types.values()) == {pa.string()}  # which was decoded. Chunks of numbers have a thread each.
+        # A table that is read as text has been decoded already. One of numbers is a chunk, on a thread of its own.
+        is_text = set(types.values()) == {pa.string()}
         try:
             table = csv.read_csv(
                 pa.BufferReader(pa.py_buffer(content)[start:]),
@@ -91,28 +92,22 @@ class DelimitedReader:
         return table
 
     def _table(self, content: bytes, lines_above: int, start: int) -> Table:
-        whole, header = self._whole_rows(content), (lines_above, self._header)
-        table = self._regular_table(whole, lines_above, start) or to_table(
-            rows(whole, self.delimiter, self._source, lines_above, start),
-            header,
-            self._source,
-            self._options,
-            is_body=True,
-        )
-        table = replace(table, units=self._units, point_may_group=self.delimiter == ";")
-        return (
-            cut_short(table, 1) if len(whole) < len(content) else replace(table, has_open_end=bool(_open_line(content)))
-        )
+        whole = self._whole_rows(content)
+        if not (table := self._regular_table(whole, lines_above, start)):
+            body = rows(whole, self.delimiter, self._source, lines_above, start)
+            table = to_table(body, (lines_above, self._header), self._source, self._options, is_body=True)
+        if len(whole) < len(content):
+            table = cut_short(table, lost_rows=1)
+        has_open_end = bool(_open_line(whole))
+        return replace(table, units=self._units, point_may_group=self.delimiter == ";", has_open_end=has_open_end)
 
     def _whole_rows(self, content: bytes) -> bytes:
         """Leave out a last line in which a recording of tracks was cut short."""
         line = _open_line(content)
         if self._options.holds != "tracks" or not line or line.lstrip().startswith((b"#", b"//")):
             return content
-        is_cut = line.count(b'"') % 2 or any(
-            len(row[1]) < self._width for row in rows(line, self.delimiter, self._source)
-        )
-        return content[: -len(line)] if is_cut else content
+        widths = (len(cells) for _, cells in rows(line, self.delimiter, self._source))
+        return content[: -len(line)] if line.count(b'"') % 2 or any(one < self._width for one in widths) else content
 
     def _regular_table(self, content: bytes, lines_above: int, start: int) -> Table | None:
         """Return the table if each line is empty or a row of data, and otherwise None."""

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from calib.core.plain_text import words
 from calib.core.units import LENGTH_UNITS
+from calib.tables.names import best_named
 
 HEIGHT_ROLES = ("height", "geometric_height", "cleared_level", "selected_level")
 FEET_IN = {"ft": 1.0, "m": 1 / 0.3048, "100ft": 100.0}
@@ -49,17 +50,11 @@ def role_called(name: str) -> str | None:
 
 def columns_for(role: str, header: Sequence[str]) -> list[int]:
     """Return the columns that bear the best name for a role."""
-    stems = [_stem(name) for name in header]
-    best = next((name for name in _NAMES[role].split() if name in stems), None)
-    return [index for index, stem in enumerate(stems) if stem == best]
+    return best_named([_stem(name) for name in header], _NAMES[role].split())
 
 
 def names_positions(cells: Sequence[str]) -> bool:
-    stems = set(map(_stem, cells))
-    position, latitude, longitude = (
-        stems & set(_NAMES[role].split()) for role in ("position", "latitude", "longitude")
-    )
-    return bool(position or (latitude and longitude))
+    return bool(columns_for("position", cells) or (columns_for("latitude", cells) and columns_for("longitude", cells)))
 
 
 def height_unit(text: str) -> str | None:

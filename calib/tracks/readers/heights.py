@@ -4,7 +4,6 @@ import numpy as np
 import pyarrow.compute as pc
 
 from calib.tables import columns
-from calib.tables.numbers import as_floats
 from calib.tables.options import Decimal
 from calib.tables.screen import Screen
 from calib.tables.table import Column, Mask, as_mask
@@ -17,20 +16,16 @@ _UNIT_IN_CELL = {"ft": " ?(ft|feet)$", "m": " ?m$", "100ft": "^fl? ?"}
 
 def read_heights_ft(column: Column, unit: str, decimal: Decimal, screen: Screen) -> tuple[Floats, Mask]:
     """Return the heights, and the rows that say "ground" in place of one."""
-    given = column.number_cells
-    on_ground = np.zeros(len(given), dtype=bool)
-    if columns.is_numeric(given):
-        values = as_floats(given)
-    else:
-        text = columns.as_text(given, column)
-        quick = columns.plain_floats(text) if decimal == "point" else None
-        if quick is None:
-            encoded = text.dictionary_encode(null_encoding="encode")  # heights take few values
-            distinct, rows = columns.plain_text(encoded.dictionary), np.asarray(encoded.indices)
-            on_ground = as_mask(pc.equal(distinct, "ground"))[rows]
-            read = columns.numbers(pc.replace_substring_regex(distinct, _UNIT_IN_CELL[unit], ""), decimal, column)
-            screen.refuse(columns.unreadable(distinct, read)[rows] & ~on_ground, column, f"is not a height in {unit}")
-        values = read[rows] if quick is None else quick
+    cells = columns.numbers_or_text(column.number_cells, column)
+    on_ground = np.zeros(len(cells), dtype=bool)
+    values = columns.plain_floats(cells) if decimal == "point" or columns.is_numeric(cells) else None
+    if values is None:
+        encoded = cells.dictionary_encode(null_encoding="encode")  # heights take few values
+        distinct, rows = columns.plain_text(encoded.dictionary), np.asarray(encoded.indices)
+        on_ground = as_mask(pc.equal(distinct, "ground"))[rows]
+        read = columns.numbers(pc.replace_substring_regex(distinct, _UNIT_IN_CELL[unit], ""), decimal, column)
+        screen.refuse(columns.unreadable(distinct, read)[rows] & ~on_ground, column, f"is not a height in {unit}")
+        values = read[rows]
     screen.refuse(np.abs(values) > 1e30, column, f"is not a height in {unit}")
     feet = np.where(screen.kept, values, np.nan) * FEET_IN[unit]
     # Rounded, so that 10668 m is 35000 ft exactly and the steps of the altimeter survive.

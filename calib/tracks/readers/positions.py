@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from calib.core.errors import OptionError
 from calib.core.messages import Message
 from calib.tables import columns
-from calib.tables.numbers import as_floats, to_floats
+from calib.tables.numbers import to_floats
 from calib.tables.options import Decimal
 from calib.tables.screen import Screen
 from calib.tables.table import Column, as_mask
@@ -60,9 +60,7 @@ def read_positions(roles: Mapping[str, Role], screen: Screen) -> Positions:
 
 
 def _degrees(given: pa.Array, column: Column, axis: Axis, screen: Screen) -> tuple[Floats, Decimal]:
-    if columns.is_numeric(given):
-        return as_floats(given), "point"
-    text = columns.as_text(given, column)
+    text = columns.numbers_or_text(given, column)
     if (values := columns.plain_floats(text)) is not None:
         return values, "point"
     text = columns.plain_text(text)

@@ -3,7 +3,7 @@
 import hashlib
 import os
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
@@ -78,6 +78,8 @@ class Reading(NamedTuple):
     digest: str
     parts: list[Named]
     left_out: list[str]
+    # The radar that was placed at the one `radar_site`, with its file.
+    radars: dict[tuple[int, int], str]
 
 
 def inputs_of(data: TrackData) -> Inputs:
@@ -91,13 +93,12 @@ def inputs_of(data: TrackData) -> Inputs:
 def read_inputs(inputs: Inputs, options: TrackOptions, skip_bad_files: bool = False) -> Tracks:
     gathered = Gathered(inputs.left_out, skip_bad_files)
     for path in tracked(inputs.paths, "Reading tracks"):
-        radars: dict[tuple[int, int], str] = {}
         try:
-            reading = read_file(path, name_of(path, skip_bad_files), replace(options, radar_at_site=radars))
+            reading = read_file(path, name_of(path, skip_bad_files), options)
         except InvalidInputError as error:
             gathered.refuse(path, error)
         else:
-            gathered.add(path, reading, radars)
+            gathered.add(path, reading)
     gathered.parts += read_frames(inputs.frames, options)
     return gathered.tracks()
 
@@ -112,12 +113,12 @@ class Gathered:
         self._radars: dict[tuple[int, int], str] = {}
         self._skipped: list[tuple[str, str]] = []
 
-    def add(self, path: Path, reading: Reading, radars: Mapping[tuple[int, int], str]) -> bool:
+    def add(self, path: Path, reading: Reading) -> bool:
         """Return whether the file counts, which a copy of another does not."""
         if original := self._names_by_digest.get(reading.digest):
             self._left_out.append(f"{path.name} (a copy of {original})")
             return False
-        self._radars |= {radar: source for radar, source in radars.items() if radar not in self._radars}
+        self._radars |= {radar: source for radar, source in reading.radars.items() if radar not in self._radars}
         check_one_radar(self._radars)
         self._names_by_digest[reading.digest] = name_of(path, is_recorded=True)
         self._left_out += reading.left_out
@@ -167,10 +168,10 @@ def name_of(path: Path, is_recorded: bool) -> str:
 
 def read_file(path: Path, name: str, options: TrackOptions) -> Reading:
     saved = read_standard_input(_LIMIT_MB) if str(path) == STANDARD_INPUT else read_bytes(path, _LIMIT_MB, Path(name))
-    reading = Reading(hashlib.sha256(saved).hexdigest(), [], [])
+    reading = Reading(hashlib.sha256(saved).hexdigest(), [], [], {})
     cut_short: list[str] = []
     for source, content in unpacked(saved, name, _LIMIT_MB, reading.left_out, TRACK_SUFFIXES, cut_short):
-        tracks = read_content(content, source, options)
+        tracks = read_content(content, source, replace(options, radar_at_site=reading.radars))
         reading.parts.append((Path(source).name, as_cut_short(tracks, source) if source in cut_short else tracks))
     return reading
 

@@ -45,9 +45,7 @@ class TimeReader:
             return Times(_seconds(given), True, "dates and times" if given.type.tz else "dates and times, taken as UTC")
         if pa.types.is_duration(given.type):
             return Times(_seconds(given), False, "elapsed times")
-        if columns.is_numeric(given):
-            return self._counted(as_floats(given), column, form)
-        text = columns.as_text(given, column)
+        text = columns.numbers_or_text(given, column)
         if (values := columns.plain_floats(text)) is not None:
             return self._counted(values, column, form)
         if iso := _iso(text) or _iso(pc.replace_substring(text, ",", ".")):

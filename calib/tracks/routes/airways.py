@@ -41,9 +41,9 @@ def stretch(airway: str, fixes: list[str], segments: Iterable[Segment], source: 
         ends = sorted(fix for fix in neighbours if fix.name == last)
         ways = [way for start in starts for end in ends if (way := _way(neighbours, start, end, set(line)))]
         if not ways:
-            pieces = [f"{chain[0].name}-{chain[-1].name}" for chain in _chains(neighbours)]
+            parts = [f"{chain[0].name}-{chain[-1].name}" for chain in _chains(neighbours)]
             raise InvalidInputError(
-                f"{source}: {airway} does not lead from {first} to {last}. Choose within its pieces: {listed(pieces)}."
+                f"{source}: {airway} does not lead from {first} to {last}. Choose within its pieces: {listed(parts)}."
             )
         # Two neighbouring fixes mean the segment between them. Any other way must omit a segment of the shortest.
         way = ways[0]

@@ -3,7 +3,7 @@
 import re
 from typing import Literal
 
-from calib.tables.numbers import plain
+from calib.tables.numbers import plain, signed
 from fitting.errors import InvalidInputError
 
 Axis = Literal["latitude", "longitude"]
@@ -35,7 +35,7 @@ def degrees(cell: str, axis: Axis, place: str) -> float:
     >>> degrees("0083000W", "longitude", "")
     -8.5
     """
-    text = plain(cell).translate(_MARKS)
+    text = signed(plain(cell)).translate(_MARKS)
     unreadable = InvalidInputError(f"{place} is not a {axis}. Write it like {_EXAMPLES[axis]}.")
     if len(text) > _LONGEST:
         raise unreadable

@@ -7,6 +7,7 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from calib.core.plain_text import quoted
+from calib.tables.columns import FALSE, TRUE
 from calib.tables.names import listed
 from calib.tracks.routes.options import FileRoutes, RouteOptions
 from calib.tracks.routes.route import Route, Waypoint
@@ -18,10 +19,6 @@ _RUNWAY_NAME = re.compile(
     rf"(?!(?:LINE|PATH|PART|LANE|TEST|AREA|ROAD|LINK|ZONE)[^A-Z])[A-Z]{{4}}[_/ -]{_RUNWAY}"
     rf"|(?i:([A-Z]{{3,4}}[_/ -])?(RWY?|runway)[_ -]?({_RUNWAY}|[1-9][LCR]?))"
 )
-_FLAGS = {
-    **dict.fromkeys(("true", "yes", "y", "1", "1.0"), True),
-    **dict.fromkeys(("false", "no", "n", "0", "0.0"), False),
-}
 
 
 class Line(NamedTuple):
@@ -44,9 +41,9 @@ class ListedPoint(NamedTuple):
 
 def flag(value: object, key: str, place: str) -> bool | None:
     text = "" if value is None else str(value).strip().lower()
-    if text and text not in _FLAGS:
+    if text and text not in TRUE | FALSE:
         raise InvalidInputError(f"{place}: {key} is {quoted(value)}. Write true or false.")
-    return _FLAGS.get(text)
+    return text in TRUE if text else None
 
 
 def lines_through(points: Sequence[ListedPoint]) -> list[Line]:

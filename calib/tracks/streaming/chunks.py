@@ -3,10 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from calib.core.files.archives import GZIP_START, ZIP_START
 from calib.core.progress import tracked
-from calib.tables.chunks import Chunk, parquet_chunks, parquet_rows, text_chunks, text_start
-from calib.tables.formats import is_delimited
+from calib.tables.chunks import Chunk, long_text, parquet_chunks, parquet_rows, text_chunks
 from calib.tables.formats.delimited import DelimitedReader
 from calib.tables.table import Table, cut_short
 from calib.tracks.points import Tracks
@@ -22,9 +20,8 @@ def has_chunks(path: Path, name: str, sizes: Sizes) -> bool:
     """Tell Parquet, and delimited text that is longer than one chunk, from what is read whole."""
     if (rows := parquet_rows(path, name)) is not None:
         return rows > 0
-    start, _ = text_start(path, name, sizes.chunk_bytes)
-    is_packed = start.startswith((*ZIP_START, GZIP_START))
-    return len(start) > sizes.chunk_bytes and not is_packed and is_delimited(start) and is_table(start)
+    start = long_text(path, name, sizes.chunk_bytes)
+    return start is not None and is_table(start[: 1 << 20])
 
 
 def chunks(path: Path, name: str, options: TrackOptions, conventions: Conventions, sizes: Sizes) -> Iterator[Tracks]:

@@ -48,7 +48,6 @@ class _Spilled(NamedTuple):
     reading: Reading
     spills: list[list[Spill]]
     counts: Indices
-    radars: dict[tuple[int, int], str]
 
 
 def take_in(inputs: Inputs, options: TrackOptions, skip_bad_files: bool, folder: Path, sizes: Sizes) -> Intake:
@@ -61,7 +60,7 @@ def take_in(inputs: Inputs, options: TrackOptions, skip_bad_files: bool, folder:
         found = reader.attempt(file) if file.size is None else next(shared)
         if isinstance(found, InvalidInputError):
             gathered.refuse(path, found)
-        elif gathered.add(path, found.reading, found.radars):
+        elif gathered.add(path, found.reading):
             spills += found.spills
             counts += found.counts
     next(shared, None)  # ends the display of progress
@@ -96,28 +95,27 @@ class _Reader:
         check_shared(self.folder)
         if file.size is not None and not (os.path.exists(file.path) and file.path.stat().st_size == file.size):
             raise ScratchError(f"{file.name} has changed during the run, or a worker cannot see it. {SHARE_THEM}")
-        options = replace(self.options, radar_at_site={})
         try:
             if file.size is not None and has_chunks(file.path, file.name, self.sizes):
-                return self._in_chunks(file, options)
-            return self._whole(file, options)
+                return self._in_chunks(file)
+            return self._whole(file)
         except ScratchError:
             raise
         except InvalidInputError as error:
             return error.with_traceback(None)  # which would keep its chunk in memory
 
-    def _whole(self, file: _File, options: TrackOptions) -> _Spilled:
-        reading, counts, spills = read_file(file.path, file.name, options), np.zeros(KEYS, np.intp), []
+    def _whole(self, file: _File) -> _Spilled:
+        reading, counts, spills = read_file(file.path, file.name, self.options), np.zeros(KEYS, np.intp), []
         for at, (name, tracks) in enumerate(reading.parts):
             outline, written = self.spilled([tracks], name, f"file-{file.number}-{at}", counts)
             reading.parts[at] = name, outline
             spills.append(written)
-        return _Spilled(reading, spills, counts, options.radar_at_site)
+        return _Spilled(reading, spills, counts)
 
-    def _in_chunks(self, file: _File, options: TrackOptions) -> _Spilled:
+    def _in_chunks(self, file: _File) -> _Spilled:
         def read(conventions: Conventions, stem: str) -> tuple[Tracks, list[Spill]]:
             counts[:] = 0
-            every = chunks(file.path, file.name, options, conventions, self.sizes)
+            every = chunks(file.path, file.name, self.options, conventions, self.sizes)
             return self.spilled(every, file.name, f"{stem}-{file.number}", counts)
 
         conventions, counts = Conventions(), np.zeros(KEYS, np.intp)
@@ -131,8 +129,8 @@ class _Reader:
             digest = hashlib.file_digest(saved, "sha256").hexdigest()
         if file.path.stat().st_size != file.size:  # its hash would not be that of what was read
             raise InvalidInputError(f"{file.name} changed while it was read. Wait until it is written, or copy it.")
-        reading = Reading(digest, [(Path(file.name).name, outline)], [])
-        return _Spilled(reading, [[one._replace(shift_s=shift_s) for one in spills]], counts, {})
+        reading = Reading(digest, [(Path(file.name).name, outline)], [], {})
+        return _Spilled(reading, [[one._replace(shift_s=shift_s) for one in spills]], counts)
 
     def spilled(self, every: Iterable[Tracks], name: str, stem: str, counts: Indices) -> tuple[Tracks, list[Spill]]:
         """Write the chunks of one table and add them to the counts. Return the table's outline."""

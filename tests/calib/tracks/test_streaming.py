@@ -1,4 +1,4 @@
-"""A streamed run must give what the run in memory gives. The sizes are made tiny, so that small files have pieces."""
+"""A streamed run must give what the run in memory gives. The sizes are made tiny, so that small files have chunks."""
 
 import errno
 import gc
@@ -68,7 +68,7 @@ def refusal(tracks):
     return streamed.err
 
 
-def test_flights_that_span_pieces_files_and_formats_stay_whole(monkeypatch):
+def test_flights_that_span_chunks_files_and_formats_stay_whole(monkeypatch):
     monkeypatch.setattr(sizes, "SIZES", TINY._replace(chunk_bytes=30_000, chunk_rows=900, part_rows=4000, fan_in=4))
     mixed = SIMULATOR["traffic"](50, seed=3)[COLUMNS]
     mixed.loc[mixed.index[::500], "latitude"] = np.nan
@@ -121,12 +121,12 @@ def dated(reports, start, form):
 
 
 @pytest.mark.parametrize("form", ["%m/%d/%Y %H:%M:%S", "%d/%m/%Y %H:%M:%S"])
-def test_the_order_of_day_and_month_may_show_only_in_the_last_piece(reports, form):
+def test_the_order_of_day_and_month_may_show_only_in_the_last_chunk(reports, form):
     dated(reports, "2024-03-12 19:30", form).to_csv("tracks.csv", index=False)
     assert set(assert_same("tracks.csv").table["time"].dt.strftime("%b %d")) == {"Mar 12", "Mar 13"}
 
 
-def test_dates_that_the_whole_file_leaves_in_doubt(reports):
+def test_dates_that_the_whole_file_leaves_ambiguous(reports):
     dated(reports, "2024-03-04 21:30", "%d/%m/%Y %H:%M:%S").to_csv("two.csv", index=False)
     assert "can have the day or the month first" in refusal("two.csv")
     dated(reports, "2024-03-04 01:30", "%d/%m/%Y %H:%M:%S").to_csv("one.csv", index=False)
@@ -148,7 +148,7 @@ def test_times_of_day_pass_midnight_within_and_between_files(reports, order):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_the_clock_of_pieces_agrees_with_that_of_the_whole(seed):
+def test_the_clock_of_chunks_agrees_with_that_of_the_whole(seed):
     random = np.random.default_rng(seed)
     seconds = np.sort(random.uniform(0, 3600 * (3, 15, 60)[seed % 3], 2000)) + random.uniform(0, 86_400)
     aircraft = random.integers(0, 5, 2000)
@@ -156,8 +156,8 @@ def test_the_clock_of_pieces_agrees_with_that_of_the_whole(seed):
     times, aircraft = (seconds if seed % 4 == 3 else seconds % 86_400)[order], aircraft[order]
 
     def read(clock):
-        pieces = np.array_split(np.arange(2000), 7)
-        found = np.concatenate([clock.past_midnight(times[at], Labels([*"abcde"], aircraft[at])) for at in pieces])
+        chunks = np.array_split(np.arange(2000), 7)
+        found = np.concatenate([clock.past_midnight(times[at], Labels([*"abcde"], aircraft[at])) for at in chunks])
         return found - 86_400 * clock.first_day
 
     found = read(clock := Clock())

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from calib.core.notice import Notice, warning
+from calib.tables.columns import merged
 from calib.tables.table import Labels
 from calib.tracks.points import Tracks
 from calib.tracks.readers.asterix import decoder, radars
@@ -117,8 +118,7 @@ def _tracks(reports: list[Report], captured_s: Floats) -> Tracks:
 
 
 def _labels(texts: list[str]) -> Labels:
-    codes = {text: code for code, text in enumerate(dict.fromkeys(texts))}
-    return Labels(list(codes), np.array([codes[text] for text in texts], dtype=np.intp))
+    return merged([Labels(texts, np.arange(len(texts)))])
 
 
 def _why_empty(recording: Recording, unread: Counter[str], source: str) -> str:

@@ -52,9 +52,9 @@ def tracks_from_columns(
 
 def read_object(content: bytes, source: str) -> tuple[dict[str, Any], int | None]:
     """Return a file's one JSON object, and the records that were lost if it is cut short."""
-    document = read_document(content, source, TableOptions(holds="tracks"))
+    document = read_document(content, source, TableOptions(holds="tracks", skip_bad_rows=True))
     if not isinstance(document.value, dict):
-        raise InvalidInputError(f"{source} holds several JSON objects. Save each in a file of its own.")
+        raise InvalidInputError(f"{source} is not one JSON object. Mend it, or save each in a file of its own.")
     return document.value, document.lost_records
 
 

@@ -11,7 +11,7 @@ from fitting.errors import InvalidInputError
 
 _TRACE = re.compile(rb'"trace"\s*:\s*\[')
 _TIME, _LATITUDE, _LONGITUDE, _HEIGHT, _FLAGS, _DETAILS, _GEOMETRIC_HEIGHT = 0, 1, 2, 3, 6, 8, 10
-# Flag 1, "stale", marks a fresh position that follows 20 s without one, so it is no reason to doubt the point.
+# Flag 1, "stale", marks a fresh position that follows 20 s without one, so it is no reason to distrust the point.
 _HEIGHT_IS_GEOMETRIC, _NEW_LEG = 8, 2
 # Only some points have details. A level is not carried over a loss of contact, in which it may have changed.
 _LEVEL_HOLDS_S = 60

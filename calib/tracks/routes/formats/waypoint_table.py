@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from calib.core.plain_text import words
 from calib.tables.formats import read_table
-from calib.tables.names import listed
+from calib.tables.names import best_named, listed
 from calib.tables.options import TableOptions
 from calib.tables.table import Column, Table
 from calib.tables.totals import is_summary_label
@@ -81,12 +81,8 @@ def _is_header(cells: Sequence[str]) -> bool:
 
 
 def _column(table: Table, role: str) -> Column | None:
-    keys = [_key(name) for name in table.header]
-    for name in _NAMES[role]:
-        found = [column for column, key in zip(table.columns, keys, strict=True) if key == name]
-        if len(found) > 1:
-            names = listed([column.name for column in found])
-            raise InvalidInputError(f"{table.source} has several columns for the {role}: {names}. Keep one.")
-        if found:
-            return found[0]
-    return None
+    found = best_named([_key(name) for name in table.header], _NAMES[role])
+    if len(found) > 1:
+        names = listed([table.header[index] for index in found])
+        raise InvalidInputError(f"{table.source} has several columns for the {role}: {names}. Keep one.")
+    return table.columns[found[0]] if found else None

@@ -4,6 +4,7 @@ import json
 import os
 import tracemalloc
 import zipfile
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,7 @@ from calib.tables.options import TableOptions
 QUICK = ("--model", "laplace", "--intervals", "none")
 
 
+@cache
 def table(seed, rows=20_000, column="xtk_nm"):
     values = np.random.default_rng(seed).laplace(0, 0.2, rows).round(7)
     return pd.DataFrame({"flight": [f"D{seed}F{row // 40}" for row in range(rows)], column: values})
@@ -33,8 +35,31 @@ def here(tmp_path, monkeypatch):
     monkeypatch.setattr(csv_chunks, "RANGE_BYTES", 170_000)
 
 
-def lines(seed=0):
-    return table(seed).to_csv(index=False).splitlines()
+@cache
+def csv_of(seed):
+    return table(seed).to_csv(index=False)
+
+
+@cache
+def summary_of(seed):
+    return calib.summarize(table(seed))
+
+
+@pytest.fixture(scope="module")
+def days(tmp_path_factory):
+    """Two days as tables, as summaries, and merged."""
+    folder = tmp_path_factory.mktemp("days")
+    for day in (1, 2):
+        (folder / f"{day}.csv").write_text(csv_of(day))
+        run("summarize", folder / f"{day}.csv", "-o", folder / f"{day}.summary")
+    table(1).to_parquet(folder / "1.parquet")
+    merged = run("summarize", folder / "1.summary", folder / "2.summary", "-o", folder / "both.summary", "--json")
+    assert merged.json["samples"] == 40_000
+    return folder
+
+
+def lines():
+    return csv_of(0).splitlines()
 
 
 def insert(at, *extra):
@@ -148,14 +173,12 @@ def test_a_bad_cell_is_named_by_its_true_line(packed, cell):
 
 @pytest.mark.parametrize("damage", ["parquet", "late cell", "gzip", "summary", "missing"])
 def test_a_corrupt_file_stops_the_run_or_is_skipped_whole(damage):
-    table(1).to_csv("good.csv", index=False)
+    Path("good.csv").write_text(csv_of(1))
     name = {"parquet": "bad.parquet", "gzip": "bad.csv.gz", "summary": "bad.summary"}.get(damage, "bad.csv")
     if damage == "late cell":
         Path(name).write_text(insert(19_000, "X,what"))
     elif damage != "missing":
-        {"parquet": table(2).to_parquet, "gzip": table(2).to_csv, "summary": calib.summarize(table(2)).save}[damage](
-            name
-        )
+        {"parquet": table(2).to_parquet, "gzip": table(2).to_csv, "summary": summary_of(2).save}[damage](name)
         Path(name).write_bytes(Path(name).read_bytes()[:-3000])
     stopped = run("fit", "good.csv", name, "--stream", *QUICK)
     assert (stopped.status, stopped.err.startswith(f"error: {name}"), "--skip-bad-files" in stopped.err) == (
@@ -181,7 +204,7 @@ def test_a_corrupt_file_stops_the_run_or_is_skipped_whole(damage):
     ],
 )
 def test_summaries_that_cannot_be_merged_are_refused_by_name(other, cause):
-    calib.summarize(table(1)).save("may.summary")
+    summary_of(1).save("may.summary")
     calib.summarize(other()).save("june.summary")
     outcome = run("fit", "may.summary", "june.summary", *QUICK)
     assert outcome.status == 2
@@ -189,12 +212,8 @@ def test_summaries_that_cannot_be_merged_are_refused_by_name(other, cause):
 
 
 @pytest.mark.parametrize("again", ["1.summary", "both.summary", "1.csv", "1.parquet"])
-def test_the_same_data_never_count_twice(again):
-    for day in (1, 2):
-        table(day).to_csv(f"{day}.csv", index=False)
-        run("summarize", f"{day}.csv", "-o", f"{day}.summary")
-    table(1).to_parquet("1.parquet")
-    assert run("summarize", "1.summary", "2.summary", "-o", "both.summary", "--json").json["samples"] == 40_000
+def test_the_same_data_never_count_twice(again, days, monkeypatch):
+    monkeypatch.chdir(days)
     outcome = run("fit", "1.summary", again, *QUICK)
     assert (outcome.status, f"1.summary and {again}" in outcome.err) == (2, True)
 
@@ -222,8 +241,9 @@ def test_summaries_of_tracks_share_their_routes_and_carry_their_ledgers():
     ],
 )
 def test_what_a_summary_cannot_do_is_refused(arguments, cause):
-    calib.summarize(table(1)).save("a.summary")
-    calib.summarize(table(1, 90_000).assign(xtk_nm=lambda f: f["xtk_nm"] + 1000)).save("far.summary")
+    summary_of(1).save("a.summary")
+    if "far" in arguments:
+        calib.summarize(table(1, 90_000).assign(xtk_nm=lambda f: f["xtk_nm"] + 1000)).save("far.summary")
     Path("histogram.csv").write_text("lower_nm,upper_nm,count\n0,1,90\n1,2,9\n2,3,1\n")
     outcome = run(*arguments.split())
     assert (outcome.status, cause in outcome.err) == (2, True)
@@ -253,7 +273,7 @@ def test_memory_does_not_grow_with_the_rows(monkeypatch):
 
 @pytest.mark.parametrize("fault", [OSError(errno.ENOSPC, "No space left on device"), KeyboardInterrupt()])
 def test_a_full_disk_or_an_interrupt_leaves_the_earlier_file(monkeypatch, fault):
-    table(1).to_csv("a.csv", index=False)
+    Path("a.csv").write_text(csv_of(1))
     Path("a.summary").write_bytes(b"earlier")
 
     def fail(_):
@@ -271,7 +291,7 @@ def test_a_full_disk_or_an_interrupt_leaves_the_earlier_file(monkeypatch, fault)
     ("change", "cause"), [("version", "newer navcalib"), ("counts", "do not agree"), ("shape", "wrong type")]
 )
 def test_an_altered_summary_is_refused(change, cause):
-    calib.summarize(table(1)).save("a.summary")
+    summary_of(1).save("a.summary")
     with zipfile.ZipFile("a.summary") as old, zipfile.ZipFile("b.summary", "w") as new:
         for name in old.namelist():
             content = old.read(name)

@@ -15,6 +15,8 @@ from shared_data import shared_file
 from calib.tracks.readers.asterix import is_asterix, read_asterix
 from calib.tracks.readers.options import RadarSite, TrackOptions
 from calib.tracks.readers.reading import read_tracks
+from calib.tracks.streaming.chunks import has_chunks
+from calib.tracks.streaming.sizes import Sizes
 from fitting.errors import InvalidInputError
 
 SITE = RadarSite(45, 16, 120)
@@ -320,6 +322,11 @@ def test_other_binary_files_are_not_asterix():
     generator = random.Random(2)
     for start in (b"PAR1", b"PK\3\4", b"\xd0\xcf\x11\xe0", gzip.compress(b""), b"\x89PNG", b"%PDF"):
         assert not is_asterix(start + generator.randbytes(1_000_000))
+
+
+def test_a_capture_is_not_streamed_as_text_for_its_zero_bytes(tmp_path):
+    (tmp_path / "a").write_bytes(pcap([(0, ethernet(ip(udp(block(21, ads_b())))))] * 50))
+    assert not has_chunks(tmp_path / "a", "a", Sizes(chunk_bytes=1000))
 
 
 def test_a_missing_extra(monkeypatch):

@@ -50,12 +50,12 @@ def test_date_beside_a_time_of_day(date):
 
 def test_order_of_day_and_month():
     assert np.diff(read_tracks(table(["12/03/2024 10:00", "13/03/2024 10:00"])).time_s) == 86400
-    doubtful = table(["03/04/2024 10:00", "03/05/2024 10:00"])
+    ambiguous = table(["03/04/2024 10:00", "03/05/2024 10:00"])
     with pytest.raises(InvalidInputError, match=r"day or the month first.*time:dmy"):
-        read_tracks(doubtful)
-    assert np.diff(read_tracks(doubtful, columns="time=time:mdy").time_s) == 86400
-    assert np.diff(read_tracks(doubtful, columns="time=time:dmy").time_s) == 30 * 86400
-    assert "day first" in read_tracks(doubtful[:1]).notes[-1]
+        read_tracks(ambiguous)
+    assert np.diff(read_tracks(ambiguous, columns="time=time:mdy").time_s) == 86400
+    assert np.diff(read_tracks(ambiguous, columns="time=time:dmy").time_s) == 30 * 86400
+    assert "day first" in read_tracks(ambiguous[:1]).notes[-1]
 
 
 @pytest.mark.parametrize(
@@ -106,7 +106,7 @@ def test_undated_tables_follow_each_other():
     assert tracks.warnings == ()
 
 
-def test_undated_tables_of_the_same_hours_are_doubted():
+def test_undated_tables_of_the_same_hours_are_warned_of():
     hours = table(clock([30000, 40000]))
     assert [warning.code for warning in read_tracks([hours, hours]).warnings] == ["undated-files-overlap"]
 
