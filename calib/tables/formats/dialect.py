@@ -66,7 +66,8 @@ def _with_header(samples: dict[str, list[Row]], options: TableOptions) -> tuple[
     """Return the delimiter under which a header names the deviation and agrees with the most rows."""
     trials = []
     for delimiter, sample in samples.items():
-        header = find_header(sample, options)
+        is_used = delimiter == ONE_COLUMN or any(len(cells) > 1 for _, cells in sample)
+        header = find_header(sample, options) if is_used else None  # the search is slow
         if not header or (len(header[1]) > 1) == (delimiter == ONE_COLUMN):
             continue
         if delimiter == ONE_COLUMN and header[1][0].endswith((",", ";")):  # a title that a spreadsheet padded
