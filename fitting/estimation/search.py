@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -189,7 +188,7 @@ class Search:
 
     def _order_slack(self, values: Values) -> float:
         parts = self.family.unshifted.core, self.family.unshifted.tail
-        core, tail = (_variance(part, *map(values.__getitem__, part.names)) for part in parts if part)
+        core, tail = (part.build(values).moment(2, values["mu"]) for part in parts if part)
         return math.log(tail / core) / 2 - math.log(self.tail_ratio)
 
     def problem(self, space: SearchSpace) -> Problem:
@@ -213,12 +212,6 @@ class Search:
             np.array([limit.relation == "==" for limit in self.limits] + [False] * ordered, dtype=bool),
             remembered(lambda point: scores(point[None])[1][0].T) if scores else None,
         )
-
-
-@lru_cache(maxsize=64)  # a gradient's steps each leave the core or the tail as it was
-def _variance(family: Family, *values: float) -> float:
-    """Return the second moment about `mu`, which comes first among the values."""
-    return family.build(dict(zip(family.names, values, strict=True))).moment(2, values[0])
 
 
 def _contenders(found: list[LocalMaximum | None]) -> list[Floats]:
