@@ -1,5 +1,7 @@
 """A sample of the core, fitted together with a count of large deviations."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,6 +17,11 @@ STATED = {"event_threshold": "10NM", "exposure": f"{FLIGHTS}flights", "event_dur
 
 def fit(events, core=CORE, **options):
     return calib.fit(core, **{"model": "gauss-de", "compare": False, "events": events, **STATED, **options})
+
+
+@cache
+def of_count(events):
+    return fit(events)
 
 
 def beyond(calibration):
@@ -35,7 +42,7 @@ def test_a_core_with_events_recovers_a_rare_tail():
 
 @pytest.mark.parametrize("events", [0, 1, 7, 300])
 def test_the_bound_is_poissons_for_the_worst_width_of_tail(events):
-    found = fit(events)
+    found = of_count(events)
     most = stats.chi2.ppf(0.95, 2 * events + 2) / 2 / FLIGHTS
     assert most * 0.99 <= beyond(found).upper <= most * 1.1
     # A tail of scale b has the density share exp(-(30 - 10) / b) / 2b at 30 NM, which is highest for b = 20 NM.
@@ -46,7 +53,7 @@ def test_the_bound_is_poissons_for_the_worst_width_of_tail(events):
 
 
 def test_no_event_sets_no_lower_end():
-    found = fit(0)
+    found = of_count(0)
     assert (found.intervals["alpha"][0], found.intervals["tail_scale"]) == (0, (None, None))
     assert "no-events" in {notice.code for notice in found.warnings}
 
@@ -73,7 +80,7 @@ def test_sizes_on_the_threshold_do_not_end_the_tail_there():
     assert found.intervals["tail_scale"][1] > 1
 
 
-def test_events_that_the_tail_cannot_follow_withhold_the_verdict():
+def test_events_that_the_tail_cannot_follow_block_the_verdict():
     found = fit(50, fix={"alpha": 1e-5}, intervals=False)
     assert "tail-underfit" in {notice.code for notice in found.warnings}
 
@@ -81,6 +88,7 @@ def test_events_that_the_tail_cannot_follow_withhold_the_verdict():
 def test_the_command_keeps_the_measures_apart(tmp_path):
     CORE.to_csv(tmp_path / "core.csv", index=False)
     options = "--events 7 --event-threshold 10NM --exposure 400000h --event-duration 30min --intervals none"
+    options += " --model gauss-de"
     lines = [line.split() for line in run("fit", tmp_path / "core.csv", *options.split()).out.splitlines()]
     assert next(line[3] for line in lines if line[:3] == ["share", "of", "time"]) == "8.75e-6"
     assert next(line[3] for line in lines if line[:3] == ["per", "flight", "hour"]) == "1.75e-5"
@@ -124,9 +132,9 @@ def test_the_samples_tail_does_not_rule_out_a_rarer_and_wider_one(events, sizes)
     assert found.intervals["tail_scale"][1] is not None
 
 
-def test_events_lift_the_bar_on_a_truncated_sample_only_if_they_start_at_the_cut():
-    def is_barred(threshold):
+def test_events_lift_the_block_on_a_truncated_sample_only_if_they_start_at_the_cut():
+    def is_blocked(threshold):
         found = fit(0, truncation="3NM", event_threshold=threshold, intervals=False)
         return "truncated-data" in {notice.code for notice in found.warnings}
 
-    assert (is_barred("3NM"), is_barred("10NM")) == (False, True)
+    assert (is_blocked("3NM"), is_blocked("10NM")) == (False, True)

@@ -141,15 +141,15 @@ def test_exact_limits_leave_the_free_fit_its_bias(rng):
 
 
 @pytest.mark.parametrize(
-    ("law", "is_power"), [(stats.t(4), True), (stats.laplace(), False), (stats.gennorm(1.5), False)]
+    ("distribution", "is_power"), [(stats.t(4), True), (stats.laplace(), False), (stats.gennorm(1.5), False)]
 )
-def test_a_tail_that_falls_as_a_power_is_warned_of(law, is_power, rng):
-    found = fit(law.rvs(20_000, random_state=rng))
+def test_a_tail_that_falls_as_a_power_is_warned_of(distribution, is_power, rng):
+    found = fit(distribution.rvs(20_000, random_state=rng))
     assert ("power-tail" in codes(found)) == is_power
     assert found.family != "student-t"
 
 
-def test_rivals_cannot_stand_in_for_the_families_asked_for():
+def test_alternatives_cannot_replace_the_families_asked_for():
     with pytest.raises(calib.InvalidInputError, match="too few"):
         calib.fit(np.repeat([-25.0, 0, 25], [20, 100, 20]), unit="ft", resolution="25ft", fix={"alpha": 0.01})
 

@@ -43,3 +43,7 @@ def test_eval_and_overlap_import_no_slow_library(file, inline):
     model = MODEL if inline else file
     assert not imported_by("eval", model, "--at", "2NM") & SLOW
     assert not imported_by("risk", "overlap", model, "--separation", "8NM", "--size", "0.03NM") & SLOW
+
+
+def test_checking_a_model_imports_no_pandas():
+    assert not imported_by("check", MODEL, "--rnp", "1NM") & {"pandas", "pyarrow"}

@@ -13,8 +13,8 @@ TAILS = json.loads((ROOT / "tests" / "reference" / "tails.json").read_text())["c
 
 
 def test_the_paris_landings_break_containment_and_the_output_says_so(tmp_path):
-    file = tmp_path / "paris.json"
-    fit = run("fit", shared_file("paris/deviations.csv"), "--model", "ged-de", "--rnp", "0.3NM", "-o", file)
+    file, options = tmp_path / "paris.json", ("--model", "ged-de", "--rnp", "0.3NM", "--no-compare")
+    fit = run("fit", shared_file("paris/deviations.csv"), *options, "-o", file)
     assert fit.status == 0
     assert "16,191 points, 86 flights" in fit.out
     assert "BROKEN by the data" in fit.out
@@ -26,15 +26,17 @@ def test_the_paris_landings_break_containment_and_the_output_says_so(tmp_path):
 
 
 def test_the_swiss_heights_are_seen_to_be_rounded():
-    data = run("fit", shared_file("switzerland/heights.csv.gz"), "--model", "laplace", "--json").json
+    data = run(
+        "fit", shared_file("switzerland/heights.csv.gz"), "--model", "laplace", "--intervals", "none", "--json"
+    ).json
     assert (data["unit"], data["data"]["resolution"], data["data"]["samples"]) == ("ft", 25, 115_718)
 
 
 def test_the_same_input_gives_the_same_file_with_no_path_in_it(tmp_path):
     data = tmp_path / "flights.csv"
     run("simulate", "laplace:sigma=0.3NM", "--flights", 40, "-o", data)
-    printed = run("fit", data, "--model", "ged", "--json", "-o", tmp_path / "a.json").json
-    calib.fit(data, model="ged").save(tmp_path / "b.json")
+    printed = run("fit", data, "--model", "ged", "--no-compare", "--json", "-o", tmp_path / "a.json").json
+    calib.fit(data, model="ged", compare=False).save(tmp_path / "b.json")
     text = (tmp_path / "a.json").read_text()
     assert text == (tmp_path / "b.json").read_text()
     assert json.loads(text) == printed

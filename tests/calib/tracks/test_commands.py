@@ -1,4 +1,5 @@
 import json
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -13,13 +14,23 @@ import calib
 QUICK = ("--model", "laplace", "--intervals", "none")
 
 
-@pytest.fixture
-def files(tmp_path, monkeypatch):
-    """Sixty flights at steady Laplace offsets."""
-    monkeypatch.chdir(tmp_path)
+@cache
+def steady_flights():
+    """Sixty flights at steady Laplace offsets, as CSV."""
     offsets = np.random.default_rng(0).laplace(0, 1, 60)
     reports = together(*(flight([(-20, y), (220, y)], f"F{n}", step_s=60) for n, y in enumerate(offsets)))
-    reports.drop(columns=["along", "right"]).to_csv("tracks.csv", index=False)
+    return reports.drop(columns=["along", "right"]).to_csv(index=False).encode()
+
+
+@cache
+def followers(**options):
+    return together(*(follower(f"F{n}", **options) for n in range(100)))
+
+
+@pytest.fixture
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("tracks.csv").write_bytes(steady_flights())
     STRAIGHT.table().to_csv("route.csv", index=False)
     return "tracks.csv", "--route", "route.csv"
 
@@ -69,7 +80,7 @@ def test_a_folder_of_tables_adds_up_their_ledgers(files, tmp_path):
 
 
 def test_no_limit_is_met_when_flights_that_left_are_missing():
-    good = together(*(follower(f"F{n}", step_s=120) for n in range(100)))
+    good = followers(step_s=120)
     left = together(good, flight([(-20, 0), (100, 0), (200, 40)]))
     checks = [
         calib.check(calib.deviations(one, route=STRAIGHT.table()), rnp="1NM", model="none") for one in (good, left)
@@ -82,9 +93,9 @@ def test_no_limit_is_met_when_flights_that_left_are_missing():
     ("exposure", "raised"),
     [("50flights", {"flights-left-out", "events-cover-too-little"}), ("5000flights", {"blunders-from-events"})],
 )
-def test_events_stand_in_for_flights_that_left_only_if_they_cover_the_traffic(exposure, raised):
-    good = (follower(f"F{n}", step_s=120, noise_nm=0.05) for n in range(100))
-    sample = calib.deviations(together(*good, flight([(-20, 0), (100, 0), (200, 40)])), route=STRAIGHT.table())
+def test_events_make_up_for_flights_that_left_only_if_they_cover_the_traffic(exposure, raised):
+    good = followers(step_s=120, noise_nm=0.05)
+    sample = calib.deviations(together(good, flight([(-20, 0), (100, 0), (200, 40)])), route=STRAIGHT.table())
     events = {"events": 0, "event_threshold": "10NM", "exposure": exposure, "event_duration": "flight"}
     warnings = {
         one.code: one.message for one in calib.fit(sample, model="gauss-de", intervals=False, **events).warnings
@@ -95,8 +106,7 @@ def test_events_stand_in_for_flights_that_left_only_if_they_cover_the_traffic(ex
 
 @pytest.mark.parametrize("stream", [False, True])
 def test_a_table_without_its_ledger_shows_nothing_met(tmp_path, stream):
-    reports = together(*(follower(f"F{n}", step_s=20) for n in range(100)))
-    calib.deviations(reports, route=STRAIGHT.table()).save(table := tmp_path / "out.csv")
+    calib.deviations(followers(step_s=20), route=STRAIGHT.table()).save(table := tmp_path / "out.csv")
     assert calib.check(table, rnp="1NM", model="none", stream=stream).limits[0].verdict == "met"
     (tmp_path / "out.csv.ledger.json").unlink()
     bare = calib.check(table, rnp="1NM", model="none", stream=stream)

@@ -1,5 +1,7 @@
 """In memory, streamed and from merged summaries, the same data give the same fit and the same check."""
 
+import gzip
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -45,20 +47,30 @@ def assert_alike(found, whole):
 
 
 @pytest.fixture(scope="module")
+def parts(sample):
+    return in_parts(sample)
+
+
+@pytest.fixture(scope="module")
+def text(sample):
+    return sample.to_csv(index=False).encode()
+
+
+@pytest.fixture(scope="module")
 def whole(sample):
     return calib.fit(sample, model="ged-de", compare=False)
 
 
 @pytest.mark.parametrize("form", ["csv", "csv.gz", "parquet", "shuffled folder", "summaries"])
-def test_every_way_gives_one_fit(sample, whole, form, tmp_path):
+def test_every_way_gives_one_fit(sample, parts, text, whole, form, tmp_path):
     data = tmp_path / f"sample.{form}"
     if form == "parquet":
         sample.to_parquet(data, row_group_size=20_011)
     elif form.startswith("csv"):
-        sample.to_csv(data, index=False)
+        data.write_bytes(text if form == "csv" else gzip.compress(text, 1))
     elif form == "summaries":
         data = tmp_path
-        for number, part in enumerate(in_parts(sample)):
+        for number, part in enumerate(parts):
             part.save(tmp_path / f"{number}.summary")
     else:
         data, shuffled = tmp_path, sample.sample(frac=1, random_state=0)
@@ -93,10 +105,11 @@ KINDS = {
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_kind_of_sample(sample, kind):
+def test_every_kind_of_sample(sample, parts, kind):
     change, options = KINDS[kind]
     frame = sample.assign(xtk_nm=change(sample["xtk_nm"], np.random.default_rng(0)))
-    found, whole = (calib.fit(data, model="gauss-de", compare=False, **options) for data in (in_parts(frame), frame))
+    summaries = parts if frame.equals(sample) else in_parts(frame)
+    found, whole = (calib.fit(data, model="gauss-de", compare=False, **options) for data in (summaries, frame))
     assert_alike(found, whole)
     assert {one.code for one in found.warnings} == {one.code for one in whole.warnings}
 
@@ -116,8 +129,9 @@ def test_scales_that_differ_merge_exactly():
 @pytest.mark.parametrize("flights", [3000, 30_000])
 def test_a_check_is_the_same_for_rare_events_and_no_bolder_for_common_ones(flights):
     frame = calib.simulate(MODEL, flights=flights, points=150_000 // flights, seed=5)
+    both = calib.summarize(in_parts(frame)), calib.read_deviations(frame)
     for rnp in ("0.2NM", "1.5NM"):
-        found, whole = (calib.check(data, rnp=rnp, model="none") for data in (in_parts(frame), frame))
+        found, whole = (calib.check(data, rnp=rnp, model="none") for data in both)
         assert (found.samples, found.units, found.verdict) == (whole.samples, whole.units, whole.verdict)
         for ours, theirs in zip(found.limits, whole.limits, strict=True):
             if theirs.points < 10_000:
