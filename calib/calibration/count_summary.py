@@ -7,6 +7,7 @@ from functools import reduce
 import numpy as np
 
 from calib.calibration.counting import Binning, Counted
+from calib.calibration.data_record import PAST
 from calib.calibration.independence import Clusters
 from calib.core.errors import OptionError
 from calib.parameters.schema import DataRecord, Exceedance
@@ -16,8 +17,6 @@ from fitting.cells.digests.binning import bin_digest
 from fitting.cells.digests.digest import buckets_of
 from fitting.cells.events import Events
 from fitting.nonparametric.from_digest import DigestedSample, clusters_beyond
-
-_ON_EDGE = 1 + 1e-12  # a value on a limit stays there after a change of unit
 
 
 def count_summary(sample: StreamedSample, binning: Binning, events: Events | None, flights: int | None) -> Counted:
@@ -49,8 +48,8 @@ def with_true_counts(record: DataRecord, sample: StreamedSample, offsets: Sequen
         if lines:
             near = reduce(np.minimum, (np.maximum(bins.lower - line, line - bins.upper) for line in lines))
             far = near + bins.upper - bins.lower
-        surely, possibly = (round(bins.count[end > row.distance * _ON_EDGE].sum()) for end in (near, far))
-        flights = clusters_beyond(sample.digest, row.distance * _ON_EDGE) if has_flights and not lines else None
+        surely, possibly = (round(bins.count[end > row.distance * PAST].sum()) for end in (near, far))
+        flights = clusters_beyond(sample.digest, row.distance * PAST) if has_flights and not lines else None
         return Exceedance(distance=row.distance, points=surely, flights=flights, unplaced=possibly - surely or None)
 
     from_offset = record.exceedances_from_offset

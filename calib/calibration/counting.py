@@ -83,13 +83,10 @@ def _classes(sample: Deviations, counts: Floats, binning: Binning) -> Cells:
 
 def _points(sample: Deviations, binning: Binning, placed: bool) -> tuple[Cells, list[Tie], NDArray[np.intp] | None]:
     """Return the cells, and each row's cell if that is asked for or had to be found."""
-    if sample.lower is None:
-        exact, values = None, sample.values
-    else:
-        exact = sample.lower == sample.upper
-        values = sample.values[exact]
-        if len(values) < 2:
-            raise InvalidInputError("Nearly every value is censored. Give such data as a histogram, with counts.")
+    exact = None if sample.lower is None else sample.lower == sample.upper
+    values = sample.values if exact is None else sample.values[exact]
+    if exact is not None and len(values) < 2:
+        raise InvalidInputError("Nearly every value is censored. Give such data as a histogram, with counts.")
     cells, ties = bin_sample(values, binning.step, binning.centre, binning.folded, binning.modes)
     weights = row_points(sample)
     if exact is None and weights is None:

@@ -19,7 +19,7 @@ from fitting.logspace import Floats
 _CLASS_MARKS = 8
 _TAIL_FLIGHTS = 10
 _FIRST_ROWS = 5000
-_PAST = 1 + 1e-12  # a value on the limit stays there after a change of unit
+PAST = 1 + 1e-12  # a value on the limit stays there after a change of unit
 
 
 def describe(
@@ -97,12 +97,12 @@ def flights_among(sample: Deviations, chosen: np.typing.NDArray[np.bool_] | slic
 
 
 def _of_bare_column(sample: Deviations, marks: list[float]) -> list[Exceedance]:
-    counts = count_beyond(sample.values, np.array(marks) * _PAST).tolist()
+    counts = count_beyond(sample.values, np.array(marks) * PAST).tolist()
     return [Exceedance(distance=mark, points=n, flights=None) for mark, n in zip(marks, counts, strict=True)]
 
 
 def _exceedance(sample: Deviations, distance: Floats, mark: float) -> Exceedance:
-    beyond = distance > mark * _PAST
+    beyond = distance > mark * PAST
     unplaced = None
     if sample.lower is not None:  # but a class that starts on it lies beyond
         beyond |= (sample.lower != sample.upper) & (distance > mark * (1 - 1e-9))

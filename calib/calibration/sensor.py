@@ -29,7 +29,7 @@ def read_observation(sample: Deviations, stated: SampleOptions, folded: bool) ->
             raise OptionError("The table says that it was cut at {cut}. Leave out {option.truncation}.", cut=cut)
         truncation = f"{sample.corridor!r}{sample.unit}"
     lowest, highest = (-math.inf, math.inf) if truncation is None else _kept_range(truncation, sample, folded)
-    sigma = 0.0 if noise is None else units.length(noise, "noise", "not negative", sample.unit)
+    sigma = stated_noise(noise, sample.unit)
     if sigma:
         weights = sample.weights if sample.counts is None else sample.counts
         centre = 0.0 if folded else np.average(sample.values, weights=weights)
@@ -43,13 +43,21 @@ def read_observation(sample: Deviations, stated: SampleOptions, folded: bool) ->
     return ObservationModel(lowest, highest, float(sigma))
 
 
-def _kept_range(text: str, sample: Deviations, folded: bool) -> tuple[float, float]:
+def stated_noise(text: str | None, unit: units.LengthUnit) -> float:
+    return 0.0 if text is None else units.length(text, "noise", "not negative", unit)
+
+
+def stated_range(text: str, unit: units.LengthUnit) -> tuple[float, float]:
     def end(written: str, open_end: float) -> float:
-        return units.length(written, "truncation", "any", sample.unit) if written.strip() else open_end
+        return units.length(written, "truncation", "any", unit) if written.strip() else open_end
 
     first, colon, second = str(text).partition(":")
     highest = end(second if colon else first, math.inf)
-    lowest = end(first, -math.inf) if colon else -highest
+    return end(first, -math.inf) if colon else -highest, highest
+
+
+def _kept_range(text: str, sample: Deviations, folded: bool) -> tuple[float, float]:
+    lowest, highest = stated_range(text, sample.unit)
     if not lowest < highest or (folded and lowest < 0 and -lowest not in (highest, math.inf)):
         raise InvalidInputError(
             f"truncation is {quoted(text)}; give a distance such as 2NM, or a rising range such as -1NM:2NM. "

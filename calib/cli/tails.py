@@ -6,7 +6,7 @@ from typer import Option
 
 import calib
 from calib.cli import options as shared
-from calib.cli.output import AsJson, present
+from calib.cli.output import AsJson, fail, present
 
 
 @shared.reads_data
@@ -55,9 +55,12 @@ def overbound(
 
     if output:
         check_destination(output, inputs=subject)
-    ends: Any = tuple(span.split(":"))  # checked where it is used
+    if len(ends := span.split(":")) != 2:
+        fail("The range must be two distances, as in --range 0.1NM:1NM.", status=2)
     loaded = sample_or_model(subject, reading)
-    bound = calib.overbound(loaded, range=ends, family=family, confidence=confidence, resolution=resolution)
+    bound = calib.overbound(
+        loaded, range=(ends[0], ends[1]), family=family, confidence=confidence, resolution=resolution
+    )
     if output:
         bound.save(output)
     present(bound, as_json, written=output)

@@ -85,7 +85,5 @@ def _refuse_mixtures(parts: list[tuple[str, Deviations]]) -> None:
         raise InvalidInputError(f"{absolute[0]} holds absolute values but {signed[0]} has signs. Fit them apart.")
 
 
-def _is_folded_histogram(sample: Deviations) -> bool:
-    return (
-        sample.counts is not None and sample.unsigned is None and sample.lower is not None and sample.lower.min() == 0
-    )
+def _is_folded_histogram(one: Deviations) -> bool:
+    return one.counts is not None and one.unsigned is None and one.lower is not None and one.lower.min() == 0

@@ -14,8 +14,8 @@ from calib.calibration.groups.result import Groups
 from calib.calibration.groups.saving import save_groups
 from calib.calibration.options import FitOptions
 from calib.calibration.rows import stated_step
+from calib.calibration.sensor import stated_noise, stated_range
 from calib.calibration.settings import read_settings
-from calib.core import units
 from calib.core.files.inputs import TRACK_SUFFIXES, expand
 from calib.core.records import Input
 from calib.parameters.calibration import Calibration
@@ -91,9 +91,8 @@ def check_fit_options(study: Study) -> None:
         options = fit_options(study)
         options.limits.specification("NM")
         stated_step(options.sample.resolution, "NM")
-        units.length("0" if options.sample.noise is None else options.sample.noise, "noise", "not negative")
-        for end in filter(str.strip, (options.sample.truncation or "").split(":")):
-            units.length(end, "truncation", "any")
+        stated_noise(options.sample.noise, "NM")
+        stated_range(options.sample.truncation or "", "NM")
         read_events(options.events, "NM")
         read_settings(options, "NM")
 

@@ -132,12 +132,8 @@ def _draw_along(result: MeasuredTracks, index: int, ax: Axes) -> None:
     line: Line = result.rules.lines[index]
     is_kept = (measured.reason == Reason.KEPT) & (measured.line == index)
     flights = np.unique(measured.flight[is_kept])
-    for kind in _KINDS[2:]:
-        is_own = (
-            is_kept
-            if kind is _KINDS[-1]
-            else np.isin(measured.reason, kind.reasons) & np.isin(measured.flight, flights)
-        )
+    is_cut = np.isin(measured.reason, _KINDS[2].reasons) & np.isin(measured.flight, flights)
+    for kind, is_own in zip(_KINDS[2:], (is_cut, is_kept), strict=True):
         if len(at := _chosen(result, is_own)):
             rows = measured.row[at]
             _, along, across = line.locate(positions(tracks.latitude[rows], tracks.longitude[rows]))

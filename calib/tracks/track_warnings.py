@@ -73,10 +73,7 @@ def warn_of_ledger(ledger: Ledger, rules: Rules) -> Iterator[Notice]:
         )
     left_out = {"left a route": Reason.LEAVING, "flew beside a route": Reason.BESIDE, "cut a bend": Reason.SHORTCUT}
     if counts := [f"{counted(flights(reason), 'flight')} {did}" for did, reason in left_out.items() if flights(reason)]:
-        yield warning(
-            "flights-left-out",
-            f"{', '.join(counts)}. The tracks cannot tell whether they were cleared to.",
-        )
+        yield warning("flights-left-out", f"{', '.join(counts)}. The tracks cannot tell whether they were cleared to.")
     if unlisted := flights(Reason.UNLISTED_FOLLOWER):
         yield warning(
             "unlisted-flights",
@@ -89,10 +86,7 @@ def warn_of_ledger(ledger: Ledger, rules: Rules) -> Iterator[Notice]:
             f"{counted(flights(Reason.SHORTCUT), 'flight')} flew straight past a bend of a route. Check that waypoint.",
         )
     if (jumps := ledger.dropped.get(WORDS[Reason.JUMP], 0)) > _MANY_JUMPS * ledger.points:
-        yield warning(
-            "many-jumps",
-            f"{jumps / ledger.points:.0%} of the points were dropped as impossible jumps.",
-        )
+        yield warning("many-jumps", f"{jumps / ledger.points:.0%} of the points were dropped as impossible jumps.")
     if nearest := ledger.heights.get(f"from the {SOURCES[NEAREST]}"):
         yield warning(
             "nearest-level",

@@ -86,7 +86,7 @@ class Groups:
         return tuple(notices)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return what `--json` prints. Each `calibration` is a parameter file."""
+        """Return what the command prints as JSON. Each `calibration` is a parameter file."""
         groups = {
             name: {**vars(group), "calibration": group.calibration and group.calibration.to_dict()}
             for name, group in self.groups.items()

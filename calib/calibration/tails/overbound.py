@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from calib.core import units
-from calib.core.errors import OptionError
 from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted, quoted
 from calib.core.records import records_of
@@ -133,7 +132,7 @@ def overbound(
 
 def _distances(ends: tuple[str, str], unit: units.LengthUnit) -> tuple[float, float]:
     if not isinstance(ends, tuple | list) or len(ends) != 2:
-        raise OptionError("The range must be two distances, as in {option.range:0.1NM:1NM}.")
+        raise InvalidInputError('The range must be two distances, as in range=("0.1NM", "1NM").')
     start = units.length(ends[0], "The range's start", to=unit)
     end = units.length(ends[1], "The range's end", to=unit)
     if start > end:

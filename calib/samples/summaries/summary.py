@@ -47,7 +47,7 @@ class Summary:
         return (*notices_of(own), *warn_of_reading(self._about))
 
     def to_dict(self) -> dict[str, Any]:
-        """Return what `--json` prints: the numbers of points and flights, and what they were read from."""
+        """Return the command's JSON: the numbers of points and flights, and what they were read from."""
         digest, about = self._counts.digest, self._about
         return {
             "samples": digest.size,

@@ -127,8 +127,8 @@ def test_scales_that_differ_merge_exactly():
 
 
 @pytest.mark.parametrize("flights", [3000, 30_000])
-def test_a_check_is_the_same_for_rare_events_and_no_bolder_for_common_ones(flights):
-    frame = calib.simulate(MODEL, flights=flights, points=150_000 // flights, seed=5)
+def test_a_check_is_the_same_for_rare_events_and_no_bolder_for_common_ones(flights, sample):
+    frame = sample if flights == 3000 else calib.simulate(MODEL, flights=flights, points=5, seed=5)
     both = calib.summarize(in_parts(frame)), calib.read_deviations(frame)
     for rnp in ("0.2NM", "1.5NM"):
         found, whole = (calib.check(data, rnp=rnp, model="none") for data in both)
