@@ -52,7 +52,7 @@ def test_like_groups_of_correlated_flights_seldom_differ():
 
 def test_the_command_writes_one_file_for_each_group_inside_the_folder(tmp_path):
     traffic({"../26L": (20, 0, 0.1), "26l": (20, 0, 0.3)}).to_csv(tmp_path / "in.csv", index=False)
-    options = ['by="runway"', "runway", "--model", "gauss", "--intervals", "none", "--json"]
+    options = ["--by", "runway", "--model", "gauss", "--intervals", "none", "--json"]
     answer = run("fit", tmp_path / "in.csv", *options, "-o", tmp_path / "out").json
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["runway-26L.json", "runway-26l_2.json"]
     assert calib.load(tmp_path / "out" / "runway-26l_2.json").to_dict() == answer["groups"]["26l"]["calibration"]
@@ -61,18 +61,7 @@ def test_the_command_writes_one_file_for_each_group_inside_the_folder(tmp_path):
 def test_altimetry_limits_are_checked_for_each_group(tmp_path):
     table = traffic({"good": (3000, 0, 20), "bad": (300, 150, 20)}).rename(columns={"xtk_nm": "ase_ft"}).iloc[::20]
     table.to_csv(tmp_path / "ase.csv", index=False)
-    options = [
-        "--column",
-        "ase_ft",
-        'by="runway"',
-        "runway",
-        "--spec",
-        "altimetry",
-        "--model",
-        "none",
-        "--json",
-        "--strict",
-    ]
+    options = ["--column", "ase_ft", "--by", "runway", "--spec", "altimetry", "--model", "none", "--json", "--strict"]
     outcome = run("check", tmp_path / "ase.csv", *options)
     assert {name: check["verdict"] for name, check in outcome.json["groups"].items()} == {
         "bad": "not met",
