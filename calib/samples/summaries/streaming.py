@@ -95,35 +95,30 @@ def add_saved(merger: Merger, paths: Sequence[Path]) -> None:
 
 def add_tables(merger: Merger, paths: Sequence[Path], options: TableOptions) -> None:
     """Lengths are converted to the unit of what came first."""
-    layouts: list[tuple[Path, Layout | None]] = []
+    files: list[tuple[Path, Task]] = []
     tasks = [Task(path.absolute(), options, merger.shown(path)) for path in paths]
-    surveys = mapped(survey, tasks, "Opening files", threads=True)
-    for path, found in zip(paths, surveys, strict=True):
+    for path, task, found in zip(paths, tasks, mapped(survey, tasks, "Opening files", threads=True), strict=True):
         if isinstance(found, InvalidInputError):
             merger.refuse(path, found)
         else:
-            layouts.append((path, found))
-    while layouts and merger.unit is None and layouts[0][1] is None:  # only reading it tells a small file's unit
-        _read(merger, [layouts.pop(0)], options, None)
-    if layouts:
-        layout = layouts[0][1]
-        _read(merger, layouts, options, merger.unit or (layout.first.sample.unit if layout else None))
+            files.append((path, replace(task, layout=found)))
+    while files and merger.unit is None and files[0][1].layout is None:  # only reading it tells a small file's unit
+        _read(merger, [files.pop(0)], None)
+    if files:
+        layout = files[0][1].layout
+        _read(merger, files, merger.unit or (layout.first.sample.unit if layout else None))
 
 
-def _read(
-    merger: Merger,
-    layouts: list[tuple[Path, Layout | None]],
-    options: TableOptions,
-    unit: units.LengthUnit | None,
-) -> None:
+def _read(merger: Merger, files: list[tuple[Path, Task]], unit: units.LengthUnit | None) -> None:
     tasks = [
-        (number, Task(path.absolute(), options, merger.shown(path), unit, layout, part))
-        for number, (path, layout) in enumerate(layouts)
-        for part in (None, *(layout.ranges if layout else ()))
+        (number, replace(task, unit=unit, range=part))
+        for number, (_, task) in enumerate(files)
+        for part in (None, *(task.layout.ranges if task.layout else ()))
     ]
     results = zip(tasks, mapped(perform, [task for _, task in tasks], "Reading", threads=True), strict=True)
     for number, own in groupby(results, key=lambda pair: pair[0][0]):
-        path, layout = layouts[number]
+        path, task = files[number]
+        layout = task.layout
         try:
             try:
                 summary = _of_file(path, layout, (result for _, result in own), merger)
@@ -132,9 +127,7 @@ def _read(
                 may_be_explained = layout and (layout.first.has_qualifiers or isinstance(error, PartsDifferError))
                 if not (may_be_explained and can_be_read_whole(path)):
                     raise
-                summary = _of_file(
-                    path, None, [perform(Task(path.absolute(), options, merger.shown(path), unit))], merger
-                )
+                summary = _of_file(path, None, [perform(replace(task, unit=unit, layout=None))], merger)
         except InvalidInputError as error:
             merger.refuse(path, error)
         else:
