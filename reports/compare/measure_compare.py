@@ -1,6 +1,5 @@
 """Measure how often `calib compare` reports a change between simulated surveys, and write README.md."""
 
-import gc
 import platform
 import time
 from collections.abc import Sequence
@@ -78,7 +77,6 @@ def row(label: str, comparisons: Sequence[calib.Comparison]) -> str:
 def measure(scenario: Scenario) -> tuple[str, list[str]]:
     """Return the row of false alarms, and the rows of power."""
     fits = [survey(scenario.model, scenario.flights) for _ in range(scenario.surveys)]
-    gc.freeze()  # statsmodels collects all garbage at each correction, which would take most of the time
     unchanged = [
         calib.compare(fits[index - step], fit, at=scenario.at)
         for index, fit in enumerate(fits)

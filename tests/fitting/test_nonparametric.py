@@ -6,9 +6,11 @@ from functools import cache
 import numpy as np
 import pytest
 from scipy import stats
+from statsmodels.stats.multitest import multipletests
 
 from fitting import Moment
 from fitting.nonparametric.clustered import ClusteredSample
+from fitting.nonparametric.holm import holm
 from fitting.nonparametric.shares import ClusterTotals
 
 SURVEYS = 400
@@ -88,3 +90,9 @@ def test_moment_bounds_close_in_on_the_truth():
     values = np.random.default_rng(3).normal(-1, 1, 20_000).round(2)
     lower, upper = ClusteredSample(values, np.arange(20_000)).moment_bounds(Moment(mean=1, std=3), 12.0, 0.05)
     assert 3.6 < lower < 4 < upper < 4.4
+
+
+@pytest.mark.parametrize("p_values", [[0.3], [0.04, 0.001, 0.03, 0.5], [0.02, 0.9, 0.02, 0.0, 1.0, 0.021]])
+def test_holms_correction_is_that_of_statsmodels(p_values):
+    assert holm(p_values).tolist() == multipletests(p_values, method="holm")[1].tolist()
+    assert holm([]).tolist() == []

@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Literal
 
-from statsmodels.stats.multitest import multipletests
-
 from calib.assessment.comparison import measures
 from calib.assessment.comparison.estimates import Estimate, p_value
 from calib.assessment.comparison.facts import differences, warn_of_comparison
@@ -15,6 +13,7 @@ from calib.core import units
 from calib.core.notice import labelled
 from calib.parameters.calibration import Calibration, ModelSource, load
 from fitting.errors import InvalidInputError
+from fitting.nonparametric.holm import holm
 
 _MOST_DISTANCES = 50
 
@@ -101,9 +100,7 @@ def _change(name: str, kind: Literal["quantity", "parameter"], unit: str, old: E
 
 
 def _adjusted(changes: list[Change]) -> tuple[Change, ...]:
-    """Holm's correction holds however the comparisons are correlated."""
-    p_values = [change.p_value for change in changes if change.p_value is not None]
-    adjusted = iter(multipletests(p_values, method="holm")[1] if p_values else ())
+    adjusted = iter(holm([change.p_value for change in changes if change.p_value is not None]))
     return tuple(
         one if one.p_value is None else replace(one, adjusted_p_value=float(next(adjusted))) for one in changes
     )

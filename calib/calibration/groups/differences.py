@@ -5,11 +5,11 @@ from collections.abc import Mapping
 
 import numpy as np
 from scipy import stats
-from statsmodels.stats.multitest import multipletests
 
 from calib.calibration.independence import clusters_of
 from calib.samples.deviations import Deviations
 from fitting.logspace import Floats
+from fitting.nonparametric.holm import holm
 
 _FEWEST_CLUSTERS = 3
 
@@ -28,8 +28,7 @@ def p_values(samples: Mapping[str, Deviations]) -> dict[str, dict[str, float]]:
             for what, *pair in zip(("bias", "spread"), own, others, strict=True):
                 found[name, what] = _p_value(*pair)
     tests: dict[str, dict[str, float]] = {}
-    corrected = multipletests(list(found.values()), method="holm")[1] if found else ()
-    for (name, what), p in zip(found, corrected, strict=True):
+    for (name, what), p in zip(found, holm(list(found.values())), strict=True):
         tests.setdefault(name, {})[what] = float(p)
     if len(figures) == 2 and tests:  # two groups make one comparison
         return dict.fromkeys(figures, next(iter(tests.values())))
