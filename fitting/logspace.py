@@ -21,8 +21,8 @@ def log_complement(log_p: Floats) -> Floats:
     """Return log(1 - p), accurate at both ends (Maechler, "Accurately Computing log(1 - exp(-|a|))")."""
     log_p = np.minimum(log_p, 0.0)
     is_likely = log_p > -math.log(2)
-    if np.count_nonzero(is_likely) == is_likely.size:
-        return np.log(-np.expm1(log_p))
+    if (likely := np.count_nonzero(is_likely)) in (0, is_likely.size):
+        return np.log(-np.expm1(log_p)) if likely else np.log1p(-np.exp(log_p))
     return np.where(is_likely, np.log(-np.expm1(log_p)), np.log1p(-np.exp(log_p)))
 
 

@@ -3,6 +3,7 @@
 import inspect
 import re
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Annotated, Any, get_args, get_origin
 
 import typer
@@ -40,6 +41,7 @@ def _help(metric: RiskModel[...], task: Task) -> str:
     return "\n".join([about + _SOLVED.get(task, ""), *["\n\b\nExample:"] * bool(own), *own])
 
 
+@cache
 def _command(metric: RiskModel[...], task: Task) -> Callable[..., None]:
     def run(as_json: bool, strict: bool, as_csv: bool = False, **given: Any) -> None:
         if as_json and as_csv:

@@ -4,6 +4,7 @@ import inspect
 import os
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -46,9 +47,13 @@ def _mentions(kind: Any, wanted: type) -> bool:
 
 
 def table_of(keys: Mapping[str, Key]) -> type[Record]:
+    return _table_of(tuple(keys.items()))
+
+
+@cache  # pydantic takes milliseconds to make a class, and a study's entries are alike
+def _table_of(keys: tuple[tuple[str, Key], ...]) -> type[Record]:
     fields: dict[str, Any] = {
-        name: (Annotated[Any, AfterValidator(_checker(key.kind))], ... if key.is_needed else None)
-        for name, key in keys.items()
+        name: (Annotated[Any, AfterValidator(_checker(key.kind))], ... if key.is_needed else None) for name, key in keys
     }
     return create_model("Section", __base__=Record, **fields)
 

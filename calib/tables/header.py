@@ -17,6 +17,7 @@ Row = tuple[int, list[str]]
 ROWS_EXAMINED = 200
 # Taken for a header, such a cell would be lost without a word.
 _MISTYPED_NUMBER = re.compile(r" *[-+]?[0-9]+\.[0-9.]+[a-zA-Z*?]{0,2} *")
+_LETTER = re.compile(r"[^\W\d_]")
 
 
 def holds_data(cells: Sequence[str]) -> bool:
@@ -38,6 +39,7 @@ def names_deviations(cells: Sequence[str], options: TableOptions) -> bool:
         return options.is_header(cells)
     if options.column is not None and not options.column.isdigit():
         return words(options.column) in map(words, cells)
+    cells = [cell for cell in cells if _LETTER.search(cell)]  # most rows hold numbers, which name nothing
     return (
         any(map(names.is_deviation, cells))
         or {"lower", "upper"} <= set(map(names.edge_in, cells))
@@ -51,10 +53,10 @@ def _names_classes(cell: str) -> bool:
 
 def find_header(rows: Sequence[Row], options: TableOptions) -> Row | None:
     """Choose the row that names the deviation and the most other columns, below any title."""
-    widths = data_widths(rows)
     is_data = [holds_data(cells) and not is_remark(cells) for _, cells in rows]
     first_data = is_data.index(True) if any(is_data) else len(rows)
     body = [cells for (_, cells), holds in zip(rows, is_data, strict=True) if holds]
+    widths = Counter(map(len, body))
 
     def merit(index: int) -> tuple[bool, bool, bool, int]:
         cells = _uncommented(rows[index][1], widths)

@@ -4,6 +4,7 @@ Positions are made with pyproj alone, and errors with scipy alone, so that nothi
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -33,7 +34,7 @@ class Path:
     lon: Floats
     lat: Floats
 
-    @property
+    @cached_property
     def marks(self) -> Floats:
         return np.append(0.0, np.cumsum(GEOD.line_lengths(self.lon, self.lat)) / METRES)
 

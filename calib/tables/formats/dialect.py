@@ -47,7 +47,7 @@ def _with_units_joined(cells: list[str]) -> list[str]:
     """Between spaces, "xtk (NM)" is one name."""
     joined = cells[:1]
     for cell in cells[1:]:
-        if re.fullmatch(r"[(\[][a-zA-Z/]+[)\]]", cell) and joined[-1][-1:].isalpha():
+        if joined[-1][-1:].isalpha() and re.fullmatch(r"[(\[][a-zA-Z/]+[)\]]", cell):
             joined[-1] += f" {cell}"
         else:
             joined.append(cell)
