@@ -20,8 +20,10 @@ $(PARIS): | $(INSTALLED)
 	$(BIN)/python datasets/get_real_samples.py
 
 # The tests are small, so threads inside BLAS only compete with the test processes.
+# glibc is told to keep freed memory: otherwise the pages of each large array are fetched from the kernel anew.
 test: $(INSTALLED)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto
+	OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=536870912 \
+		$(BIN)/python -m pytest -q -n auto --dist worksteal
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

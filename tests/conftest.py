@@ -1,6 +1,26 @@
 import gc
 
+import pytest
+
+# Imports and collected tests live to the end, so looking for garbage among them is wasted.
+gc.disable()
+
 
 def pytest_collection_finish():
-    # The collected tests live to the end. Unfrozen, they are walked again at every full collection.
     gc.freeze()
+    gc.set_threshold(50_000)
+    gc.enable()
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _survivors_frozen():
+    """What outlives a file's tests is caches and late imports. Later collections need not walk them again."""
+    yield
+    gc.collect()
+    gc.freeze()
+
+
+@pytest.fixture
+def unsaved_figures(monkeypatch):
+    """Figures are still drawn. Saving them is most of a report's time, and the report's own tests cover it."""
+    monkeypatch.setattr("calib.reporting.pictures.figure_bytes", lambda figure, kind: kind.encode())

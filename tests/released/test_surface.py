@@ -41,7 +41,7 @@ def test_warning_codes():
 
 
 @pytest.mark.parametrize("command", RELEASED["outputs"])
-def test_json_keys_numbers_and_verdicts(command, tmp_path, monkeypatch):
+def test_json_keys_numbers_and_verdicts(command, tmp_path, monkeypatch, unsaved_figures):
     monkeypatch.chdir(surface.FIXTURES)
     now, released = surface.outline(surface.output_of(command, tmp_path)), RELEASED["outputs"][command]
     assert released.keys() - now.keys() == set()

@@ -1,6 +1,7 @@
 """Intervals by flight, and what the file keeps for a bound on risk."""
 
 import runpy
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -60,15 +61,21 @@ def test_without_a_flight_column_blocks_stand_in():
     assert "blocks-for-flights" in codes(calibration)
 
 
+@cache
+def unrepeated(with_flights, correlation):
+    truth = "de-de:sigma=0.2NM,alpha=0.1,tail_scale=1NM"
+    frame = calib.simulate(truth, flights=200, points=40, correlation=correlation, seed=1)
+    frame = frame if with_flights else frame[["xtk_nm"]]
+    return frame, widths(fit(frame, "de-de"))
+
+
 @pytest.mark.parametrize("with_flights", [True, False])
 @pytest.mark.parametrize("how", ["each row", "the table"])
 @pytest.mark.parametrize("correlation", [0.0, 0.9])
 def test_repeating_every_row_ten_times_does_not_narrow_an_interval(how, with_flights, correlation):
-    truth = "de-de:sigma=0.2NM,alpha=0.1,tail_scale=1NM"
-    frame = calib.simulate(truth, flights=200, points=40, correlation=correlation, seed=1)
-    frame = frame if with_flights else frame[["xtk_nm"]]
+    frame, once = unrepeated(with_flights, correlation)
     repeated = frame.loc[frame.index.repeat(10)] if how == "each row" else pd.concat([frame] * 10)
-    once, ten_times = (widths(fit(table, "de-de")) for table in (frame, repeated))
+    ten_times = widths(fit(repeated, "de-de"))
     # Taken as independent, the rows would give 0.32. The searches for the ends stop within 0.5%.
     assert all(ten_times[name] > 0.995 * once[name] for name in once)
 

@@ -11,6 +11,7 @@ from fitting.families import FAMILIES
 
 ROOT = Path(__file__).parents[3]
 SCHEMA = json.loads((ROOT / "docs" / "parameter-file.schema.json").read_text())
+VALIDATOR = jsonschema.validators.validator_for(SCHEMA)(SCHEMA)
 SMALLEST = {
     "format": "calib-parameters",
     "version": 1,
@@ -35,7 +36,7 @@ def test_save_then_load(family, seed, tmp_path):
     calib.load(f"{family}:{','.join(written)}").save(tmp_path / "m.json")
     loaded = calib.load(tmp_path / "m.json")
     assert (loaded.family, loaded.unit, loaded.parameters) == (family, unit, values)
-    jsonschema.validate(json.loads((tmp_path / "m.json").read_text()), SCHEMA)
+    VALIDATOR.validate(json.loads((tmp_path / "m.json").read_text()))
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "tests" / "fixtures").glob("parameters-*.json")), ids=lambda p: p.name)
@@ -43,7 +44,7 @@ def test_files_of_every_released_version_open_whole(path):
     stored, loaded = json.loads(path.read_text()), calib.load(path)
     assert loaded.to_dict() == stored
     assert stored["model"]["family"] in str(loaded)
-    jsonschema.validate(stored, SCHEMA)
+    VALIDATOR.validate(stored)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -78,7 +79,7 @@ def test_loading_and_the_schema_both_refuse(change, message, tmp_path):
     with pytest.raises(calib.InvalidInputError, match=message):
         calib.load(tmp_path / "m.json")
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate({**SMALLEST, **change}, SCHEMA)
+        VALIDATOR.validate({**SMALLEST, **change})
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ check = [{ rnp = "0.5NM", rnp_beyond = 0.03 }, { rnp = "0.5NM" }]
 """
 
 
-def test_the_main_report_shows_what_a_group_needs(tmp_path):
+def test_the_main_report_shows_what_a_group_needs(tmp_path, unsaved_figures):
     rng = np.random.default_rng(0)
     values = np.r_[rng.laplace(0, 0.1, 6000), rng.laplace(0, 0.3, 400)]
     types = np.repeat(["A", "B"], [6000, 400])

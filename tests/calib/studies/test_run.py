@@ -91,7 +91,7 @@ def test_pooling_does_not_hide_a_bad_group(study, reported):
     assert saved.parameters["sigma"] == pytest.approx(0.5, rel=0.15)
 
 
-def test_a_group_name_is_no_path_and_a_small_group_is_not_dropped(study, tmp_path):
+def test_a_group_name_is_no_path_and_a_small_group_is_not_dropped(study, tmp_path, unsaved_figures):
     frame = pd.read_csv(study.folder / "data.csv")
     frame.assign(type=np.repeat(["../../../<b>x", "few"], [380, 20])).to_csv(study.folder / "data.csv")
     path, before = study(RISK + "[output]\nfigures = []", BY_TYPE), set(contents(tmp_path))
