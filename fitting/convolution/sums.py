@@ -15,6 +15,7 @@ from fitting.convolution.quadrature import Rows, highest_point, log_integral
 from fitting.convolution.side_shape import OneSided, SideShape, tails_of
 from fitting.convolution.traits import is_gaussian, off_zero, power_at_centre, spans_many_decades, tail_power, width
 from fitting.distributions.component import Component
+from fitting.distributions.johnson import JohnsonSU
 from fitting.distributions.mixture import Distribution, shifted, symmetric, weighted_components
 from fitting.distributions.power_exponential import GAUSS, PowerExponential
 from fitting.distributions.student import Student
@@ -208,11 +209,13 @@ def _gathered(parts: Parts) -> list[_Factor]:
 
 def _is_mild(part: Component) -> bool:
     shape = part.shape
-    return isinstance(shape, Student) or (isinstance(shape, PowerExponential) and shape.p == 0 and shape.k >= 0.5)
+    if isinstance(shape, PowerExponential):
+        return shape.p == 0 and shape.k >= 0.5
+    return isinstance(shape, Student | JohnsonSU)
 
 
 def _is_smooth(part: Component) -> bool:
-    return part.is_symmetric and (part.shape == GAUSS or isinstance(part.shape, Student))
+    return part.is_symmetric and (part.shape == GAUSS or isinstance(part.shape, Student | JohnsonSU))
 
 
 def _integrated(one: _Factor, other: _Factor, x: Floats, log_floor: Floats) -> Floats:

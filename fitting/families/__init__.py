@@ -2,7 +2,7 @@
 
 from fitting.distributions.mixture import Distribution
 from fitting.errors import InvalidInputError
-from fitting.families import core_and_tail, generalized_error, pareto_tail, separated_tail, student_t
+from fitting.families import core_and_tail, generalized_error, johnson_su, pareto_tail, separated_tail, student_t
 from fitting.families.family import Family, suggestion
 
 FAMILIES: dict[str, Family] = {
@@ -19,6 +19,7 @@ FAMILIES: dict[str, Family] = {
         generalized_error.GAMMA_GED,
         core_and_tail.GAMMA_GED_SUM,
         student_t.STUDENT_T,
+        johnson_su.JOHNSON_SU,
         generalized_error.TWO_PIECE_GED,
         pareto_tail.GED_GPD,
         separated_tail.DE_SDE,

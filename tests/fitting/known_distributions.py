@@ -29,9 +29,10 @@ MEMBERS = {
         "tail_scale": 4.0,
     },
     "student-t": {"mu": -0.3, "nu": 5.5, "scale": 1.1},
+    "johnson-su": {"mu": 0.2, "delta": 1.4, "scale": 1.3},
     "two-piece-ged": {"mu": 0.4, "k": 1.5, "sigma_below": 0.7, "sigma_above": 1.6},
 }
-# A fit must hold this family's threshold, so its fits have tests of their own.
+# This family's threshold is held or chosen, not searched, so its fits have tests of their own.
 SPLICED = {
     "ged-gpd": {"mu": 0.1, "k": 1.6, "sigma": 1.0, "threshold": 2.0, "alpha": 0.08, "tail_scale": 0.9, "xi": 0.15}
 }
@@ -86,6 +87,19 @@ class _StudentHalf:
 
 
 @dataclass(frozen=True)
+class _JohnsonHalf:
+    delta: float
+    width: float
+
+    @cached_property
+    def scipy(self):
+        return _FoldedJohnson(a=0)(self.delta, scale=self.width)
+
+    def beyond(self, r):
+        return mpmath.erfc(self.delta * mpmath.asinh(r / self.width) / mpmath.sqrt(2))
+
+
+@dataclass(frozen=True)
 class _SplicedHalf:
     core: _PowerHalf
     threshold: float
@@ -132,6 +146,17 @@ class _FoldedT(stats.rv_continuous):
         return stats.t.isf((1 - q) / 2, nu)
 
 
+class _FoldedJohnson(stats.rv_continuous):
+    def _pdf(self, x, delta):
+        return 2 * stats.johnsonsu.pdf(x, 0, delta)
+
+    def _sf(self, x, delta):
+        return 2 * stats.johnsonsu.sf(x, 0, delta)
+
+    def _ppf(self, q, delta):
+        return stats.johnsonsu.isf((1 - q) / 2, 0, delta)
+
+
 @cache  # some are integrated numerically
 def _moment(half, order):
     return half.scipy.moment(order)
@@ -160,6 +185,8 @@ class Reference:
             return
         if family == "student-t":
             parts = [(1.0, _StudentHalf(v["nu"], v["scale"]))]
+        elif family == "johnson-su":
+            parts = [(1.0, _JohnsonHalf(v["delta"], v["scale"]))]
         else:
             parts = [(1 - v.get("alpha", 0.0), _PowerHalf.with_rms(k, v.get("p", 0.0), v["sigma"]))]
         if "alpha" in v:

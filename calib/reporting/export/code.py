@@ -9,6 +9,7 @@ from calib.core.plain_text import quoted
 from calib.parameters.calibration import Calibration
 from calib.reporting.export.literals import matlab_text, python_text, r_text
 from calib.reporting.export.statement import fits_of, notes_of, warnings_of
+from fitting.distributions.johnson import JohnsonSU
 from fitting.distributions.mixture import weighted_components
 from fitting.distributions.pareto_splice import ParetoSplice
 from fitting.distributions.power_exponential import PowerExponential
@@ -69,6 +70,8 @@ def _described(shape: Shape) -> tuple[str, tuple[float, ...]] | None:
             return "power_exponential", (k, p)
         case Student(nu):
             return "student", (nu,)
+        case JohnsonSU(delta):
+            return "johnson_su", (delta,)
         case ParetoSplice(core, core_scale, alpha, tail_scale, xi):
             return "pareto_splice", (core.k, core.p, core_scale, alpha, tail_scale, xi)
     return None

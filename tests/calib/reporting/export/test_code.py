@@ -36,6 +36,7 @@ INLINE = [
     *(f"gamma-ged:p={p},k={k},sigma=1NM" for p, k in ((2, 1), (-0.9, 2), (100, 0.02), (17, 1))),
     "gamma-ged-sum:p=0.5,k=2,sigma=0.3NM,alpha=0.1,tail_p=2,tail_k=1,tail_scale=1NM",
     *(f"student-t:nu={nu},scale=0.2NM" for nu in (0.1, 1, 4.5, 201, 10000)),
+    *(f"johnson-su:delta={delta},scale=0.2NM" for delta in (0.2, 1.3, 10000)),
     "two-piece-ged:mu=0.1NM,k=1.2,sigma_below=0.1NM,sigma_above=0.4NM",
     "two-piece-ged:k=2,sigma_below=1NM,sigma_above=1e-5NM",
     "ged-gpd:k=1.5,sigma=0.3NM,threshold=0.6NM,alpha=0.05,tail_scale=0.2NM,xi=0.3",
