@@ -63,7 +63,7 @@ def assess(
     models = [model_of(fit, values) for fit, part in parts for values in part.models]
     is_usable = counts.clusters >= FEWEST_CLUSTERS and bool(free_fit.estimated)
     left_out = without_each(likelihood) if is_usable and clusters.labels else {}
-    inflation = likelihood.effective_parameters / len(free_fit.estimated) if is_usable and not counts.sample else None
+    inflation = likelihood.mean_inflation if is_usable and not counts.sample else None
     record = schema.Uncertainty(
         method=options.method,
         unit_of_evidence=clusters.noun,

@@ -62,18 +62,24 @@ class ParetoSplice:
 
     def log_ring(self, near: Floats, far: Floats, width: Floats) -> Floats:
         # Each piece is taken alone. As a difference of two tails, a thin core would be lost beside alpha.
+        result = np.full(near.shape, -np.inf)
+        if (inside := near < 1).any():
+            start, end = near[inside], far[inside]
+            cut_width = np.where(end <= 1, width[inside], 1 - start)
+            result[inside] = self._log_core_ring(start, np.minimum(end, 1.0), cut_width)
+        if (outside := ~(inside & (far <= 1))).any():
+            tail = self._log_tail_ring(near[outside], far[outside], width[outside])
+            with np.errstate(invalid="ignore"):  # NaN in, NaN out
+                result[outside] = np.logaddexp(result[outside], tail)
+        return result
+
+    def _log_tail_ring(self, near: Floats, far: Floats, width: Floats) -> Floats:
         start = np.maximum(near, 1.0)
         with np.errstate(invalid="ignore"):
-            reach = np.where(near >= 1, width, np.maximum(far - 1, 0.0))
+            reach = np.where(near >= 1, width, far - 1)
             # Past any point the tail is generalized Pareto again, with a larger scale.
             log_stops = log_complement(-self._hazard(reach, self.tail_scale + self.xi * (start - 1)))
-        result = np.where(np.isinf(near), -np.inf, self._log_tail(start) + log_stops)
-        if (inside := near < 1).any():
-            near, far = near[inside], far[inside]
-            core = self._log_core_ring(near, np.minimum(far, 1.0), np.where(far <= 1, width[inside], 1 - near))
-            with np.errstate(invalid="ignore"):  # NaN in, NaN out
-                result[inside] = np.logaddexp(result[inside], core)
-        return result
+        return np.where(np.isinf(near), -np.inf, self._log_tail(start) + log_stops)
 
     def distance_beyond(self, probability: Floats) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):

@@ -1,5 +1,6 @@
 """Fitting a family: first freely, then under any limits that the free fit breaks."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -95,12 +96,32 @@ def prepare(
         fix.setdefault("mu", 0.0)
     likelihood = CellLikelihood(cells, offsets)
     _check_enough_data(likelihood, family, unknowns=len(family.names) - len(fix))
+    centre = fix.get("mu", 0.0 if offsets else likelihood.quantile(0.5))
     if family.check_sample:
-        family.check_sample(likelihood.spread(fix.get("mu", 0.0 if offsets else likelihood.quantile(0.5))), fix)
+        family.check_sample(likelihood.spread(centre), fix)
+    if trial := _likeliest_trial(likelihood, family, centre, fix, bounds):
+        fix["threshold"] = trial["threshold"]
 
     from fitting.estimation.search import Search  # lmfit takes over a second to import
 
-    return Search(likelihood, family, fix, bounds)
+    return Search(likelihood, family, fix, bounds, trial=trial)
+
+
+def _likeliest_trial(
+    likelihood: CellLikelihood, family: Family, centre: float, fix: Values, bounds: Mapping[str, Range]
+) -> Values | None:
+    """Return the member that sets the threshold, if the family has one and it is not held."""
+    if not family.threshold_trials or "threshold" in fix:
+        return None
+    lowest, highest = bounds.get("threshold", (None, None))
+    trials = family.threshold_trials(likelihood.spread(centre), lowest or 0.0, highest or math.inf)
+    if not trials:
+        raise InvalidInputError(
+            f"No threshold{' within its bounds' * ('threshold' in bounds)} leaves enough points for the tail of "
+            f"{family.name}. Give more or finer data, or choose a simpler family."
+        )
+    members = ({"mu": centre, **trial, **fix} for trial in trials)
+    return max(members, key=lambda member: likelihood(family.build(member)))
 
 
 def _check_enough_data(likelihood: CellLikelihood, family: Family, unknowns: int) -> None:
@@ -196,7 +217,7 @@ def _result(search: "Search", optimum: "Optimum", not_identified: Sequence[str] 
         parameters=optimum.values,
         log_likelihood=optimum.log_likelihood,
         samples=float(search.likelihood.count.sum()),
-        estimated=tuple(name for name in search.family.names if name not in search.fixed),
+        estimated=search.estimated,
         at_bound=tuple(name for name in optimum.at_bound if name not in unresolved and not name.startswith(SPLIT)),
         not_identified=tuple(not_identified),
         _offsets=search.family.offsets,

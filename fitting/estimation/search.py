@@ -43,9 +43,19 @@ class Search:
     limits: Sequence[Limit] = ()
     tail_ratio: float = 1.0
     largest_alpha: float = 1.0
+    # Where the data chose the threshold in `fixed`, the member that won it.
+    trial: Values | None = None
+
+    @property
+    def estimated(self) -> tuple[str, ...]:
+        """The parameters that the data set, whether or not they are searched."""
+        chosen = ("threshold",) if self.trial else ()
+        return tuple(name for name in self.family.names if name not in self.fixed or name in chosen)
 
     def data_starts(self) -> list[dict[str, float]]:
         """Return the family's own starts about each trial centre, and the best fit of its special case."""
+        if self.trial:
+            return [dict(self.trial)]
         # A special case tries every centre, and passes on its best.
         centres = self._centres()[:1] if self.family.special_case else self._centres()
         starts = [
@@ -90,6 +100,10 @@ class Search:
         highest = max(maximum.log_likelihood for maximum in maxima)
         # A lower maximum that did converge is not the answer, so it cannot stand in for the highest.
         finished = [maximum for maximum in maxima if maximum.converged and maximum.log_likelihood > highest - 0.01]
+        if not finished and self.family.threshold_trials and "mu" not in self.fixed:
+            # A step at the threshold puts kinks in the likelihood of `mu`, on which a climb stalls. Finish the rest.
+            stalled = space.final_values(max(maxima, key=lambda maximum: maximum.log_likelihood).point)
+            return replace(self, fixed={**self.fixed, "mu": stalled["mu"]}).best([stalled])
         if not finished or highest < -1e90:
             raise NoSolutionError(
                 f"The {self.family.name} fit did not converge. Try a simpler family, or fix or bound a parameter."

@@ -88,6 +88,9 @@ class Family:
     departures: tuple[Values, ...] = ()
     # Refuses data that cannot support the family with these parameters held.
     check_sample: Callable[[Spread, Values], None] | None = None
+    # For a family with a `threshold`, in which the likelihood is too rough to climb: members, `mu` aside, at trial
+    # thresholds within a range. Unless a threshold is held, the likeliest member sets it and is the start.
+    threshold_trials: Callable[[Spread, float, float], list[dict[str, float]]] | None = None
     # For a family whose members are copies of another's, shifted by each of these.
     offsets: tuple[float, ...] = ()
     copied: "Family | None" = None

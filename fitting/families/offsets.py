@@ -47,11 +47,13 @@ def on_offsets(family: Family, offsets: tuple[float, ...]) -> Family:
     # A larger bias would only give each offset's aircraft to its neighbour.
     half_gap = min((b - a for a, b in pairwise(sorted(offsets))), default=float("inf")) / 2
     mu, *others = family.parameters
+    trials = family.threshold_trials
     return replace(
         family,
         parameters=(replace(mu, searched=(-half_gap, half_gap)), *others, *splits),
         build=build,
         starts=lambda spread: [{**start, **even} for start in family.starts(spread)],
+        threshold_trials=trials and (lambda *given: [{**trial, **even} for trial in trials(*given)]),
         special_case=family.special_case and (on_offsets(family.special_case[0], offsets), family.special_case[1]),
         core=family.core and on_offsets(family.core, offsets),
         tail=family.tail and on_offsets(family.tail, offsets),

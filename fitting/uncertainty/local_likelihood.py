@@ -92,6 +92,11 @@ class LocalLikelihood:
         inflations = linalg.eigvalsh(self.cluster_scores.T @ self.cluster_scores, self.information)
         return float(np.maximum(inflations, self.counted.copies).sum())
 
+    @property
+    def mean_inflation(self) -> float:
+        """How many times a parameter's variance is inflated, on average."""
+        return self.effective_parameters / len(self.point) if len(self.point) else 1.0
+
     def _curvature(self, function: Callable[[Floats], float]) -> Floats:
         """Return second differences. The location takes a step of a standard error, which smooths over a cusp."""
         errors = np.sqrt(np.sum(self.cluster_scores**2, axis=0) + np.diag(self._outer) + 1) / (np.diag(self._outer) + 1)

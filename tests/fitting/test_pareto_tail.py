@@ -56,10 +56,20 @@ def test_a_limit_is_met_with_the_free_fit_kept(values):
     assert result.free.distribution.log_beyond(12.0) > math.log(1e-5)
 
 
-@pytest.mark.parametrize("options", [{}, {"bounds": {"threshold": (1.0, 3.0)}}, {"fix": {"mu": 0.0}}])
-def test_the_threshold_must_be_held(values, options):
-    with pytest.raises(InvalidInputError, match="tail diagnostics"):
-        fit(cells_from_sample(values), "ged-gpd", **options)
+@pytest.mark.parametrize(
+    ("options", "lowest", "highest"),
+    [({}, 1.5, 2.5), ({"bounds": {"threshold": (2.6, 3.0)}}, 2.6, 3.0), ({"fix": {"mu": 0.1}}, 1.5, 2.5)],
+)
+def test_a_threshold_that_is_not_held_is_chosen_and_counted(values, options, lowest, highest):
+    result = fit(cells_from_sample(values), "ged-gpd", **options)
+    assert lowest <= result.parameters["threshold"] <= highest
+    assert result.parameters["xi"] == pytest.approx(TRUTH["xi"], abs=0.12)
+    assert result.aic == pytest.approx(2 * (7 - len(options.get("fix", ()))) - 2 * result.log_likelihood)
+
+
+def test_bounds_that_leave_no_threshold_are_refused(values):
+    with pytest.raises(InvalidInputError, match="No threshold within its bounds"):
+        fit(cells_from_sample(values), "ged-gpd", bounds={"threshold": (500.0, None)})
 
 
 def test_a_threshold_past_the_data_is_refused(values):

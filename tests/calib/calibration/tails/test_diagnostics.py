@@ -77,8 +77,8 @@ def test_the_command_leaves_open_what_few_flights_cannot_tell(tmp_path):
     assert (far["points"], far["shape"]) == (0, None)
     assert run("tail", tmp_path / "d.csv", "--threshold", "1").status == 2
     assert run("tail", "gauss:sigma=1NM").status == 2
-    unheld = run("fit", tmp_path / "d.csv", "--model", "ged-gpd")
-    assert (unheld.status, "tail diagnostics" in unheld.err) == (2, True)
+    unheld = run("fit", tmp_path / "d.csv", "--model", "ged-gpd", "--intervals", "none", "--json")
+    assert (unheld.status, "threshold" in unheld.json["fit"]["estimated"]) == (0, True)
 
 
 @pytest.mark.parametrize(
