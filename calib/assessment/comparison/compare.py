@@ -1,5 +1,6 @@
 """The comparison of two calibrations."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Literal
@@ -82,12 +83,20 @@ def _parameters(old: Calibration, new: Calibration) -> Iterator[Change]:
     before, after = (parameter_estimates(fit, new.unit) for fit in (old, new))
     for name, (unit, _) in {**before, **after}.items():
         first, second = (side[name][1] if name in side else None for side in (before, after))
-        if first and second and (old.family == new.family or name not in old.parameters):
+        reason = _why_unlike(old, new, name) if name in old.parameters | new.parameters else None
+        if first and second and not reason:
             yield _change(name, "parameter", unit, first, second)
-        else:  # one name, such as sigma, means another thing in another family
-            reason = "different families" if name in old.parameters | new.parameters else "different offsets"
+        else:
             was, now = (one.figure if one else None for one in (first, second))
-            yield Change(name, "parameter", unit, was, now, None, None, reason)
+            yield Change(name, "parameter", unit, was, now, None, None, reason or "different offsets")
+
+
+def _why_unlike(old: Calibration, new: Calibration, name: str) -> str | None:
+    """One name, such as sigma, means another thing in another family, and alpha does at another threshold."""
+    if old.family != new.family:
+        return "different families"
+    was, now = (fit.parameters.get("threshold", 0.0) * units.factor(fit.unit, "NM") for fit in (old, new))
+    return None if name == "mu" or math.isclose(was, now, rel_tol=1e-4) else "different thresholds"
 
 
 def _change(name: str, kind: Literal["quantity", "parameter"], unit: str, old: Estimate, new: Estimate) -> Change:
