@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
 from calib.calibration import fit_warnings, record
-from calib.calibration.choice import better_power_tail, rank, under_limits
+from calib.calibration.choice import rank, under_limits
 from calib.calibration.count_summary import count_summary, with_true_counts
 from calib.calibration.counting import Binning, Counted, count_sample
 from calib.calibration.data_record import describe
@@ -88,7 +88,7 @@ def fit(
     data : Deviations, Summary, or anything that `read_deviations` reads
         Several summaries, or their files, are merged.
     model : str
-        A family, or "auto" for the best of the seven standard ones.
+        A family, or "auto" for the best of the seven standard ones, or a heavy tail that is clearly better.
     route : path, list of paths or DataFrame, optional
         Says that the data are tracks on these routes. For more options, fit what `deviations` returns.
     column, unit, flight, sheet, where, weight, count, decimal, skip_bad_rows : optional
@@ -188,7 +188,6 @@ def calibrate(sample: Deviations, options: FitOptions) -> Calibration:
     binning, counted = _binned(sample, options, settings, limits, reported)
     cells, counts, clusters = counted.cells, counted.counts, counted.clusters
     ranking = rank(cells, settings, counts, intervals.seed)
-    power_tail = better_power_tail(cells, ranking, settings, counts, intervals.seed)
     best = under_limits(cells, ranking, settings, rnp, limits) if rnp and limits else ranking.eligible[0].fit
     assessment = None
     if intervals and clusters and counts:
@@ -207,7 +206,7 @@ def calibrate(sample: Deviations, options: FitOptions) -> Calibration:
     lines = [free.parameters["mu"] + offset for offset in settings.offsets or [0.0]]
     notices = [
         *(fit_warnings.warn_of_limits(best, constraints, data, unit) if constraints else ()),
-        *fit_warnings.warn_of_families(ranking, power_tail, skipped=bool(intervals) and not compare),
+        *fit_warnings.warn_of_families(ranking, skipped=bool(intervals) and not compare),
         *fit_warnings.warn_of_fit(best, assessment.free.not_identified if assessment else (), sample, data, clusters),
         *fit_warnings.warn_of_sample(sample, data, counted.ties, lines, bool(assessment)),
         *warn_of_tracks(sample, data),

@@ -2,27 +2,35 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import fitting
-from calib.calibration.settings import Settings
+from calib.calibration.settings import HEAVY, Settings
 from calib.core.messages import Message, message_of
 from calib.core.progress import tracked
 from calib.parameters.specifications.rnp import Rnp
+from calib.parameters.standing import REJECTED_BELOW
 from fitting import Cells, Fit, InfeasibleError, InvalidInputError, Limit, NoSolutionError
 from fitting.cells.cluster_counts import ClusterCounts
 from fitting.estimation.estimate import constrain, estimate
 
-REJECTED_BELOW = 0.05
-_POWER_TAILED = frozenset({"student-t", "ged-gpd"})
+if TYPE_CHECKING:
+    from fitting.estimation.search import Search
+
+# A difference in deviance that is clear, for independent points: a likelihood ratio of e^2.
+_CLEAR = 4.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Candidate:
     """A free fit. `criterion` is AIC with each parameter's penalty inflated for correlation, where that is known."""
 
     fit: Fit
     criterion: float | None = None
     p_value: float | None = None
+    # How many times correlation inflates a parameter's variance, and so any difference in deviance.
+    inflation: float = 1.0
+    far_tail_deviance: float = 0.0
 
     @property
     def score(self) -> float:
@@ -33,21 +41,36 @@ class Candidate:
     def is_rejected(self) -> bool:
         return self.p_value is not None and self.p_value < REJECTED_BELOW
 
+    @property
+    def is_heavy(self) -> bool:
+        return self.fit.family in HEAVY
+
+    @property
+    def handicap(self) -> float:
+        """The margin by which it must win."""
+        return _CLEAR * self.inflation if self.is_heavy else 0.0
+
 
 @dataclass(frozen=True)
 class Ranking:
-    """The free fits, best first; those of them that may be chosen; and why each other family has none."""
+    """The free fits, best first; the chosen one and those that may stand in for it; and why each other has none."""
 
     candidates: list[Candidate]
     eligible: list[Candidate]
     failures: dict[str, str]
 
+    @property
+    def chosen(self) -> Candidate:
+        return self.eligible[0]
+
     def is_plausible(self, candidate: Candidate) -> bool:
-        """A family that ranks above the chosen one stays in the comparison, whatever the test says."""
-        return not candidate.is_rejected or self.candidates.index(candidate) < self.candidates.index(self.eligible[0])
+        """A standard family that ranks above the chosen one stays in the comparison, whatever the test says."""
+        if candidate.is_heavy and candidate is not self.chosen:
+            return False  # data seldom reject one, so it would set the bound of every risk
+        return not candidate.is_rejected or self.candidates.index(candidate) < self.candidates.index(self.chosen)
 
     def is_alternative(self, candidate: Candidate) -> bool:
-        return candidate is not self.eligible[0] and self.is_plausible(candidate)
+        return candidate is not self.chosen and self.is_plausible(candidate)
 
 
 def rank(cells: Cells, settings: Settings, counts: ClusterCounts | None, seed: int) -> Ranking:
@@ -55,59 +78,60 @@ def rank(cells: Cells, settings: Settings, counts: ClusterCounts | None, seed: i
     candidates, errors = [], {}
     for family in tracked([*settings.families, *settings.alternatives], "Fitting families"):
         try:
-            fit = estimate(settings.search(cells, family))
+            search = settings.search(cells, family)
+            fit = estimate(search)
         except (InvalidInputError, NoSolutionError) as error:
             if settings.families == (family,):
                 raise
             errors[family] = error
         else:
-            candidates.append(_tested(fit, counts, settings, seed) if counts else Candidate(fit))
+            candidates.append(_tested(fit, search, counts, settings, seed) if counts else Candidate(fit))
     candidates.sort(key=lambda one: one.score)
-    if candidates and candidates[0].is_rejected:
-        # One far flight inflates the penalty of the very family that allows for it, which favours a lighter tail.
-        better = [one for one in candidates if not one.is_rejected and one.fit.aic < candidates[0].fit.aic]
-        candidates.sort(key=lambda one: one not in better[:1])
-    eligible = [one for one in candidates if one.fit.family in settings.families]
-    if not eligible:
+    allowed = [one for one in candidates if one.fit.family in settings.families]
+    if not allowed:
         raise next(iter(errors.values()))
-    return Ranking(candidates, eligible, {name: message_of(error) for name, error in errors.items()})
+    chosen = _choose(allowed)
+    candidates.insert(candidates.index(allowed[0]), candidates.pop(candidates.index(chosen)))
+    stand_ins = [one for one in allowed if one is not chosen and not one.is_heavy]
+    return Ranking(candidates, [chosen, *stand_ins], {name: message_of(error) for name, error in errors.items()})
 
 
-def better_power_tail(
-    cells: Cells, ranking: Ranking, settings: Settings, counts: ClusterCounts | None, seed: int
-) -> Fit | None:
-    """Return Student's t if it would rank first.
-
-    Every standard tail falls at least exponentially, so neither their spread nor their bounds allow for a power law.
-    The test of fit seldom rejects such a tail, but the criterion tells it apart: see reports/power-tail.
-    """
-    # Events need a family with a tail of its own, and bound that tail themselves.
-    if not counts or counts.sample or len(ranking.candidates) < 2 or set(settings.families) & _POWER_TAILED:
-        return None
-    try:
-        student = _tested(estimate(settings.search(cells, "student-t")), counts, settings, seed)
-    except (InvalidInputError, NoSolutionError):
-        return None
-    return student.fit if student.score < min(one.score for one in ranking.candidates) else None
+def _choose(candidates: list[Candidate]) -> Candidate:
+    """Return the best by the criterion, unless the data reject it."""
+    ranked = sorted(candidates, key=lambda one: one.score + one.handicap)
+    first = ranked[0]
+    if not first.is_rejected:
+        return first
+    # One far flight inflates the penalty of the very family that allows for it, which favours a lighter tail.
+    if passed := [one for one in ranked if not one.is_rejected and one.fit.aic + one.handicap < first.fit.aic]:
+        return passed[0]
+    # The core's many points rule the criterion, but the far tail rules a risk.
+    least = min(one.far_tail_deviance for one in ranked)
+    return next(one for one in ranked if one.far_tail_deviance <= least + _CLEAR)
 
 
-def _tested(fit: Fit, counts: ClusterCounts, settings: Settings, seed: int) -> Candidate:
+def _tested(fit: Fit, search: "Search", counts: ClusterCounts, settings: Settings, seed: int) -> Candidate:
     from fitting.uncertainty.bounds import FEWEST_CLUSTERS
+    from fitting.uncertainty.far_tail import far_tail_score
     from fitting.uncertainty.goodness import p_value
     from fitting.uncertainty.local_likelihood import LocalLikelihood
 
     if counts.clusters < FEWEST_CLUSTERS:
-        return Candidate(fit)
-    of_sample = counts.sample or counts
-    likelihood = LocalLikelihood(settings.search(of_sample.cells, fit.family), fit.parameters, of_sample)
-    # Beside events, the likelihood counts each flight as one point already.
-    criterion = fit.aic if counts.sample else 2 * likelihood.effective_parameters - 2 * fit.log_likelihood
-    return Candidate(fit, criterion, p_value(likelihood, seed))
+        return Candidate(fit, inflation=fit.samples / counts.clusters)
+    if sample := counts.sample:
+        # Beside events, the likelihood counts each flight as one point already, and the far tail is theirs.
+        local = LocalLikelihood(settings.search(sample.cells, fit.family), fit.parameters, sample)
+        return Candidate(fit, fit.aic, p_value(local, seed))
+    local = LocalLikelihood(search, fit.parameters, counts)
+    # A threshold that the data chose is not searched, so it counts as an average parameter.
+    penalty = local.effective_parameters + local.mean_inflation * (len(fit.estimated) - len(local.point))
+    criterion = 2 * penalty - 2 * fit.log_likelihood
+    return Candidate(fit, criterion, p_value(local, seed), local.mean_inflation, -2 * far_tail_score(local))
 
 
 def under_limits(cells: Cells, ranking: Ranking, settings: Settings, rnp: Rnp, limits: list[Limit]) -> Fit:
     """Constrain the best family that can meet the limits. The free fit beside it is the best of all."""
-    best = ranking.eligible[0].fit
+    best = ranking.chosen.fit
     for candidate in ranking.eligible:
         try:
             fit = constrain(cells, candidate.fit, settings.fixed_under(limits), settings.bounds, limits)

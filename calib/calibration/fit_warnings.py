@@ -11,6 +11,7 @@ from calib.calibration.choice import Ranking
 from calib.calibration.data_record import flights_among, reach
 from calib.calibration.independence import Clusters
 from calib.calibration.rows import is_bare_column, row_edges, warn_of_bad_rows
+from calib.calibration.settings import HEAVY
 from calib.core.messages import Message
 from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted
@@ -23,6 +24,7 @@ from fitting.estimation.result import Fit
 
 _FEW_FLIGHTS = 10
 _FEW_POINTS = 100
+_NO_POWER = 1e-3
 _ISOLATED = 3.0  # times as far out as the next point
 
 
@@ -60,8 +62,8 @@ def warn_of_limits(fit: Fit, constraints: Constraints, data: DataRecord, unit: s
         )
 
 
-def warn_of_families(ranking: Ranking, power_tail: Fit | None, skipped: bool) -> Iterator[Notice]:
-    chosen = ranking.eligible[0]
+def warn_of_families(ranking: Ranking, skipped: bool) -> Iterator[Notice]:
+    chosen = ranking.chosen
     if chosen.is_rejected:
         others = ", ".join(one.fit.family for one in ranking.candidates if not one.is_rejected)
         yield warning(
@@ -70,16 +72,20 @@ def warn_of_families(ranking: Ranking, power_tail: Fit | None, skipped: bool) ->
             "describe a wrong model. "
             + (f"They do not reject {others}." if others else "No family tried is accepted."),
         )
-    if power_tail:
+    # At xi = 0 a Pareto tail is exponential, which the standard families allow for.
+    best = min(ranking.candidates, key=lambda one: (one.fit.parameters.get("xi", 1.0) < _NO_POWER, one.score))
+    if best.is_heavy and not chosen.is_heavy:
         yield warning(
             "power-tail",
-            f"Student's t, with nu = {power_tail.parameters['nu']:.3g}, fits better than every family compared. Its "
-            "tail falls only as a power of the distance, so this model's risk and bound may be far too low.",
+            f"The heavy-tailed {best.fit.family} has a better criterion than every other family, but is not the one "
+            f"chosen. If the tail is heavier than that of {chosen.fit.family}, this model's risk and its bound under "
+            "the family may be far too low.",
         )
     if skipped:
         yield warning("families-not-compared")
     for name, why in ranking.failures.items():
-        yield warning("family-not-fitted", Message("{name} is not ranked: {why}", name=name, why=why))
+        if name not in HEAVY:  # one that is not chosen has no part in a verdict, and the ranking lists it
+            yield warning("family-not-fitted", Message("{name} is not ranked: {why}", name=name, why=why))
 
 
 def warn_of_fit(

@@ -16,7 +16,9 @@ from fitting.families.family import Family
 from fitting.limits import Limit
 
 # The families that "auto" compares. The others can take a minute, or are for special data.
-_CANDIDATES = ("gauss", "laplace", "ged", "gauss-de", "de-de", "gauss-gauss", "ged-de")
+_STANDARD = ("gauss", "laplace", "ged", "gauss-de", "de-de", "gauss-gauss", "ged-de")
+# Their tails can fall more slowly than any exponential. They count for a risk only when they are chosen.
+HEAVY = ("student-t", "johnson-su", "ged-gpd")
 
 
 @dataclass(frozen=True)
@@ -49,10 +51,12 @@ def read_settings(options: FitOptions, unit: LengthUnit) -> Settings:
     asked, has_events = options.family, bool(options.events)
     fix, bounds, offsets = asked.fix or {}, asked.bounds or {}, asked.offsets
     # A family with no tail of its own would explain events by widening its core, and no event by having no tail.
-    candidates = [name for name in _CANDIDATES if family_named(name).tail or not has_events]
-    families = _families(str(asked.model).strip().lower(), {*fix, *bounds}, candidates)
+    standard = [name for name in _STANDARD if family_named(name).tail or not has_events]
+    heavy = () if has_events else HEAVY
+    model = str(asked.model).strip().lower()
+    families = _families({*fix, *bounds}, *((standard, heavy) if model == "auto" else ([model], ())))
     if has_events and not families[0].tail:
-        raise InvalidInputError(f"Event counts need a family with a core and a tail, such as {', '.join(candidates)}.")
+        raise InvalidInputError(f"Event counts need a family with a core and a tail, such as {', '.join(standard)}.")
     lines = () if offsets is None else read_offsets(offsets.split(",") if isinstance(offsets, str) else offsets, unit)
 
     def read(name: str, value: Value) -> float:
@@ -66,12 +70,19 @@ def read_settings(options: FitOptions, unit: LengthUnit) -> Settings:
         ranges[name] = (lower, upper)
     fixed = {name: read(name, value) for name, value in fix.items()}
     names = tuple(family.name for family in families)
-    alternatives = tuple(name for name in candidates if asked.compare and options.intervals and name not in names)
+    compared = [*standard, *heavy] if asked.compare and options.intervals else heavy if len(names) > 1 else ()
+    alternatives = tuple(name for name in compared if name not in names)
     return Settings(names, alternatives, fixed, ranges, tuple(lines))
 
 
-def _families(model: str, named: set[str], candidates: Sequence[str]) -> list[Family]:
-    families = [family_named(name) for name in (candidates if model == "auto" else (model,))]
-    for name in sorted(named):
-        families[-1].parameter(name)  # the last candidate has every parameter of the others
-    return [family for family in families if named <= set(family.names)]
+def _families(held: set[str], standard: Sequence[str], heavy: Sequence[str]) -> list[Family]:
+    """Return the families that have every held parameter."""
+
+    def with_held(names: Sequence[str]) -> list[Family]:
+        return [family for family in map(family_named, names) if held <= set(family.names)]
+
+    # Only `mu` means the same in both kinds: the `alpha` of ged-gpd is not a mixture's.
+    families = with_held([*standard, *heavy]) if held <= {"mu"} else with_held(standard) or with_held(heavy)
+    for name in () if families else sorted(held):
+        family_named(standard[-1]).parameter(name)  # the last has every parameter of the others
+    return families

@@ -54,7 +54,7 @@ WARNINGS = {
     # What the fit cannot support
     "family-rejected": Rule(RISK | QUANTITIES, "The test of fit rejects the family.", "Try another family, or split unlike traffic."),
     "tail-underfit": Rule(RISK | QUANTITIES, "More flights, or more reported events, reach far out than the fit expects.", "Try a heavier tail."),
-    "power-tail": Rule(RISK | QUANTITIES, "Student's t would rank above every family compared.", "Fit the family student-t too."),
+    "power-tail": Rule(RISK | QUANTITIES, "A heavy-tailed family has the best criterion, but is not chosen.", "Fit that family too."),
     "bound-not-trusted": Rule(RISK | TAIL, "There are fewer than 50 flights, fewer than 20 behind the tail, a tail that is not identified or has no end to its width, or no bound.", "Get more flights."),
     "interval-cut-by-bound": Rule(RISK | PARAMETERS | QUANTITIES, "A bound that was given ends an interval, so the risk rests on it.", "Fit without it to compare."),
     "families-not-compared": Rule(RISK, "Other families were not bounded. One that fits as well may give more risk."),

@@ -9,6 +9,7 @@ from calib.parameters import ledger
 from calib.parameters.data_text import event_shares, exceedances, in_digits, what_was_read
 from calib.parameters.distributions import distribution_of, member_distribution
 from calib.parameters.schema import Candidate, Constraints, Model, ParameterFile, Uncertainty
+from calib.parameters.standing import standing
 from fitting.distributions.mixture import Distribution
 from fitting.families import family_named
 from fitting.families.offsets import share_name
@@ -65,7 +66,7 @@ def _ranking(file: ParameterFile, candidates: list[Candidate]) -> str:
                 *(above_best(name, candidate) for name in ("criterion", "aic", "bic")),
                 "" if candidate.p_value is None else f"{candidate.p_value:.2g}",
                 _beyond(distribution_of(_as_fitted(model)), distance),
-                "" if candidate.plausible else "rejected",
+                "" if candidate.plausible else standing(candidate),
             ]
         )
     return f"Free fits, ranked by a criterion that allows for correlation (each column: above its best)\n{table(rows)}"

@@ -8,6 +8,7 @@ from calib.parameters.altimetry_text import _LABELS, _cells, _inline, moments_of
 from calib.parameters.data_text import in_digits
 from calib.parameters.distributions import member_distribution
 from calib.parameters.schema import Candidate, ParameterFile
+from calib.parameters.standing import standing
 from calib.parameters.text import _all_values, _interval, _method, _observed
 from calib.reporting.figures.observed import named_fits, sampled_distribution
 from calib.reporting.table import Table, shortened
@@ -75,8 +76,7 @@ def comparison(file: ParameterFile) -> list[Table]:
             return [one.family, f"no fit: {one.failure}", *[""] * 5]
         return [
             one.family,
-            "chosen, " * (one.family == (file.free_model or file.model).family)
-            + ("plausible" if one.plausible else "rejected"),
+            "chosen, " * (one.family == (file.free_model or file.model).family) + standing(one),
             *(above_best(name, one) for name in ("criterion", "aic", "bic")),
             "" if one.p_value is None else f"{one.p_value:.2g}",
             in_digits(float(sampled_distribution(model).log_beyond(distance))),
@@ -86,7 +86,7 @@ def comparison(file: ParameterFile) -> list[Table]:
     note = (
         "The criterion is AIC with a penalty that allows for correlation within flights. It, AIC and BIC are given "
         "as the excess over the best. A plausible family is one that the data cannot reject; it may still be wrong "
-        "beyond them."
+        "beyond them. A heavy-tailed family counts only if it is chosen."
     )
     return [Table("families", "Free fits, best first", head, list(map(row, candidates)), note, text_columns=2)]
 

@@ -14,7 +14,7 @@ from fitting.uncertainty.local_likelihood import LocalLikelihood
 
 _THRESHOLDS_A_SIDE = 10
 # The test stops where this many clusters still reach further. Past there, the counts are far from Gaussian.
-_CLUSTERS_BEYOND = 15
+CLUSTERS_BEYOND = 15
 _DRAWS = 4000
 _SMALLEST = 1 / _DRAWS  # no p-value is stated more finely than the simulation of the null distribution allows
 _FARTHEST_SHARE = 0.1
@@ -86,7 +86,7 @@ def _thresholds(local: LocalLikelihood) -> Floats:
     usable = np.r_[False, np.maximum.accumulate(likelihood.upper[order])[:-1] <= lower[1:]]
     rank = np.argsort(order)[rows.indices]
     first, last = (np.sort(end.reduceat(rank, rows.indptr[:-1])) for end in (np.minimum, np.maximum))
-    enough = min(_CLUSTERS_BEYOND, max(len(first) // 3, 1))
+    enough = min(CLUSTERS_BEYOND, max(len(first) // 3, 1))
     usable &= (np.arange(len(lower)) > first[enough - 1]) & (np.arange(len(lower)) <= last[-enough])
     if not usable.any():
         return np.empty(0)

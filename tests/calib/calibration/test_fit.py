@@ -82,11 +82,11 @@ def test_a_gaussian_core_cannot_meet_exact_limits(family, rng):
         fit(rng.normal(0, 0.4, 500), model=family, rnp="1NM", constraint="exact")
 
 
-def test_auto_ranks_the_seven_families_and_finds_the_tail(rng):
+def test_auto_ranks_the_ten_families_and_finds_the_tail(rng):
     x = np.where(rng.random(20_000) < 0.02, rng.laplace(0, 3, 20_000), rng.normal(0, 0.3, 20_000))
     calibration = fit(x)
     ranked = [candidate["family"] for candidate in calibration.to_dict()["fit"]["candidates"]]
-    assert len(ranked) == 7
+    assert len(ranked) == 10
     assert ranked[0] == calibration.family == "gauss-de"
     assert ranked[-1] == "gauss"
     assert "ranked" in str(calibration)
@@ -143,10 +143,11 @@ def test_exact_limits_leave_the_free_fit_its_bias(rng):
 @pytest.mark.parametrize(
     ("distribution", "is_power"), [(stats.t(4), True), (stats.laplace(), False), (stats.gennorm(1.5), False)]
 )
-def test_a_tail_that_falls_as_a_power_is_warned_of(distribution, is_power, rng):
+def test_a_tail_that_falls_as_a_power_is_chosen(distribution, is_power, rng):
     found = fit(distribution.rvs(20_000, random_state=rng))
-    assert ("power-tail" in codes(found)) == is_power
-    assert found.family != "student-t"
+    assert (found.family == "student-t") == is_power
+    assert (found.family in ("student-t", "johnson-su", "ged-gpd")) == is_power
+    assert "power-tail" not in codes(found)
 
 
 def test_alternatives_cannot_replace_the_families_asked_for():

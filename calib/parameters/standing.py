@@ -1,0 +1,14 @@
+"""What the comparison of families made of each."""
+
+from typing import Literal
+
+from calib.parameters.schema import Candidate
+
+REJECTED_BELOW = 0.05
+
+
+def standing(candidate: Candidate) -> Literal["plausible", "rejected", "not chosen"]:
+    """A heavy family is plausible only if it is chosen, so one can be neither plausible nor rejected."""
+    if candidate.plausible:
+        return "plausible"
+    return "rejected" if candidate.p_value is not None and candidate.p_value < REJECTED_BELOW else "not chosen"
