@@ -6,10 +6,12 @@ from itertools import product
 
 import numpy as np
 
+from fitting.convolution.envelope_overlap import log_mean_over_gaps
 from fitting.convolution.overlap import log_overlap
 from fitting.convolution.quadrature import Rows, highest_point, in_batches, log_integral
 from fitting.convolution.side_shape import SideShape
 from fitting.convolution.traits import STANDARD_GAUSS, is_gaussian, width
+from fitting.distributions.envelope import Enveloped
 from fitting.distributions.mixture import Distribution, weighted_components
 from fitting.errors import InvalidInputError, NoSolutionError
 from fitting.logspace import Floats, log_sum
@@ -23,6 +25,8 @@ _ROWS_AT_ONCE = 4000
 
 def blurred_overlap(first: Distribution, second: Distribution, size: float) -> Blurred:
     """Return the function. It is exact for Gaussian components, and else holds to about 1e-5."""
+    if isinstance(first, Enveloped) or isinstance(second, Enveloped):
+        return _most_blurred(lambda gap: log_overlap(first, second, gap, size), size)
     pairs = list(product(weighted_components(first), weighted_components(second)))
     if any(isinstance(part.shape, SideShape) for pair in pairs for _, part in pair):
         # A table hides the biases of its terms, which callers must be able to drop, and this one would take minutes.
@@ -68,6 +72,26 @@ def blurred_overlap(first: Distribution, second: Distribution, size: float) -> B
         return in_batches(convolved, _ROWS_AT_ONCE, separation.ravel(), sigma.ravel()).reshape(sigma.shape)
 
     return of_any_shape
+
+
+def _most_blurred(log_most: Callable[[Floats], Floats], size: float) -> Blurred:
+    """Return the bound for distributions whose overlap is only bounded, and on either side alike."""
+
+    def at(shift: float, sigma: Floats) -> Floats:
+        def log_masses(centres: Floats, half: float) -> Floats:
+            scale = np.maximum(sigma, 1e-6 * half)[:, None]
+            return STANDARD_GAUSS.log_between((centres - shift - half) / scale, (centres - shift + half) / scale)
+
+        return log_mean_over_gaps(log_most, log_masses, abs(shift) + size)
+
+    def blurred(separation: Floats, sigma: Floats) -> Floats:
+        shifts, sigmas = np.broadcast_arrays(separation, sigma)
+        logs = np.empty(shifts.shape)
+        for shift in np.unique(shifts).tolist():
+            logs[shifts == shift] = at(shift, sigmas[shifts == shift])
+        return logs
+
+    return blurred
 
 
 def _tabulated(

@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitting.convolution.closed_forms import ClosedForm, closed_form
+from fitting.convolution.envelope_overlap import log_most_overlap
 from fitting.convolution.interpolation import interpolated
 from fitting.convolution.quadrature import Rows, highest_point, in_batches, log_integral
 from fitting.convolution.traits import off_zero, power_at_centre, spans_many_decades, width
 from fitting.distributions.component import Component
+from fitting.distributions.envelope import Enveloped
 from fitting.distributions.mixture import Distribution, weighted_components
 from fitting.distributions.power_exponential import GAUSS, LAPLACE, PowerExponential
 from fitting.distributions.shape import log_ring
@@ -19,6 +21,7 @@ from fitting.logspace import Floats, log_complement
 
 _TOLERANCE = 1e-9
 _FLAT_TOP = 8.0
+_NARROW = 1e-6
 _ROWS_AT_ONCE = 500  # bounds the memory of a long sweep
 
 
@@ -62,6 +65,11 @@ def _sum_over_pairs(first: Distribution, second: Distribution, separation: Array
         raise InvalidInputError("The separation must be finite.")
     if 0 < size < 1e-9 * np.abs(separations).max(initial=0.0):
         raise InvalidInputError("The size is under 1e-9 of the separation. Check their units.")
+    if isinstance(first, Enveloped) or isinstance(second, Enveloped):
+        # A window this narrow bounds the density itself, wherever the envelopes do.
+        half = size or _NARROW * max(np.abs(separations).max(initial=0.0), 1e-3)
+        most = log_most_overlap(first, second, separations.ravel(), half, log_overlap)
+        return (most - (0.0 if size else math.log(2 * half))).reshape(separations.shape)[()]
     result = in_batches(lambda batch: _block(first, second, batch, size), _ROWS_AT_ONCE, separations.ravel())
     return result.reshape(separations.shape)[()]
 

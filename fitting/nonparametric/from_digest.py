@@ -119,8 +119,29 @@ class DigestedSample(Points):
 def clusters_beyond(digest: Digest, distance: float) -> int:
     """Count the clusters with a point further from zero: exactly, unless both they and all clusters are very many."""
     ends = digest.ends
-    inner = np.abs(ends.values[END_POINTS - 1 : END_POINTS + 1]).max() if digest.size > len(ends.values) else 0.0
     known = len(np.unique(ends.keys[np.abs(ends.values) > distance]))
-    if distance >= inner:
+    if distance >= _known_from(digest):
         return known
     return max(known, round(np.count_nonzero(digest.clusters.largest > np.float32(distance)) / digest.clusters.share))
+
+
+def cluster_largest(digest: Digest) -> tuple[Floats, Floats, Floats]:
+    """Return rows of a largest distance, a number of points, and how many clusters have those.
+
+    Where the table holds only some clusters, those that reach the ends are all known, and one row stands for the rest.
+    """
+    table, inner = digest.clusters, _known_from(digest)
+    if table.share == 1:
+        return table.largest.astype(float), table.sizes.astype(float), np.ones(len(table.keys))
+    distances = np.abs(digest.ends.values)
+    keys, cluster = np.unique(digest.ends.keys[distances > inner], return_inverse=True)
+    np.maximum.at(largest := np.zeros(len(keys)), cluster, distances[distances > inner])
+    passing = table.sizes[table.largest > np.float32(inner)]
+    sizes = np.r_[table.sizes.mean(), np.full(len(keys), (passing if len(passing) else table.sizes).mean())]
+    return np.r_[inner, largest], sizes, np.r_[digest.cluster_count - len(keys), np.ones(len(keys))]
+
+
+def _known_from(digest: Digest) -> float:
+    """Return the distance beyond which every point is among the ends."""
+    ends = digest.ends.values
+    return float(np.abs(ends[END_POINTS - 1 : END_POINTS + 1]).max()) if digest.size > len(ends) else 0.0

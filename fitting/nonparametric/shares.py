@@ -40,6 +40,13 @@ class ClusterTotals:
         levels, repeats = np.unique(np.minimum(totals / largest, 1.0), return_counts=True)
         return cls(levels, repeats.astype(float), float(sizes.sum() / (largest * len(sizes))), binomial)
 
+    @classmethod
+    def in_fewest(cls, share: float, clusters: int) -> "ClusterTotals":
+        """Return equal clusters with a share in as few as can hold it, which is the least that it can show."""
+        full, rest = divmod(share * clusters, 1.0)
+        repeats = np.array([clusters - full - (rest > 0), rest > 0, full], dtype=float)
+        return cls(np.array([0.0, rest, 1.0])[repeats > 0], repeats[repeats > 0], 1.0, False)
+
     @property
     def clusters(self) -> float:
         return float(self.repeats.sum())
