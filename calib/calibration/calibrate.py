@@ -9,7 +9,7 @@ from calib.calibration.choice import rank, under_limits
 from calib.calibration.count_summary import count_summary, with_true_counts
 from calib.calibration.counting import Binning, Counted, count_sample
 from calib.calibration.data_record import describe
-from calib.calibration.events import Reported, read_events, warn_of_events
+from calib.calibration.events import read_events, warn_of_events
 from calib.calibration.ledger_warnings import warn_of_tracks
 from calib.calibration.options import (
     EventOptions,
@@ -23,7 +23,9 @@ from calib.calibration.rows import is_folded, stated_step
 from calib.calibration.sensor import read_observation, warn_of_sensor
 from calib.calibration.settings import Settings, read_settings
 from calib.calibration.stored import model_of
+from calib.calibration.tail_evidence import tail_evidence
 from calib.calibration.uncertainty import assess, warn_of_uncertainty
+from calib.core.axes import axis_in, require_axis
 from calib.core.errors import OptionError
 from calib.core.records import records_of
 from calib.core.workers import using
@@ -35,6 +37,7 @@ from calib.samples.summaries.streamed_sample import StreamedSample
 from calib.samples.summaries.summarize import AnyData, load_sample
 from calib.tables.options import StreamOptions, table_options
 from fitting import Limit
+from fitting.cells.events import Events
 from fitting.estimation.estimate import estimate
 
 if TYPE_CHECKING:
@@ -179,13 +182,15 @@ def calibrate(sample: Deviations, options: FitOptions) -> Calibration:
     """Bin the sample, rank the families, put the limits on the best, bound it, and say what the result rests on."""
     unit, intervals, compare = sample.unit, options.intervals, options.family.compare
     reported = read_events(options.events, unit)
+    events = reported.events if reported else None
     if intervals.method == "bootstrap" and (reported or options.sample.flights):
         raise OptionError("Events and a histogram's flights cannot be resampled. Use {option.intervals:profile}.")
     rnp, mode = options.limits.specification(unit), options.limits.constraint
+    require_axis("lateral" if rnp else None, axis_in(sample.column), "RNP")
     settings = read_settings(options, unit)
     limits = list(rnp.limits("==" if mode == "exact" else "<=").values()) if rnp and mode != "none" else []
 
-    binning, counted = _binned(sample, options, settings, limits, reported)
+    binning, counted = _binned(sample, options, settings, limits, events)
     cells, counts, clusters = counted.cells, counted.counts, counted.clusters
     ranking = rank(cells, settings, counts, intervals.seed)
     best = under_limits(cells, ranking, settings, rnp, limits) if rnp and limits else ranking.eligible[0].fit
@@ -212,14 +217,15 @@ def calibrate(sample: Deviations, options: FitOptions) -> Calibration:
         *warn_of_tracks(sample, data),
         *fit_warnings.warn_of_classes(sample, data, distances),
         *warn_of_sensor(data, free, measured, unit),
-        *(warn_of_events(reported.events, free, unit) if reported else ()),
+        *(warn_of_events(events, free, unit) if events else ()),
         *(clusters.notices if clusters else ()),
         *(warn_of_uncertainty(assessment, settings, bool(reported)) if assessment else ()),
     ]
     file = schema.ParameterFile(
         format="calib-parameters",
-        version=1,
+        version=schema.VERSION,
         unit=unit,
+        axis=axis_in(sample.column),
         model=model_of(best),
         free_model=model_of(best.free) if best.free else None,
         measured_model=model_of(measured) if measured else None,
@@ -228,6 +234,7 @@ def calibrate(sample: Deviations, options: FitOptions) -> Calibration:
         constraints=constraints,
         fit=record.statistics(best, ranking, assessment.alternatives if assessment else {}),
         uncertainty=assessment.record if assessment else None,
+        tail=tail_evidence(sample, clusters, data, events, max(map(abs, lines))) if assessment and clusters else None,
         data=data,
         warnings=records_of(notices),
         provenance=record.provenance(sample, options, settings, binning),
@@ -236,9 +243,9 @@ def calibrate(sample: Deviations, options: FitOptions) -> Calibration:
 
 
 def _binned(
-    sample: Deviations, options: FitOptions, settings: Settings, limits: list[Limit], reported: Reported | None
+    sample: Deviations, options: FitOptions, settings: Settings, limits: list[Limit], events: Events | None
 ) -> tuple[Binning, Counted]:
-    stated, events = options.sample, reported.events if reported else None
+    stated = options.sample
     step = stated_step(stated.resolution, sample.unit)
     folded = bool(stated.unsigned or sample.unsigned) if settings.offsets else is_folded(sample, stated.unsigned)
     centre = settings.fixed_under(limits).get("mu")

@@ -20,10 +20,6 @@ from fitting.uncertainty.bounds import FEWEST_CLUSTERS, Bounds, bounds_of
 from fitting.uncertainty.leverage import tail_clusters, without_each
 from fitting.uncertainty.local_likelihood import LocalLikelihood
 
-# Below these the bound's coverage is not assured. reports/coverage shows what it is there.
-_TRUSTED_CLUSTERS = 50
-_TRUSTED_TAIL_CLUSTERS = 20
-
 
 @dataclass(frozen=True)
 class Assessment:
@@ -119,20 +115,20 @@ def warn_of_uncertainty(assessment: Assessment, settings: Settings, has_events: 
     reasons = [
         (not record.bounding_models, "none could be found"),
         (
-            record.units < _TRUSTED_CLUSTERS,
+            record.units < schema.TRUSTED_CLUSTERS,
             f"there {'is' if record.units == 1 else 'are'} only {counted(record.units, noun)}",
         ),
     ]
     is_open = ends.get("tail_scale", (0, 0))[1] is None and not assessment.free.not_identified
     if not has_events:  # with them, the bound on the tail is exact however few there are
         reasons += [
-            (record.tail_units < _TRUSTED_TAIL_CLUSTERS, f"the tail rests on {counted(record.tail_units, noun)}"),
+            (record.tail_units < schema.TRUSTED_TAIL_CLUSTERS, f"the tail rests on {counted(record.tail_units, noun)}"),
             (bool(assessment.free.not_identified), "the tail is not identified"),
             (is_open, "the data do not say how far the tail reaches"),
         ]
     if found := [reason for applies, reason in reasons if applies]:
         yield warning(
             "bound-not-trusted",
-            f"The upper bound on risk cannot be trusted, because {' and '.join(found)}. It may cover the truth "
+            f"The bound under family cannot be trusted, because {' and '.join(found)}. It may cover the truth "
             "less often than 95% of the time.",
         )

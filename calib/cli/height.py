@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import calib
 from calib.cli.options import ParameterFile
-from calib.cli.output import AsJson, present
+from calib.cli.output import AsJson, Assume, present
 
 
 def height(
@@ -15,6 +15,7 @@ def height(
     altimetry: Annotated[str | None, Option(help="A model of the altimetry error, such as gauss:sigma=45ft.")] = None,
     fleet: Annotated[Path | None, Option(help="A TOML file of groups, with flight time and altimetry error.")] = None,
     height: Annotated[str, Option(help="Of a typical aircraft, for the overlap probabilities.")] = "50ft",
+    assume: Assume = "pareto",
     output: ParameterFile = None,
     as_json: AsJson = False,
 ) -> None:
@@ -33,7 +34,7 @@ def height(
     if output:
         read = [Path(model), fleet, *(group.path for group in groups.groups)]
         check_destination(output, inputs=[path for path in read if path])
-    report = height_report(with_altimetry(deviation, groups), groups, height)
+    report = height_report(with_altimetry(deviation, groups), groups, height, assume)
     if output:
         report.total.save(output)
     present(report, as_json, written=output)

@@ -6,14 +6,17 @@ from typing import Annotated
 from typer import Argument, Option
 
 import calib
-from calib.cli.output import AsJson, show, show_json, warn
+from calib.cli.output import AsJson, Assume, show, show_json, warn
 from calib.core.notice import warning
 
 Model = Annotated[str, Argument(help="A parameter file, or inline text such as ged:k=1.4,sigma=0.3NM.")]
 
 
 def evaluate(
-    model: Model, at: Annotated[str, Option(help="The distance, such as 2NM.")], as_json: AsJson = False
+    model: Model,
+    at: Annotated[str, Option(help="The distance, such as 2NM.")],
+    assume: Assume = "pareto",
+    as_json: AsJson = False,
 ) -> None:
     """The probability beyond a distance, and the density there.
 
@@ -22,8 +25,9 @@ def evaluate(
       calib eval ged-de:k=1.4,sigma=0.3NM,alpha=0.01,tail_scale=1.2NM --at 2NM
     """
     from calib.cli.results import report
+    from calib.evidence.assumptions import checked
 
-    report(calib.evaluate(model, at=at), as_json)
+    report(calib.evaluate(model, at=at, assume=checked(assume)), as_json)
 
 
 def simulate(

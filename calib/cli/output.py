@@ -17,6 +17,7 @@ from calib.core.plain_text import harmless
 from calib.core.progress import Item
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Assume = Annotated[str, typer.Option(help="What the bound assumes of the tail: family, pareto or unimodal.")]
 Strict = Annotated[bool, typer.Option("--strict", help="Exit with status 3 unless the verdict is met.")]
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from calib.cli.output import AsJson, fail, show, show_json, warn
+from calib.cli.output import AsJson, Assume, fail, show, show_json, warn
 from calib.core.notice import warnings_as_json
 
 
@@ -21,6 +21,7 @@ def report(
     ] = None,
     figures: Annotated[Path | None, Option(help="A folder in which to save each figure too.")] = None,
     figure_format: Annotated[str | None, Option(help="png, svg or pdf. png if not given.")] = None,
+    assume: Assume = "pareto",
     as_json: AsJson = False,
 ) -> None:
     """Write an HTML report on a model, with its figures.
@@ -35,7 +36,7 @@ def report(
     if figure_format and not figures:
         fail("--figure-format needs --figures, the folder to save them in.", status=2)
     kind = (figure_format or "png").lower()
-    options = ReportOptions(title, separation, size, tls, simulated, figures, kind, "command line")
+    options = ReportOptions(title, separation, size, tls, simulated, figures, kind, assume, "command line")
     calibration, paths = write_report(model, output, options)
     if as_json:
         notices = warnings_as_json(calibration.warnings)

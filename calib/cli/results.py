@@ -9,7 +9,8 @@ from calib.core import units
 from calib.core.notice import warnings_as_json
 from calib.core.plain_text import quoted, table
 from calib.core.quantity import Quantity, digits
-from calib.evidence.result import EITHER_SIDE, Evidence, Result
+from calib.evidence.result import EITHER_SIDE, FITTED_UPPER, Evidence, Result
+from calib.evidence.result_text import bound_rows, to_settle
 
 
 def report(result: Result, as_json: bool, length_unit: units.LengthUnit = "NM") -> None:
@@ -28,21 +29,23 @@ def as_text(result: Result, length_unit: units.LengthUnit = "NM") -> str:
     def main(quantity: Quantity) -> str:
         return _length(quantity, length_unit, rounding) if is_solved else str(quantity)
 
-    rows = [[f"{name} fit", main(value)] for name, value in result.fits.items()]
-    if result.upper_bound:
-        rows.insert(0, ["with 95% confidence" if is_solved else "95% upper bound", main(result.upper_bound)])
+    rows = bound_rows(result, main) + [[f"{name} fit", main(value)] for name, value in result.fits.items()]
     rows += [[f"if {name}", main(value)] for name, value in result.families.items()]
     for name, value in result.figures.items():
         if name == EITHER_SIDE:
-            rows.append([_label(name), main(value)])
+            rows += [[_label(name), main(value)]] * (not result.upper_bound)
         elif name != "beyond":
             rows.append([_label(name), _length(value, length_unit) if name == "separation" else str(value)])
     if result.target:
         rows.append(["target", str(result.target)])
-    rows += result._margin_rows + result._verdict_rows * (not (is_solved and result.verdict == "met"))
+    rows += result._margin_rows + result._verdict_rows * (
+        not (is_solved and result.verdict == "met" and not result.upper_bound)
+    )
     which = "  (the least favourable of the fits)" if result.fits else ""
     parts = [f"{result.title}: {main(result.result)}{which}", table(rows, text_columns=2) if rows else ""]
     evidence = _evidence(result.evidence, length_unit) if result.evidence else ""
+    ways = to_settle(result, lambda length: _length(length, length_unit, decimal.ROUND_CEILING, 4), "command line")
+    parts += [result.statement, "\n  ".join(["To settle it", *ways]) if ways else ""]
     return "\n".join(filter(None, [*parts, evidence, _inputs(result)]))
 
 
@@ -67,7 +70,10 @@ def report_sweep(results: Sequence[Result], form: str, length_unit: units.Length
     else:
         target = f", against a target of {first.target}" if first.target else ""
         body = table(_rows(results, length_unit, for_programs=False), text_columns=0)
-        show(f"{first.title}{target}\n{body}\n{_inputs(first)}")
+        assumed = f"\nThe verdicts assume {first.assumption}. {first.remark}".rstrip() * bool(
+            first.target and first.upper_bound
+        )
+        show(f"{first.title}{target}\n{body}{assumed}\n{_inputs(first)}")
     warn(warnings)
 
 
@@ -75,16 +81,20 @@ def _rows(results: Sequence[Result], length_unit: units.LengthUnit, for_programs
     """Return a header and a row for each result. Text leaves out the figures that a screen has no room for."""
     axis, *others = results[0].figures
     if not for_programs:
-        others = [name for name in others if len({r.figures[name] for r in results}) > 1][:3]
+        others = [name for name in others if name != FITTED_UPPER and len({r.figures[name] for r in results}) > 1][:3]
 
     def columns(result: Result) -> dict[str, Quantity]:
         at = result.figures[axis]
         if at.unit == "NM":
             at = Quantity(at.log10 + math.log10(units.factor("NM", length_unit)), length_unit)
         upper = {"upper": result.upper_bound} if result.upper_bound else {}
+        each = {f"upper_{name}": one.upper for name, one in result.bounds.items() if one.upper}
+        each, figures = each if len(each) > 1 else {}, {name: result.figures[name] for name in others}
+        if each and not for_programs:
+            return {axis: at, "result": result.result, **each, **figures}
         alternatives = sorted(result.families.values(), key=lambda risk: risk.log10)
         upper |= {"highest_other_family": alternatives[-1]} if alternatives else {}
-        return {axis: at, "result": result.result, **upper, **result.fits, **{n: result.figures[n] for n in others}}
+        return {axis: at, "result": result.result, **upper, **result.fits, **figures, **each}
 
     def heading(name: str, unit: str) -> str:
         unit = "" if unit == "1" else unit.replace("1/", "per ", 1)
@@ -116,9 +126,9 @@ def _label(name: str) -> str:
     return name.replace("_", " ")
 
 
-def _length(quantity: Quantity, unit: units.LengthUnit, rounding: str = decimal.ROUND_HALF_EVEN) -> str:
+def _length(quantity: Quantity, unit: units.LengthUnit, rounding: str = decimal.ROUND_HALF_EVEN, most: int = 6) -> str:
     def written(to: units.LengthUnit) -> str:
-        return f"{units.rounded(quantity.value, to, 6, rounding):g} {to}"
+        return f"{units.rounded(quantity.value, to, most, rounding):g} {to}"
 
     return written(unit) + ("" if unit == "NM" else f" ({written('NM')})")
 

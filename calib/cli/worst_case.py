@@ -1,12 +1,12 @@
 """calib worst-case"""
 
-from typing import Annotated
+from typing import Annotated, Any, cast
 
 from typer import Option
 
 import calib
 from calib.cli.options import Beyond, ParameterFile, Within
-from calib.cli.output import AsJson, Strict, insist_on_met, show
+from calib.cli.output import AsJson, Strict, fail, insist_on_met, show
 
 
 def worst_case(
@@ -17,6 +17,7 @@ def worst_case(
     rnp_within: Within = 0.95,
     rnp_beyond: Beyond = 1e-5,
     tls: Annotated[float | None, Option(help="A target for the probability.")] = None,
+    assume: Annotated[str, Option(help="family for ged-de models, or unimodal for any such shape.")] = "family",
     output: ParameterFile = None,
     strict: Strict = False,
     as_json: AsJson = False,
@@ -33,6 +34,8 @@ def worst_case(
 
     if strict and tls is None:  # before the search, which takes seconds
         insist_on_met([None])
+    if output and assume.strip().lower() == "unimodal":
+        fail("No one model gives this bound, so there is no file to write. Leave out -o.", status=2)
     if output:
         check_destination(output)
     result = calib.risk.worst_case(
@@ -43,6 +46,7 @@ def worst_case(
         rnp_within=rnp_within,
         rnp_beyond=rnp_beyond,
         tls=tls,
+        assume=cast(Any, assume),  # it is checked there
     )
     if output and result.calibration:
         result.calibration.save(output)

@@ -11,10 +11,14 @@ Axis = Literal["lateral", "vertical"]
 
 
 class Blocks(Flag):
-    """The first three are verdicts of met. The others are what `compare` then cannot judge a change by."""
+    """The first four are verdicts of met. RISK is a risk under any assumption, and FAMILY one under `family` alone.
+
+    The others are what `compare` then cannot judge a change by.
+    """
 
     NOTHING = 0
     RISK = auto()
+    FAMILY = auto()
     DATA_CHECK = auto()
     MODEL_CHECK = auto()
     PARAMETERS = auto()
@@ -22,8 +26,13 @@ class Blocks(Flag):
     TAIL = auto()
 
 
-NOTHING, RISK, DATA_CHECK, MODEL_CHECK, PARAMETERS, QUANTITIES, TAIL = Blocks.__members__.values()
-VERDICTS = {RISK: "a risk", DATA_CHECK: "a check of data", MODEL_CHECK: "a check of a model"}
+NOTHING, RISK, FAMILY, DATA_CHECK, MODEL_CHECK, PARAMETERS, QUANTITIES, TAIL = Blocks.__members__.values()
+VERDICTS = {
+    RISK: "a risk",
+    FAMILY: "a risk under the assumption family",
+    DATA_CHECK: "a check of data",
+    MODEL_CHECK: "a check of a model",
+}
 
 
 @dataclass(frozen=True)
@@ -46,19 +55,21 @@ WARNINGS = {
     "nearest-level": Rule(RISK | DATA_CHECK, "Heights were measured from the nearest flight level, so a wrong level shows no deviation.", "Give the cleared levels, or add the reported height deviations with {option.events}.", "vertical", lifted_by_events=True),
     "selected-level": Rule(RISK | DATA_CHECK, "Heights were measured from the level that the crew selected, so a wrong selection shows no deviation.", "Give the cleared levels, or add the reported height deviations with {option.events}.", "vertical", lifted_by_events=True),
     "ledger-missing": Rule(RISK | DATA_CHECK, "This table was made from tracks, but its ledger is missing, or rows were added or deleted since. So what was left out is not known.", "Keep each table whole, with its NAME.ledger.json, and select rows with {option.where}. In Python, pass what calib.deviations returned."),
+    "unlisted-flights": Rule(RISK | DATA_CHECK, "Flights follow a route, but the flight table does not list them on it.", "List them in {option.flight_routes}, on the route that they were cleared for. They are among the dropped points."),
+    "many-jumps": Rule(RISK | DATA_CHECK, "Over 2% of the points jump: two aircraft may share a label.", "Check that the aircraft column tells aircraft apart, and that the times are right. For a noisy sensor, raise {option.max_speed}."),
     "truncated-data": Rule(RISK, "The sample could not hold large deviations, or holds nothing else.", "Give the count beyond that distance with {option.events} and its exposure, beside a sample of the core."),
-    "no-altimetry-error": Rule(RISK | DATA_CHECK, "The data are reported heights, which lack the altimetry error.", axis="vertical"),
+    "no-altimetry-error": Rule(RISK | DATA_CHECK, "The data are reported heights, which lack the altimetry error.", "Add it with calib height, total_vertical_error or [height].", axis="vertical"),
     "events-not-checked": Rule(DATA_CHECK, "This check is of the sample alone, without the reported events."),
     "streamed-without-flights": Rule(RISK | DATA_CHECK, "There is no flight column, so blocks of rows stand in for flights. A stream cannot show how far their correlation reaches.", "Name the flights with {option.flight}, or pass {option.stream:false}."),
     "histogram-flights-unknown": Rule(RISK | PARAMETERS | QUANTITIES, "A histogram does not say how many flights it comes from, so its points are taken as independent. That is far too certain if a flight gave several.", "Give the number with {option.flights}."),
     # What the fit cannot support
-    "family-rejected": Rule(RISK | QUANTITIES, "The test of fit rejects the family.", "Try another family, or split unlike traffic."),
-    "tail-underfit": Rule(RISK | QUANTITIES, "More flights, or more reported events, reach far out than the fit expects.", "Try a heavier tail."),
-    "power-tail": Rule(RISK | QUANTITIES, "A heavy-tailed family has the best criterion, but is not chosen.", "Fit that family too."),
-    "bound-not-trusted": Rule(RISK | TAIL, "There are fewer than 50 flights, fewer than 20 behind the tail, a tail that is not identified or has no end to its width, or no bound.", "Get more flights."),
-    "interval-cut-by-bound": Rule(RISK | PARAMETERS | QUANTITIES, "A bound that was given ends an interval, so the risk rests on it.", "Fit without it to compare."),
-    "families-not-compared": Rule(RISK, "Other families were not bounded. One that fits as well may give more risk."),
-    "point-estimate": Rule(RISK, "This is a point estimate, with no upper bound.", "Fit with intervals."),
+    "family-rejected": Rule(FAMILY | QUANTITIES, "The test of fit rejects the family.", "Try another family, or split unlike traffic."),
+    "tail-underfit": Rule(FAMILY | QUANTITIES, "More flights, or more reported events, reach far out than the fit expects.", "Try a heavier tail."),
+    "power-tail": Rule(FAMILY | QUANTITIES, "A heavy-tailed family has the best criterion, but is not chosen.", "Fit that family too."),
+    "bound-not-trusted": Rule(FAMILY | TAIL, "There are fewer than 50 flights, fewer than 20 behind the tail, a tail that is not identified or has no end to its width, or no bound.", "Get more flights."),
+    "interval-cut-by-bound": Rule(FAMILY | PARAMETERS | QUANTITIES, "A bound that was given ends an interval, so the risk rests on it.", "Fit without it to compare."),
+    "families-not-compared": Rule(FAMILY, "Other families were not bounded. One that fits as well may give more risk.", "Fit with {option.compare:true}."),
+    "point-estimate": Rule(RISK, "This is a point estimate, with no upper bound.", "Fit with {option.intervals:profile}."),
     # Both altimetry codes have no axis: an altimetry error that is too wide lowers Pz(0), and so the lateral risk.
     "altimetry-estimated": Rule(RISK | MODEL_CHECK, "An altimetry model is a fit. Its free fit is used, and no bound includes its uncertainty.", "State an altimetry model that you can defend as a bound."),
     "scaled-from-fit": Rule(RISK | MODEL_CHECK, "This is a fit's estimate, scaled, and without its uncertainty."),
@@ -66,9 +77,10 @@ WARNINGS = {
     "model-is-not-evidence": Rule(MODEL_CHECK, "The model is an estimate, or was made to meet limits, so its figures show nothing about aircraft."),
     "box-core-is-worse": Rule(RISK, "A core with square shoulders meets RNP too, and has more overlap than the worst case that was searched."),
     # What else could break the target
-    "families-disagree": Rule(RISK, "Families that the data cannot reject fall on both sides of the target."),
-    "other-family-not-met": Rule(RISK, "The bound meets the target, but that of another family that the data cannot reject does not."),
+    "families-disagree": Rule(FAMILY, "Families that the data cannot reject fall on both sides of the target."),
+    "other-family-not-met": Rule(FAMILY, "The fitted family's own bound meets the target, but that of another family that the data cannot reject does not."),
     "other-side-not-met": Rule(RISK, "The target is met as the aircraft are placed, but not with them on other sides or in other directions."),
+    "other-axis-not-trusted": Rule(RISK, "The overlap on the other axis is bounded only under family, and a warning puts that bound in doubt.", "Lift that warning, or give {option.py0} or {option.pz0}."),
     "wider-not-met": Rule(RISK, "The target is met at this separation, but not shown met at every wider one."),
     "tail-at-other-spacing": Rule(RISK, "A tail that lies around the next track was asked about another separation than its own.", "Ask at that spacing, or change it in the model."),
     "paper-split": Rule(RISK, "This is the paper's split: each axis is held to a root of the target. The root of a quantity with a unit depends on that unit, so the result holds for NM only and shows no level of safety."),
@@ -90,8 +102,6 @@ WARNINGS = {
     "side-matters": Rule(NOTHING, "A biased or skewed model has more risk with the aircraft on other sides or flying the other way."),
     "rnp-not-shown": Rule(NOTHING, "No limit is seen broken, but there are too few flights to show it met."),
     # Tracks
-    "unlisted-flights": Rule(NOTHING, "Flights follow a route, but the flight table does not list them on it. The table stands.", "Check the table. They are among the dropped points."),
-    "many-jumps": Rule(NOTHING, "Over 2% of the points jump: two aircraft may share a label.", "Check that the aircraft column tells aircraft apart, and that the times are right. For a noisy sensor, raise {option.max_speed}."),
     "blunders-from-events": Rule(NOTHING, "Reported events are taken as all the gross errors that the tracks may hide.", "Check that the reports cover these flights, and that their threshold is within the separation."),
     "events-cover-too-little": Rule(NOTHING, "The events are from less traffic than the tracks, so they lift no warning."),
     "routes-inferred": Rule(NOTHING, "There was no flight table, so who was on a route was judged from the tracks.", axis="lateral"),

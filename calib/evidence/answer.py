@@ -9,7 +9,7 @@ from typing import Any, Literal
 from calib.core import units
 from calib.core.notice import Notice, blocking
 from calib.core.quantity import Quantity
-from calib.core.warning_table import RISK
+from calib.evidence.assumptions import subject_of
 from calib.evidence.problem import RiskProblem
 from calib.evidence.result import Result
 from calib.evidence.verdict import Verdict
@@ -38,7 +38,7 @@ class Answer:
 
     @property
     def blocked_by(self) -> tuple[str, ...]:
-        return blocking(self.warnings, RISK) if self.verdict else ()
+        return blocking(self.warnings, subject_of(self.problem.basis.in_force)) if self.verdict else ()
 
     @property
     def is_length(self) -> bool:
@@ -62,14 +62,8 @@ class Answer:
         """No length brings the bound down to the target."""
         return bool(self.result and self.result.upper == (0 if self.task == "accuracy" else math.inf))
 
-    @property
-    def neediest_family(self) -> str | None:
-        """The alternative family whose estimate asks most of a solved length, if that is more than the bound asks."""
-        if not self.result:
-            return None
-        sign, bound = -1 if self.task == "accuracy" else 1, self.result.upper_bound or self.result.result
-        needs = {name: sign * length.log10 for name, length in self.result.families.items()}
-        return max((name for name in needs if needs[name] > sign * bound.log10), key=needs.__getitem__, default=None)
+    def rounded_up(self, length: Quantity) -> str:
+        return f"{units.rounded(length.value, self.unit, 4, decimal.ROUND_CEILING):g} {self.unit}"
 
     def written(self, quantity: Quantity) -> str:
         """Write the result, or one of its variants. A length is rounded towards the safe side."""

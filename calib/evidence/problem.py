@@ -2,16 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Annotated
 
 import numpy as np
 
 from calib.core import units
-from calib.core.notice import Notice, labelled, on_axis
+from calib.core.axes import require_axis
+from calib.core.notice import Notice, labelled, on_axis, warning
+from calib.core.plain_text import quoted
 from calib.core.quantity import Quantity
 from calib.core.records import notices_of
 from calib.core.warning_table import Axis
+from calib.evidence.assumptions import Assumption, Basis, basis_of, checked
 from calib.evidence.variants import ModelVariant, distinct
+from calib.parameters.altimetry_column import may_lack_altimetry
 from calib.parameters.calibration import ModelSource, file_of
 from calib.parameters.schema import ParameterFile
 from fitting.distributions.mixture import Distribution
@@ -29,6 +34,9 @@ Model = Annotated[ModelSource, "A parameter file, or inline text such as ged:k=1
 Other = Annotated[ModelSource | None, "The second aircraft's model, if it differs."]
 Separation = Annotated[str | None, "Such as 8NM, or a range such as 4NM:12NM:0.5NM."]
 TargetPerHour = Annotated[float, "Target level of safety, per flight hour."]
+
+# The overlap on the other axis is bounded only under family. These cast doubt on that, and not only on a far tail.
+_DOUBTS_OF_CORE = {"family-rejected", "bound-not-trusted", "interval-cut-by-bound", "families-not-compared"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +59,8 @@ class RiskProblem:
     # The risk model's own warnings: those that depend on the figures at a separation, and those that do not.
     warnings_at: Callable[[dict[str, Quantity]], list[Notice]] = lambda figures: []
     warnings: Sequence[Notice] = ()
-    # Set where the models after the two aircraft give only the overlap on the other axis, at no separation.
+    assume: Assumption = "pareto"
+    # Of the separation, if the risk model has one axis. Any models after the two aircraft then have no separation.
     axis: Axis | None = None
     # True where the formula fixes the side and direction of each aircraft, which matter for a biased model.
     one_arrangement: bool = False
@@ -66,8 +75,27 @@ class RiskProblem:
     # True where one separation takes seconds. It does not go by the clock, so that a report never varies.
     is_slow: bool = False
 
+    def __post_init__(self) -> None:
+        checked(self.assume)
+        axes = [self.axis, *(file.known_axis for file in self.models[: min(self.separated, 2)])]
+        for found in axes:
+            require_axis(next(filter(None, axes), None), found, "This risk" if self.axis else "The first model")
+
+    @property
+    def separated(self) -> int:
+        """How many of the models, from the first, are of aircraft that a separation keeps apart."""
+        return 2 * self.has_separation if self.axis else len(self.models)
+
+    @cached_property
+    def basis(self) -> Basis:
+        return basis_of(self.models, self.separated, self.assume)
+
     def risk_at(self, separations: Floats) -> Callable[[ModelVariant], Floats]:
         return lambda variant: self.log_risk(variant.distributions, separations)
+
+    def worst_side_at(self, separations: Floats) -> Callable[[ModelVariant], Floats]:
+        """An envelope has no side, so a model that is set against one takes its worse side too."""
+        return on_either_side(self).risk_at(separations)
 
     @property
     def standing_warnings(self) -> list[Notice]:
@@ -76,16 +104,32 @@ class RiskProblem:
         for number, file in enumerate(files, start=1):
             own = list(notices_of(file.warnings))
             # Large deviations that are missing on the other axis make the overlap there too large, which is safe.
-            if self.axis and not (self.has_separation and file in self.models[:2]):
+            if self.axis and file not in self.models[: self.separated]:
                 own = on_axis(own, self.axis)
+                own += [warning("other-axis-not-trusted")] * any(one.code in _DOUBTS_OF_CORE for one in own)
             found += labelled(f"Model {number}", own) if len(files) > 1 else own
-        return [*found, *self.warnings]
+        heights = [file for file in self.models[: self.separated] if (self.axis or file.known_axis) == "vertical"]
+        return [*found, *self.warnings, *_warn_of_altimetry(heights)]
 
     @property
     def largest_deviation(self) -> float | None:
         """In NM, for the aircraft whose data reach least far on the separated axis."""
         data = [(file.data, file.unit) for file in self.models[:2]]
         return min((row.largest * units.factor(unit, "NM") for row, unit in data if row and row.largest), default=None)
+
+
+def _warn_of_altimetry(aircraft: list[ParameterFile]) -> list[Notice]:
+    """Without altimetry error Pz(0) is too large, which is safe. Pz at a separation is too small."""
+    data = next((file.data for file in aircraft if may_lack_altimetry(file)), None)
+    if data is None:
+        return []
+    source = f"the column {quoted(data.column)}" if data.column else "data with no column name"
+    message = (
+        f"A model was fitted to {source}. Heights that aircraft report hold no altimetry error, and without it this "
+        "risk can be far too small. If the data are "
+        'total vertical errors, say so in the column\'s name, such as "tve_ft", and fit again.'
+    )
+    return [warning("no-altimetry-error", message)]
 
 
 def other_arrangements(distributions: Distributions) -> list[Distributions]:

@@ -8,12 +8,15 @@ from typing import Any
 from calib.core.notice import Notice, blocking, warnings_as_json
 from calib.core.plain_text import counted
 from calib.core.quantity import Quantity, digits
-from calib.core.warning_table import RISK
+from calib.evidence.assumptions import Assumption, subject_of
 from calib.evidence.verdict import Verdict, with_warnings
+from calib.evidence.wording import how_far_met
 from calib.parameters.calibration import Calibration
 from calib.parameters.distributions import models_in_nm
 
 EITHER_SIDE = "on_either_side"
+# The bound if the fitted family itself is right, where others are not rejected either.
+FITTED_UPPER = "fitted_family_upper"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +41,27 @@ class Evidence:
         return rows + [[f"risk without {written(flight)}", str(risk)] for flight, risk in self.without_flight.items()]
 
 
+@dataclass(frozen=True)
+class Bound:
+    """A result under one assumption. `upper` is None where there is no such bound."""
+
+    upper: Quantity | None
+    verdict: Verdict | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settle:
+    """What would settle a verdict of not shown."""
+
+    # The separation that these data do show; or, if warnings block every one, that which they would show without them.
+    separation: Quantity | None = None
+    separation_if_lifted: Quantity | None = None
+    # About how many in all would show the one that was asked, if the rest look like these. None if no number would.
+    flights: int | None = None
+    # The blocking warnings that neither would lift, each with its remedy as its message.
+    lift: tuple[Notice, ...] = ()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """A risk, or a length that was solved for. Lengths are in NM.
@@ -49,7 +73,16 @@ class Result:
     result : Quantity
         The estimate under the least favourable of the fits. `value`, `log10` and `unit` are its parts.
     upper_bound : Quantity or None
-        The one-sided 95% bound, if the model carries its uncertainty. `upper` is its value.
+        The one-sided 95% bound under `assumption`, if the model carries its uncertainty. `upper` is its value.
+    assumption : {"family", "pareto", "unimodal"}
+        The one in force, which `upper`, `margin` and `verdict` go by. `remark` says why, if it is not the one asked.
+    bounds : dict
+        The `upper` and the `verdict` under each of the three. `statement` says how far the target is met.
+    if_contained : Quantity or None
+        The most risk of aircraft that keep the fit's RNP limits. It never sets a verdict.
+    settle : Settle or None
+        With not shown: the `separation` that the data do show, the `flights` that would show this one, and the
+        warnings to `lift`.
     fits, families : dict of str to Quantity
         The result of the constrained and the free fit, and of each other family that the data do not reject.
     evidence : Evidence or None
@@ -89,6 +122,12 @@ class Result:
     inputs: dict[str, str] = field(default_factory=dict)
     warnings: tuple[Notice, ...] = ()
     calibration: Calibration | None = None
+    assumption: Assumption = "family"
+    bounds: dict[Assumption, Bound] = field(default_factory=dict)
+    remark: str = ""
+    if_contained: Quantity | None = None
+    settle: Settle | None = None
+    _family: str = field(default="", repr=False)
 
     @property
     def value(self) -> float:
@@ -114,15 +153,26 @@ class Result:
     @property
     def blocked_by(self) -> tuple[str, ...]:
         """The codes of the warnings that keep the verdict from being met."""
-        return blocking(self.warnings, RISK) if self.verdict else ()
+        return blocking(self.warnings, subject_of(self.assumption)) if self.verdict else ()
 
     @property
     def _is_solved(self) -> bool:
         return "risk" in self.figures
 
     def _warned(self, *more: Notice) -> "Result":
-        verdict = self.verdict and with_warnings(self.verdict, RISK, more)
-        return replace(self, verdict=verdict, warnings=(*self.warnings, *more))
+        def judged(verdict: Verdict | None, assumption: Assumption) -> Verdict | None:
+            return verdict and with_warnings(verdict, subject_of(assumption), more)
+
+        bounds = {name: replace(one, verdict=judged(one.verdict, name)) for name, one in self.bounds.items()}
+        return replace(
+            self, verdict=judged(self.verdict, self.assumption), bounds=bounds, warnings=(*self.warnings, *more)
+        )
+
+    @property
+    def statement(self) -> str:
+        """How far the target is met, in a sentence."""
+        verdicts = {name: one.verdict for name, one in self.bounds.items() if one.upper or name == "family"}
+        return " ".join(filter(None, ["" if self._is_solved else how_far_met(verdicts, self._family), self.remark]))
 
     @property
     def _margin_rows(self) -> list[list[str]]:
@@ -146,6 +196,11 @@ class Result:
             "target": self.target,
             "margin": self.margin,
             "verdict": self.verdict,
+            "assumption": self.assumption,
+            "bounds": {name: vars(one) for name, one in self.bounds.items()},
+            "statement": self.statement,
+            "if_contained": self.if_contained,
+            "settle": self.settle and vars(self.settle) | {"lift": warnings_as_json(self.settle.lift)},
             "fits": self.fits,
             "families": self.families,
             "evidence": self.evidence and vars(self.evidence),

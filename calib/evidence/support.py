@@ -9,7 +9,6 @@ import fitting
 from calib.core import units
 from calib.core.notice import Notice, warning
 from calib.core.quantity import Quantity
-from calib.evidence.bounds import has_bound
 from calib.evidence.problem import RiskProblem
 from calib.evidence.result import Evidence
 from calib.evidence.variants import ModelVariant, distinct, is_estimated
@@ -42,7 +41,7 @@ def warn_of_evidence(problem: RiskProblem, separation: float) -> list[Notice]:
     if not is_estimated(problem.models):
         return []
     notices = []
-    if not has_bound(problem.models):
+    if not problem.basis.is_bounded:
         notices.append(warning("point-estimate"))
     largest = problem.largest_deviation
     if largest and largest < separation and not problem.over_time:
@@ -50,7 +49,7 @@ def warn_of_evidence(problem: RiskProblem, separation: float) -> list[Notice]:
         seen, asked = (length * units.factor("NM", unit) for length in (largest, separation))
         message = (
             f"The largest deviation in the data is {seen:.4g} {unit}, less than the separation of {asked:.6g} "
-            f"{unit}. The result and its bound rest on the family's shape beyond the data."
+            f"{unit}. The result and its bound rest on what is assumed of the tail beyond the data."
         )
         notices.append(warning("extrapolation", message))
     return notices

@@ -2,12 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import product, zip_longest
 
 from calib.core import units
-from calib.parameters.distributions import distribution_of, in_nm, models_in_nm, rescaled
+from calib.parameters.distributions import (
+    altimetry_of,
+    distribution_of,
+    in_nm,
+    member_distribution,
+    models_in_nm,
+    rescaled,
+)
 from calib.parameters.inline import write_inline
 from calib.parameters.schema import Model, ParameterFile
+from fitting.distributions.envelope import Envelope, Enveloped
 from fitting.distributions.mixture import Distribution
 
 
@@ -20,6 +28,8 @@ class ModelVariant:
     models: tuple[Model, ...]
     # On the errors of the two aircraft, and not on their biases.
     factor: float = 1.0
+    # Where there is one, it stands in the place of the model's own deviation.
+    envelopes: tuple[Envelope | None, ...] = ()
 
     @property
     def scaled_models(self) -> list[Model]:
@@ -27,7 +37,15 @@ class ModelVariant:
 
     @property
     def distributions(self) -> list[Distribution]:
-        return [distribution_of(model) for model in self.scaled_models]
+        pairs = enumerate(zip_longest(self.scaled_models, self.envelopes))
+        return [
+            Enveloped(
+                replace(own, factor=self.factor if place < 2 else 1.0), altimetry_of(model), member_distribution(model)
+            )
+            if own
+            else distribution_of(model)
+            for place, (model, own) in pairs
+        ]
 
     def scaled(self, factor: float) -> "ModelVariant":
         return replace(self, factor=factor)

@@ -11,13 +11,16 @@ def distribution_of(model: Model) -> Distribution:
     own = member_distribution(model)
     if model.offsets and model.offset_weights:
         return _mixed(model.offset_weights, [shifted(own, offset) for offset in model.offsets])
-    if model.altimetry:
+    if added := altimetry_of(model):
         from fitting.convolution.sums import sum_of
 
-        return sum_of(
-            own, _mixed([g.share for g in model.altimetry], [member_distribution(g.model) for g in model.altimetry])
-        )
+        return sum_of(own, added)
     return own
+
+
+def altimetry_of(model: Model) -> Distribution | None:
+    groups = model.altimetry
+    return _mixed([g.share for g in groups], [member_distribution(g.model) for g in groups]) if groups else None
 
 
 def member_distribution(member: Member) -> Distribution:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from calib.core import units
 from calib.core.plain_text import counted, quoted
-from calib.parameters.schema import MOST_OFFSETS, Model, ParameterFile
+from calib.parameters.schema import MOST_OFFSETS, VERSION, Model, ParameterFile
 from fitting.errors import InvalidInputError
 from fitting.families import family_named
 from fitting.families.family import Parameter
@@ -21,7 +21,7 @@ def read_inline(text: str) -> ParameterFile:
     values = {key: parameter_value(family.parameter(key), value, unit) for key, value in written.items()}
     offsets, shares = (None, None) if lines is None else _offsets_with_shares(lines, unit)
     model = Model(family=family.name, parameters=family.complete(values), offsets=offsets, offset_weights=shares)
-    return ParameterFile(format="calib-parameters", version=1, unit=unit, model=model)
+    return ParameterFile(format="calib-parameters", version=VERSION, unit=unit, model=model)
 
 
 def read_offsets(items: Iterable[object], unit: units.LengthUnit) -> list[float]:

@@ -1,22 +1,26 @@
-"""Version 1 of the parameter file. The published JSON Schema is made from these classes."""
+"""The parameter file, in versions 1 and 2. The published JSON Schema is made from these classes."""
 
 import math
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Final, Literal, Self
 
 from pydantic import ConfigDict, Field, JsonValue, model_validator
 
+from calib.core.axes import axis_in
 from calib.core.records import Count, Input as Input, Positive, Record, WarningRecord as WarningRecord
 from calib.core.units import LengthUnit
+from calib.core.warning_table import Axis
 from calib.parameters.ledger import Ledger
 from fitting.families import FAMILIES, family_named
 from fitting.families.family import LONGEST
 
 FORMAT = "calib-parameters"
-VERSION = 1
+VERSION: Final = 2
 MOST_OFFSETS = 21  # every tenth of a mile up to 2 NM
 MOST_GROUPS = 200
 _MOST_SKETCHED = 1000
+# Below these the coverage of a family's bound is not assured. reports/coverage shows what it is there.
+TRUSTED_CLUSTERS, TRUSTED_TAIL_CLUSTERS = 50, 20
 
 Length = Annotated[float, Field(ge=-LONGEST, le=LONGEST)]
 Points = Annotated[float, Field(ge=0, le=1e19)]
@@ -120,7 +124,7 @@ class Candidate(Record):
     p_value: float | None = None
     """Of the tail-weighted test of fit."""
     plausible: bool = False
-    """The data do not reject this family, so a verdict must hold for it too."""
+    """The data do not reject this family, so the bound under family covers it. Of heavy tails, only the chosen."""
     bounding_models: Annotated[list[Model], Field(max_length=200)] | None = None
     """Those of a plausible family whose tail is identified, as in "uncertainty"."""
     failure: str | None = None
@@ -259,6 +263,54 @@ class DataRecord(Record):
     """Furthest first."""
 
 
+class ShareBeyond(Record):
+    """At most this share of the time is flown beyond this distance from zero."""
+
+    distance: Annotated[Length, Field(ge=0)]
+    share: Annotated[float, Field(gt=0, le=1)]
+    observed: Share
+    """The share of the sample that may lie there."""
+
+
+class ParetoTail(Record):
+    """Beyond the threshold, P(|X| > x) = share (1 + xi (x - threshold) / scale)^(-1 / xi), as a share of time."""
+
+    share: Annotated[float, Field(gt=0, le=1)]
+    scale: Positive
+    xi: Annotated[float, Field(ge=0, le=10)]
+
+
+class ParetoRecord(Record):
+    """A generalized Pareto tail, with the shape of the flights' largest distances from zero."""
+
+    threshold: Annotated[Length, Field(ge=0)]
+    units: Count
+    """The flights, or other units of evidence, that pass the threshold."""
+    estimate: ParetoTail
+    bounding_tails: Annotated[list[ParetoTail], Field(min_length=1, max_length=50)]
+    """The highest of these at any distance is the one-sided 95% upper bound there."""
+
+
+class TailEvidence(Record):
+    """What the data show of the tail with no family. It is of the deviations before any altimetry error is added."""
+
+    centre: Annotated[Length, Field(ge=0)]
+    """The farthest bias or offset from zero. The density is taken not to rise again beyond it."""
+    limits: Annotated[list[ShareBeyond], Field(max_length=100)]
+    """They hold together with 95% confidence."""
+    seen_up_to: Annotated[Length, Field(ge=0)] | None = None
+    """The sample was cut here, so the limits say nothing of the share beyond."""
+    pareto: ParetoRecord | None = None
+    no_pareto: Annotated[str, Field(min_length=1)] | None = None
+    """Why there is none."""
+
+    @model_validator(mode="after")
+    def _has_a_tail_or_says_why(self) -> Self:
+        if (self.pareto is None) == (self.no_pareto is None):
+            raise ValueError("there must be one of pareto and no_pareto")
+        return self
+
+
 class Provenance(Record):
     """What is needed to make the file again."""
 
@@ -273,9 +325,11 @@ class ParameterFile(Record):
     """A deviation model, as written by navcalib."""
 
     format: Literal["calib-parameters"]
-    version: Literal[1]
+    version: Literal[1, 2]
     unit: LengthUnit
     """Of every length in the file."""
+    axis: Axis | None = None
+    """Of the deviations, where it is known. From version 2."""
     model: Model
     free_model: Model | None = None
     """The fit without constraints, where they moved it. Evaluate both models and use the larger risk."""
@@ -287,15 +341,25 @@ class ParameterFile(Record):
     constraints: Constraints | None = None
     fit: Statistics | None = None
     uncertainty: Uncertainty | None = None
+    tail: TailEvidence | None = None
+    """What the bounds under pareto and unimodal rest on. From version 2."""
     data: DataRecord | None = None
     warnings: list[WarningRecord] = []
     provenance: Provenance | None = None
 
     @model_validator(mode="after")
-    def _candidates_are_possible(self) -> Self:
+    def _is_possible(self) -> Self:
+        if self.version == 1 and (self.axis or self.tail):
+            raise ValueError("axis and tail are not part of version 1")
         for candidate in self.fit.candidates if self.fit else ():
             self.model_of(candidate)
         return self
+
+    @property
+    def known_axis(self) -> Axis | None:
+        """A file that does not record its axis may still show it."""
+        shown: Axis | None = "vertical" if self.model.altimetry else "lateral" if self.model.offsets else None
+        return self.axis or axis_in(self.data.column if self.data else None) or shown
 
     def model_of(self, candidate: Candidate) -> Model | None:
         """Return a candidate's fit, if it has one."""

@@ -7,6 +7,7 @@ from calib.assessment.compliance.result import Check
 from calib.core.messages import Interface, worded
 from calib.evidence.answer import Answer
 from calib.evidence.result import Result
+from calib.evidence.result_text import to_settle
 
 _NOT_SAFE = "Do not read this as safe."
 
@@ -18,6 +19,7 @@ class Headline:
     words: str
     figures: Sequence[tuple[str, str]]
     blocked_by: Sequence[str]
+    to_settle: Sequence[str] = ()
 
 
 def of_check(check: Check) -> Headline:
@@ -43,13 +45,14 @@ def of_answer(answer: Answer, interface: Interface) -> Headline:
         words, figures = _length_in_words(answer, result), _length_figures(answer, result)
     else:
         words, figures = _risk_in_words(result), _risk_figures(answer, result)
-    return Headline(answer.name, answer.verdict, words, figures, answer.blocked_by)
+    ways = to_settle(result, answer.rounded_up, interface) if result else []
+    return Headline(answer.name, answer.verdict, words, figures, answer.blocked_by, ways)
 
 
 def _risk_figures(answer: Answer, result: Result) -> list[tuple[str, str]]:
     which = f", {max(result.fits, key=lambda name: result.fits[name].log10)} fit" if result.fits else ""
     figures = {
-        "95% upper bound": result.upper_bound,
+        f"95% upper bound{_assuming(result)}": result.upper_bound,
         f"Estimate{which}" if result.evidence else f"Result{which}": result.result,
         "Target": result.target,
         "At a separation of": answer.separation,
@@ -63,13 +66,13 @@ def _risk_in_words(result: Result) -> str:
     if result.verdict == "not met":
         return "The risk is above the target."
     if result.verdict == "met" and result.upper_bound:
-        return "The upper bound meets the target, if the tail keeps its shape beyond the data."
+        return result.statement
     if result.verdict == "met":
         return "The model meets the target. That is a fact about the model, not about aircraft."
     if result.log10 > result.target.log10:
         reason = "The estimate is above the target, though not under every plausible family."
     elif result.upper_bound and result.upper_bound.log10 > result.target.log10:
-        reason = "The upper bound is above the target."
+        reason = f"The upper bound is above the target. {result.statement}"
     elif result.evidence and not result.upper_bound:
         reason = "The estimate has no upper bound."
     else:
@@ -78,13 +81,18 @@ def _risk_in_words(result: Result) -> str:
 
 
 def _length_figures(answer: Answer, result: Result) -> list[tuple[str, str]]:
-    figures = [("By the 95% upper bound", answer.written(result.upper_bound))] if result.upper_bound else []
+    figures = (
+        [(f"By the 95% upper bound{_assuming(result)}", answer.written(result.upper_bound))]
+        if result.upper_bound
+        else []
+    )
     figures.append(("By the estimate alone" if result.evidence else "By the model", answer.written(result.result)))
     if answer.separation not in (None, figures[0][1]):
-        label = "For all families and sides" if answer.verdict == "met" else "Judged at"
+        label = "On either side" if answer.verdict == "met" else "Judged at"
         figures.insert(0, (label, str(answer.separation)))
-    if family := answer.neediest_family:
-        figures.append((f"If {family}", answer.written(result.families[family])))
+    family = result.bounds["family"].upper
+    if family and result.assumption != "family":
+        figures.append(("If the family is right", answer.written(family)))
     return [*figures, ("Target", str(result.target))]
 
 
@@ -95,8 +103,12 @@ def _length_in_words(answer: Answer, result: Result) -> str:
     length = answer.written(result.upper_bound or result.result)
     if answer.is_out_of_reach:
         return f"No value brings the upper bound down to the target. {_NOT_SAFE}"
-    if answer.verdict:
-        return f"The warnings or other families make {length} no proof. {_NOT_SAFE}"
-    subject = "chosen family's upper bound" if result.upper_bound else "model"
+    if answer.verdict != "met":
+        return f"The warnings make {length} no proof. {_NOT_SAFE}"
+    subject = "upper bound" if result.upper_bound else "model"
     reach = f"for an error scale (sigma) of at most {length}" if answer.task == "accuracy" else f"from {length}"
     return f"The {subject} meets the target {reach}."
+
+
+def _assuming(result: Result) -> str:
+    return f", assuming {result.assumption}"

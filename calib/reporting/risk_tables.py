@@ -4,8 +4,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from calib.core.quantity import Quantity
 from calib.evidence.answer import Answer
 from calib.evidence.result import EITHER_SIDE, Result
+from calib.evidence.result_text import bound_rows
 from calib.reporting.table import Table, facts, shortened
 
 
@@ -20,12 +22,13 @@ def in_detail(answer: Answer, number: int) -> list[Table]:
 
 
 def _rows(answer: Answer, result: Result) -> list[list[str]]:
-    named = {"by the " * answer.is_length + "95% upper bound": result.upper_bound}
-    named["estimate" + ", the least favourable fit" * bool(result.fits)] = result.result
+    named: dict[str, Quantity | None] = {"estimate" + ", the least favourable fit" * bool(result.fits): result.result}
     named |= {f"{name} fit": value for name, value in result.fits.items()}
     named |= {f"if {name}": value for name, value in result.families.items()}
-    named["on either side"] = result.figures.get(EITHER_SIDE)
-    rows = [[name, answer.written(value)] for name, value in named.items() if value]
+    named["on either side"] = None if result.upper_bound else result.figures.get(EITHER_SIDE)
+    rows = bound_rows(result, answer.written) + [
+        [name, answer.written(value)] for name, value in named.items() if value
+    ]
     if result.target:
         rows.append(["target", str(result.target)])
     if answer.is_length and answer.at_separation:  # the rest is given for the separation that will be used

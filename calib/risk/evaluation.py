@@ -5,14 +5,15 @@ import numpy as np
 from calib.core import units
 from calib.core.quantity import Quantity
 from calib.core.records import notices_of
+from calib.evidence.assumptions import ASSUMPTIONS, Assumption, basis_of, log_bounds_beyond
 from calib.evidence.bounds import bound_on
-from calib.evidence.result import Result
+from calib.evidence.result import FITTED_UPPER, Bound, Result
 from calib.evidence.variants import described
 from calib.parameters.calibration import ModelSource, file_of
 from calib.parameters.distributions import distribution_of, in_nm, models_in_nm
 
 
-def evaluate(model: ModelSource, *, at: str) -> Result:
+def evaluate(model: ModelSource, *, at: str, assume: Assumption = "pareto") -> Result:
     """Return a model's tail and density at one distance. Of two fits, each is the larger.
 
     Parameters
@@ -21,6 +22,8 @@ def evaluate(model: ModelSource, *, at: str) -> Result:
         A model, a parameter file, or inline text.
     at : str
         The distance, such as "2NM".
+    assume : {"family", "pareto", "unimodal"}
+        What `upper` assumes of the tail. `bounds` has all three.
 
     Returns
     -------
@@ -40,14 +43,20 @@ def evaluate(model: ModelSource, *, at: str) -> Result:
     is_hole = log_density == -np.inf and x == in_nm(file.model, file.unit).parameters["mu"]
     density = Quantity._from_value(0.0, "1/NM") if is_hole else Quantity._from_log(log_density, "1/NM")
     largest = max(beyond.values(), key=lambda quantity: quantity.log10)
-    bound = bound_on(file, lambda one: distribution_of(one).log_beyond(np.array([abs(x)])))
+    basis, logs = basis_of([file], 1, assume), log_bounds_beyond(file, np.array([abs(x)]))
+    bounds = {name: Bound(Quantity._from_log(logs[name][0]) if name in logs else None) for name in ASSUMPTIONS}
+    own = bound_on(file, lambda one: distribution_of(one).log_beyond(np.array([abs(x)])))
+    fitted = {FITTED_UPPER: Quantity._from_log(own[0])} if own is not None and own[0] < logs["family"][0] else {}
     return Result(
         metric="eval",
         title=f"Probability beyond {at} on either side",
         result=largest,
-        upper_bound=None if bound is None else Quantity._from_log(bound[0]),
+        upper_bound=bounds[basis.in_force].upper,
         fits=beyond if len(beyond) > 1 else {},
-        figures={"beyond": largest, "density": density},
+        figures={"beyond": largest, "density": density, **fitted},
         inputs=described([file]),
         warnings=notices_of(file.warnings),
+        assumption=basis.in_force,
+        bounds=bounds,
+        remark=basis.remark,
     )

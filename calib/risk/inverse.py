@@ -1,4 +1,4 @@
-"""Answering a question backwards: the smallest separation, or the largest error, that meets the target."""
+"""Answering a problem backwards: the smallest separation, or the largest error, that meets the target."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -30,15 +30,13 @@ def smallest_separation(problem: RiskProblem, distributions: Distributions, targ
     humps = _where_risk_can_rise(distributions)
     broken = float(humps[-1])
     if excess_at(broken) > 0:  # from here on the risk only falls
-        while (last := excess_at(met := min(2 * broken, _FARTHEST_NM))) > 0:
-            if met == _FARTHEST_NM:
-                risk = Quantity._from_log(last + math.log(target), problem.unit)
-                raise NoSolutionError(
-                    f"The target cannot be reached by any separation: at {_FARTHEST_NM:,.0f} NM the risk is "
-                    f"still {risk}. The tail is too heavy, or a part of the risk does not depend on it."
-                )
-            broken = met
-        return _edge(excess_at, met, broken)
+        if (met := met_beyond(excess_at, broken)) == math.inf:
+            risk = Quantity._from_log(excess_at(_FARTHEST_NM) + math.log(target), problem.unit)
+            raise NoSolutionError(
+                f"The target cannot be reached by any separation: at {_FARTHEST_NM:,.0f} NM the risk is "
+                f"still {risk}. The tail is too heavy, or a part of the risk does not depend on it."
+            )
+        return met
     heights = excess(humps)
     beyond = int(np.flatnonzero(heights > 0).max(initial=-1)) + 1
     # A hump can top the target between two trial points.
@@ -48,6 +46,16 @@ def smallest_separation(problem: RiskProblem, distributions: Distributions, targ
             if excess_at(top) > 0:
                 return _edge(excess_at, humps[index + 1], top)
     return _edge(excess_at, humps[beyond], humps[beyond - 1]) if beyond else 0.0
+
+
+def met_beyond(excess_at: Callable[[float], float], start: float, farthest: float = _FARTHEST_NM) -> float:
+    """Return where a falling risk comes down to the target, from `start` on. It is infinite if that is too far."""
+    broken = met = start
+    while (excess := excess_at(met)) > 0:
+        if met >= farthest or excess == math.inf:
+            return math.inf
+        broken, met = met, min(2 * met or 1e-6 * farthest, farthest)
+    return _edge(excess_at, met, broken) if met > start else start
 
 
 def _where_risk_can_rise(distributions: Distributions) -> Floats:

@@ -14,6 +14,7 @@ from calib.evidence.result import Result
 from calib.evidence.variants import variants_of
 from calib.risk.forward import assess
 from calib.risk.ranges import is_range, read_range
+from calib.risk.settle import settled
 from calib.risk.solutions import largest_error, safe_separation
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
@@ -38,7 +39,7 @@ class RiskModel(Generic[Options]):
         about, heading, examples = inspect.cleandoc(pose.__doc__ or "").partition(EXAMPLES)
         arguments = inspect.signature(pose).parameters.values()
         self._keywords = {
-            p.name: p for p in arguments if p.kind is p.KEYWORD_ONLY and p.name not in ("separation", "tls")
+            p.name: p for p in arguments if p.kind is p.KEYWORD_ONLY and p.name not in ("separation", "tls", "assume")
         }
         described = "".join(f"{one.name}\n    {get_args(one.annotation)[1]}\n" for one in arguments)
         self.__doc__ = f"{about}\n\nParameters\n----------\n{described}{_RETURNS}{heading}{examples}"
@@ -78,7 +79,7 @@ def solved(task: Task, metric: str, problem: RiskProblem) -> Result:
         return safe_separation(metric, problem)
     if at is not None and task == "accuracy":
         return largest_error(metric, problem, float(at[0]))
-    return assess(metric, problem, variants_of(problem.models), at)[0]
+    return settled(problem, assess(metric, problem, variants_of(problem.models), at)[0], at)
 
 
 def checked_separation(task: Task, problem: RiskProblem) -> Floats | None:

@@ -3,20 +3,29 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Literal
+
+import numpy as np
 
 from calib.core import units
+from calib.core.errors import OptionError
 from calib.core.messages import option
 from calib.core.notice import Notice, warning
 from calib.core.quantity import Quantity
 from calib.core.records import records_of
 from calib.core.versions import versions
+from calib.core.warning_table import RISK
+from calib.evidence.assumptions import checked
 from calib.evidence.result import Result
+from calib.evidence.verdict import judge
 from calib.parameters import schema
 from calib.parameters.calibration import Calibration
 from calib.parameters.distributions import rescaled
 from calib.parameters.inline import parameter_value, write_inline
 from calib.parameters.specifications.rnp import BEYOND, WITHIN, Rnp
 from calib.risk.models.overlap import overlap
+from fitting.convolution.envelope_overlap import log_most_at
+from fitting.distributions.envelope import Envelope, ShareLimit
 from fitting.errors import InvalidInputError, NoSolutionError
 from fitting.families import family_named
 
@@ -33,6 +42,7 @@ def worst_case(
     rnp_within: float = WITHIN,
     rnp_beyond: float = BEYOND,
     tls: float | None = None,
+    assume: Literal["family", "unimodal"] = "family",
 ) -> Result:
     """Maximise the overlap over the ged-de models that meet both RNP limits exactly.
 
@@ -46,11 +56,13 @@ def worst_case(
         The share that lies within R, and the share that lies beyond 2R.
     tls : float, optional
         A target for the probability.
+    assume : {"family", "unimodal"}
+        With "unimodal", bound the overlap of every shape that meets the limits and whose density does not rise again.
 
     Returns
     -------
     Result
-        Its `calibration` can be saved as a parameter file.
+        Under "family", its `calibration` can be saved as a parameter file.
 
     Examples
     --------
@@ -61,6 +73,13 @@ def worst_case(
     shares = units.number(rnp_within, option("rnp_within")), units.number(rnp_beyond, option("rnp_beyond"))
     limits = Rnp(units.length(rnp, "rnp"), *shares)
     gap, extent = units.length(separation, "separation", "not negative"), units.length(size, "size")
+    in_words = f"{rnp}: {limits.within:g} within it, {limits.beyond:g} beyond twice it"
+    if checked(assume) != "family":
+        if checked(assume) == "pareto" or fix:
+            raise OptionError(
+                "With no data, {option.assume} is family or unimodal, and only family takes {option.fix}."
+            )
+        return _of_any_unimodal(limits, gap, extent, tls, {"size": size, "rnp": in_words})
     held = _held(fix or {})
     smallest_k = limits.smallest_k()
     if smallest_k is None:
@@ -103,8 +122,29 @@ def worst_case(
         metric="worst-case",
         title="Worst-case overlap probability",
         figures=figures,
-        inputs={**risk.inputs, "rnp": f"{rnp}: {limits.within:g} within it, {limits.beyond:g} beyond twice it"},
+        inputs={**risk.inputs, "rnp": in_words},
+        remark="",
         calibration=calibration,
+    )
+
+
+def _of_any_unimodal(limits: Rnp, gap: float, size: float, tls: float | None, inputs: dict[str, str]) -> Result:
+    envelope = Envelope(
+        limits=(ShareLimit(limits.distance, 1 - limits.within), ShareLimit(2 * limits.distance, limits.beyond))
+    )
+    most = Quantity._from_log(log_most_at(envelope, envelope, np.array([gap]), size)[0])
+    target = None if tls is None else Quantity._from_value(units.probability(tls, "tls"))
+    verdict = judge(RISK, (), lower=most.log10, upper=most.log10, limit=target.log10) if target else None
+    return Result(
+        metric="worst-case",
+        title="Worst-case overlap probability of any unimodal shape",
+        result=most,
+        target=target,
+        margin=target and Quantity(target.log10 - most.log10, "1"),
+        verdict=verdict,
+        figures={"separation": Quantity._from_value(gap, "NM")},
+        inputs=inputs,
+        assumption="unimodal",
     )
 
 
@@ -140,8 +180,9 @@ def _calibration(
     return Calibration(
         schema.ParameterFile(
             format="calib-parameters",
-            version=1,
+            version=schema.VERSION,
             unit=unit,
+            axis="lateral",
             model=rescaled(schema.Model(family=_FAMILY.name, parameters=values), factor),
             constraints=limits.record("exact", limits.limits("==").values(), cost=None),
             warnings=records_of(notices),

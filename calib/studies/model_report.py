@@ -12,6 +12,7 @@ from calib.core.files.writing import check_destination, make_folder, write_toget
 from calib.core.messages import Interface
 from calib.core.records import Input
 from calib.evidence.answer import Answer
+from calib.evidence.assumptions import Assumption, checked
 from calib.parameters.calibration import Calibration, ModelSource, load
 from calib.reporting.findings import Findings
 from calib.reporting.render import PAGE, check_formats, report_files
@@ -34,6 +35,7 @@ class ReportOptions(NamedTuple):
     simulated: bool | None
     figures: str | os.PathLike[str] | None
     figure_format: str
+    assume: str
     interface: Interface
 
 
@@ -48,6 +50,7 @@ def report(
     simulated: bool | None = None,
     figures: str | os.PathLike[str] | None = None,
     figure_format: Literal["png", "svg", "pdf"] = "png",
+    assume: Assumption = "pareto",
 ) -> None:
     """Write one HTML file about a model. It works offline, and is written whole or not at all.
 
@@ -69,6 +72,8 @@ def report(
     figures : path, optional
         A folder in which to save each figure too.
     figure_format : {"png", "svg", "pdf"}
+    assume : {"family", "pareto", "unimodal"}
+        What the verdicts on the overlap assume of the tail.
 
     Examples
     --------
@@ -78,7 +83,7 @@ def report(
     ...     print("<h1>Route A</h1>" in page.read_text(encoding="utf-8"))
     True
     """
-    options = ReportOptions(title, separation, size, tls, simulated, figures, figure_format, "python")
+    options = ReportOptions(title, separation, size, tls, simulated, figures, figure_format, assume, "python")
     write_report(model, Path(path), options)
 
 
@@ -97,7 +102,7 @@ def write_report(model: ModelSource, path: Path, options: ReportOptions) -> tupl
         interface=options.interface,
         is_simulated=_is_named_simulated(calibration, inputs) if options.simulated is None else bool(options.simulated),
         checks=check_own_limits(calibration),
-        answers=overlap_answers(calibration, options.separation, options.size, options.tls),
+        answers=overlap_answers(calibration, options.separation, options.size, options.tls, options.assume),
         inputs=inputs,
     )
     files = report_files(findings, [options.figure_format] if folder else [])
@@ -139,14 +144,14 @@ def _is_named_simulated(calibration: Calibration, inputs: tuple[Input, ...] = ()
 
 
 def overlap_answers(
-    model: Calibration, separation: str | None, size: str | None, tls: float | None
+    model: Calibration, separation: str | None, size: str | None, tls: float | None, assume: str = "pareto"
 ) -> tuple[Answer, ...]:
     """Return the overlap at a separation, if there is one, and the smallest separation, if there is a target."""
     if size is None and (separation is not None or tls is not None):
         raise OptionError("The overlap probability needs the aircraft's size. Add it, as in {option.size:0.03NM}.")
     if size is not None and separation is None and tls is None:
         raise OptionError("{option.size} asks nothing alone. Add {option.separation}, {option.tls} or both.")
-    options, asked = {"model": model, "size": size, "tls": tls}, []
+    options, asked = {"model": model, "size": size, "tls": tls, "assume": checked(assume)}, []
     if separation is not None:
         asked.append(posed("Overlap probability", "risk", overlap, options | {"separation": separation}, model.unit))
     if tls is not None:

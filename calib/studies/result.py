@@ -137,6 +137,7 @@ def _about(outcome: Outcome) -> str:
             *_blocked(headline.blocked_by),
         ]
         rows += [["", f"  {label}: {figure}"] for label, figure in headline.figures]
+        rows += [["", f"  {sentence}"] for sentence in headline.to_settle]
     return "\n".join([*lines, *(["", table(rows, text_columns=2)] if rows else [])])
 
 

@@ -11,6 +11,7 @@ from calib.calibration.groups.splitting import split
 from calib.core.errors import OptionError
 from calib.core.files.inputs import LEDGER_SUFFIX
 from calib.core.files.tables import table_bytes
+from calib.core.messages import worded
 from calib.core.progress import tracked
 from calib.core.records import Input
 from calib.core.workers import using
@@ -142,7 +143,7 @@ def _work(study: Study, folder: Path, inputs: tuple[Input, ...], files: dict[str
                 exports = _exports(study, group.calibration)
                 files |= {f"{names[name].removesuffix('.json')}/{one}": exports[one] for one in exports}
             else:
-                groups[name] = _without_fit(study, parts[name], str(group.not_fitted), fitted.model)
+                groups[name] = _without_fit(study, parts[name], worded(group.not_fitted or "", "study"), fitted.model)
     if tracks:
         files[_TABLE] = table_bytes(tracks.table, Path(_TABLE))
         files[_TABLE + LEDGER_SUFFIX] = ledger_bytes(tracks._ledger, files[_TABLE])

@@ -7,6 +7,7 @@ import calib.risk
 from calib.assessment.compliance.check import check
 from calib.assessment.heights.total_error import total_vertical_error
 from calib.calibration.calibrate import fit
+from calib.evidence.assumptions import Assumption
 from calib.reporting.export import SUFFIXES
 from calib.risk.risk_model import RiskModel
 from calib.samples.deviations import read_deviations
@@ -35,6 +36,7 @@ TOP = {
     "description": Key(str),
     "simulated": Key(bool),
     "assumptions": Key(Sequence[str]),
+    "assume": Key(Assumption),
 }
 TABLES = {
     "data": _FILES | _READING | _STREAMING,

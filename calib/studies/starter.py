@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from string import Template
 
+from calib.core.axes import axis_in
 from calib.core.errors import OptionError
 from calib.core.files.tables import table_bytes
 from calib.core.files.writing import make_folder, write_together
@@ -17,6 +18,7 @@ from fitting.errors import InvalidInputError
 
 _TRUTH = "gauss-de:sigma=0.1NM,alpha=0.15,tail_scale=0.17NM"
 _FLIGHTS, _POINTS = 1000, 6
+_TITLES = {"lateral": "Spacing of parallel routes", "vertical": "Height keeping"}
 
 
 def write_starter(path: Path, data: Sequence[str], routes: Sequence[str], table: TableOptions) -> list[Path]:
@@ -30,9 +32,9 @@ def write_starter(path: Path, data: Sequence[str], routes: Sequence[str], table:
     sample = path.with_name(f"{path.stem}-simulated.csv")
     if taken := [one for one in (path, *[sample] * (not data)) if os.path.lexists(one)]:
         raise InvalidInputError(f"{taken[0]} exists, and calib init never overwrites. Name another study file.")
-    files, checked = {}, "data"
+    files, checked, column = {}, "data", table.column
     if data:
-        checked = _what_can_be_checked(data, routes, table)
+        checked, column = _looked_at(data, routes, table)
         about = 'description = ""'
         keys = {"files": _from(path.parent, data), **({"route": _from(path.parent, routes)} if routes else {})}
     else:
@@ -42,25 +44,32 @@ def write_starter(path: Path, data: Sequence[str], routes: Sequence[str], table:
         keys = {"files": [sample.name]}
     keys |= {key: [one.text for one in table.where] if key == "where" else getattr(table, key) for key in given(table)}
     lines = ["[tracks]" if routes else "[data]", *(f"{key} = {_toml(one)}" for key, one in keys.items())]
-    template = Template(Path(__file__).with_name("starter.toml").read_text(encoding="utf-8"))
-    text = template.substitute(about=about, source="\n".join(lines), checked=checked)
+    axis = axis_in(column) or "lateral"
+    entries = _template(f"starter-{axis}.toml").substitute(checked=checked)
+    text = _template("starter.toml").substitute(
+        title=_TITLES[axis], about=about, source="\n".join(lines), entries=entries
+    )
     make_folder(path.parent)
     write_together({path: text.encode(errors="replace"), **files})
     return [path, *files]
 
 
-def _what_can_be_checked(data: Sequence[str], routes: Sequence[str], table: TableOptions) -> str:
-    """Samples are read now, so that the starter is not written with a column or a unit missing."""
+def _template(name: str) -> Template:
+    return Template(Path(__file__).with_name(name).read_text(encoding="utf-8"))
+
+
+def _looked_at(data: Sequence[str], routes: Sequence[str], table: TableOptions) -> tuple[str, str | None]:
+    """Return what can be checked, and the column. Samples are read now, so that no column or unit is missing later."""
     if "-" in data:
         raise InvalidInputError("A study cannot read standard input. Save the data, and name the file.")
     if routes:
         if unused := sorted(set(given(table)) - {"column", "where", "skip_bad_rows"}):
             template = "{name} applies to deviations, and with {option.route} the data are tracks."
             raise OptionError(template, name=option(unused[0]))
-        return "data"
+        return "data", table.column
     sample = sample_of(list(data), table)
     is_plain = sample.counts is None and sample.lower is None and sample.weights is None and not sample.corridor
-    return "data" if is_plain else "model"
+    return "data" if is_plain else "model", sample.column
 
 
 def _from(folder: Path, names: Sequence[str]) -> list[str]:

@@ -79,6 +79,7 @@ def _entries(top: dict[str, Any], noun: str, path: Path) -> tuple[Section, ...]:
         keys, place = sections.ENTRIES[noun], f"{path}, [[{noun}]] {number}"
         if "metric" in keys:
             keys = keys | _keys_of_risk_model(entry, keys, place)
+            entry = {name: top[name] for name in ("assume",) if name in top and name in keys} | entry
         found.append(_section(entry, keys, place, path.parent))
     return tuple(found)
 

@@ -141,8 +141,18 @@ def _refitted(study: Study, model: Calibration, name: str) -> tuple[str, list[An
     names = [one for one in files if PurePosixPath(one).name == name] or list(files)
     # Inputs are compared by content, and a later release may word the same finding differently.
     ignored = {"versions", "inputs", "message", "notes", "failure"}
-    found = {one: list(_differences(model.to_dict(), json.loads(files[one]), "", ignored)) for one in names}
+    saved = model.to_dict()
+    found = {one: list(_differences(saved, _as_version(saved, json.loads(files[one])), "", ignored)) for one in names}
     return min(found.items(), key=lambda pair: len(pair[1]))
+
+
+def _as_version(saved: dict[str, Any], fresh: dict[str, Any]) -> dict[str, Any]:
+    """Leave out of a fresh fit what a version 1 file could not hold."""
+    if saved["version"] > 1 or "fit" not in saved:
+        return fresh
+    ranked = {row["family"] for row in saved["fit"]["candidates"]}
+    fit = fresh["fit"] | {"candidates": [row for row in fresh["fit"]["candidates"] if row["family"] in ranked]}
+    return fresh | {"version": 1, "axis": None, "tail": None, "fit": fit}
 
 
 def _differences(saved: Any, fresh: Any, place: str, ignored: set[str]) -> Iterator[tuple[str, Any, Any]]:

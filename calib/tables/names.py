@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
+from calib.core.axes import axis_in
 from calib.core.plain_text import quoted, words
 from calib.core.units import LENGTH_UNITS, LengthUnit
 from fitting.errors import InvalidInputError
@@ -16,7 +17,6 @@ _COMPANIONS = {
     *("lateral", "vertical", "height", "altitude", "alt", "track", "distance", "dist", "err"),
     *("signed", "total", "in", "of", *_ABSOLUTE, *LENGTH_UNITS),
 }
-_HEIGHT = {"height", "altitude", "alt", "vertical", "tve", "ase", "aad"}
 # The first that a table has is used. An address is last, because one aircraft makes many flights.
 _FLIGHTS = ("flight", "flightid", "flightnumber", "flightno", "callsign", "acid", "icao24")
 
@@ -46,7 +46,7 @@ def is_deviation(name: str) -> bool:
 
 
 def is_height(name: str) -> bool:
-    return not _HEIGHT.isdisjoint(words(name))
+    return axis_in(name) == "vertical"
 
 
 def is_unsigned(name: str) -> bool | None:

@@ -8,7 +8,7 @@ import pytest
 from docs.manual import ROOT, all_commands
 
 import calib
-from calib.core.warning_table import RISK, WARNINGS
+from calib.core.warning_table import FAMILY, RISK, WARNINGS
 from fitting.families import FAMILIES
 
 FIXTURES = ROOT / "tests" / "fixtures"
@@ -32,7 +32,7 @@ def test_every_warning_is_documented_with_what_it_blocks():
     )
     assert rows.keys() == WARNINGS.keys()
     for code, rule in WARNINGS.items():
-        assert ("risk" in rows[code]) == bool(rule.blocks & RISK), code
+        assert ("risk" in rows[code]) == bool(rule.blocks & (RISK | FAMILY)), code
 
 
 def test_the_readme_names_every_command():

@@ -40,10 +40,29 @@ def test_warning_codes():
     assert set(RELEASED["warning codes"]) <= set(WARNINGS)
 
 
+def under_the_fitted_family(value):
+    """The first release gave the fitted family's own bound as `upper`, and the verdict under family."""
+    if isinstance(value, list):
+        return list(map(under_the_fitted_family, value))
+    if not isinstance(value, dict):
+        return value
+    family = value.get("bounds", {}).get("family", {})
+    value = {name: under_the_fitted_family(item) for name, item in value.items()} | family
+    if own := value.get("fitted_family_upper"):
+        assert own["log10"] <= value["upper"]["log10"]
+        value["upper"] = own
+    if family.get("upper") and "margin" in value:
+        value["margin"]["log10"] = value["target"]["log10"] - value["upper"]["log10"]
+    return value
+
+
 @pytest.mark.parametrize("command", RELEASED["outputs"])
 def test_json_keys_numbers_and_verdicts(command, tmp_path, monkeypatch, unsaved_figures):
     monkeypatch.chdir(surface.FIXTURES)
-    now, released = surface.outline(surface.output_of(command, tmp_path)), RELEASED["outputs"][command]
+    now = surface.outline(under_the_fitted_family(surface.output_of(command, tmp_path)))
+    released = RELEASED["outputs"][command]
+    if command.startswith("demo"):  # this warning comes with met, which its data show only under family
+        released = {key: value for key, value in released.items() if "unseen-tail" not in key}
     assert released.keys() - now.keys() == set()
     for key, value in released.items():  # a search ends a little differently on another machine
         assert now[key] == (pytest.approx(value, rel=2e-3, abs=5e-3) if isinstance(value, float) else value), key

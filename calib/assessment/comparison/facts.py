@@ -12,7 +12,6 @@ from calib.parameters.data_text import events_in_words
 from calib.parameters.distributions import rescaled
 from calib.parameters.inline import write_inline
 from calib.parameters.schema import Input, Model, ParameterFile
-from calib.tables.names import is_height
 from fitting.families import FAMILIES
 
 _LENGTHS = {parameter.name for family in FAMILIES.values() for parameter in family.parameters if parameter.is_length}
@@ -57,11 +56,7 @@ def _inputs(file: ParameterFile) -> list[Input]:
 
 
 def _axis(file: ParameterFile) -> str | None:
-    column = file.data and file.data.column
-    if file.model.altimetry or (column and is_height(column)):
-        return "height"
-    words = ("xtk", "xte", "cross", "lateral")
-    return "cross-track" if file.model.offsets or any(word in (column or "").lower() for word in words) else None
+    return {"vertical": "height", "lateral": "cross-track", None: None}[file.known_axis]
 
 
 def _facts(file: ParameterFile, unit: units.LengthUnit) -> dict[str, str]:

@@ -4,10 +4,9 @@ from calib.core.notice import blocking
 from calib.core.warning_table import PARAMETERS, QUANTITIES, TAIL, Blocks
 from calib.evidence.bounds import has_bound
 from calib.parameters.calibration import Calibration
+from calib.parameters.schema import TRUSTED_CLUSTERS
 
 _NO_INTERVALS = "no intervals"
-# Where a fit's own warning stops trusting its bound.
-_FEWEST_CLUSTERS = 50
 
 
 def parameter_obstacle(fit: Calibration, name: str) -> str | None:
@@ -31,8 +30,8 @@ def _common_obstacle(fit: Calibration) -> str | None:
     record = fit._file.uncertainty
     if record is None:
         return _NO_INTERVALS
-    if record.units < _FEWEST_CLUSTERS:
-        return f"under {_FEWEST_CLUSTERS} {record.unit_of_evidence}s"
+    if record.units < TRUSTED_CLUSTERS:
+        return f"under {TRUSTED_CLUSTERS} {record.unit_of_evidence}s"
     return _warned(fit, PARAMETERS)
 
 

@@ -8,6 +8,7 @@ from calib.calibration.calibrate import fit
 from calib.calibration.clusters import clustered_in_nm
 from calib.calibration.ledger_warnings import warn_of_tracks
 from calib.core import units
+from calib.core.axes import axis_in, require_axis
 from calib.core.messages import Message, message_of
 from calib.core.notice import Notice, warning
 from calib.core.quantity import Quantity
@@ -32,6 +33,7 @@ _ON_EDGE = 1 + 1e-12  # a value on a limit stays there after a change of unit
 def check_data(
     sample: Deviations, specification: Specification, model: ModelSource | None, resolution: str | None
 ) -> Check:
+    require_axis(specification.axis, axis_in(sample.column), specification.name)
     grouped = clustered_in_nm(sample, resolution)
     points = grouped.points
     calibration, of_model = _model_beside(sample, model, resolution)

@@ -4,6 +4,7 @@ import math
 
 from calib.assessment.compliance.result import Check, LimitCheck
 from calib.core import units
+from calib.core.axes import require_axis
 from calib.core.notice import Notice, blocking, warning
 from calib.core.quantity import Quantity
 from calib.core.records import notices_of
@@ -20,6 +21,7 @@ _ON_LIMIT, _ROUNDING = 1e-6, 1e-12
 
 
 def check_model(file: ParameterFile, specification: Specification) -> Check:
+    require_axis(specification.axis, file.known_axis, specification.name)
     warnings = (
         *notices_of(file.warnings),
         *_warn_of_origin(file),

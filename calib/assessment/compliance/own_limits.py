@@ -37,4 +37,5 @@ def _own_specification(file: ParameterFile) -> Specification | None:
     if not file.constraints or shares.keys() != {"accuracy", "containment"}:
         return None
     within = float(f"{1 - shares['accuracy']:.15g}")
-    return rnp_specification(f"{file.constraints.rnp!r}{file.unit}", within, shares["containment"])
+    own = rnp_specification(f"{file.constraints.rnp!r}{file.unit}", within, shares["containment"])
+    return own if file.known_axis != "vertical" else None  # a version 1 file may be of heights

@@ -13,8 +13,10 @@ from calib.core import units
 from calib.core.notice import Notice
 from calib.core.plain_text import table
 from calib.core.quantity import Quantity
+from calib.evidence.assumptions import checked
 from calib.evidence.problem import RiskProblem
 from calib.evidence.result import Result
+from calib.evidence.result_text import bound_rows
 from calib.evidence.variants import variants_of
 from calib.parameters.altimetry_text import Moments, altimetry_lines, moments_of, parts_of
 from calib.parameters.calibration import Calibration
@@ -48,7 +50,11 @@ class HeightReport:
         ]
         return {
             "pz": pz["result"],
-            **{name: pz[name] for name in ("upper", "fits", "families") if name in pz},
+            **{
+                name: pz[name]
+                for name in ("upper", "assumption", "bounds", "statement", "fits", "families")
+                if name in pz
+            },
             "pz0": self.pz0.to_dict(),
             **{name: self._in_nm(moments) for name, moments in parts_of(file).items()},
             "groups": groups,
@@ -70,11 +76,12 @@ class HeightReport:
     def _overlaps(self) -> str:
         pz = self.pz
         rows = [["Pz(1000 ft)", f"{pz.result}{'  (the larger of the fits)' * bool(pz.fits)}"]]
-        rows += [["  95% upper bound", str(pz.upper_bound)]] * bool(pz.upper_bound)
+        rows += [[f"  {name}", text] for name, text in bound_rows(pz, str)]
         rows += [[f"  {name} fit", str(value)] for name, value in pz.fits.items()]
         rows += [[f"  if {name}", str(value)] for name, value in pz.families.items()]
         rows.append(["Pz(0)", str(self.pz0)])
-        return f"Probability of vertical overlap, for an aircraft height of {self.height}\n{table(rows, 2)}"
+        title = f"Probability of vertical overlap, for an aircraft height of {self.height}"
+        return f"{title}\n{table(rows, 2)}\n{pz.statement}".rstrip()
 
     def _limits(self) -> str:
         rows = [["group", "spec", "verdict", *(f"{limit.name} (ft)" for limit in self.checks[0].limits)]]
@@ -84,7 +91,7 @@ class HeightReport:
         return f"Each group's altimetry model against its limits, as by calib check\n{table(rows, text_columns=3)}"
 
 
-def height_report(total: Calibration, fleet: Fleet, height: str) -> HeightReport:
+def height_report(total: Calibration, fleet: Fleet, height: str, assume: str) -> HeightReport:
     size = units.length(height, "height")
     problem = RiskProblem(
         title="Probability of vertical overlap",
@@ -93,6 +100,7 @@ def height_report(total: Calibration, fleet: Fleet, height: str) -> HeightReport
         log_risk=lambda distributions, at: log_overlap(distributions[0], distributions[1], at, size),
         separation=_SEPARATION,
         target=None,
+        assume=checked(assume),
         inputs={"separation": _SEPARATION, "height": height},
     )
     variants = variants_of(problem.models)

@@ -6,6 +6,7 @@ from typing import Any
 
 from calib.assessment.heights.fleet import Fleet, Group, fleet_of
 from calib.core import units
+from calib.core.axes import require_axis
 from calib.core.notice import labelled, warning
 from calib.core.plain_text import counted, quoted
 from calib.core.records import Record, records_of
@@ -63,6 +64,9 @@ def with_altimetry(deviation: Calibration, fleet: Fleet) -> Calibration:
             f"The model was fitted to the column {quoted(file.data.column)}, a total vertical error, so it holds the "
             "altimetry error already. Give it to calib risk reich-vertical as it is."
         )
+    for one in (file, *(group.altimetry._file for group in fleet.groups)):
+        if not one.model.offsets:  # those have a refusal of their own
+            require_axis("vertical", one.known_axis, "An altimetry error")
     groups = [_stored(group, file.unit) for group in fleet.groups]
     total: ParameterFile = _in_every_model(file, groups)
     added = {"warnings": [*file.warnings, *_warnings(fleet)], "provenance": _provenance(file, fleet)}

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from calib.core import units
+from calib.core.axes import axis_in
 from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted, quoted
 from calib.core.records import records_of
@@ -121,8 +122,9 @@ def overbound(
     method = "narrowest zero-mean distribution above each side's tail over the range"
     file = schema.ParameterFile(
         format="calib-parameters",
-        version=1,
+        version=schema.VERSION,
         unit=source.unit,
+        axis=source._file.known_axis if isinstance(source, Calibration) else axis_in(source.column),
         model=schema.Model(family=family, parameters={"mu": 0.0, "sigma": sigma}),
         warnings=records_of(notices),
         provenance=schema.Provenance(inputs=tail.inputs, options=options, method=method, versions=versions()),

@@ -12,6 +12,7 @@ from calib.core.files.reading import read_bytes
 from calib.core.files.toml_file import LIMIT_MB, parsed_toml
 from calib.core.plain_text import quoted
 from calib.core.records import Record
+from calib.core.warning_table import Axis
 from calib.parameters.specifications.specification import Requirement, Specification
 from fitting.errors import InvalidInputError
 from fitting.families.family import suggestion
@@ -35,6 +36,7 @@ class _LimitEntry(Record):
 class _SpecFile(Record):
     name: Annotated[str, Field(min_length=1)]
     applies_to: str | None = None
+    axis: Axis | None = None
     limit: Annotated[list[_LimitEntry], Field(min_length=1, max_length=100)]
 
 
@@ -48,7 +50,7 @@ def read_specification(source: str | os.PathLike[str]) -> Specification:
             requirements.append(_requirement(entry))
         except InvalidInputError as error:
             raise error_at(f"{path}, limit {number}", error) from None
-    return Specification(file.name, file.applies_to, tuple(requirements))
+    return Specification(file.name, file.applies_to, tuple(requirements), file.axis)
 
 
 def _path_of(source: str | os.PathLike[str]) -> Path:

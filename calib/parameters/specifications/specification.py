@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from calib.core import units
 from calib.core.messages import option
+from calib.core.warning_table import Axis
 from calib.parameters.specifications.rnp import Rnp
 from fitting.limits import Limit
 
@@ -24,6 +25,7 @@ class Specification:
     name: str
     applies_to: str | None
     requirements: tuple[Requirement, ...]
+    axis: Axis | None
 
 
 def rnp_specification(rnp: str, within: float, beyond: float) -> Specification:
@@ -35,4 +37,5 @@ def rnp_specification(rnp: str, within: float, beyond: float) -> Specification:
         f"RNP {distance * units.factor('NM', unit):g} {unit}",
         "total system error across the track, as shares of time",
         tuple(Requirement(name, limit, unit) for name, limit in limits.items()),
+        "lateral",
     )

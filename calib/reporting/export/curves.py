@@ -5,7 +5,8 @@ import math
 import numpy as np
 import pandas as pd
 
-from calib.evidence.bounds import log_bound_beyond
+from calib.core import units
+from calib.evidence.assumptions import basis_of, log_bounds_beyond
 from calib.parameters.calibration import Calibration
 from calib.reporting.export.statement import fits_of
 from fitting.distributions.mixture import Distribution, weighted_components
@@ -27,14 +28,16 @@ def curve_frame(calibration: Calibration) -> pd.DataFrame:
     distances = np.unique(
         [0.0, *limits, *(x for distribution in distributions.values() for x in _distances(distribution))]
     )
-    bound = log_bound_beyond(file, distances)
+    bounds = log_bounds_beyond(file, distances * units.factor(file.unit, "NM"))
+    uppers = {"beyond_upper": bounds[basis_of([file], 1, "pareto").in_force]} if bounds else {}
+    uppers |= {f"beyond_upper_{name}": log for name, log in bounds.items() if len(bounds) > 1}
     frames = []
     for name, distribution in distributions.items():
         logs = {
             "density": distribution.logpdf(distances),
             "density_negative": distribution.logpdf(-distances),
             "beyond": distribution.log_beyond(distances),
-            **({} if bound is None else {"beyond_upper": bound}),
+            **uppers,
         }
         frame = pd.DataFrame({"fit": name, "distance": distances, "unit": file.unit})
         for column, log in logs.items():

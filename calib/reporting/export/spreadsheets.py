@@ -19,7 +19,10 @@ _LEGEND = (
     "density is at +distance, and density_negative at -distance. beyond is P(|X| > distance), counted from zero.",
     "A value below 1e-300 is blank. Its log10 column holds it.",
 )
-_BOUND = "beyond_upper is the one-sided 95% upper bound on beyond, for either fit, if the family is right."
+_BOUND = (
+    "beyond_upper is the one-sided 95% upper bound on beyond, for either fit, as calib eval gives it. Each further "
+    "beyond_upper column is the bound under the assumption that it names; with none, it holds if the family is right."
+)
 # Where a spreadsheet may start a cell: some split a line at semicolons, whatever its quotes.
 _FORMULA_START = re.compile(r"""(^|;)(?=[\s"]*[=+\-@])""")
 # A workbook records when it was made, and the same model must give the same bytes.

@@ -33,6 +33,10 @@ def notes_of(calibration: Calibration) -> list[str]:
         notes.append(what_was_read(file.data, file.unit))
     if file.data and file.data.largest:
         notes.append(f"The data reach {file.data.largest:.4g} {file.unit}. Beyond that the model is an extrapolation.")
+    if pareto := file.tail and file.tail.pareto:
+        tail = pareto.estimate
+        values = f"share {tail.share:.6g}, scale {tail.scale:.6g} and xi {tail.xi:.6g}"
+        notes.append(f"The data's own Pareto tail, beyond {pareto.threshold:.6g}: {values}. The file has its bound.")
     notes += [
         f"Input: {one.name} (SHA-256 {one.sha256})" for one in (file.provenance.inputs if file.provenance else ())
     ]

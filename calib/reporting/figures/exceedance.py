@@ -3,11 +3,13 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from calib.evidence.bounds import has_bound, log_bound_beyond
+from calib.core import units
+from calib.evidence.assumptions import log_bounds_beyond
+from calib.evidence.bounds import has_bound
 from calib.parameters.distributions import distribution_of
 from calib.parameters.schema import EventsRecord, ParameterFile
 from calib.reporting.figures import observed
-from calib.reporting.figures.style import BAND, OTHERS, PURPLE, axes_or_new, drawable, finish, fit_style
+from calib.reporting.figures.style import OTHERS, PURPLE, axes_or_new, draw_bounds, drawable, finish, fit_style
 from fitting.cells.events import Events
 from fitting.logspace import Floats
 
@@ -19,9 +21,8 @@ _ROOM = 4
 def caption(file: ParameterFile) -> str:
     data, differ = file.data, observed.how_data_differ(file)
     band = (
-        "The band reaches from the fit up to its one-sided 95% upper bound, which is the highest of the file's "
-        "bounding models, with the location at either end of its interval. It holds at each distance alone, and only "
-        "if the family is right. No lower bound is drawn."
+        "The band reaches from the fit up to the one-sided 95% upper bound under family; any lines above it are the "
+        "bounds under weaker assumptions. Each holds at one distance alone. No lower bound is drawn."
     )
     sentences = [
         "The probability of lying further from zero than each distance, on either side.",
@@ -46,8 +47,7 @@ def draw(file: ParameterFile, ax: Axes | None = None) -> Axes:
     highest = np.max(list(curves.values()), axis=0)
     for name, logs in curves.items():
         ax.plot(x, drawable(logs), label=name, **fit_style(name))
-    if (bound := log_bound_beyond(file, x)) is not None:
-        ax.fill_between(x, drawable(highest), drawable(bound), label="up to the 95%\nupper bound", **BAND)
+    draw_bounds(ax, x, highest, log_bounds_beyond(file, x * units.factor(file.unit, "NM")))
     floors = [max(float(drawable(highest[-1])), 1e-9), 1e-3]
     if data:
         if observed.how_data_differ(file):

@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from calib.core import units
 from calib.core.quantity import digits
 from calib.evidence.answer import Answer
-from calib.evidence.bounds import alternative_variants, has_bound, upper_bound
+from calib.evidence.assumptions import log_bounds
+from calib.evidence.bounds import alternative_variants, family_bound
 from calib.evidence.result import Result
 from calib.evidence.variants import variants_of
 from calib.parameters.distributions import in_nm
@@ -31,7 +32,7 @@ def caption(answer: Answer) -> str:
         )
     return (
         "The estimate at each separation, under each fit and each other family that the data cannot reject. Where "
-        "the model has an upper bound, a band reaches up to it (one-sided, 95%); it is that of the chosen family alone."
+        "the model has upper bounds (one-sided, 95%), a band reaches up to that under family, and the others are lines."
     )
 
 
@@ -59,9 +60,9 @@ def draw(answer: Answer, results: Sequence[Result], ax: Axes | None = None) -> A
         ax.plot(x, drawable(logs), label=label, marker="." * slow, **style.fit_style(name))
     highest = top = np.max(list(fits.values()), axis=0)
     if not slow:
-        if has_bound(problem.models):
-            top = upper_bound(problem.risk_at(at), variants).log_risk
-            ax.fill_between(x, drawable(highest), drawable(top), label="up to the 95%\nupper bound", **style.BAND)
+        if problem.basis.available:
+            bounds = log_bounds(problem.worst_side_at(at), family_bound(problem.risk_at(at), variants), problem.basis)
+            top = style.draw_bounds(ax, x, highest, bounds)
         for (name, variant), line in zip(alternative_variants(variants[-1]).items(), cycle(style.OTHERS)):
             ax.plot(x, drawable(problem.log_risk(variant.distributions, at)), label=f"if {name}", **line)
     ceiling = float(drawable(top.max()))

@@ -1,5 +1,6 @@
 """What the figures share. Every series has a line style or marker of its own, so colour is never the only clue."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from calib.core.files.figures import figure_bytes
+from calib.evidence.assumptions import Assumption
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
@@ -32,6 +34,10 @@ OTHERS: list[Style] = [
         ("black", (0, (1, 3))),
     )
 ]
+_WEAKER_BOUNDS: dict[str, Style] = {
+    "pareto": {"color": "#002B45", "linewidth": 2.2, "linestyle": (0, (5, 1.2))},
+    "unimodal": {"color": "#002B45", "linewidth": 2.2, "linestyle": (0, (1, 1.2))},
+}
 WIDTH_INCHES = 7.6
 
 
@@ -62,6 +68,17 @@ def fit_style(name: str) -> Style:
 def drawable(natural_logs: ArrayLike) -> Floats:
     """Return values that a log axis can hold. What is clipped lies far outside any axis."""
     return np.asarray(np.exp(np.clip(natural_logs, -650.0, 650.0)))
+
+
+def draw_bounds(ax: Axes, x: Floats, log_fit: Floats, bounds: Mapping[Assumption, Floats]) -> Floats:
+    """Draw a band up to the bound under family, and a line for each weaker one. Return the highest."""
+    finite = {name: logs for name, logs in bounds.items() if not np.isposinf(logs).any()}
+    for name, logs in finite.items():
+        if name == "family":
+            ax.fill_between(x, drawable(log_fit), drawable(logs), label="up to the 95%\nupper bound, family", **BAND)
+        else:
+            ax.plot(x, drawable(logs), label=f"bound, {name}", **_WEAKER_BOUNDS[name])
+    return np.asarray(np.max([log_fit, *finite.values()], axis=0))
 
 
 def finish(ax: Axes, xlabel: str, ylabel: str) -> Axes:

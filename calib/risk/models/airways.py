@@ -14,6 +14,7 @@ from calib.core.messages import Message, option
 from calib.core.notice import Notice, warning
 from calib.core.plain_text import quoted
 from calib.core.quantity import Quantity
+from calib.evidence.assumptions import Assume
 from calib.evidence.problem import (
     TARGET_PER_HOUR,
     Distributions,
@@ -29,6 +30,7 @@ from calib.parameters.calibration import ModelSource
 from calib.risk.models.airway_pair import Pair, TimeInOverlap
 from calib.risk.risk_model import RiskModel
 from fitting.convolution.blur import blurred_overlap
+from fitting.distributions.envelope import Enveloped
 from fitting.distributions.mixture import Distribution, mixture, single, weighted_components
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats, log_sum
@@ -63,6 +65,7 @@ def airways(
     vertical_speed: Annotated[str, "Relative, during an overlap."] = "1.5kt",
     measure: Annotated[str, "The figure that is the result: paper (eq. 3) or entry-rate."] = "paper",
     tls: TargetPerHour = TARGET_PER_HOUR,
+    assume: Assume = "pareto",
 ) -> RiskProblem:
     r"""Collisions per flight hour on parallel airways. The rate of entries into overlap is given too.
 
@@ -170,6 +173,8 @@ def airways(
         unit="1/h",
         models=models,
         log_risk=lambda distributions, at: log_figure(_FIGURE_OF[measure], distributions, at),
+        assume=assume,
+        axis="lateral",
         separation=separation,
         target=target,
         inputs=({"rnp": rnp} if rnp else {})
@@ -183,6 +188,8 @@ def airways(
 
 def _without_side(distribution: Distribution) -> Distribution:
     """Drop the bias and the skew. They are to the left or right, and must not hold aircraft apart along the track."""
+    if isinstance(distribution, Enveloped):  # nothing keeps them apart along the track, so the tail hardly counts there
+        distribution = distribution.fitted
     centred = mixture((weight, single(replace(part, mu=0.0))) for weight, part in weighted_components(distribution))
     return centred if centred == centred.mirrored() else mixture([(0.5, centred), (0.5, centred.mirrored())])
 

@@ -6,10 +6,13 @@ from typing import Annotated, Any
 import numpy as np
 
 from calib.core import units
+from calib.core.axes import require_axis
 from calib.core.errors import OptionError
 from calib.core.messages import option
 from calib.core.notice import warning
 from calib.core.plain_text import quoted
+from calib.core.warning_table import Axis
+from calib.evidence.assumptions import Assume
 from calib.evidence.problem import (
     TARGET_PER_HOUR,
     Distributions,
@@ -22,6 +25,7 @@ from calib.evidence.problem import (
     both_aircraft,
 )
 from calib.parameters.calibration import ModelSource, file_of
+from calib.parameters.schema import ParameterFile
 from calib.risk.risk_model import RiskModel
 from fitting.convolution.overlap import log_gap_density, log_overlap
 from fitting.distributions.mixture import Distribution
@@ -49,6 +53,7 @@ def coincidence(
     with_separation: Annotated[Sequence[str], "The separation on each further axis."] = (),
     with_size: Annotated[Sequence[str], "The aircraft's size on each further axis."] = (),
     combine: Annotated[str, "product of overlap probabilities, or paper-split for roots of the target."] = "product",
+    assume: Assume = "pareto",
 ) -> RiskProblem:
     """Cumulative probability of coincidence per NM. It takes up to three separations.
 
@@ -107,12 +112,14 @@ def coincidence(
     for index, gap in enumerate(gaps):
         inputs[f"axis {index + 2}"] = f"separation {gap}" + (f", size {sizes[index]}" if sizes else "")
     axes = f" on {len(further) + 1} axes" if further else ""
+    aircraft = both_aircraft(model, other)
     return RiskProblem(
         title=f"Largest coincidence{axes}, by the paper's split" if split else f"Probability of coincidence{axes}",
         unit="1/NM",
-        models=[*both_aircraft(model, other), *map(file_of, further)],
+        models=[*aircraft, *map(file_of, further)],
         log_risk=log_risk,
-        separation=chosen_separation(separation, scenario),
+        assume=assume,
+        separation=chosen_separation(separation, scenario, aircraft),
         target=target ** (1 / (len(further) + 1)) if split else target,
         inputs=inputs,
         figures=figures,
@@ -136,7 +143,7 @@ def _log_worst_overlap(distribution: Distribution, separation: float, size: floa
     return max(float(log_overlap(one, other, separation, size)) for one, other in pairs)
 
 
-def chosen_separation(separation: str | None, scenario: str | None) -> str | None:
+def chosen_separation(separation: str | None, scenario: str | None, aircraft: list[ParameterFile]) -> str | None:
     if scenario is None:
         return separation
     if separation is not None:
@@ -144,6 +151,9 @@ def chosen_separation(separation: str | None, scenario: str | None) -> str | Non
     if scenario.lower() not in _SCENARIOS:
         known = ", ".join(f"{name} ({length})" for name, length in _SCENARIOS.items())
         raise InvalidInputError(f"There is no scenario {quoted(scenario)}. The scenarios are {known}.")
+    axis: Axis = "vertical" if units.unit_of(_SCENARIOS[scenario.lower()]) == "ft" else "lateral"
+    for file in aircraft:
+        require_axis(axis, file.known_axis, f"The scenario {scenario.lower()}")
     return _SCENARIOS[scenario.lower()]
 
 

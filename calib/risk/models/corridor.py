@@ -13,6 +13,7 @@ from calib.core.errors import OptionError
 from calib.core.notice import Notice, warning
 from calib.core.plain_text import quoted
 from calib.core.quantity import Quantity
+from calib.evidence.assumptions import Assume
 from calib.evidence.problem import (
     TARGET_PER_HOUR,
     Distributions,
@@ -51,6 +52,7 @@ def corridor(
     tls: TargetPerHour = TARGET_PER_HOUR,
     distance: Annotated[str | None, "A flight's distance, for the risk over the flight."] = None,
     duration: Annotated[str | None, "A flight's duration, in place of its distance."] = None,
+    assume: Assume = "pareto",
 ) -> RiskProblem:
     """Peak, marginal and volume metrics of a corridor. Each has its own form of the target.
 
@@ -102,12 +104,14 @@ def corridor(
         return []
 
     inputs = {"speed": speed, "tls": f"{tls} per hour", "distance": distance, "duration": duration}
+    aircraft = both_aircraft(model, other)
     return RiskProblem(
         title=f"Corridor {measure}",
         unit=targets[measure].unit,
-        models=both_aircraft(model, other),
+        models=aircraft,
         log_risk=lambda distributions, at: log_metric(measure, distributions, at),
-        separation=chosen_separation(separation, scenario),
+        assume=assume,
+        separation=chosen_separation(separation, scenario, aircraft),
         target=per_hour / knots ** _METRICS[measure][2],
         inputs={name: text for name, text in inputs.items() if text}
         | {

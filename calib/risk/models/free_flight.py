@@ -13,6 +13,7 @@ from calib.core.messages import option
 from calib.core.notice import Notice, warning
 from calib.core.plain_text import quoted
 from calib.core.quantity import Quantity
+from calib.evidence.assumptions import Assume
 from calib.evidence.problem import Distributions, Figures, Other, RiskProblem, both_aircraft, gaussian_from_rnp
 from calib.parameters.calibration import ModelSource
 from calib.parameters.schema import ParameterFile
@@ -44,6 +45,7 @@ def free_flight(
     separation: Annotated[str | None, "Give the highest probability until the pair is this close. A range too."] = None,
     times: Annotated[str | None, "Give the probability at these times, such as 0min:20min:1min."] = None,
     tls: Annotated[float, "The target for the collision probability."] = 5e-9,
+    assume: Assume = "pareto",
 ) -> RiskProblem:
     r"""Minimum safe distance of two aircraft in free flight. It also gives their collision probability.
 
@@ -119,6 +121,8 @@ def free_flight(
         unit="1",
         models=models,
         log_risk=log_risk,
+        assume=assume,
+        axis="lateral",
         separation=separation if times is None else times,
         target=target,
         lists_options=True,

@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from calib.core import units
+from calib.evidence.assumptions import Assume
 from calib.evidence.problem import Model, Other, RiskProblem, Separation, both_aircraft
 from calib.risk.risk_model import RiskModel
 from fitting.convolution.overlap import log_overlap
@@ -16,6 +17,7 @@ def overlap(
     separation: Separation = None,
     size: Annotated[str, "The aircraft's size on this axis: wingspan or height."],
     tls: Annotated[float | None, "A target for the probability."] = None,
+    assume: Assume = "pareto",
 ) -> RiskProblem:
     """Probability that two aircraft overlap on one axis. It is P(|separation + X1 - X2| <= size).
 
@@ -36,6 +38,7 @@ def overlap(
         unit="1",
         models=both_aircraft(model, other),
         log_risk=lambda distributions, at: log_overlap(distributions[0], distributions[1], at, size_nm),
+        assume=assume,
         separation=separation,
         target=None if tls is None else units.probability(tls, "tls"),
         inputs={"size": size},

@@ -7,11 +7,11 @@ from typing import Annotated
 import numpy as np
 
 from calib.core import units
+from calib.core.axes import require_axis
 from calib.core.errors import OptionError
 from calib.core.messages import option
-from calib.core.notice import Notice, warning
-from calib.core.plain_text import quoted
 from calib.core.warning_table import Axis
+from calib.evidence.assumptions import Assume, Assumption
 from calib.evidence.problem import (
     TARGET_PER_HOUR,
     Distributions,
@@ -22,9 +22,7 @@ from calib.evidence.problem import (
     TargetPerHour,
     both_aircraft,
 )
-from calib.parameters.altimetry_column import may_lack_altimetry
 from calib.parameters.calibration import ModelSource, file_of
-from calib.parameters.schema import ParameterFile
 from calib.risk.risk_model import RiskModel
 from fitting.convolution.overlap import log_overlap
 from fitting.distributions.mixture import Distribution
@@ -121,6 +119,7 @@ def reich_lateral(
     lateral_speed: LateralSpeed = "42kt",
     vertical_speed: VerticalSpeed = "1.5kt",
     tls: TargetPerHour = TARGET_PER_HOUR,
+    assume: Assume = "pareto",
 ) -> RiskProblem:
     r"""Reich's risk from loss of lateral separation. It is in accidents per flight hour.
 
@@ -141,7 +140,7 @@ def reich_lateral(
     """
     amounts = same_occupancy, opposite_occupancy, window, same_passings, opposite_passings
     traffic = _Traffic(*amounts, length, wingspan, height, speed, relative_speed, lateral_speed, vertical_speed)
-    return _pose("lateral", traffic, (model, other, separation, py), (vertical_model, pz0), tls)
+    return _pose("lateral", traffic, (model, other, separation, py), (vertical_model, pz0), tls, assume)
 
 
 @RiskModel
@@ -166,6 +165,7 @@ def reich_vertical(
     lateral_speed: LateralSpeed = "42kt",
     vertical_speed: VerticalSpeed = "1.5kt",
     tls: Annotated[float, "Target per flight hour. The default is that of RVSM's technical risk."] = 2.5e-9,
+    assume: Assume = "pareto",
 ) -> RiskProblem:
     r"""Reich's risk from loss of vertical separation. It is in accidents per flight hour.
 
@@ -186,7 +186,7 @@ def reich_vertical(
     """
     amounts = same_occupancy, opposite_occupancy, window, same_passings, opposite_passings
     traffic = _Traffic(*amounts, length, wingspan, height, speed, relative_speed, lateral_speed, vertical_speed)
-    return _pose("vertical", traffic, (model, other, separation, pz), (lateral_model, py0), tls)
+    return _pose("vertical", traffic, (model, other, separation, pz), (lateral_model, py0), tls, assume)
 
 
 def _pose(
@@ -195,6 +195,7 @@ def _pose(
     separated: tuple[ModelSource | None, ModelSource | None, str | None, float | None],
     shared: tuple[ModelSource | None, float | None],
     tls: float,
+    assume: Assumption,
 ) -> RiskProblem:
     """`separated` describes the axis with the separation, and `shared` the one on which there is none."""
     (model, other, separation, p_separated), (shared_model, p_shared) = separated, shared
@@ -235,33 +236,22 @@ def _pose(
         return found | {way: (risk, "1/h") for way, risk, is_flown in ways if is_flown}
 
     aircraft = both_aircraft(model, other) if model else []
+    others = [file_of(shared_model)] if shared_model else []
+    for file in others:
+        require_axis(shared_axis, file.known_axis, f"The {shared_axis} model")
     return RiskProblem(
         title=f"Reich {axis} risk in accidents, two a collision",
         unit="1/h",
-        models=[*aircraft, *([file_of(shared_model)] if shared_model else ())],
+        models=[*aircraft, *others],
         log_risk=lambda distributions, at: np.logaddexp(*(np.add(*log_overlaps(distributions, at)) + log_rates)),
+        assume=assume,
         separation=separation,
         target=units.number(tls, "tls", "positive"),
         inputs={key.replace("_", " "): str(value) for key, value in vars(traffic).items() if value is not None},
         figures=figures,
         axis=axis,
-        warnings=_warn_of_altimetry(aircraft) if axis == "vertical" else [],
         has_separation=model is not None,
     )
-
-
-def _warn_of_altimetry(aircraft: list[ParameterFile]) -> list[Notice]:
-    """Without altimetry error Pz(0) is too large, which is safe. Pz at a separation is too small."""
-    data = next((file.data for file in aircraft if may_lack_altimetry(file)), None)
-    if data is None:
-        return []
-    source = f"the column {quoted(data.column)}" if data.column else "data with no column name"
-    message = (
-        f"A model was fitted to {source}. Heights that aircraft report hold no altimetry error, and without it this "
-        "risk can be far too small. Add it with calib height, total_vertical_error or [height]. If the data are "
-        'total vertical errors, say so in the column\'s name, such as "tve_ft", and fit again.'
-    )
-    return [warning("no-altimetry-error", message)]
 
 
 def _both_ways(axis: Axis, first: Distribution, second: Distribution, separation: Floats, size: float) -> Floats:

@@ -165,7 +165,7 @@ def core_and_tail(sigma, tail_scale):
 def test_an_open_class_leaves_room_for_the_worst_width_of_tail(last_edge, scale):
     edges = np.r_[0, 0.02, 0.04, 0.06, 0.1, 0.15, 0.2, last_edge]
     found = fit(histogram(core_and_tail(0.05, scale), edges), model="gauss-de", flights=3000)
-    risk = calib.risk.overlap(found, separation=f"{scale}NM", size="0.03NM")
+    risk = calib.risk.overlap(found, separation=f"{scale}NM", size="0.03NM", assume="family")
     assert risk.upper > 2 * 0.02 * 0.06 * stats.laplace(scale=scale).pdf(scale)
     assert risk.value > risk.upper / 10
     is_open = found.intervals["tail_scale"][1] is None

@@ -47,7 +47,7 @@ def test_the_bound_is_poissons_for_the_worst_width_of_tail(events):
     assert most * 0.99 <= beyond(found).upper <= most * 1.1
     # A tail of scale b has the density share exp(-(30 - 10) / b) / 2b at 30 NM, which is highest for b = 20 NM.
     worst = 2 * 0.06 * most * np.exp(-1) / 40
-    risk = calib.risk.overlap(found, separation="30NM", size="0.03NM")
+    risk = calib.risk.overlap(found, separation="30NM", size="0.03NM", assume="family")
     assert worst <= risk.upper <= 1.1 * worst
     assert risk.upper / 10 < risk.value < risk.upper
 

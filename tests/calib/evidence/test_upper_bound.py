@@ -1,7 +1,9 @@
-"""The upper bound comes from the file alone, and the verdict goes by it."""
+"""The bound under family comes from the file alone, and the verdict goes by it."""
 
 import json
 import math
+from functools import partial
+from itertools import product
 
 import numpy as np
 import pytest
@@ -9,6 +11,8 @@ from commands import run
 from scipy import stats
 
 import calib
+
+overlap = partial(calib.risk.overlap, size="0.03NM", assume="family")
 
 SIZE = ["--size", "0.03NM"]
 TRAFFIC = ["--same-occupancy", 0.1, "--opposite-occupancy", 0.02, "--window", "80NM"]
@@ -34,7 +38,9 @@ def frame():
 def file(frame, tmp_path_factory):
     path = tmp_path_factory.mktemp("fit") / "route.json"
     content = calib.fit(frame, model="gauss", fix={"mu": 0}, compare=False).to_dict()
-    path.write_text(json.dumps({**content, "warnings": []}))  # as if every other family had been rejected
+    # As if every other family had been rejected, and the axis were not known.
+    as_if = {"warnings": [], "axis": None, "data": {**content["data"], "column": "deviation_nm"}}
+    path.write_text(json.dumps({**content, **as_if}))
     return path
 
 
@@ -46,18 +52,20 @@ def gaussian_overlap(sigma, separation):
 def test_the_bound_is_the_risk_at_the_bound_of_sigma(frame, file):
     squares = (frame.xtk_nm**2).groupby(frame.flight).mean()
     lowest, highest = np.sqrt(squares.mean() + np.array([1.645, 2.0]) * stats.sem(squares))
-    upper = calib.risk.overlap(file, separation="3NM", size="0.03NM").upper
+    upper = overlap(file, separation="3NM").upper
     assert gaussian_overlap(lowest, 3) < upper < gaussian_overlap(highest, 3)
 
 
 def test_with_no_separation_the_bound_is_that_of_the_smaller_error(file):
-    risk = calib.risk.overlap(file, separation="0NM", size="0.03NM")
+    risk = overlap(file, separation="0NM")
     assert risk.value < risk.upper < gaussian_overlap(calib.load(file).intervals["sigma"][0], 0)
 
 
-@pytest.mark.parametrize("metric", RISK_MODELS)
-def test_every_command_gives_a_bound_and_the_inverses_agree_with_it(metric, file):
-    options = [metric, file, *RISK_MODELS[metric], "--json"]
+@pytest.mark.parametrize(
+    ("metric", "assume"), [*product(RISK_MODELS, ["family"]), *product(list(RISK_MODELS)[:-1], ["pareto"])]
+)
+def test_every_command_gives_a_bound_and_the_inverses_agree_with_it(metric, assume, file):
+    options = [metric, file, *RISK_MODELS[metric], "--assume", assume, "--json"]
     solved = run("solve", "separation", *options).json
     assert solved["upper"]["value"] > solved["result"]["value"]
     there = run("risk", *options, "--separation", f"{solved['upper']['value']!r}NM").json
@@ -68,18 +76,19 @@ def test_every_command_gives_a_bound_and_the_inverses_agree_with_it(metric, file
 
 
 def test_the_three_verdicts(file):
-    risk = calib.risk.overlap(file, separation="3NM", size="0.03NM")
+    risk = overlap(file, separation="3NM")
     targets = {"met": 2 * risk.upper, "not shown": math.sqrt(risk.value * risk.upper), "not met": risk.value / 2}
     for verdict, target in targets.items():
-        outcome = run("risk", "overlap", file, "--separation", "3NM", *SIZE, "--tls", target, "--strict", "--json")
+        options = ["--separation", "3NM", *SIZE, "--assume", "family", "--tls", target]
+        outcome = run("risk", "overlap", file, *options, "--strict", "--json")
         assert (outcome.json["verdict"], outcome.status) == (verdict, 0 if verdict == "met" else 3)
 
 
-def changed(file, tmp_path, change):
+def changed(file, tmp_path, change, tls=1e-12):
     content = json.loads(file.read_text())
     change(content)
     (tmp_path / "changed.json").write_text(json.dumps(content))
-    return calib.risk.overlap(tmp_path / "changed.json", separation="4NM", size="0.03NM", tls=1e-12)
+    return overlap(tmp_path / "changed.json", separation="4NM", tls=tls)
 
 
 @pytest.mark.parametrize(("plausible", "verdict"), [(False, "met"), (True, "not shown")])
@@ -90,20 +99,23 @@ def test_a_family_that_the_data_cannot_reject_can_block_the_verdict(plausible, v
 
 
 @pytest.mark.parametrize(
-    "code",
+    ("code", "under_others"),
     [
-        "bound-not-trusted",
-        "family-rejected",
-        "tail-underfit",
-        "power-tail",
-        "listed-twice",
-        "overbound-range",
-        "families-not-compared",
+        ("bound-not-trusted", "met"),
+        ("family-rejected", "met"),
+        ("tail-underfit", "met"),
+        ("power-tail", "met"),
+        ("families-not-compared", "met"),
+        ("listed-twice", "not shown"),
+        ("overbound-range", "not shown"),
+        ("unlisted-flights", "not shown"),
+        ("many-jumps", "not shown"),
     ],
 )
-def test_a_warning_about_the_model_blocks_the_verdict(code, file, tmp_path):
-    risk = changed(file, tmp_path, lambda content: content["warnings"].append({"code": code, "message": ""}))
-    assert risk.verdict == "not shown"
+def test_a_warning_about_the_family_blocks_it_alone(code, under_others, file, tmp_path):
+    risk = changed(file, tmp_path, lambda content: content["warnings"].append({"code": code, "message": ""}), 0.01)
+    assert [one.verdict for one in risk.bounds.values()] == ["not shown", under_others, under_others]
+    assert (risk.verdict, risk.blocked_by) == ("not shown", (code,))
 
 
 def test_a_point_estimate_shows_nothing(file, tmp_path):
@@ -113,15 +125,13 @@ def test_a_point_estimate_shows_nothing(file, tmp_path):
 
 def test_an_uncertain_bias_counts_between_unlike_aircraft(frame):
     calibration = calib.fit(frame, model="gauss", fix={"sigma": 0.3}, compare=False)
-    risk = calib.risk.overlap(calibration, "gauss:sigma=0.3NM", separation="2NM", size="0.03NM")
+    risk = overlap(calibration, "gauss:sigma=0.3NM", separation="2NM")
     assert risk.upper == pytest.approx(gaussian_overlap(0.3, 2 + calibration.intervals["mu"][0]), rel=1e-6)
 
 
 def test_the_evidence_names_the_flight_that_carries_the_tail(frame):
     wild = frame.assign(xtk_nm=np.where(frame.flight == "SIM007", frame.xtk_nm + 4, frame.xtk_nm))
-    risk = calib.risk.overlap(
-        calib.fit(wild, model="gauss", fix={"mu": 0}, compare=False), separation="9NM", size="0.03NM"
-    )
+    risk = overlap(calib.fit(wild, model="gauss", fix={"mu": 0}, compare=False), separation="9NM")
     flight, without = next(iter(risk.evidence.without_flight.items()))
     sigma = np.sqrt((frame.xtk_nm[frame.flight != "SIM007"] ** 2).mean())
     assert flight == "SIM007"
@@ -134,12 +144,12 @@ def test_met_needs_the_bound_of_each_plausible_family_and_states_what_was_not_se
     calibration, alternative = (calib.fit(frame, model=model, fix={"mu": 0}) for model in ("gauss", "ged"))
 
     def risk(model, tls):
-        return calib.risk.overlap(model, separation="4NM", size="0.03NM", tls=tls)
+        return overlap(model, separation="4NM", tls=tls)
 
     own, other = risk(calibration, 1), risk(alternative, 1)
     estimates = [own.upper, *(value.value for value in own.families.values())]
-    assert own.upper < other.upper
-    assert "other-family-not-met" in {notice.code for notice in risk(calibration, other.upper / 1.1).warnings}
+    assert own.figures["fitted_family_upper"].value < other.figures["fitted_family_upper"].value <= own.upper
+    assert "other-family-not-met" in {notice.code for notice in risk(calibration, own.upper / 1.1).warnings}
     met = risk(calibration, 1.1 * max(*estimates, other.upper))
     assert met.verdict == "met"
     # Either aircraft strays, in 3 flights of 400, with a density of exp(-1) / 8 per NM at the other's track.

@@ -61,7 +61,7 @@ def with_parameters(**parameters):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2, "anything": 1}, "format version 2, and this navcalib reads up to version 1"),
+        ({"version": 3, "anything": 1}, "format version 3, and this navcalib reads up to version 2"),
         ({"version": True}, "whole number"),
         ({"format": "other"}, "not a parameter file"),
         ({"unit": "mi"}, '"unit"'),

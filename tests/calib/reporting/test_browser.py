@@ -1,6 +1,7 @@
 """The report as a reader gets it, in headless Chromium."""
 
 import json
+import math
 import shutil
 
 import pytest
@@ -69,5 +70,5 @@ def _risks_match(page, model):
     upper = calib.risk.overlap(model, separation="4NM", **OVERLAP).upper
     assert [float(text) for text in risk[:3]] == pytest.approx([upper, free.value, 1e-6], rel=1e-3)
     solved = calib.risk.overlap.solve_separation(model, **OVERLAP)
-    for text, length in zip(separation, (solved.figures["on_either_side"].value, solved.upper), strict=False):
-        assert 0 <= float(text.removesuffix(" NM")) - length < 0.001
+    for text, length in zip(separation, (solved.upper, solved.value), strict=False):
+        assert 0 <= float(text.removesuffix(" NM")) - length < 10 ** (math.floor(math.log10(length)) - 3)  # four digits

@@ -75,7 +75,7 @@ def test_the_smallest_separation_lies_beyond_the_offsets_of_opposite_traffic(off
     rng = np.random.default_rng(1)
     values = rng.choice(offsets, 6000) + rng.normal(0, 0.02, 6000)
     model = calib.fit(values, unit="NM", model="gauss", **how)
-    there = risk_at_the_smallest_separation(model, size="0.03NM", tls=1e-6)
+    there = risk_at_the_smallest_separation(model, size="0.03NM", tls=1e-6, assume="family")
     # Past the size, the target takes 4 to 6 standard deviations of the difference, which is 0.028 NM.
     assert 0.14 < there.figures["separation"].value - 2 * max(offsets) < 0.2
     assert there.verdict == verdict
@@ -94,7 +94,7 @@ def test_a_smallest_separation_is_not_shown_if_a_wider_one_is_not():
 
 @quick
 def test_a_small_risk_that_is_not_shown_never_reads_as_safe(constrained, tmp_path):
-    page = page_of(constrained, tmp_path, separation="30NM", size="0.03NM", tls=1e-6)
+    page = page_of(constrained, tmp_path, separation="30NM", size="0.03NM", tls=1e-6, assume="family")
     summary = words(page, "summary")
     assert summary.count("Do not read this as safe") == 2
     assert 'class="card met"' not in page

@@ -81,5 +81,5 @@ def test_the_bound_is_solved_beyond_a_hump_that_the_estimate_clears():
     sample = np.random.default_rng(0).normal(0, 0.05, 200)
     fitted, other = fit(sample, unit="NM", model="gauss", fix={"mu": 0}), "gauss:sigma=0.001NM,mu=3NM"
     peak = 2 * stats.norm.cdf(0.03, scale=math.hypot(sample.std(), 0.001)) - 1
-    found = risk.overlap.solve_separation(fitted, other, size="0.03NM", tls=1.02 * peak)
+    found = risk.overlap.solve_separation(fitted, other, size="0.03NM", tls=1.02 * peak, assume="family")
     assert (found.value, 3 < found.upper < 3.05) == (0, True)

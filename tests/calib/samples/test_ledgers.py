@@ -12,6 +12,9 @@ import calib
 ROWS, LEVEL = 6000, 4000
 
 
+ANY_AXIS = 'name = "Wide"\n[[limit]]\nmeasure = "beyond"\ndistance = "1NM"\nat_most = 0.05\n'
+
+
 @pytest.fixture
 def table(tmp_path, monkeypatch):
     """A table long enough to be read in chunks, and beside day.csv the ledger of some other bytes with its rows."""
@@ -30,7 +33,8 @@ def outcomes(name, **reading):
     """Return what the table gives in memory and through a saved summary."""
     calib.summarize(name, **reading).save("day.summary")
     samples = (calib.read_deviations(name, **reading), "day.summary")
-    checks = [calib.check(one, rnp="1NM", rnp_beyond=0.05, model="none") for one in samples]
+    Path("any-axis.toml").write_text(ANY_AXIS)
+    checks = [calib.check(one, spec="any-axis.toml", model="none") for one in samples]
     return {(one.verdict, "ledger-missing" in [notice.code for notice in one.warnings]) for one in checks}
 
 

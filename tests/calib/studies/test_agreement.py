@@ -15,11 +15,13 @@ AIRWAYS = 'metric = "airways", length_k = "99NM", length_l = "99NM", speed_k = "
 PAIR = 'metric = "free-flight", rcp = "1s", rsp = "1s", speed = "480kt", headings = "60,120", size = "0.03NM"'
 STUDY = f"""format = "calib-study"
 version = 1
+assume = "family"
 tracks = {{ files = "tracks.csv", route = "route.csv" }}
 fit = {{ model = "gauss", fix = {{ mu = "0NM" }}, compare = false }}
 check = [{{ rnp = "1NM", rnp_beyond = 0.04 }}, {{ of = "model", rnp = "2NM" }}, {{ rnp = "0.01NM" }}]
 risk = [
   {{ name = "fitted", {OVERLAP}, separation = "5NM" }},
+  {{ name = "any tail", {OVERLAP}, separation = "9000NM", assume = "unimodal" }},
   {{ name = "close", {OVERLAP}, separation = "0.1NM" }},
   {{ name = "stated", {OVERLAP}, separation = "5NM", model = "gauss:sigma=0.1NM" }},
   {{ name = "apart", {AIRWAYS}, separation = "30NM", model = "none", stagger = "500NM", eta = 1 }},
@@ -64,6 +66,7 @@ def test_the_results_are_those_that_the_study_was_made_to_give(views):
     fitted = [*left, "bound-not-trusted", "families-not-compared"]  # the largest 1% are 14 points, of under 20 flights
     assert in_results(results) == [
         ("not shown", fitted),
+        ("not shown" if left else "met", left),
         ("not met", fitted),
         ("met", []),
         ("not shown", ["airways-not-abreast"]),

@@ -173,7 +173,10 @@ def test_a_check_of_data_that_lack_part_of_the_error_is_never_met(study, reporte
     values = np.random.default_rng(2).normal(0, 30, 400)
     table = pd.DataFrame({"flight": range(400), "height_dev_ft": values, "type": ["A", "B"] * 200})
     table.to_csv(study.folder / "data.csv", index=False)
-    checks = "".join(f'\n[[check]]\nof = "data"\nrnp = "{rnp}"\nrnp_beyond = 0.03' for rnp in ("150ft", "15ft"))
+    for feet in (150, 15):
+        limit = '[[limit]]\nmeasure = "beyond"\ndistance = "{}ft"\nat_most = {}\n'.format
+        (study.folder / f"{feet}.toml").write_text(f'name = "{feet} ft"\n{limit(feet, 0.05)}{limit(2 * feet, 0.03)}')
+    checks = "".join(f'\n[[check]]\nof = "data"\nspec = "{feet}.toml"' for feet in (150, 15))
     by = 'by = "type"' * ("height" in more)  # events are of all the groups together
     family = "gauss" if by else "gauss-gauss"
     start = f'[data]\nfiles = "data.csv"\n{by}\n[fit]\nmodel = "{family}"\nintervals = false\n'

@@ -131,7 +131,7 @@ def test_the_free_fit_is_compared_at_the_limits():
     assert found["alpha"].old.upper == saved["free_intervals"]["alpha"][1]
     evaluated = calib.evaluate(FITTED, at="2NM")
     assert (found["beyond 2 NM"].new.value, found["beyond 2 NM"].new.upper) == pytest.approx(
-        (evaluated.value, evaluated.upper),
+        (evaluated.value, evaluated.figures["fitted_family_upper"].value),
         rel=1e-4,  # eval also tries the ends of the constrained fit's mu
     )
     assert {"free-fits-compared", "shared-inputs", "rnp-limit-active"} <= codes(comparison)

@@ -66,7 +66,7 @@ def test_the_share_is_of_time_not_of_flights():
 @pytest.mark.parametrize("points", [1, 30])
 @pytest.mark.parametrize("limits", [{"rnp": "0.2NM"}, {"spec": "mnps"}, {"spec": "altimetry"}])
 def test_repeating_every_row_changes_nothing(points, limits):
-    frame = flights(120, points).round(5)
+    frame = flights(120, points).round(5).rename(columns={"xtk_nm": "deviation_nm"})
     once, tenfold = (calib.check(f, model="none", **limits).limits for f in (frame, frame.loc[frame.index.repeat(10)]))
     for one, other in zip(once, tenfold, strict=True):
         assert (one.verdict, one.more_units, one.units) == (other.verdict, other.more_units, other.units)
@@ -120,8 +120,9 @@ def test_an_inline_model_is_compared_with_each_named_specification():
     assert found == pytest.approx([6, 2 * law.sf(30), 2 * (law.sf(50) - law.sf(70))])
     assert allowed == pytest.approx([6.3, 5.3e-4, 1.3e-4])
     found, allowed = figures("gauss:sigma=30m", "rvsm")
-    assert found == pytest.approx(2 * stats.norm.sf([90, 150, 200], scale=30))
-    assert allowed == pytest.approx([2e-3, 3.5e-6, 1.6e-7])
+    beyond = 2 * stats.norm.sf([90, 150, 200, 290, 320], scale=30)
+    assert found == pytest.approx([*beyond[:3], beyond[3] - beyond[4]], rel=1e-6, abs=0)
+    assert allowed == pytest.approx([2e-3, 3.5e-6, 1.6e-7, 1.7e-8])
     for spec, feet in (("altimetry", [80, 200]), ("altimetry-older", [120, 245])):
         found, allowed = figures("gauss:mu=-90ft,sigma=40ft", spec)
         assert np.divide([*found, *allowed], foot) == pytest.approx([90, 210, *feet])

@@ -80,13 +80,14 @@ def test_every_model_of_a_fit_gets_the_altimetry(tmp_path):
 
     assert risk.value == risk.fits["free"].value == expected(30)
     assert risk.fits["constrained"].value == expected(20)
-    assert risk.upper == expected(34)
+    assert risk.figures["fitted_family_upper"].value == expected(34) != risk.upper
     assert risk.families["ged"].value == expected(31)
     assert risk.evidence.without_flight["F7"].value == expected(29)
     assert risk.verdict == "met"
     assert codes(risk) == {"tied-values", "altimetry-assumed", "extrapolation", "unseen-tail"}
     # Between the fit's own bound and its rival's, which would meet any target without the altimetry.
-    barely = calib.risk.reich_vertical(tmp_path / "t", separation="1000ft", tls=1.01 * risk.upper, **TRAFFIC)
+    target = 1.01 * risk.figures["fitted_family_upper"].value
+    barely = calib.risk.reich_vertical(tmp_path / "t", separation="1000ft", tls=target, **TRAFFIC)
     assert "other-family-not-met" in codes(barely)
 
 
