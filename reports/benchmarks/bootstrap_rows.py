@@ -28,11 +28,11 @@ def our_replicates(sample: calib.Deviations, fitted: dict[str, float]) -> Floats
     """Return the replicates behind the public call, which keeps only their intervals."""
     counted = count_sample(sample, Binning(None, False, None, [], PLAIN), None, None, by_cluster=True, seed=SEED)
     assert counted.counts
-    surface = LocalLikelihood(prepare(counted.cells, "ged-de", None, None), fitted, counted.counts)
+    likelihood = LocalLikelihood(prepare(counted.cells, "ged-de", None, None), fitted, counted.counts)
     fits = (
-        fit for batch in draw_batches(surface, REPLICATES, np.random.default_rng(SEED)) for fit in refit_batch(batch)
+        fit for batch in draw_batches(likelihood, REPLICATES, np.random.default_rng(SEED)) for fit in refit_batch(batch)
     )
-    return np.array([[np.nan] * len(fitted) if fit is None else list(surface.values(fit).values()) for fit in fits])
+    return np.array([[np.nan] * len(fitted) if fit is None else list(likelihood.values(fit).values()) for fit in fits])
 
 
 def bootstrap() -> Measured:

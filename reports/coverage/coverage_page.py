@@ -49,7 +49,7 @@ truth and no warning about the fit blocks `met` (the bounds of other families, w
 |---|--:|--:|--:|--:|--:|--:|--:|
 {_lines(_bound_row(scenario, rows) for scenario, rows in fitted.items())}
 
-**A wrong family defeats the bound.** [Power tails](../power-tail/README.md) measures by how much.
+This is the bound under `family`, and **a wrong family defeats it**. [Bounds](../bounds/README.md) measures by how much.
 
 ## Test of fit
 

@@ -12,7 +12,7 @@ from scipy import special
 import calib
 import fitting
 from calib.core.notice import blocking
-from calib.core.warning_table import RISK
+from calib.evidence.assumptions import subject_of
 from calib.samples.simulate import normal_scores
 from fitting.cells.binning import bin_sample
 from fitting.cells.cluster_counts import cell_of_each, cluster_counts_of
@@ -99,7 +99,7 @@ def survey(scenario: Scenario, seed: int, **options: Any) -> dict[str, Any]:
         fitted = calib.fit(frame, model=scenario.family, compare=False, **options)
     except calib.NoSolutionError:
         return {"failed": True}
-    risk = calib.risk.overlap(fitted, separation=f"{scenario.separation_nm}NM", size=f"{SIZE_NM}NM")
+    risk = calib.risk.overlap(fitted, separation=f"{scenario.separation_nm}NM", size=f"{SIZE_NM}NM", assume="family")
     true_risk = _log10_risk(fitting.distribution(scenario.family, **scenario.truth), scenario)
     bound = risk.upper_bound.log10 if risk.upper_bound else None
     codes = {notice.code for notice in fitted.warnings}
@@ -122,7 +122,7 @@ def survey(scenario: Scenario, seed: int, **options: Any) -> dict[str, Any]:
         "bound_decades": None if bound is None else bound - true_risk,
         "naive_bound_covers": naive_bound >= true_risk,
         "not_trusted": "bound-not-trusted" in codes,
-        "barred": bool(codes & set(blocking(fitted.warnings, RISK)) - {"families-not-compared"}),
+        "barred": bool(codes & set(blocking(fitted.warnings, subject_of("family"))) - {"families-not-compared"}),
         "p_value": next(row.get("p_value") for row in candidates if row["family"] == fitted.family),
     }
 
@@ -139,13 +139,15 @@ def _as_if_independent(
     cells, ties = bin_sample(values, None, None, False)
     search = prepare(cells, fitted.family, {}, {})
     counts = cluster_counts_of(cell_of_each(values, cells, ties), frame.flight.to_numpy(), cells, np.ones(len(values)))
-    surface = LocalLikelihood(search, fitted.parameters, counts)
-    covariance = np.linalg.inv(surface.information)
-    low, high = (surface.space.values(surface.point + side * 1.96 * np.sqrt(np.diag(covariance))) for side in (-1, 1))
+    likelihood = LocalLikelihood(search, fitted.parameters, counts)
+    covariance = np.linalg.inv(likelihood.information)
+    low, high = (
+        likelihood.space.values(likelihood.point + side * 1.96 * np.sqrt(np.diag(covariance))) for side in (-1, 1)
+    )
 
     def log10_risk(point: Floats) -> Floats:
-        return np.array([_log10_risk(search.family.build(surface.space.values(point)), scenario)])
+        return np.array([_log10_risk(search.family.build(likelihood.space.values(point)), scenario)])
 
-    slope = jacobian(log10_risk, surface.point, coarse=True)[0]
-    bound = log10_risk(surface.point)[0] + 1.645 * math.sqrt(slope @ covariance @ slope)
+    slope = jacobian(log10_risk, likelihood.point, coarse=True)[0]
+    bound = log10_risk(likelihood.point)[0] + 1.645 * math.sqrt(slope @ covariance @ slope)
     return {name: (low[name], high[name]) for name in low}, float(bound)

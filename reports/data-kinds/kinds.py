@@ -100,7 +100,10 @@ def survey(task: tuple[int, int]) -> dict[str, Any]:
         fitted = calib.fit(table, model=truth.family, compare=False, **options)
     except calib.NoSolutionError:
         return {"failed": True}
-    found, true = (calib.risk.overlap(model, separation=kind.separation, size="0.03NM") for model in (fitted, truth))
+    found, true = (
+        calib.risk.overlap(model, separation=kind.separation, size="0.03NM", assume="family")
+        for model in (fitted, truth)
+    )
     plain = calib.fit(table, model=truth.family, compare=False) if kind.has_plain_fit else None
     return {
         "failed": False,

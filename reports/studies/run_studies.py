@@ -2,14 +2,17 @@
 
 from pathlib import Path
 
+from simulate_years import write_years
+
 import calib
 
 _HERE = Path(__file__).parent
-_STUDIES = ("paris-finals", "swiss-airways", "swiss-heights", "oceanic")
+_STUDIES = ("paris-finals", "swiss-airways", "swiss-heights", "oceanic", "lateral-year", "rvsm-year")
 _INTRODUCTION = """# Studies
 
-Three studies from real tracks, and one from simulated data. None can confirm a tail at the probabilities of collision
-risk. This gets the tracks, writes each report to `reports/studies/NAME-results/report.html`, and writes this page:
+Three studies from real tracks, and three from simulated data. A day of tracks cannot confirm a tail at the
+probabilities of collision risk; two simulated years show how much data can. This gets the tracks, writes each report to
+`reports/studies/NAME-results/report.html`, and writes this page:
 
     make studies
 """
@@ -35,4 +38,5 @@ def section(name: str) -> str:
 
 
 if __name__ == "__main__":
+    write_years()
     (_HERE / "README.md").write_text("\n".join([_INTRODUCTION, *map(section, _STUDIES)]), encoding="utf-8")

@@ -27,7 +27,9 @@ def judged(data: Any) -> tuple[bool, bool]:
     """Return whether both intervals hold the truth, and whether the upper bound holds the true risk."""
     fitted = calib.fit(data, model="gauss-de", compare=False)
     ends = fitted.intervals
-    risk, true = (calib.risk.overlap(model, separation="5NM", size="0.03NM") for model in (fitted, MODEL))
+    risk, true = (
+        calib.risk.overlap(model, separation="5NM", size="0.03NM", assume="family") for model in (fitted, MODEL)
+    )
     holds = all((ends[name][0] or 0) <= value <= (ends[name][1] or np.inf) for name, value in TRUTH.items())
     return holds, (risk.upper or np.inf) >= true.value
 
