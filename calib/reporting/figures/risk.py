@@ -46,10 +46,10 @@ def draw(answer: Answer, results: Sequence[Result], ax: Axes | None = None) -> A
     if not (furthest := max(marked, default=0.0) or _other_length(answer) or 3 * (largest or 0.0)):
         raise NotApplicableError("There is no separation around which to draw the risk.")
     ax, unit, slow = style.axes_or_new(ax), problem.models[0].unit if problem.models else "NM", answer.problem.is_slow
-    at = np.linspace(0.2 * min(filter(None, marked), default=furthest), 1.5 * furthest, _POINTS)
-    if slow:
-        at = np.linspace(at[0], at[-1], _FEW_POINTS)
-    else:  # the risk peaks where two offsets line up, and even steps would pass over that
+    nearest = min(filter(None, marked), default=furthest)
+    is_wide = furthest > 10 * nearest  # as when a weak assumption needs far more room than was asked about
+    at = (np.geomspace if is_wide else np.linspace)(0.2 * nearest, 1.5 * furthest, _FEW_POINTS if slow else _POINTS)
+    if not slow:  # the risk peaks where two offsets line up, and even steps would pass over that
         lines = [line for file in problem.models[:2] for line in in_nm(file.model, file.unit).offsets or ()]
         peaks = np.abs(np.ravel([np.subtract.outer(lines, lines), np.add.outer(lines, lines)])).round(9)
         at = np.union1d(at, [point for point in (*marked, *peaks) if at[0] < point < at[-1]])
@@ -77,7 +77,8 @@ def draw(answer: Answer, results: Sequence[Result], ax: Axes | None = None) -> A
         floor = min(floor, max(float(heights.min()), floor / 10**_MOST_DECADES))
     if largest:
         mark_end_of_data(ax, largest * factor, x[-1])
-    ax.set(yscale="log", xlim=(0, x[-1]), ylim=(floor / 3, ceiling * 3))
+    ax.set(xscale="log" if is_wide else "linear", xlim=(x[0] * is_wide, x[-1]))
+    ax.set(yscale="log", ylim=(floor / 3, ceiling * 3))
     per = "" if problem.unit == "1" else f" ({problem.unit.replace('1/', 'per ', 1)})"
     return style.finish(ax, f"Separation ({unit})", ("Risk" if per else "Probability") + per)
 
