@@ -9,8 +9,10 @@ import numpy as np
 
 from calib.calibration.independence import Clusters
 from calib.calibration.rows import row_edges, row_points
-from calib.core.notice import rule_of
+from calib.core.axes import axis_in
+from calib.core.notice import on_axis, rule_of
 from calib.core.plain_text import counted
+from calib.core.records import notices_of
 from calib.parameters import schema
 from calib.parameters.expected import seen_up_to
 from calib.samples.deviations import Deviations
@@ -43,7 +45,10 @@ def tail_evidence(
     else:
         seen = _of_rows(sample, clusters, step, cut)
     is_whole = cut >= (events.threshold * (1 - 1e-4) if events else math.inf)
-    is_partial = bool(events and (events.count or cut < math.inf or _may_hide_errors(data)))
+    is_selected = _may_hide_errors(data)
+    is_partial = bool(events and (events.count or cut < math.inf or is_selected))
+    # Flights that the tracks left out may lie anywhere short of the threshold, so the sample limits nothing there.
+    nearest = events.threshold if events and is_selected else 0.0
     pareto, why_not = None, _why_no_pareto(seen.maxima, clusters, data, is_partial)
     if not why_not:
         try:
@@ -55,6 +60,7 @@ def tail_evidence(
         limits=[
             schema.ShareBeyond(distance=at, share=min(share, 1.0), observed=seen.maxima.share_beyond(at))
             for at, share in _limits(seen, events, clusters.count, is_partial)
+            if at >= nearest
         ],
         seen_up_to=None if is_whole else max(cut, 0.0),
         pareto=pareto,
@@ -63,7 +69,8 @@ def tail_evidence(
 
 
 def _may_hide_errors(data: schema.DataRecord) -> bool:
-    return any(rule_of(one.code).lifted_by_events for one in (data.ledger.warnings if data.ledger else ()))
+    notices = on_axis(notices_of(data.ledger.warnings if data.ledger else ()), axis_in(data.column) or "lateral")
+    return any(rule_of(one.code).lifted_by_events for one in notices)
 
 
 def _why_no_pareto(maxima: ClusterMaxima, clusters: Clusters, data: schema.DataRecord, is_partial: bool) -> str | None:

@@ -93,7 +93,7 @@ def _most_share(maxima: ClusterMaxima, threshold: float) -> float:
     beyond = maxima.upper > threshold
     worth = time[beyond].sum() ** 2 / (time * maxima.sizes)[beyond].sum()  # in clusters of equal size
     further = _threshold(maxima, maxima.repeats[beyond].sum() / 4)
-    can_look = maxima.repeats[maxima.upper > further].sum() <= maxima.repeats[beyond].sum() / 3
+    can_look = maxima.repeats[maxima.upper > further].sum() <= maxima.repeats[beyond].sum() / 3.75  # near a quarter
     growth = max(part(further) / part(threshold), 1.0) if can_look else math.inf
     # Clopper and Pearson's limit, with half the count: the parts vary about as much as their mean.
     count = worth / 2

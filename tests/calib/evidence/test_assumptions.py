@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from commands import run
+from flown import STRAIGHT, flight, follower, together
 from scipy import stats
 
 import calib
@@ -277,6 +278,14 @@ def test_a_cut_sample_rests_on_its_events_and_not_on_a_pareto_tail(frame):
     fitted = fit(frame, model="gauss-de", truncation="4NM", fix={"tail_scale": "0.3NM"}, **few)
     result = overlap(fitted, separation="20NM", tls=1e-8)
     assert (result.assumption, result.verdict) == ("unimodal", "not shown")
+
+
+def test_flights_that_were_left_out_may_lie_anywhere_short_of_the_events_threshold():
+    flights = [follower(f"F{n}", step_s=120, noise_nm=0.05) for n in range(60)]
+    tracks = calib.deviations(together(*flights, flight([(-20, 0), (100, 0), (200, 40)])), route=STRAIGHT.table())
+    none = {"events": 0, "event_threshold": "10NM", "exposure": "1000000flights", "event_duration": "flight"}
+    fitted = fit(tracks, model="gauss-de", **none)
+    assert [overlap(fitted, separation=at, tls=1e-6).verdict for at in ("12NM", "50NM")] == ["not shown", "met"]
 
 
 def test_an_open_class_that_holds_most_of_the_points_bounds_little():
