@@ -296,7 +296,7 @@ class TailEvidence(Record):
 
     centre: Annotated[Length, Field(ge=0)]
     """The farthest bias or offset from zero. The density is taken not to rise again beyond it."""
-    limits: Annotated[list[ShareBeyond], Field(max_length=100)]
+    limits: Annotated[list[ShareBeyond], Field(min_length=1, max_length=100)]
     """They hold together with 95% confidence."""
     seen_up_to: Annotated[Length, Field(ge=0)] | None = None
     """The sample was cut here, so the limits say nothing of the share beyond."""

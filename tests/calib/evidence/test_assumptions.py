@@ -321,6 +321,14 @@ def test_the_risk_if_containment_is_kept_stands_beside_the_bounds_unless_the_dat
     assert (kept.if_contained.value < 1e-7, kept.verdict, broken.if_contained) == (True, "not shown", None)
 
 
+def test_a_tail_with_no_limits_is_refused_and_not_read_as_no_tail(file, tmp_path):
+    content = json.loads(file.read_text())
+    content["tail"]["limits"] = []
+    (tmp_path / "m.json").write_text(json.dumps(content))
+    with pytest.raises(calib.InvalidInputError, match="limits"):
+        calib.load(tmp_path / "m.json")
+
+
 def test_an_unknown_assumption_is_refused(file):
     with pytest.raises(calib.InvalidInputError, match="family, pareto or unimodal"):
         overlap(file, separation="8NM", assume="gauss")
