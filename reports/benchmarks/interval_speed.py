@@ -21,7 +21,7 @@ def main() -> None:
     runs: dict[str, Callable[[], object]] = {
         "The fit alone": lambda: calib.fit(sample, model="ged-de", intervals=False),
         "With intervals, bounds and the test of fit": lambda: calib.fit(sample, model="ged-de", compare=False),
-        "The default, which also fits and tests seven other families": lambda: calib.fit(sample, model="ged-de"),
+        "The default, which also fits and tests the other families": lambda: calib.fit(sample, model="ged-de"),
     }
     times: dict[str, list[float]] = {name: [] for name in runs}
     for _ in range(REPEATS):
