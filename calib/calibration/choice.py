@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import fitting
-from calib.calibration.settings import HEAVY, Settings
+from calib.calibration.settings import Settings
 from calib.core.messages import Message, message_of
 from calib.core.progress import tracked
 from calib.parameters.specifications.rnp import Rnp
-from calib.parameters.standing import REJECTED_BELOW
+from calib.parameters.standing import HEAVY, REJECTED_BELOW
 from fitting import Cells, Fit, InfeasibleError, InvalidInputError, Limit, NoSolutionError
 from fitting.cells.cluster_counts import ClusterCounts
 from fitting.estimation.estimate import constrain, estimate

@@ -11,13 +11,13 @@ from calib.calibration.choice import Ranking
 from calib.calibration.data_record import flights_among, reach
 from calib.calibration.independence import Clusters
 from calib.calibration.rows import is_bare_column, row_edges, warn_of_bad_rows
-from calib.calibration.settings import HEAVY
 from calib.core.messages import Message
 from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted
 from calib.core.quantity import Quantity, digits
 from calib.parameters.expected import log_expected
 from calib.parameters.schema import Constraints, DataRecord, Exceedance
+from calib.parameters.standing import HEAVY
 from calib.samples.deviations import Deviations
 from fitting.cells.ties import Tie
 from fitting.estimation.result import Fit

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from calib.calibration.options import FitOptions, Value
 from calib.core.units import LengthUnit
 from calib.parameters.inline import parameter_value, read_offsets
+from calib.parameters.standing import HEAVY
 from fitting.cells.cells import Cells
 from fitting.errors import InvalidInputError
 from fitting.estimation.estimate import prepare
@@ -17,8 +18,6 @@ from fitting.limits import Limit
 
 # The families that "auto" compares. The others can take a minute, or are for special data.
 _STANDARD = ("gauss", "laplace", "ged", "gauss-de", "de-de", "gauss-gauss", "ged-de")
-# Their tails can fall more slowly than any exponential. They count for a risk only when they are chosen.
-HEAVY = ("student-t", "johnson-su", "ged-gpd")
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 
 from calib.evidence.assumptions import Assumption
 from calib.evidence.verdict import Verdict
-
-_HEAVY = ("student-t", "johnson-su", "ged-gpd")
+from calib.parameters.standing import HEAVY
 
 
 def _tail_in_words(family: str) -> str:
@@ -26,7 +25,7 @@ def how_far_met(verdicts: Mapping[Assumption, Verdict | None], fitted: str) -> s
     if verdicts.get("pareto") == "met":
         return "Met even if the tail falls as a power; not shown for every tail that only falls."
     if family == "met":
-        power = "if it may be heavier still" if fitted in _HEAVY else "if it falls as a power"
+        power = "if it may be heavier still" if fitted in HEAVY else "if it falls as a power"
         weaker = power if "pareto" in verdicts else "for every tail that only falls"
         return f"Met if the tail is {tail}; not shown {weaker}."
     return f"Not shown, even if the tail is {tail}."

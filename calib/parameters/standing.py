@@ -5,6 +5,8 @@ from typing import Literal
 from calib.parameters.schema import Candidate
 
 REJECTED_BELOW = 0.05
+# Their tails can fall more slowly than any exponential. They count for a risk only when they are chosen.
+HEAVY = ("student-t", "johnson-su", "ged-gpd")
 
 
 def standing(candidate: Candidate) -> Literal["plausible", "rejected", "not chosen"]:
