@@ -32,6 +32,10 @@ class Tracks:
     cleared_level_ft: Floats | None = None
     selected_level_ft: Floats | None = None
     on_ground: NDArray[np.bool_] | None = None
+    # The altimeter setting, for levels that are flown on local pressure. It may be sent less often than the position.
+    qnh_hpa: Floats | None = None
+    # The sensor or the aircraft flags the position as unreliable. The track decides whether it is kept.
+    is_suspect: NDArray[np.bool_] | None = None
     has_date: bool = True
     # Rows and records that gave no report, by reason. With the reports, they add up to the input.
     unread: dict[str, int] = field(default_factory=dict)

@@ -20,7 +20,8 @@ Named = tuple[str, Tracks]
 ARRAYS: dict[str, Any] = {
     **dict.fromkeys(("time_s", "latitude", "longitude", "position_time_s"), np.nan),
     **dict.fromkeys(("pressure_height_ft", "geometric_height_ft", "cleared_level_ft", "selected_level_ft"), np.nan),
-    "on_ground": False,
+    "qnh_hpa": np.nan,
+    **dict.fromkeys(("on_ground", "is_suspect"), False),
 }
 _OVERLAP_S = 600
 
