@@ -27,6 +27,8 @@ _NAMES = {
     "gpsheight gpsaltitude gpsalt",
     "cleared_level": "clearedlevel clearedflightlevel clearedfl cfl clearedaltitude assignedaltitude",
     "selected_level": "selectedlevel selectedflightlevel selectedfl sfl selectedaltitude selectedmcp navaltitudemcp",
+    "qnh": "qnh navqnh barosetting barometricsetting baropressuresetting barometricpressuresetting altimetersetting "
+    "altimsetting pressuresetting qnhsetting bps",
     "ground": "onground ground isonground",
     "position_time": "positiontime lastposupdate lastposition timeposition",
 }
@@ -38,7 +40,9 @@ _TIME_UNITS = {
     **dict.fromkeys(("ms", "milliseconds"), "ms"),
     **{"us": "us", "ns": "ns", "hhmmss": "hhmmss"},
 }
-_QUALIFIERS = {"deg", "degrees", "decimal", "dd", "wgs84", "utc", "z", "in", *LENGTH_UNITS, *_TIME_UNITS}
+_PRESSURE_UNITS = ("hpa", "h", "pa", "mb", "mbar", "inhg", "hg")  # hPa and inHg split at their capitals
+_QUALIFIERS = {"deg", "degrees", "decimal", "dd", "wgs84", "utc", "z", "in"}
+_QUALIFIERS |= {*LENGTH_UNITS, *_TIME_UNITS, *_PRESSURE_UNITS}
 _HUNDREDS = re.compile(r"\b(x ?)?(100|hundreds of) ?(ft|feet)\b")
 
 

@@ -12,6 +12,7 @@ from calib.tables.screen import Screen
 from calib.tables.table import CUT_SHORT, Column, Labels, Mask, Table
 from calib.tables.totals import is_summary_label
 from calib.tracks.points import Tracks
+from calib.tracks.readers.altimeter import read_qnh_hpa
 from calib.tracks.readers.column_names import HEIGHT_ROLES, ROLES
 from calib.tracks.readers.conventions import Conventions
 from calib.tracks.readers.cut_short import may_be_cut, warn_cut_short, warn_open_end
@@ -62,6 +63,7 @@ def _tracks(table: Table, options: TrackOptions, layout: Layout, conventions: Co
             says_ground |= heights[role] == 0
         if says_ground.any():
             on_ground = says_ground if on_ground is None else on_ground | says_ground
+    qnh_hpa = read_qnh_hpa(roles["qnh"].column, decimal, screen) if "qnh" in roles else None
     if not labels:
         notes.append("no column names the aircraft, so the table is taken as one flight")
 
@@ -90,6 +92,7 @@ def _tracks(table: Table, options: TrackOptions, layout: Layout, conventions: Co
         cleared_level_ft=optional(heights.get("cleared_level")),
         selected_level_ft=optional(heights.get("selected_level")),
         on_ground=None if on_ground is None else on_ground[kept],
+        qnh_hpa=optional(qnh_hpa),
         has_date=times.has_date,
         unread=dict(screen.skipped),
         notes=(_understood(layout, roles, times), *notes),

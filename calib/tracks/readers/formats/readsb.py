@@ -13,8 +13,6 @@ _TRACE = re.compile(rb'"trace"\s*:\s*\[')
 _TIME, _LATITUDE, _LONGITUDE, _HEIGHT, _FLAGS, _DETAILS, _GEOMETRIC_HEIGHT = 0, 1, 2, 3, 6, 8, 10
 # Flag 1, "stale", marks a fresh position that follows 20 s without one, so it is no reason to distrust the point.
 _HEIGHT_IS_GEOMETRIC, _NEW_LEG = 8, 2
-# Only some points have details. A level is not carried over a loss of contact, in which it may have changed.
-_LEVEL_HOLDS_S = 60
 
 
 def is_readsb(content: bytes) -> bool:
@@ -29,7 +27,6 @@ def read_readsb(content: bytes, source: str, options: TrackOptions) -> Tracks:
         raise InvalidInputError(f'{source} is like a readsb trace, but lacks "timestamp" or "icao". Get it again.')
     records = whole_records(document.get("trace"), _is_point, "point", source, options)
     points = records.rows
-    callsigns, levels = _carried_forward(points)
     is_geometric = [point[_FLAGS] & _HEIGHT_IS_GEOMETRIC for point in points]
     on_ground = [point[_HEIGHT] == "ground" for point in points]
     heights = [None if ground else point[_HEIGHT] for point, ground in zip(points, on_ground, strict=True)]
@@ -38,13 +35,14 @@ def read_readsb(content: bytes, source: str, options: TrackOptions) -> Tracks:
         "latitude": [point[_LATITUDE] for point in points],
         "longitude": [point[_LONGITUDE] for point in points],
         "aircraft": [address] * len(points),
-        "callsign": callsigns,
+        "callsign": _callsigns(points),
         "height_ft": [None if geometric else height for height, geometric in zip(heights, is_geometric, strict=True)],
         "geometric_height_ft": [
             height if geometric else _geometric_height(point)
             for point, height, geometric in zip(points, heights, is_geometric, strict=True)
         ],
-        "selected_level_ft": levels,
+        "selected_level_ft": [_details(point).get("nav_altitude_mcp") for point in points],
+        "qnh": [_details(point).get("nav_qnh") for point in points],
         "ground": on_ground,
     }
     return tracks_from_columns(columns, "readsb trace: heights in ft", source, options, lost_records, records)
@@ -64,24 +62,16 @@ def _geometric_height(point: list[Any]) -> Any:
     return point[_GEOMETRIC_HEIGHT] if len(point) > _GEOMETRIC_HEIGHT else _details(point).get("alt_geom")
 
 
-def _carried_forward(points: list[list[Any]]) -> tuple[list[Any], list[Any]]:
-    """Return each point's call sign and selected level. A leg's first call sign also names the points before it."""
-    callsigns: list[Any] = []
-    levels: list[Any] = []
-    callsign = level = None
-    leg_start, previous_s = 0, 0.0
+def _callsigns(points: list[list[Any]]) -> list[str | None]:
+    """Only some points have details. A leg's first call sign also names the points before it."""
+    callsigns: list[str | None] = []
+    callsign, leg_start = None, 0
     for index, point in enumerate(points):
         if point[_FLAGS] & _NEW_LEG:
             callsign, leg_start = None, index
-        if point[_TIME] - previous_s > _LEVEL_HOLDS_S:
-            level = None
-        if details := _details(point):
-            level = details.get("nav_altitude_mcp")
-            if named := str(details.get("flight") or "").strip():
-                if callsign is None:
-                    callsigns[leg_start:] = [named] * (index - leg_start)
-                callsign = named
+        if named := str(_details(point).get("flight") or "").strip():
+            if callsign is None:
+                callsigns[leg_start:] = [named] * (index - leg_start)
+            callsign = named
         callsigns.append(callsign)
-        levels.append(level)
-        previous_s = point[_TIME]
-    return callsigns, levels
+    return callsigns

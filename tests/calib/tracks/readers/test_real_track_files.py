@@ -110,4 +110,5 @@ def test_readsb_trace():
     assert_array_equal(tracks.pressure_height_ft, [np.nan if one in ("ground", None) else one for one in heights])
     assert list(tracks.on_ground) == [height == "ground" for height in heights]
     assert list(dict.fromkeys(tracks.callsign.by_row())) == ["DAL1812", "DAL2418", "DAL1615", "DAL2927"]
-    assert tracks.selected_level_ft[-1] == 8992
+    assert tracks.selected_level_ft[np.isfinite(tracks.selected_level_ft)][-1] == 8992
+    assert np.isfinite(tracks.qnh_hpa).sum() == 530  # as often as "nav_qnh" is in the file

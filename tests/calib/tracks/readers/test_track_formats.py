@@ -119,7 +119,7 @@ def test_readsb_flags_and_details(read):
     assert list(tracks.on_ground) == [True, False, False, False]
     assert_array_equal(tracks.pressure_height_ft, [np.nan, 900, np.nan, 1100])
     assert_array_equal(tracks.geometric_height_ft, [np.nan, 950, 1000, 1150])
-    assert_array_equal(tracks.selected_level_ft[:3], [np.nan, 4992, 4992])
+    assert_array_equal(tracks.selected_level_ft[:3], [np.nan, 4992, np.nan])
     assert list(tracks.callsign.by_row()) == ["ABC1", "ABC1", "ABC1", ""]
 
 
