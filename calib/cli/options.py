@@ -65,6 +65,9 @@ def _track_options(
     columns: Annotated[list[str] | None, Option(help="A track table's: time=4+5,latitude=13,...")] = None,
     radar_site: Annotated[list[str] | None, Option(help="For CAT048: [SAC/SIC=]LAT,LON,HEIGHT. Repeatable.")] = None,
     edition: Annotated[list[str] | None, Option(help="An ASTERIX edition, such as 21=2.1. Repeatable.")] = None,
+    transition_level: Annotated[str | None, Option(help="Lower levels need a QNH. FL180 if not given.")] = None,
+    restore: Annotated[list[str] | None, Option(help="Keep a flight's flyable dropped positions, or all.")] = None,
+    dismiss: Annotated[list[str] | None, Option(help="A flight whose dropped positions you found false.")] = None,
 ) -> None:
     """Only the signature is used."""
 

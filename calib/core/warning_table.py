@@ -51,6 +51,9 @@ class Rule:
 WARNINGS = {
     # What the sample may lack
     "flights-left-out": Rule(RISK | DATA_CHECK, "Flights left a route, flew beside it or cut a bend, and the tracks cannot tell whether they were cleared to.", "Say who was on the route with {option.flight_routes}, or add the reported gross errors with {option.events}.", "lateral", lifted_by_events=True),
+    "excursion-dropped": Rule(RISK | DATA_CHECK, "Positions that could have been flown, and would have been in the tail, were dropped for faults in the data.", "Keep them with {option.restore:all}, or look at each flight and name it in {option.restore} or {option.dismiss}.", "lateral"),
+    "height-excursion-dropped": Rule(RISK | DATA_CHECK, "Heights that could have been flown, and would have been in the tail, were dropped for faults in the data.", "Keep them with {option.restore:all}, or look at each flight and name it in {option.restore} or {option.dismiss}.", "vertical"),
+    "many-points-lost": Rule(RISK | DATA_CHECK, "Over 5% of the positions are lost to missing or coarse times, or cannot be read.", "Export the tracks again. Where only the times are at fault, {option.restore:all} keeps the positions."),
     "listed-twice": Rule(RISK | DATA_CHECK, "The flight table puts a flight on two routes at once, and neither leads to the other.", "Add start and end, or from and to such that each part begins where another ends.", "lateral", lifted_by_events=True),
     "nearest-level": Rule(RISK | DATA_CHECK, "Heights were measured from the nearest flight level, so a wrong level shows no deviation.", "Give the cleared levels, or add the reported height deviations with {option.events}.", "vertical", lifted_by_events=True),
     "selected-level": Rule(RISK | DATA_CHECK, "Heights were measured from the level that the crew selected, so a wrong selection shows no deviation.", "Give the cleared levels, or add the reported height deviations with {option.events}.", "vertical", lifted_by_events=True),
@@ -104,6 +107,8 @@ WARNINGS = {
     # Tracks
     "blunders-from-events": Rule(NOTHING, "Reported events are taken as all the gross errors that the tracks may hide.", "Check that the reports cover these flights, and that their threshold is within the separation."),
     "events-cover-too-little": Rule(NOTHING, "The events are from less traffic than the tracks, so they lift no warning."),
+    "excursion-dismissed": Rule(NOTHING, "Dropped positions that would have been in the tail were dismissed as false."),
+    "suspect-positions": Rule(NOTHING, "The sample keeps positions that the sensor or the aircraft flags as unreliable.", "They may be errors of the position, and not of the flight path."),
     "routes-inferred": Rule(NOTHING, "There was no flight table, so who was on a route was judged from the tracks.", axis="lateral"),
     "route-offset": Rule(NOTHING, "Five flights or more agree on an offset larger than their scatter, or most ignore a bend. The route's coordinates may be wrong.", axis="lateral"),
     "route-unused": Rule(NOTHING, "No flight follows a route."),

@@ -29,6 +29,16 @@ class RouteRecord(Record):
     """A flight that never came this close to the route was not taken to follow it."""
 
 
+class LostExcursion(Record):
+    """A position that could have been flown, was dropped for a fault in the data, and would have been in the tail."""
+
+    flight: str
+    time: str
+    reason: str
+    xtk_nm: float | None = None
+    height_dev_ft: float | None = None
+
+
 class Ledger(Record):
     """What became of every track point, before any rows were selected from those kept."""
 
@@ -45,6 +55,19 @@ class Ledger(Record):
     """Points further than this from the route were cut off."""
     heights: dict[str, Count] = {}
     """The kept points, by what their height was measured from, or by why it was not."""
+    largest_dropped_nm: dict[str, float] | None = None
+    """By reason, the largest distance from the route among the dropped positions of flights that follow one."""
+    largest_dropped_ft: dict[str, float] | None = None
+    """The same of height deviations, where there is a level to measure them from."""
+    lost_excursions: list[LostExcursion] | None = None
+    """The furthest of each flight."""
+    lost_points: Count | None = None
+    """Positions that missing or coarse times cost, in flights that follow a route or may do so."""
+    relabelled_points: Count | None = None
+    """Reports under a garbled or blank label, which were joined to the track that they continue."""
+    suspect_points: Count | None = None
+    """Kept positions that the sensor or the aircraft flags as unreliable."""
+    largest_suspect_nm: float | None = None
     notes: list[str] = []
     warnings: list[WarningRecord] = []
     inputs: list[Input] = []
@@ -86,6 +109,12 @@ def merged(ledgers: Sequence[Ledger]) -> Ledger:
     }
     for name in ("dropped", "flights_by_reason", "heights"):
         totals[name] = dict(sum((Counter(getattr(one, name)) for one in ledgers), Counter()))
+    for name in ("lost_points", "relabelled_points", "suspect_points"):
+        totals[name] = sum(getattr(one, name) or 0 for one in ledgers) or None
+    for name in ("largest_dropped_nm", "largest_dropped_ft"):
+        totals[name] = dict(sorted(pair for one in ledgers for pair in (getattr(one, name) or {}).items())) or None
+    totals["lost_excursions"] = [lost for one in ledgers for lost in one.lost_excursions or ()] or None
+    totals["largest_suspect_nm"] = max(one.largest_suspect_nm or 0.0 for one in ledgers) or None
     routes: dict[tuple[str, str | None], RouteRecord] = {}
     for route in (route for one in ledgers for route in one.routes):
         if (known := routes.setdefault((route.name, route.towards), route)) is not route:
@@ -117,11 +146,15 @@ def _one_of_each_code(warnings: list[WarningRecord]) -> list[WarningRecord]:
 
 
 def points_table(ledger: Ledger) -> list[list[str]]:
+    largest = {name: f"{size:,.0f} ft" for name, size in (ledger.largest_dropped_ft or {}).items() if not ledger.routes}
+    largest |= {name: f"{float(f'{size:.3g}'):,g} NM" for name, size in (ledger.largest_dropped_nm or {}).items()}
+
     def row(name: str, points: int, flights: int | None) -> list[str]:
-        return [name, f"{points:,}", f"{points / max(ledger.points, 1):.1%}", "" if flights is None else f"{flights:,}"]
+        counts = [f"{points:,}", f"{points / max(ledger.points, 1):.1%}", "" if flights is None else f"{flights:,}"]
+        return [name, *counts, *[largest.get(name, "")] * bool(largest)]
 
     return [
-        ["", "points", "share", "flights"],
+        ["", "points", "share", "flights", *["largest deviation"] * bool(largest)],
         *(row(name, points, ledger.flights_by_reason.get(name)) for name, points in ledger.dropped.items()),
         row("kept", ledger.kept, ledger.flights_kept),
         row("all", ledger.points, ledger.flights),

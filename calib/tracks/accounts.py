@@ -2,19 +2,29 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from calib.parameters.ledger import Ledger, RouteRecord, merged
-from calib.tracks.levels import SOURCES
-from calib.tracks.measure import Measured, Rules
+from calib.tracks.heights.levels import SOURCES
+from calib.tracks.identity.flights import Flight, times_of
+from calib.tracks.losses import count_lost, measure_dropped, restore
+from calib.tracks.lost_excursions import Candidates, candidates_of
+from calib.tracks.measure import Rules, measure
+from calib.tracks.measured import Measured
+from calib.tracks.points import Tracks
 from calib.tracks.reasons import WORDS, Reason
 from calib.tracks.runs import Indices, changes, split_at
 from fitting.logspace import Floats
 
+Number = TypeVar("Number", int, float)
+
 _NO_LEVEL = "not level or not known"
-_HEIGHTS = (*(f"from the {name}" for name in SOURCES), _NO_LEVEL, "spikes")
+_UNMEASURED = (Reason.NO_QNH, Reason.APPROACH)
+_HEIGHTS = (*(f"from the {name}" for name in SOURCES), _NO_LEVEL, "spikes", *(WORDS[one] for one in _UNMEASURED))
+_PAST_ENDS_NM = 30.0  # further from an end, a distance from the route's line means nothing
 
 
 class Traffic(NamedTuple):
@@ -64,15 +74,61 @@ def summed(ledgers: Sequence[Ledger], unread: Mapping[str, int], by_line: list[T
         "flights_by_reason": _in_order(total.flights_by_reason, WORDS.values()),
         "heights": _in_order(heights, _HEIGHTS),
         "routes": routes,
+        "largest_dropped_nm": _in_order(total.largest_dropped_nm or {}, WORDS.values()) or None,
+        "largest_dropped_ft": _in_order(total.largest_dropped_ft or {}, WORDS.values()) or None,
     }
     return total.model_copy(update=update)
 
 
-def _in_order(counts: Mapping[str, int], names: Iterable[str]) -> dict[str, int]:
+def _in_order(counts: Mapping[str, Number], names: Iterable[str]) -> dict[str, Number]:
     return {name: counts[name] for name in names if counts.get(name)}
 
 
-def ledger_of(
+class Account(NamedTuple):
+    measured: Measured
+    flights: list[Flight]
+    by_line: list[Traffic]
+    # It lacks what only the whole run can tell.
+    ledger: Ledger
+    candidates: Candidates
+
+
+def account_of(tracks: Tracks, rules: Rules) -> Account:
+    """Measure whole flights, and account for what is left out of them."""
+    (measured, flights), time = measure(tracks, rules), times_of(tracks)
+    dropped = measure_dropped(tracks, time, measured, rules)
+    if rules.review.restored:
+        restore(measured, dropped, rules.review.restores(flights))
+        dropped = measure_dropped(tracks, time, measured, rules)
+    by_line = traffic_by_line(measured, len(rules.lines))
+    reason, lengths = measured.reason[dropped.at], np.array([line.length_nm for line in rules.lines] or [0.0])
+    is_near = (
+        np.abs(2 * dropped.along_nm - (length := lengths[measured.line[dropped.like]])) <= length + 2 * _PAST_ENDS_NM
+    )
+    is_suspect = (measured.reason == Reason.KEPT) & (tracks.is_suspect is not None and tracks.is_suspect[measured.row])
+    losses = {
+        "largest_dropped_nm": _largest(reason[is_near], dropped.xtk_nm[is_near]),
+        "largest_dropped_ft": _largest(reason, dropped.height_dev_ft),
+        "lost_points": count_lost(tracks, time, measured) or None,
+        "suspect_points": int(is_suspect.sum()) or None,
+        "largest_suspect_nm": round(float(np.fmax.reduce(np.abs(measured.xtk_nm[is_suspect]), initial=0)), 4) or None,
+    }
+    ledger = _counted(measured, len(flights), tracks.unread, rules, by_line).model_copy(update=losses)
+    return Account(measured, flights, by_line, ledger, candidates_of(tracks, measured, flights, dropped))
+
+
+def with_losses(ledger: Ledger, candidates: Candidates, relabelled: int) -> Ledger:
+    update = {"lost_excursions": candidates.in_the_tail() or None, "relabelled_points": relabelled or None}
+    return ledger.model_copy(update=update)
+
+
+def _largest(reason: NDArray[np.uint8], deviations: Floats) -> dict[str, float] | None:
+    largest = np.zeros(len(Reason))
+    np.fmax.at(largest, reason, np.abs(deviations))
+    return {WORDS[one]: size for one in Reason if (size := round(float(largest[one]), 4))} or None
+
+
+def _counted(
     measured: Measured, flights: int, unread: Mapping[str, int], rules: Rules, by_line: list[Traffic]
 ) -> Ledger:
     points = np.bincount(measured.reason, minlength=len(Reason))
@@ -83,7 +139,8 @@ def ledger_of(
     kept = measured.reason == Reason.KEPT
     sources = np.bincount(measured.level_source[kept] + 1, minlength=len(SOURCES) + 1)
     spikes = int(np.count_nonzero(measured.is_height_spike & kept))
-    heights = dict(zip(_HEIGHTS, [*sources[1:].tolist(), int(sources[0]) - spikes, spikes], strict=True))
+    unmeasured = [spikes, *(int(np.count_nonzero(kept & (measured.height_reason == one))) for one in _UNMEASURED)]
+    heights = dict(zip(_HEIGHTS, [*sources[1:].tolist(), int(sources[0]) - sum(unmeasured), *unmeasured], strict=True))
     return Ledger(
         points=len(measured.row) + sum(unread.values()),
         kept=int(points[Reason.KEPT]),
@@ -105,5 +162,7 @@ def ledger_of(
             if not line.route.is_bystander
         ],
         corridor_nm=rules.corridor_nm,
-        heights={name: count for name, count in heights.items() if count} if sources[1:].any() or spikes else {},
+        heights={name: count for name, count in heights.items() if count}
+        if sources[1:].any() or any(unmeasured)
+        else {},
     )

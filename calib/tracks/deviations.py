@@ -1,6 +1,7 @@
 """Tracks and routes in, deviations out."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple
 from functools import partial
@@ -12,15 +13,17 @@ from calib.core import units
 from calib.core.errors import OptionError
 from calib.core.messages import option
 from calib.tables.options import StreamOptions
-from calib.tracks.accounts import ledger_of, traffic_by_line
+from calib.tracks.accounts import account_of, with_losses
 from calib.tracks.assignment.listed import read_flight_table
 from calib.tracks.context import with_context
-from calib.tracks.measure import Rules, measure
+from calib.tracks.identity.stitching import stitched
+from calib.tracks.measure import Rules
 from calib.tracks.network import ways_of
 from calib.tracks.options import MeasureOptions
 from calib.tracks.readers.options import track_options
 from calib.tracks.readers.reading import TrackData, inputs_of, read_inputs
 from calib.tracks.result import TrackDeviations
+from calib.tracks.review import review_of
 from calib.tracks.routes.reading import RouteData, read_routes
 from calib.tracks.routes.route import Routes
 from calib.tracks.streaming import is_large
@@ -49,6 +52,9 @@ def deviations(
     skip_bad_files: bool = False,
     stream: bool | None = None,
     scheduler: str | None = None,
+    transition_level: str | None = None,
+    restore: str | Sequence[str] | None = None,
+    dismiss: str | Sequence[str] | None = None,
 ) -> TrackDeviations:
     """Measure how flights deviate from their routes, and account for every point that is left out.
 
@@ -90,6 +96,12 @@ def deviations(
         Read in chunks, in bounded memory. If None, inputs above 250 MB of text are.
     scheduler : str, optional
         Stream on a Dask cluster: "local", or a scheduler's address.
+    transition_level : str, optional
+        The lowest flight level, "FL180" if not given. A level below it is flown on local pressure, and needs a QNH.
+    restore : str or list of str, optional
+        Flights, or "all", whose dropped positions are kept after all where the aircraft could have flown them.
+    dismiss : str or list of str, optional
+        Flights whose dropped positions you have found to be false, so that they no longer block `met`.
 
     Returns
     -------
@@ -129,6 +141,9 @@ def deviations(
         columns=columns,
         radar_site=radar_site,
         edition=edition,
+        transition_level=transition_level,
+        restore=restore,
+        dismiss=dismiss,
     )
     return measure_tracks(tracks, options, skip_bad_rows, StreamOptions(stream, skip_bad_files, scheduler))
 
@@ -148,6 +163,8 @@ def measure_tracks(
         fastest_kt=units.speed(options.max_speed, option("max_speed")),
         turn_margin_nm=_length(options.turn_margin, option("turn_margin")),
         corridor_nm=_length(options.corridor, "corridor"),
+        transition_ft=_level_ft(options.transition_level or "FL180"),
+        review=review_of(options.restore, options.dismiss),
     )
     formats = track_options(options.columns, options.radar_site, options.edition, skip_bad_rows)
     inputs, recorded = inputs_of(data), options.recorded(skip_bad_rows, skip_bad_files)
@@ -155,10 +172,9 @@ def measure_tracks(
         from calib.tracks.streaming.run import streamed_deviations
 
         return streamed_deviations(inputs, formats, skip_bad_files, scheduler, routes, rules, recorded)
-    tracks = read_inputs(inputs, formats, skip_bad_files)
-    measured, flights = measure(tracks, rules)
-    by_line = traffic_by_line(measured, len(rules.lines))
-    ledger = ledger_of(measured, len(flights), tracks.unread, rules, by_line)
+    tracks, relabelled = stitched(read_inputs(inputs, formats, skip_bad_files), rules.gap_s, rules.fastest_kt)
+    measured, flights, by_line, ledger, candidates = account_of(tracks, rules)
+    ledger = with_losses(ledger, candidates, relabelled)
     ledger = with_context(ledger, tracks, flights, by_line, routes, rules, recorded)
     return TrackDeviations(tracks, measured, flights, rules, ledger)
 
@@ -174,3 +190,9 @@ def _routes(options: MeasureOptions) -> Routes:
 
 def _length(text: str | None, name: str) -> float | None:
     return None if text is None else units.length(text, name)
+
+
+def _level_ft(text: str) -> float:
+    if flight_level := re.fullmatch(r"FL ?(\d{1,3})", str(text).strip(), re.IGNORECASE):
+        return 100.0 * int(flight_level[1])
+    return round(units.length(text, option("transition_level"), to="ft"))

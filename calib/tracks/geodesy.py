@@ -43,6 +43,13 @@ def positions(latitude: Floats, longitude: Floats) -> Floats:
     return np.array([ring * np.cos(lam), ring * np.sin(lam), normal * (1 - _GEOD.es) * sine])
 
 
+def rough_steps_nm(latitude: Floats, longitude: Floats, first: Indices, then: Indices) -> Floats:
+    """Return the distances between pairs of positions, to 1% over a short step. It is quicker than `positions`."""
+    north, east = latitude[then] - latitude[first], np.abs(longitude[then] - longitude[first])
+    east = np.minimum(east, 360 - east) * np.cos(np.radians(latitude[first]).astype(np.float32))
+    return np.asarray(60 * np.sqrt(north * north + east * east))
+
+
 def dot(first: Floats, second: Floats) -> Floats:
     return np.asarray(first[0] * second[0] + first[1] * second[1] + first[2] * second[2])
 

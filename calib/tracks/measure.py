@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,13 +9,16 @@ from numpy.typing import NDArray
 from calib.tracks.assignment.inferred import RouteAssignment, infer, with_lasting_jumps
 from calib.tracks.assignment.listed import FlightTable, as_listed
 from calib.tracks.assignment.samples import thinned
-from calib.tracks.flights import Block, Flight, blocks_of_flights, times_of
 from calib.tracks.geodesy import Line, positions
-from calib.tracks.levels import Levels, levels_flown
+from calib.tracks.heights.levels import levels_flown
+from calib.tracks.heights.profile import Profile
+from calib.tracks.identity.flights import Block, Flight, blocks_of_flights, times_of
+from calib.tracks.measured import Measured
 from calib.tracks.network import Way
 from calib.tracks.points import Tracks
 from calib.tracks.reasons import Reason
-from calib.tracks.runs import Indices, Mask
+from calib.tracks.review import Review
+from calib.tracks.runs import Mask
 from calib.tracks.screening import height_spikes, screen
 from fitting.logspace import Floats
 
@@ -32,45 +34,36 @@ class Rules:
     fastest_kt: float
     turn_margin_nm: float | None
     corridor_nm: float | None
+    # Levels below this are flown on local pressure.
+    transition_ft: float
+    review: Review
 
     @property
     def lines(self) -> list[Line]:
         return [line for way in self.ways for line in way.lines]
 
-
-class Measured(NamedTuple):
-    """Every report, flight by flight and in order of time. Those with no time or position come last, in flight -1."""
-
-    row: Indices
-    flight: NDArray[np.int32]
-    reason: NDArray[np.uint8]
-    line: NDArray[np.int32]
-    leg: NDArray[np.int32]
-    along_nm: Floats
-    xtk_nm: Floats
-    level_ft: Floats
-    level_source: NDArray[np.int8]
-    is_height_spike: Mask
+    def cuts(self, line: Line, along: Floats, across: Floats) -> NDArray[np.uint8]:
+        """Return why each place beside a route is outside the sample, or 0."""
+        reason = np.zeros(len(along), np.uint8)
+        if self.corridor_nm:
+            reason[np.abs(across) > self.corridor_nm] = Reason.CORRIDOR
+        if self.turn_margin_nm:
+            reason[_near_turn(line, along, self.turn_margin_nm)] = Reason.TURN
+        reason[(along < -1e-9) | (along > line.length_nm + 1e-9)] = Reason.PAST_ENDS
+        return reason
 
 
 def measure(tracks: Tracks, rules: Rules) -> tuple[Measured, list[Flight]]:
-    time, size = times_of(tracks), len(tracks)
-    is_usable = np.isfinite(time) & np.isfinite(tracks.latitude) & np.isfinite(tracks.longitude)
-    flight, line, leg = (np.full(size, -1, np.int32) for _ in range(3))
-    along, across, level = (np.full(size, np.nan) for _ in range(3))
-    reason, source = np.full(size, Reason.NO_POSITION, np.uint8), np.full(size, -1, np.int8)
-    whole = Measured(
-        np.empty(size, np.intp), flight, reason, line, leg, along, across, level, source, np.zeros(size, bool)
-    )
+    time, whole = times_of(tracks), Measured.of_nothing(len(tracks))
     flights: list[Flight] = []
     done = 0
-    for block in blocks_of_flights(tracks, time, np.flatnonzero(is_usable), rules.gap_s):
+    for block in blocks_of_flights(tracks, time, rules.gap_s, rules.fastest_kt):
         part = Measured._make(field[done : done + len(block.rows)] for field in whole)
         part.row[:], part.flight[:] = block.rows, block.flight + len(flights)
         _measure_block(tracks, time[block.rows], block, rules, part)
         flights += block.flights
         done += len(block.rows)
-    whole.row[done:] = np.flatnonzero(~is_usable)
+    whole.row[done:] = np.flatnonzero(~np.isfinite(time + tracks.latitude + tracks.longitude))
     return whole, flights
 
 
@@ -88,10 +81,16 @@ def _measure_block(tracks: Tracks, time: Floats, block: Block, rules: Rules, out
         height = tracks.pressure_height_ft[rows]
         out.is_height_spike[real] = spikes = height_spikes(stretch, time, height)
         height[spikes] = np.nan  # the position may still be right
-        out.level_ft[real], out.level_source[real] = _levels(tracks, rows, stretch, time, height)
+        lands = np.append(out.reason[1:] == Reason.ON_GROUND, False)[real]
+        profile = Profile(stretch, time, points, height, lands)
+        stated = (one if one is None else one[rows] for one in (tracks.cleared_level_ft, tracks.selected_level_ft))
+        qnh = None if tracks.qnh_hpa is None else tracks.qnh_hpa[rows]
+        levels = levels_flown(profile, *stated, qnh_hpa=qnh, transition_ft=rules.transition_ft)
+        out.level_ft[real], out.level_source[real], out.height_dev_ft[real], out.height_reason[real] = levels
     if not rules.ways:
-        out.reason[real[out.level_source[real] < 0]] = Reason.NOT_LEVEL
+        out.reason[real] = out.height_reason[real]
         return
+    out.height_dev_ft[out.level_source < 0] = np.nan
     assignment: RouteAssignment
     if rules.flight_table:
         assignment = as_listed(rules.flight_table, rules.ways, block.flights, block.flight[real], stretch, time, points)
@@ -108,18 +107,10 @@ def _measure_block(tracks: Tracks, time: Floats, block: Block, rules: Rules, out
             continue
         leg, along, across = line.measure(points.take(on, axis=1), latitude[at], longitude[at])
         out.line[at], out.leg[at], out.along_nm[at], out.xtk_nm[at] = index, leg, along, across
-        if rules.corridor_nm:
-            out.reason[at[np.abs(across) > rules.corridor_nm]] = Reason.CORRIDOR
-        if rules.turn_margin_nm:
-            out.reason[at[_near_turn(line, along, rules.turn_margin_nm)]] = Reason.TURN
-        out.reason[at[(along < -1e-9) | (along > line.length_nm + 1e-9)]] = Reason.PAST_ENDS
+        out.reason[at] = rules.cuts(line, along, across)
         if line.route.is_final:
-            out.level_ft[at], out.level_source[at] = np.nan, -1
-
-
-def _levels(tracks: Tracks, rows: Indices, stretch: Indices, time: Floats, height: Floats) -> Levels:
-    stated = (None if level is None else level[rows] for level in (tracks.cleared_level_ft, tracks.selected_level_ft))
-    return levels_flown(stretch, time, height, *stated)
+            out.level_ft[at], out.level_source[at], out.height_dev_ft[at] = np.nan, -1, np.nan
+            out.height_reason[at] = Reason.NOT_LEVEL
 
 
 def _near_turn(line: Line, along: Floats, margin_nm: float) -> Mask:

@@ -37,6 +37,9 @@ class MeasureOptions:
     columns: Mapping[str, str] | str | Sequence[str] | None = None
     radar_site: str | Sequence[str] | None = None
     edition: str | Sequence[str] | None = None
+    transition_level: str | None = None
+    restore: str | Sequence[str] | None = None
+    dismiss: str | Sequence[str] | None = None
 
     def __post_init__(self) -> None:
         if self.level_flight and (clash := [name for name in _NEED_A_ROUTE if _is_given(getattr(self, name))]):

@@ -13,7 +13,8 @@ from pyproj import Proj
 from calib.core.plain_text import counted, harmless
 from calib.parameters.ledger import Ledger
 from calib.tracks.geodesy import Line, points_along, positions
-from calib.tracks.measure import Measured, Rules
+from calib.tracks.measure import Rules
+from calib.tracks.measured import Measured
 from calib.tracks.points import Tracks
 from calib.tracks.reasons import Reason
 from calib.tracks.runs import Indices

@@ -14,20 +14,27 @@ class Reason(IntEnum):
     SAME_TIME = 5
     JUMP = 6
     NOT_LEVEL = 7
-    NOT_LISTED = 8
-    FAR = 9
-    NOT_FOLLOWING = 10
-    WRONG_WAY = 11
-    BESIDE = 12
-    OTHER_RUNWAY = 13
-    PAST_ENDS = 14
-    SHORTCUT = 15
-    JOINING = 16
-    LEAVING = 17
-    TURN = 18
-    CORRIDOR = 19
-    UNLISTED_FOLLOWER = 20
+    NO_QNH = 8
+    APPROACH = 9
+    NOT_LISTED = 10
+    FAR = 11
+    NOT_FOLLOWING = 12
+    WRONG_WAY = 13
+    BESIDE = 14
+    OTHER_RUNWAY = 15
+    PAST_ENDS = 16
+    SHORTCUT = 17
+    JOINING = 18
+    LEAVING = 19
+    TURN = 20
+    CORRIDOR = 21
+    UNLISTED_FOLLOWER = 22
 
+
+# Faults in the data that can cost a real position. A repeated or stale one is only a copy.
+FAULTS = (Reason.NO_POSITION, Reason.ON_GROUND, Reason.SAME_TIME, Reason.JUMP)
+# The same among the readers' reasons, which leave no position to measure.
+UNREAD_FAULTS = ("bad", "cut short")
 
 # These words are keys in saved ledgers.
 WORDS = {
@@ -39,6 +46,8 @@ WORDS = {
     Reason.SAME_TIME: "duplicate time",
     Reason.JUMP: "impossible jump",
     Reason.NOT_LEVEL: "not in level flight",
+    Reason.NO_QNH: "on local pressure, with no QNH",
+    Reason.APPROACH: "on an approach to land",
     Reason.NOT_LISTED: "not in the flight table",
     Reason.FAR: "flight far from every route",
     Reason.NOT_FOLLOWING: "crossing or direct flight",

@@ -13,8 +13,9 @@ from calib.core.files.writing import write_together
 from calib.core.notice import Notice
 from calib.core.records import notices_of
 from calib.parameters.ledger import Ledger, as_text, ledger_bytes, ledger_path
-from calib.tracks.flights import Flight
-from calib.tracks.measure import Measured, Rules
+from calib.tracks.identity.flights import Flight
+from calib.tracks.measure import Rules
+from calib.tracks.measured import Measured
 from calib.tracks.points import Tracks
 from calib.tracks.tables import dropped_table, kept_table
 

@@ -7,20 +7,34 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calib.tracks.geodesy import dot, norm, pole
+from calib.tracks.ground import on_the_ground
 from calib.tracks.reasons import Reason
 from calib.tracks.runs import Indices, Mask, changes, split_at
 from fitting.logspace import Floats
 
 _CLOCK_ERROR_S = 2.0  # time stamps are often those of receipt, and rounded
 _POSITION_ERROR_NM = 0.2
-_CLIMB_FT_PER_S = 200.0
-_HEIGHT_ERROR_FT = 100.0
 _STALE_LAGS = (1, 2, 3)  # receivers that take turns send an old position after a newer one
 # A piece of track that agrees with itself for this long is no glitch, even if it cannot be joined to the rest.
 _TRUSTED_S, _TRUSTED_POINTS = 120.0, 10
 _LOOK_BACK = 60
 _LARGEST_STEP_NM = 20.0  # a lasting step beyond this is another aircraft, or a false position
 _LONGEST_SILENCE_S, _SLOWEST_NM_PER_S = 7200.0, 150 / 3600
+
+
+class Limit(NamedTuple):
+    per_second: float
+    error: float
+
+    def reach(self, seconds: Floats) -> Floats:
+        return self.per_second * (seconds + _CLOCK_ERROR_S) + self.error
+
+
+CLIMB_LIMIT = Limit(per_second=200.0, error=100.0)  # in ft
+
+
+def speed_limit(fastest_kt: float) -> Limit:
+    return Limit(fastest_kt / 3600, _POSITION_ERROR_NM)
 
 
 class Screened(NamedTuple):
@@ -35,13 +49,13 @@ def screen(
     """The points are those of whole flights, each in order of time."""
     reason = np.zeros(len(time), np.uint8)
     if on_ground is not None:
-        reason[on_ground] = Reason.ON_GROUND
+        reason[on_the_ground(on_ground, flight, time, points)] = Reason.ON_GROUND
     left = np.flatnonzero(reason == 0)
     for test in (_same_times, _stale):
         found = test(flight[left], time[left], points.take(left, axis=1))
         reason[left] = found
         left = left[found == 0]
-    limit = _Limit(fastest_kt / 3600, _POSITION_ERROR_NM)
+    limit = speed_limit(fastest_kt)
     jumps = _glitches(flight[left], time[left], points.take(left, axis=1), limit)
     reason[left[jumps]] = Reason.JUMP
     left = left[~jumps]
@@ -57,16 +71,8 @@ def height_spikes(flight: Indices, time: Floats, height_ft: Floats) -> Mask:
     known, spikes = np.flatnonzero(np.isfinite(height_ft)), np.zeros(len(time), dtype=bool)
     values = np.zeros((3, len(known)))
     values[0] = height_ft[known]
-    spikes[known] = _glitches(flight[known], time[known], values, _Limit(_CLIMB_FT_PER_S, _HEIGHT_ERROR_FT))
+    spikes[known] = _glitches(flight[known], time[known], values, CLIMB_LIMIT)
     return spikes
-
-
-class _Limit(NamedTuple):
-    per_second: float
-    error: float
-
-    def reach(self, seconds: Floats) -> Floats:
-        return self.per_second * (seconds + _CLOCK_ERROR_S) + self.error
 
 
 def _same_times(flight: Indices, time: Floats, points: Floats) -> NDArray[np.uint8]:
@@ -101,7 +107,7 @@ def _stale(flight: Indices, time: Floats, points: Floats) -> NDArray[np.uint8]:
     return stale * np.uint8(Reason.STALE)
 
 
-def _sideways_spikes(flight: Indices, time: Floats, points: Floats, limit: _Limit) -> Mask:
+def _sideways_spikes(flight: Indices, time: Floats, points: Floats, limit: Limit) -> Mask:
     """A wrong clock moves a point along its track, so it is no excuse for a step to the side and straight back."""
     spikes, seconds = np.zeros(len(time), dtype=bool), np.diff(time)
     reach = limit.per_second * np.maximum(seconds, 1.0) + limit.error
@@ -113,7 +119,7 @@ def _sideways_spikes(flight: Indices, time: Floats, points: Floats, limit: _Limi
     return spikes
 
 
-def _stretch_starts(aircraft: Indices, flight: Indices, time: Floats, points: Floats, limit: _Limit) -> Mask:
+def _stretch_starts(aircraft: Indices, flight: Indices, time: Floats, points: Floats, limit: Limit) -> Mask:
     """An excursion must not be lost because the position steps, the call sign changes, or some reports are missed."""
     starts, seconds, distance = changes(flight), np.diff(time), norm(np.diff(points))
     flies_on = (aircraft[1:] == aircraft[:-1]) & (aircraft[1:] >= 0) & (seconds > 0) & (seconds <= _LONGEST_SILENCE_S)
@@ -122,13 +128,13 @@ def _stretch_starts(aircraft: Indices, flight: Indices, time: Floats, points: Fl
     return starts
 
 
-def _breaks(flight: Indices, time: Floats, values: Floats, limit: _Limit) -> Mask:
+def _breaks(flight: Indices, time: Floats, values: Floats, limit: Limit) -> Mask:
     starts = changes(flight)
     starts[1:] |= norm(np.diff(values)) > limit.reach(np.diff(time))
     return starts
 
 
-def _glitches(flight: Indices, time: Floats, values: Floats, limit: _Limit) -> Mask:
+def _glitches(flight: Indices, time: Floats, values: Floats, limit: Limit) -> Mask:
     """Cut each flight at its impossible steps, and keep the chain of pieces that holds the most points."""
     pieces = split_at(_breaks(flight, time, values, limit))
     owners = split_at(changes(flight[pieces.first]))
@@ -147,7 +153,7 @@ def _glitches(flight: Indices, time: Floats, values: Floats, limit: _Limit) -> M
 _End = tuple[float, list[float]]
 
 
-def _best_chain(starts: list[_End], ends: list[_End], sizes: list[int], limit: _Limit) -> list[int]:
+def _best_chain(starts: list[_End], ends: list[_End], sizes: list[int], limit: Limit) -> list[int]:
     totals: list[int] = []
     parents: list[int] = []
     best = -1  # is always tried, so that a burst of glitches longer than the look-back is still bridged

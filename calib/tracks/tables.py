@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calib.tracks.flights import Flight, times_of
 from calib.tracks.geodesy import Line
-from calib.tracks.levels import SOURCES
-from calib.tracks.measure import Measured, Rules
+from calib.tracks.heights.levels import SOURCES
+from calib.tracks.identity.flights import Flight, times_of
+from calib.tracks.measure import Rules
+from calib.tracks.measured import Measured
 from calib.tracks.points import Tracks
 from calib.tracks.reasons import WORDS, Reason
 from calib.tracks.runs import Indices
@@ -22,9 +23,8 @@ def kept_table(tracks: Tracks, measured: Measured, flights: list[Flight], rules:
     if rules.ways:
         columns |= _where(measured, rules.lines, at)
     if (measured.level_source[at] >= 0).any():
-        assert tracks.pressure_height_ft is not None
         columns |= {
-            "height_dev_ft": np.round(tracks.pressure_height_ft[measured.row[at]] - measured.level_ft[at], 1),
+            "height_dev_ft": np.round(measured.height_dev_ft[at], 1) + 0.0,
             "level_ft": measured.level_ft[at],
             "level_from": _labels([name.split()[0] for name in SOURCES], measured.level_source[at]),
         }

@@ -6,24 +6,25 @@ from collections.abc import Iterator
 import numpy as np
 
 from calib.core.messages import Message
-from calib.core.notice import Notice, warning
+from calib.core.notice import Notice, rule_of, warning
 from calib.core.plain_text import counted, quoted
-from calib.parameters.ledger import Ledger
+from calib.parameters.ledger import Ledger, LostExcursion
 from calib.tables.names import listed
 from calib.tracks.accounts import Traffic
 from calib.tracks.assignment.listed import are_at_once
-from calib.tracks.flights import Flight
 from calib.tracks.geodesy import positions
-from calib.tracks.levels import NEAREST, SOURCES
+from calib.tracks.heights.levels import NEAREST, SOURCES
+from calib.tracks.identity.flights import Flight
 from calib.tracks.measure import Rules
 from calib.tracks.network import Way
 from calib.tracks.points import Tracks
-from calib.tracks.reasons import WORDS, Reason
+from calib.tracks.reasons import UNREAD_FAULTS, WORDS, Reason
 from fitting.logspace import Floats
 
 _FEWEST_FLIGHTS = 5
 _LEAST_OFFSET_NM = 0.005  # about the accuracy of ADS-B
-_MANY_JUMPS = 0.02
+_MANY_JUMPS, _MANY_LOST = 0.02, 0.05
+_MOST_NAMED = 5
 _LOOKED_AT = 200_000
 
 
@@ -101,6 +102,40 @@ def warn_of_ledger(ledger: Ledger, rules: Rules) -> Iterator[Notice]:
         )
 
 
+def warn_of_losses(ledger: Ledger, rules: Rules) -> Iterator[Notice]:
+    every = ledger.lost_excursions or []
+    dismissed = [one for one in every if one.flight.lower() in rules.review.dismissed]
+    unsettled = [one for one in every if one.flight.lower() not in rules.review.dismissed]
+    for code, lost in (
+        ("excursion-dropped", [one for one in unsettled if one.xtk_nm is not None]),
+        ("height-excursion-dropped", [one for one in unsettled if one.xtk_nm is None]),
+        ("excursion-dismissed", dismissed),
+    ):
+        if lost:
+            more = f"; and {len(lost) - _MOST_NAMED:,} more, in the ledger" if lost[_MOST_NAMED:] else ""
+            named = "; ".join(map(_in_words, lost[:_MOST_NAMED]))
+            yield warning(code, f"{rule_of(code).meaning.removesuffix('.')}: {named}{more}.")
+    lost_points, unread = ledger.lost_points or 0, sum(ledger.dropped.get(one, 0) for one in UNREAD_FAULTS)
+    shares = {
+        "missing or coarse times, such as times with no seconds": lost_points / (lost_points + ledger.kept),
+        "rows or records that could not be read": unread / ledger.points,
+    }
+    if sum(shares.values()) > _MANY_LOST:
+        cause = max(shares, key=shares.__getitem__)
+        yield warning("many-points-lost", f"{min(sum(shares.values()), 1):.0%} of the positions are lost to {cause}.")
+    if ledger.suspect_points:
+        largest = f", up to {ledger.largest_suspect_nm:.3g} NM from the route" if ledger.largest_suspect_nm else ""
+        yield warning(
+            "suspect-positions",
+            f"The sample keeps {counted(ledger.suspect_points, 'position')} flagged as unreliable{largest}.",
+        )
+
+
+def _in_words(lost: LostExcursion) -> str:
+    size = f"{abs(lost.height_dev_ft or 0):,.0f} ft" if lost.xtk_nm is None else f"{abs(lost.xtk_nm):.3g} NM"
+    return f"{quoted(lost.flight)} at {lost.time}, {size} off ({lost.reason})"
+
+
 def warn_of_flight_table(rules: Rules, flights: list[Flight]) -> Iterator[Notice]:
     if table := rules.flight_table:
         unseen = sorted(table.clearances.keys() - {key for flight in flights for key in table.keys_of(flight)})
@@ -122,7 +157,11 @@ def why_nothing_is_kept(ledger: Ledger, rules: Rules, tracks: Tracks, flights: l
     if not reasons - set(range(Reason.NOT_LEVEL)):
         cause = "The tracks hold no airborne position."
     elif not rules.ways:
-        cause = "Level flight needs pressure heights, and a cleared or selected level below FL180."
+        cause = Message(
+            "Level flight needs pressure heights; below FL{level} also a cleared or selected level, and a QNH. If "
+            "flight levels begin lower, pass {option.transition_level}.",
+            level=f"{rules.transition_ft / 100:03.0f}",
+        )
     elif cause := _where_is([way for way in rules.ways if not way.lines[0].route.is_bystander], tracks):
         pass
     elif rules.flight_table and not any(map(rules.flight_table.keys_of, flights)):

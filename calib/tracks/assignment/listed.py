@@ -23,8 +23,8 @@ from calib.tables.options import TableOptions
 from calib.tables.table import Column, Table
 from calib.tracks.assignment.inferred import RouteAssignment, infer
 from calib.tracks.assignment.samples import thinned
-from calib.tracks.flights import Flight
 from calib.tracks.geodesy import Line
+from calib.tracks.identity.flights import Flight
 from calib.tracks.network import Way
 from calib.tracks.reasons import Reason
 from calib.tracks.runs import Indices, changes

@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from calib.parameters.ledger import Ledger
-from calib.tracks.accounts import kept_by_line, ledger_of, traffic_of
-from calib.tracks.flights import Flight
-from calib.tracks.measure import Measured, Rules, measure
+from calib.tracks.accounts import account_of, kept_by_line
+from calib.tracks.identity.flights import Flight
+from calib.tracks.lost_excursions import Candidates
+from calib.tracks.measure import Rules
+from calib.tracks.measured import Measured
 from calib.tracks.reasons import Reason
 from calib.tracks.streaming.samples import Drawn, Excerpt, excerpt
 from calib.tracks.streaming.spills import Contents, Part, gathered
@@ -33,6 +35,7 @@ class LineSample(NamedTuple):
 
 class PartResult(NamedTuple):
     ledger: Ledger
+    candidates: Candidates
     kept: Stored
     dropped: Stored
     lines: list[LineSample]
@@ -57,16 +60,16 @@ class PartMeasurer:
 
     def __call__(self, part: Part) -> PartResult:
         tracks, rules = gathered(part, self.contents), self.rules
-        measured, flights = measure(tracks, rules)
+        measured, flights, by_line, ledger, candidates = account_of(tracks, rules)
         kept = kept_by_line(measured, len(rules.lines))
-        by_line = [traffic_of(measured, at) for at in kept]
         random = np.random.default_rng(part.number)
         is_sampled = (np.arange(len(flights)) + random.integers(self.stride)) % self.stride == 0
         largest_nm, flight = _largest(measured)
         table = rules.flight_table
         listed = {key: one for one in flights for key in table.keys_of(one)} if table else {}
         return PartResult(
-            ledger=ledger_of(measured, len(flights), {}, rules, by_line),
+            ledger=ledger,
+            candidates=candidates,
             kept=store(kept_table(tracks, measured, flights, rules), self.folder / f"kept-{part.number}.parquet"),
             dropped=store(dropped_table(tracks, measured, flights), self.folder / f"dropped-{part.number}.parquet"),
             lines=[
@@ -87,5 +90,4 @@ class PartMeasurer:
 
 def _largest(measured: Measured) -> tuple[float, int]:
     sizes = np.where(measured.reason == Reason.KEPT, np.nan_to_num(np.abs(measured.xtk_nm)), -1.0)
-    at = int(np.argmax(sizes))
-    return float(sizes[at]), int(measured.flight[at])
+    return (float(sizes.max()), int(measured.flight[sizes.argmax()])) if len(sizes) else (-1.0, -1)

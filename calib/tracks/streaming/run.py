@@ -1,14 +1,16 @@
 """A streamed run, from the inputs to the result."""
 
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from calib.core.workers import mapped, using
-from calib.tracks.accounts import Traffic, summed
+from calib.tracks.accounts import Traffic, summed, with_losses
 from calib.tracks.context import with_context
-from calib.tracks.flights import Flight
+from calib.tracks.identity.flights import Flight
+from calib.tracks.lost_excursions import Candidates
 from calib.tracks.measure import Rules
 from calib.tracks.readers.options import TrackOptions
 from calib.tracks.readers.reading import Inputs
@@ -20,6 +22,7 @@ from calib.tracks.streaming.result import StreamedDeviations
 from calib.tracks.streaming.samples import together
 from calib.tracks.streaming.scratch import Scratch
 from calib.tracks.streaming.spills import contents_of, few_runs, parts_of
+from calib.tracks.streaming.stitching import stitched_parts
 from calib.tracks.streaming.stored import alike
 
 # Among more lines than this, the points that are kept for medians are shared out, down to a hundredth each.
@@ -40,7 +43,7 @@ def streamed_deviations(
         with using(scheduler):
             intake = take_in(inputs, options, skip_bad_files, scratch.folder, sizes.SIZES)
             totals = _measured(intake, rules, scratch, sizes.SIZES)
-        for path in scratch.folder.glob("*.arrow"):
+        for path in (*scratch.folder.glob("*.arrow"), *scratch.folder.glob("*.npy")):
             path.unlink(missing_ok=True)
         return totals.result(intake, routes, rules, recorded, scratch)
     except BaseException:
@@ -53,15 +56,18 @@ def _measured(intake: Intake, rules: Rules, scratch: Scratch, limits: sizes.Size
     most = limits.sample_points // min(max(len(rules.lines) // _FULL_LINES, 1), 100)
     stride = int(intake.counts.sum()) // limits.sample_points + 1
     measurer = PartMeasurer(rules, contents_of(intake.outline), scratch.folder, stride, most)
-    totals = _Totals(most)
-    for result in mapped(measurer, parts_of(runs, intake.counts, limits.part_rows), "Measuring", threads=True):
+    parts = parts_of(runs, intake.counts, limits.part_rows)
+    parts, relabelled = stitched_parts(parts, measurer.contents, rules, scratch.folder)
+    totals = _Totals(most, relabelled)
+    for result in mapped(measurer, parts, "Measuring", threads=True):
         totals.add(result)
     return totals
 
 
 class _Totals:
-    def __init__(self, most_a_line: int) -> None:
-        self._most_a_line = most_a_line
+    def __init__(self, most_a_line: int, relabelled: int) -> None:
+        self._most_a_line, self._relabelled = most_a_line, relabelled
+        self._candidates = Candidates([], Counter())
         self._parts: list[PartResult] = []
         self._lines: list[LineSample] = []
         self._named: set[Flight] = set()
@@ -71,9 +77,10 @@ class _Totals:
         pairs = zip(self._lines, part.lines, strict=False)
         self._lines = [ours.plus(theirs, self._most_a_line) for ours, theirs in pairs] or part.lines
         self._named.update(part.named)
+        self._candidates = self._candidates.plus(part.candidates)
         if self._widest is None or part.largest_nm > self._widest.largest_nm:
             self._widest = part
-        self._parts.append(part._replace(lines=[], named=[], largest=part.sample))  # the rest is small
+        self._parts.append(part._replace(lines=[], named=[], candidates=Candidates([], Counter()), largest=part.sample))
 
     def result(
         self, intake: Intake, routes: Routes, rules: Rules, recorded: dict[str, Any], scratch: Scratch
@@ -86,6 +93,7 @@ class _Totals:
             for one in self._lines
         ]
         ledger = summed([part.ledger for part in self._parts], intake.outline.unread, by_line, rules)
+        ledger = with_losses(ledger, self._candidates, self._relabelled)
         latitude, longitude = np.hstack([part.positions for part in self._parts])
         notes = intake.outline.notes
         if any(one.points > self._most_a_line for one in self._lines):

@@ -6,8 +6,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from calib.tables.columns import one_label
-from calib.tracks.flights import Flight
-from calib.tracks.measure import Measured
+from calib.tracks.identity.flights import Flight
+from calib.tracks.measured import Measured
 from calib.tracks.points import Tracks
 from calib.tracks.runs import Mask
 from fitting.logspace import Floats

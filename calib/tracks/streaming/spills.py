@@ -45,9 +45,11 @@ class Part(NamedTuple):
     low: int
     high: int
     spills: list[Spill]
+    # Rows to leave out, since they have gone to another part.
+    moved: tuple[int, ...] = ()
 
 
-def spill(tracks: Tracks, path: Path, rows: slice) -> tuple[Spill, Indices]:
+def spill(tracks: Tracks, path: Path, rows: slice | Indices) -> tuple[Spill, Indices]:
     """Write some rows, and count them by key."""
     codes = tracks.aircraft.codes[rows]
     own = np.zeros(len(tracks.aircraft.texts), np.uint16)
@@ -86,6 +88,8 @@ def contents_of(tracks: Tracks) -> Contents:
 
 def gathered(part: Part, contents: Contents) -> Tracks:
     table = _read(part)
+    if part.moved:
+        table = table.take(np.delete(np.arange(len(table)), part.moved))
 
     def array(name: str) -> Any:
         if name not in table.column_names:

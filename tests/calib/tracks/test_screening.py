@@ -4,7 +4,7 @@ import pytest
 from flown import START_S, STRAIGHT, abeam, flight, follower, together
 
 import calib
-from calib.tracks import flights
+from calib.tracks.identity import flights
 
 
 def measure(reports, **options):

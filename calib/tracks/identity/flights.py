@@ -6,8 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from calib.tracks.geodesy import rough_steps_nm
+from calib.tracks.identity.call_signs import steadied
 from calib.tracks.points import Tracks
-from calib.tracks.runs import Indices, changes, earliest, latest, split_at
+from calib.tracks.runs import Indices, changes, earliest, latest
+from calib.tracks.screening import speed_limit
 from fitting.logspace import Floats
 
 # Points that are worked together: few enough that the cost stays linear, and enough to outweigh each route's calls.
@@ -35,28 +38,40 @@ def times_of(tracks: Tracks) -> Floats:
     return tracks.time_s if measured is None else np.where(np.isfinite(measured), measured, tracks.time_s)
 
 
-def blocks_of_flights(tracks: Tracks, time: Floats, usable: Indices, gap_s: float) -> Iterator[Block]:
+def usable_rows(tracks: Tracks, label: Indices) -> Indices:
+    """Return the reports that have a time and a position, in order of a label and then of time."""
+    time = times_of(tracks)
+    rows = np.flatnonzero(np.isfinite(time + tracks.latitude + tracks.longitude))
+    rows = rows[np.argsort(label[rows].astype(np.min_scalar_type(label.max(initial=0))), kind="stable")]
+    own, time = label[rows], time[rows]
+    is_sorted = not ((time[1:] < time[:-1]) & (own[1:] == own[:-1])).any()
+    return rows if is_sorted else rows[np.lexsort((time, own))]
+
+
+def blocks_of_flights(tracks: Tracks, time: Floats, gap_s: float, fastest_kt: float) -> Iterator[Block]:
     """A flight is one aircraft under one call sign, until it is not seen for `gap_s`."""
     # Ranked by text, so that the order of the rows or files changes nothing.
     names, rank = np.unique(np.array(tracks.aircraft.texts, dtype=object), return_inverse=True)
-    aircraft = rank.astype(np.min_scalar_type(len(names)))[tracks.aircraft.codes[usable]]
-    by_aircraft = usable[np.argsort(aircraft, kind="stable")]
-    ends = np.cumsum(np.bincount(aircraft))
+    aircraft = rank[tracks.aircraft.codes]
+    usable = usable_rows(tracks, aircraft)
+    ends = np.cumsum(np.bincount(aircraft[usable]))
     cuts = np.unique(ends[np.searchsorted(ends, np.arange(_BLOCK, len(usable), _BLOCK))])
     signs, sign_rank = np.unique(
         np.array(["", *(tracks.callsign.texts if tracks.callsign else ())], dtype=object), return_inverse=True
     )
-    for rows in np.split(by_aircraft, cuts):
+    for rows in np.split(usable, cuts):
         if len(rows):
-            own = rank[tracks.aircraft.codes[rows]]
-            rows = _in_order(rows, own, time)
+            own = aircraft[rows]
             sign = sign_rank[1:][tracks.callsign.codes[rows]] if tracks.callsign else np.zeros(len(rows), np.intp)
             sign = _filled(sign, _sightings(time[rows], gap_s, own))
             if (changes(sign) & ~changes(own)).any():
-                order = np.lexsort((sign, own))
-                rows, sign = rows[order], sign[order]
-                pieces = split_at(changes(_sightings(time[rows], gap_s, own, sign)))
-                order = pieces.where(np.lexsort((time[rows[pieces.first]], own[pieces.first]))).members()
+                seconds = np.diff(time[rows])
+                flies_on = (own[1:] == own[:-1]) & (names != "")[own[1:]] & (seconds <= gap_s)
+                distance = rough_steps_nm(tracks.latitude, tracks.longitude, rows[:-1], rows[1:])
+                flies_on &= distance <= speed_limit(fastest_kt).reach(seconds)
+                sign = steadied(sign, _spells(own, sign, time[rows], gap_s), time[rows], flies_on)
+                spell = _spells(own, sign, time[rows], gap_s)
+                order = np.argsort(np.unique(spell, return_index=True)[1][spell], kind="stable")
                 rows, sign = rows[order], sign[order]
             flight = _sightings(time[rows], gap_s, own, sign)
             first = np.flatnonzero(changes(flight))
@@ -68,10 +83,11 @@ def blocks_of_flights(tracks: Tracks, time: Floats, usable: Indices, gap_s: floa
             )
 
 
-def _in_order(rows: Indices, aircraft: Indices, time: Floats) -> Indices:
-    own = time[rows]
-    is_sorted = not ((own[1:] < own[:-1]) & (aircraft[1:] == aircraft[:-1])).any()
-    return rows if is_sorted else rows[np.lexsort((own, aircraft))]
+def _spells(aircraft: Indices, sign: Indices, time: Floats, gap_s: float) -> Indices:
+    """Number the sightings of each aircraft under each call sign."""
+    order, spell = np.lexsort((sign, aircraft)), np.empty(len(sign), np.intp)
+    spell[order] = _sightings(time[order], gap_s, aircraft[order], sign[order])
+    return spell
 
 
 def _sightings(time: Floats, gap_s: float, *keys: Indices) -> Indices:

@@ -1,0 +1,92 @@
+"""Height deviations in level flight."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calib.tracks.heights.profile import Profile
+from calib.tracks.heights.stated import ON_LEVEL_FT, datum_ft, is_unconfirmed, stated_levels
+from calib.tracks.reasons import Reason
+from calib.tracks.runs import Mask, changes, earliest, latest
+from fitting.logspace import Floats
+
+SOURCES = ("cleared level", "selected level", "nearest flight level")
+_CLEARED, _SELECTED, NEAREST = range(len(SOURCES))
+
+_LONGEST_EXCURSION_S, _TO_COMPLY_S = 1800.0, 300.0
+_UNKNOWN_DATUM_FT = 1200.0  # local pressure is seldom further than this from the standard
+
+
+class Levels(NamedTuple):
+    """`source` indexes `SOURCES`. Where `reason` is not 0, it is -1 and the level is NaN."""
+
+    level_ft: Floats
+    source: NDArray[np.int8]
+    deviation_ft: Floats
+    reason: NDArray[np.uint8]
+
+
+def levels_flown(
+    whole: Profile, cleared_ft: Floats | None, selected_ft: Floats | None, qnh_hpa: Floats | None, transition_ft: float
+) -> Levels:
+    """Return the level that each point should be at. An excursion that returns to its level counts as level flight."""
+    size, (known, profile) = len(whole.time), whole.with_heights()
+    levels = Levels(
+        np.full(size, np.nan), np.full(size, -1, np.int8), np.full(size, np.nan), np.full(size, Reason.NOT_LEVEL, "u1")
+    )
+    if not len(known):
+        return levels
+    stretch, time, height, steady = profile.stretch, profile.time, profile.height_ft, profile.is_steady
+    nearest = np.round(height, -3)
+    level, source = np.where(nearest >= transition_ft, nearest, np.nan), np.full(len(known), NEAREST, np.int8)
+    datum = datum_ft(whole, qnh_hpa)[known]
+    for index, given in ((_SELECTED, selected_ft), (_CLEARED, cleared_ft)):
+        if given is not None:
+            stated = stated_levels(whole, given)[known]
+            if index == _SELECTED:
+                is_off = np.abs(height - stated - np.nan_to_num(datum) * (stated < transition_ft)) > ON_LEVEL_FT / 2
+                stated[is_off & is_unconfirmed(whole, given)[known]] = np.nan
+            level, source[np.isfinite(stated)] = np.where(np.isfinite(stated), stated, level), index
+    datum = np.where(level < transition_ft, datum, 0.0)
+
+    # Without a stated level, a point takes that of the steady flight before and after it.
+    before, after = np.maximum(latest(steady), 0), np.minimum(earliest(steady), len(known) - 1)
+    is_level = steady[before] & steady[after] & (stretch[before] == stretch[after]) & (level[before] == level[after])
+    is_level &= (source == NEAREST) & (time[after] - time[before] <= _LONGEST_EXCURSION_S)
+    reason = np.zeros(len(known), np.uint8)
+    if (is_stated := source != NEAREST).any():
+        captured = is_stated & _captured(profile, level, datum, source)
+        is_level, before = is_level | captured, np.where(captured, np.arange(len(known)), before)
+        reason[np.isnan(datum[before])] = Reason.NO_QNH
+        if (is_low := is_level & (level[before] < transition_ft)).any():
+            reason[is_low & profile.approaches()] = Reason.APPROACH
+    reason[~is_level] = Reason.NOT_LEVEL
+    levels.reason[known], kept = reason, reason == 0
+    levels.deviation_ft[known[is_level]] = (height - (level + datum)[before])[is_level]
+    levels.level_ft[known[kept]], levels.source[known[kept]] = level[before[kept]], source[before[kept]]
+    return levels
+
+
+def _captured(profile: Profile, stated: Floats, datum: Floats, source: NDArray[np.int8]) -> Mask:
+    """Under a stated level, all counts from when the aircraft first reaches it.
+
+    Before that a level-off does, and so does a move away from a cleared level.
+    """
+    stretch, time, height, steady = profile.stretch, profile.time, profile.height_ft, profile.is_steady
+    level = stated + np.nan_to_num(datum)  # as a pressure height
+    start, deviation = latest(changes(stretch, stated)), height - level
+    # A new level is given before the aircraft leaves the old one. A crew may select it long before; a clearance
+    # that is not followed within minutes is a deviation.
+    old, slack = np.maximum(start - 1, 0), np.where(np.isnan(datum), _UNKNOWN_DATUM_FT, ON_LEVEL_FT)
+    awaits = (start > 0) & (stretch[old] == stretch) & (np.abs(height - level[old]) <= slack[old])
+    awaits &= (np.abs(deviation) > ON_LEVEL_FT) & ((source != _CLEARED) | (time - time[start] <= _TO_COMPLY_S))
+    arrives = (steady & ~awaits) | (deviation * deviation[start] <= 0)
+    # An aircraft that was late to leave its old level is then on its way, not in level flight.
+    is_late = steady & (np.abs(deviation) > ON_LEVEL_FT) & ~awaits
+    has_reached = latest(arrives & ~is_late) >= start
+    # An aircraft may still be on its way to the old level when the new one is given.
+    left = np.where((start > 0) & (stretch[old] == stretch), level[old], np.nan)
+    lowest, highest = (extreme(extreme(left, height[start]), level) for extreme in (np.fmin, np.fmax))
+    goes_astray = (source == _CLEARED) & ((height < lowest - ON_LEVEL_FT) | (height > highest + ON_LEVEL_FT))
+    return np.asarray(has_reached | is_late | goes_astray)
