@@ -1,26 +1,27 @@
 """Which edition a category is in. A recording does not say, and the wrong one can decode without a fault."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from calib.core.errors import OptionError
 from calib.tracks.readers.asterix import decoder
 from calib.tracks.readers.asterix.blocks import CATEGORIES, Block
 from calib.tracks.readers.asterix.decoder import Edition, Items
-from calib.tracks.readers.asterix.reports import ImpossibleError, Report, interpret
+from calib.tracks.readers.asterix.fields import Row
+from calib.tracks.readers.asterix.reports import ImpossibleError, Reports, checked_row, interpret
 from calib.tracks.readers.options import TrackOptions
 
-DAMAGED = "damaged data blocks"
 # More than this share of bad blocks means the wrong edition.
 _MOST_DAMAGED = 0.01
 
-# For each record of a block, its report or the reason why it has none.
-Outcomes = list[Report | str]
-
 
 class Reading(NamedTuple):
-    by_block: list[Outcomes]
-    note: str
+    reports: Reports
+    # The number of records in each block, and of blocks that were skipped.
+    block_sizes: list[int]
+    damaged: int
+    note: str = ""
 
 
 def check_named(named: Mapping[int, str]) -> None:
@@ -51,7 +52,7 @@ def read_category(blocks: Sequence[Block], source: str, options: TrackOptions) -
                 category=category,
                 most=_MOST_DAMAGED,
             )
-        return Reading(readings[named], f"{title} edition {named}, as named")
+        return readings[named]._replace(note=f"{title} edition {named}, as named")
     readings, fault = _trials(blocks, known, 0)
     if not readings:
         raise OptionError(
@@ -62,7 +63,7 @@ def read_category(blocks: Sequence[Block], source: str, options: TrackOptions) -
         )
     groups: list[list[str]] = []
     for name, reading in readings.items():
-        group = next((group for group in groups if readings[group[0]] == reading), None)
+        group = next((group for group in groups if readings[group[0]].reports.agrees_with(reading.reports)), None)
         if group is None:
             groups.append([name])
         else:
@@ -76,36 +77,43 @@ def read_category(blocks: Sequence[Block], source: str, options: TrackOptions) -
         )
     names = groups[0]
     fitting = f"editions {', '.join(names)}, which give the same reports" if names[1:] else f"edition {names[0]}"
-    return Reading(readings[names[0]], f"{title} {fitting}; no other fits")
+    return readings[names[-1]]._replace(note=f"{title} {fitting}; no other fits")
 
 
-def _trials(
-    blocks: Sequence[Block], editions: dict[str, Edition], may_skip: int
-) -> tuple[dict[str, list[Outcomes]], str]:
+def _trials(blocks: Sequence[Block], editions: dict[str, Edition], may_skip: int) -> tuple[dict[str, Reading], str]:
     """Return the reading of each edition that fits, and the fault that ended the last one that does not."""
-    readings: dict[str, list[Outcomes]] = {name: [] for name in editions}
-    fault = ""
+    by_block: dict[str, list[list[Row]]] = {name: [] for name in editions}
+    fault, damaged = "", 0
     for block in blocks:
-        decoded: list[tuple[Edition, list[Items], Outcomes]] = []
-        for name in reversed(list(readings)):
+        decoded: list[tuple[Edition, list[Items], list[Row]]] = []
+        for name in reversed(list(by_block)):
             try:
-                readings[name].append(_outcomes(block, editions[name], decoded))
+                by_block[name].append(_rows(block, editions[name], decoded))
             except ImpossibleError as error:
-                if may_skip:
-                    may_skip -= 1
-                    readings[name].append([DAMAGED])
+                if damaged < may_skip:
+                    damaged += 1
+                    by_block[name].append([])
                 else:
                     fault = f"at {block.place}, {error}"
-                    del readings[name]
+                    del by_block[name]
+    readings: dict[str, Reading] = {}
+    for name, own in by_block.items():
+        alike = next((reading for other, reading in readings.items() if by_block[other] == own), None)
+        try:
+            readings[name] = alike or Reading(
+                interpret(blocks[0].category, name, list(chain.from_iterable(own))), list(map(len, own)), damaged
+            )
+        except ImpossibleError as error:
+            fault = str(error)
     return readings, fault
 
 
-def _outcomes(block: Block, edition: Edition, decoded: list[tuple[Edition, list[Items], Outcomes]]) -> Outcomes:
-    """`decoded` holds what other editions made of this block, which mostly saves decoding it again."""
-    for other, records, outcomes in decoded:
+def _rows(block: Block, edition: Edition, decoded: list[tuple[Edition, list[Items], list[Row]]]) -> list[Row]:
+    """`decoded` holds what later editions made of this block, which mostly saves decoding it again."""
+    for other, records, rows in decoded:
         if not block.is_cut and all(decoder.reads_alike(block.category, one, other, edition) for one in records):
-            return outcomes
+            return rows
     records = list(decoder.records(block, edition))
-    outcomes = [interpret(block.category, decoder.fields(block.category, items)) for items in records]
-    decoded.append((edition, records, outcomes))
-    return outcomes
+    rows = [checked_row(block.category, decoder.fields(block.category, items)) for items in records]
+    decoded.append((edition, records, rows))
+    return rows

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import Any
 
-from asterix.base import Bits, ContentQuantity, Element, Explicit, ParsingMode, UapItem, UapSingle
+from asterix.base import Bits, ContentQuantity, Element, Explicit, ParsingMode, Repetitive, UapItem, UapSingle
 from asterix.generated import manifest
 
 from calib.tracks.readers.asterix.blocks import Block
-from calib.tracks.readers.asterix.reports import MEANINGS, Fields, ImpossibleError
+from calib.tracks.readers.asterix.reports import MEANINGS, ImpossibleError, paths_read
 
 # One of libasterix's classes for an edition of a category.
 Edition = Any
@@ -47,7 +47,8 @@ def other_records(block: Block) -> list[Items]:
     return [] if block.is_cut else [{}]
 
 
-def fields(category: int, items: Items) -> Fields:
+def fields(category: int, items: Items) -> dict[str, Any]:
+    """Return the fields that are read, by path. The name of each item that is present is also a key."""
     found: dict[str, Any] = dict.fromkeys(items)
     for name, item in items.items():
         found |= _item_fields(category, name, item)
@@ -55,12 +56,12 @@ def fields(category: int, items: Items) -> Fields:
 
 
 def reads_alike(category: int, items: Items, edition: Edition, other: Edition) -> bool:
-    """Tell whether another edition would find the same fields in a record. Only the items that differ are parsed."""
+    """Tell whether another edition would find the same values in a record. Only the items that differ are parsed."""
     for name, kind in _differences(edition, other).items():
         if name in items:
             data = items[name].unparse().to_bytes()
             own: Any = type(items[name])
-            if not kind or _parsed_fields(category, kind, data) != _parsed_fields(category, own, data):
+            if not kind or _parsed_values(category, kind, data) != _parsed_values(category, own, data):
                 return False
     return True
 
@@ -84,16 +85,20 @@ def _differences(edition: Edition, other: Edition) -> dict[str, Any]:
 
 
 @lru_cache(maxsize=4096)
-def _parsed_fields(category: int, kind: Any, data: bytes) -> Fields | None:
+def _parsed_values(category: int, kind: Any, data: bytes) -> list[Any] | None:
+    """Flags are left out, since a later edition only adds to them. So are names, which it may change."""
     parsed = kind.parse(Bits.from_bytes(data))
-    return None if isinstance(parsed, ValueError) or len(parsed[1]) else _item_fields(category, kind.cv_name, parsed[0])
+    if isinstance(parsed, ValueError) or len(parsed[1]):
+        return None
+    wanted = MEANINGS[category].paths.split()
+    return [value for path, value in _item_fields(category, kind.cv_name, parsed[0]).items() if path in wanted]
 
 
 @cache
 def _wanted(category: int) -> dict[str, Any]:
     """Return the paths that are read, as a tree."""
     tree: dict[str, Any] = {}
-    for path in (MEANINGS[category].paths if category in MEANINGS else _RADAR_SITE_PATHS).split():
+    for path in paths_read(category) if category in MEANINGS else _RADAR_SITE_PATHS.split():
         branch = tree
         for name in path.split("/"):
             branch = branch.setdefault(name, {})
@@ -117,6 +122,9 @@ def _leaves(path: str, part: Any, wanted: dict[str, Any]) -> Iterator[tuple[str,
     if isinstance(part, Element):
         content = part.content
         yield path, content.as_quantity() if isinstance(content, ContentQuantity) else content.as_uint()
+        return
+    if isinstance(part, Repetitive):
+        yield path, tuple(entry.unparse().to_uinteger() for entry in part.arg)
         return
     for name, below in wanted.items():
         if name in part.cv_items_dict and (child := part.get_item(name)) is not None:

@@ -1,7 +1,8 @@
 """Giving each radar's plots that radar's site, and no other's."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 from pyproj import Geod
@@ -11,16 +12,29 @@ from calib.core.errors import OptionError
 from calib.core.messages import Message
 from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted
-from calib.tracks.readers.asterix.reports import NO_HEIGHT, Fields, Report, Sensor
+from calib.tracks.readers.asterix.plot_heights import placing_heights
+from calib.tracks.readers.asterix.reports import Reports, Sensor
 from calib.tracks.readers.asterix.slant_range import positions
 from calib.tracks.readers.options import RadarSite, TrackOptions
+from calib.tracks.runs import Indices, Mask
+from fitting.logspace import Floats
 
 _SAME_SITE_M = 100
 _MOST_LISTED = 20
 _OWN_SITES = Message("Give each radar that you want its own site, with {option.radar_site:SAC/SIC=LAT,LON,HEIGHT}.")
 
 
-def stated_sites(service_messages: Iterable[Fields]) -> dict[Sensor, RadarSite]:
+class Placed(NamedTuple):
+    """Every report's position, with NaN for a plot that has none. The flags are for plots."""
+
+    latitude: Floats
+    longitude: Floats
+    has_site: Mask
+    lacks_level: Mask
+    is_guess: Mask
+
+
+def stated_sites(service_messages: Iterable[Mapping[str, Any]]) -> dict[Sensor, RadarSite]:
     """Return the sites that radars give in CAT034."""
     return {
         (one["010/SAC"], one["010/SIC"]): RadarSite(one["120/LAT"], one["120/LON"], one["120/HGT"])
@@ -79,26 +93,33 @@ def site_warnings(sites: Mapping[Sensor, RadarSite], stated: Mapping[Sensor, Rad
     return warnings
 
 
-def placed(outcomes: Sequence[Report | str], sites: Mapping[Sensor, RadarSite]) -> list[Report | str]:
-    """Give each plot its position, or replace it with the reason why it has none."""
-    results = list(outcomes)
-    by_radar: dict[Sensor, list[tuple[int, Report, float]]] = {}
-    for index, plot in enumerate(outcomes):
-        if isinstance(plot, str) or plot.range_nm is None:
-            continue
-        height_ft = plot.geometric_height_ft if plot.pressure_height_ft is None else plot.pressure_height_ft
-        if plot.sensor not in sites:
-            results[index] = "plots of radars with no site"
-        elif height_ft is None:
-            results[index] = NO_HEIGHT
-        else:
-            by_radar.setdefault(plot.sensor, []).append((index, plot, height_ft))
-    for radar, plots in by_radar.items():
-        ranges_nm, azimuths, heights_ft = np.array([(one.range_nm, one.azimuth_deg, ft) for _, one, ft in plots]).T
-        latitudes, longitudes = positions(
-            sites[radar], ranges_nm * units.factor("NM", "m"), azimuths, heights_ft * units.factor("ft", "m")
+def plot_counts(sensors: Indices) -> Counter[Sensor]:
+    return Counter({divmod(sensor, 256): count for sensor, count in Counter(sensors.tolist()).items()})
+
+
+def placed(
+    reports: Reports, is_plot: Mask, aircraft: Indices, time_s: Floats, sites: Mapping[Sensor, RadarSite]
+) -> Placed:
+    result = Placed(reports.latitude.copy(), reports.longitude.copy(), *np.zeros((3, len(reports)), bool))
+    for (area, code), site in sites.items():
+        own = is_plot & (reports.sensor == 256 * area + code)
+        plots, site_ft = reports.where(own), site.height_m * units.factor("m", "ft")
+        height_ft, result.is_guess[own] = placing_heights(plots, aircraft[own], time_s[own], site_ft)
+        result.latitude[own], result.longitude[own] = positions(
+            site, plots.range_nm * units.factor("NM", "m"), plots.azimuth_deg, height_ft * units.factor("ft", "m")
         )
-        for (index, plot, _), latitude, longitude in zip(plots, latitudes, longitudes, strict=True):
-            located = plot._replace(latitude=latitude, longitude=longitude)
-            results[index] = "radar range shorter than the height" if np.isnan(latitude) else located
-    return results
+        result.has_site[own], result.lacks_level[own] = True, height_ft != plots.pressure_height_ft
+    return result
+
+
+def notes(sites: Mapping[Sensor, RadarSite], plots: Placed) -> list[str]:
+    said = [
+        f"plots of radar {label(radar)} are placed from {site.latitude:.6f},{site.longitude:.6f},"
+        f"{site.height_m:g}m, with the flight level taken for the true height"
+        for radar, site in sites.items()
+    ]
+    if (plots.lacks_level & ~plots.is_guess).any():
+        said.append("plots with no credible flight level are placed at the other heights of their tracks")
+    if plots.is_guess.any():
+        said.append("plots far from any height of their track are placed at a guessed one, and are suspect")
+    return said

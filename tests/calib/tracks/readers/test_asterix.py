@@ -156,12 +156,13 @@ def test_a_range_past_256_nm_comes_from_the_expansion():
 
 
 def test_every_record_is_accounted_for():
+    simulated = [ads_b(changes={2: flags, 11: b"\0\0\5"}) for flags in (b"\1\x20", b"\1\x10")]
     content = b"".join(
         [
-            block(21, ads_b(), *(ads_b(changes=one) for one in ({2: b"\1\x20"}, {2: b"\1\x10"}, {7: None}))),
-            block(21, ads_b(changes={2: b"\1\1\x08"})),
-            block(48, plot(level=None), plot(changes={6: b"\x45\x78"}), plot(range_nm=2), plot(changes={11: None})),
-            block(62, system_track(changes={13: b"\1\x80"}), system_track(changes={13: b"\1\1\1\x80"})),
+            block(21, ads_b(), *simulated, ads_b(changes={7: None}), ads_b(changes={5: None, 12: None})),
+            block(48, plot(range_nm=2), plot(changes={11: None}), plot(changes={4: None, 12: bytes(4)})),
+            block(62, system_track(changes={12: b"\0\1", 13: b"\1\x80"}), system_track(changes={13: b"\1\1\1\x80"})),
+            block(62, system_track(changes={5: None, 6: bytes(6)})),
             block(34, *[record({1: b"\1\2", 2: b"\2"})] * 2),
             block(250, b"private"),
         ]
@@ -171,8 +172,8 @@ def test_every_record_is_accounted_for():
     assert tracks.unread == {
         "simulated or test targets": 3,
         "no position": 1,
-        "position failed the station's checks": 1,
-        "radar plots with no height": 2,
+        "no time": 1,
+        "position only on the tracker's own plane": 2,
         "radar range shorter than the height": 1,
         "no address or track number": 1,
         "coasted by the tracker": 1,
@@ -358,3 +359,10 @@ def test_real_radars():
         read(content, radar_site=SITE)
     tracks = read(content, radar_sites={(25, 12): SITE})
     assert (len(tracks), tracks.has_date, sum(tracks.unread.values())) == (38, True, 124)
+
+
+def test_a_real_register_4_0_against_its_bytes():
+    content = shared_file("asterix/cat048.raw").read_bytes()
+    assert bytes.fromhex("c0780031bc000040") in content  # 1, then 2,063 steps of 16 ft; and 1, then 2,270 of 0.1 hPa
+    tracks = read(content, radar_site=SITE)
+    assert (tracks.selected_level_ft[0], tracks.qnh_hpa[0]) == (33_008, 1027)
