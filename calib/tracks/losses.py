@@ -13,13 +13,15 @@ from calib.tracks.measure import Rules
 from calib.tracks.measured import Measured
 from calib.tracks.points import Tracks
 from calib.tracks.reasons import FAULTS, Reason
-from calib.tracks.runs import Indices, Mask, changes, earliest, latest, split_at
+from calib.tracks.runs import Indices, Mask, changes, split_at
 from calib.tracks.screening import CLIMB_LIMIT
 from fitting.logspace import Floats
 
 # Between two kept positions, a flight may have flown this much further than its mean speed would take it.
-_DETOUR, _POSITION_ERROR_NM = 1.5, 0.02
-_HOLE_STEPS = 1.5
+_DETOUR, _JUMP_DETOUR, _POSITION_ERROR_NM = 1.5, 1.15, 0.02
+# Jumps in a row share one error. If that is the clock's, nearly all of them fit.
+_MOST_OF_A_BURST = 0.8
+_OUTWARDS = 0.7  # the cosine of the sharpest turn past the end of a track
 _SAME_PLACE_NM, _TOO_FEW_TO_JUDGE = 0.5, 10
 
 
@@ -46,7 +48,7 @@ def measure_dropped(tracks: Tracks, time: Floats, measured: Measured, rules: Rul
     has_kept = np.append(np.bincount(measured.flight[is_kept], minlength=measured.flight.max(initial=0) + 1) > 0, False)
     own = np.flatnonzero(has_kept[measured.flight])
     at, kept = own[~is_kept[own]], own[is_kept[own]]
-    like = _nearest(at, kept, measured.flight, time)
+    like = _nearest_in_time(at, kept, measured.flight, time)
     timeless, lender = _timeless(tracks, measured, kept)
     at, like = np.append(at, timeless), np.append(like, lender)
 
@@ -59,12 +61,14 @@ def measure_dropped(tracks: Tracks, time: Floats, measured: Measured, rules: Rul
         is_uncut[on] = rules.cuts(line, along[on], across[on]) == Reason.KEPT
     height_dev = _height_deviations(tracks, time, measured, at, like, kept)
 
+    # Past a point that is left out for the route's sake, it would have been left out too.
+    off_route = own[measured.reason[own] >= Reason.NOT_LEVEL]
+    is_among_kept = (measured.flight[at] < 0) | (np.searchsorted(off_route, at) == np.searchsorted(off_route, like))
+    across[~is_among_kept & (measured.reason[at] < Reason.NOT_LEVEL)] = np.nan
     # Without a route the position does not matter, but the height does.
     is_candidate = is_uncut & np.isin(measured.reason[at], FAULTS if lines else (*FAULTS, Reason.STALE))
     is_candidate &= bool(lines) | np.isfinite(height_dev)
-    # Past a point that is left out for the route's sake, it would have been left out too.
-    off_route = own[measured.reason[own] >= Reason.NOT_LEVEL]
-    is_candidate &= (measured.flight[at] < 0) | (np.searchsorted(off_route, at) == np.searchsorted(off_route, like))
+    is_candidate &= is_among_kept
     is_flyable, kept_nm, kept_ft = np.zeros(len(at), dtype=bool), np.full(len(at), np.nan), np.full(len(at), np.nan)
     if len(some := np.flatnonzero(is_candidate)):
         is_flyable[some], around = _could_be_flown(tracks, time, measured, at[some], like[some], kept)
@@ -88,7 +92,7 @@ def _height_deviations(
     return np.where(is_level, measured.height_dev_ft[like] + climb, measured.height_dev_ft[at])
 
 
-def _nearest(at: Indices, kept: Indices, flight: Indices, time: Floats) -> Indices:
+def _nearest_in_time(at: Indices, kept: Indices, flight: Indices, time: Floats) -> Indices:
     after = np.searchsorted(kept, at)
     sides = kept[np.clip([after - 1, after], 0, len(kept) - 1)]
     seconds = np.where(flight[sides] == flight[at], np.abs(time[sides] - time[at]), np.inf)
@@ -101,13 +105,18 @@ def _timeless(tracks: Tracks, measured: Measured, kept: Indices) -> tuple[Indice
     at = at[np.isfinite(tracks.latitude[measured.row[at]] + tracks.longitude[measured.row[at]])]
     if not len(at):
         return at, at
-    from scipy.spatial import KDTree
-
     aircraft = tracks.aircraft.codes[measured.row]
     at, kept = at[np.isin(aircraft[at], aircraft[kept])], kept[np.isin(aircraft[kept], aircraft[at])]
-    # A fourth dimension sets aircraft further apart than any two places.
-    asked, known = (np.vstack([_points(tracks, measured, some), 1e5 * aircraft[some]]).T for some in (at, kept))
-    return at, kept[KDTree(known).query(asked)[1]] if len(at) else at
+    asked, known = _points(tracks, measured, at), _points(tracks, measured, kept)
+    return at, kept[_nearest_in_space(asked, aircraft[at], known, aircraft[kept])] if len(at) else at
+
+
+def _nearest_in_space(asked: Floats, asked_group: Indices, known: Floats, known_group: Indices) -> Indices:
+    """Search within each group. A fourth dimension sets the groups further apart than any two places."""
+    from scipy.spatial import KDTree
+
+    tree = KDTree(np.vstack([known, 1e5 * known_group]).T, leafsize=64, balanced_tree=False, compact_nodes=False)
+    return np.asarray(tree.query(np.vstack([asked, 1e5 * asked_group]).T)[1])
 
 
 def _points(tracks: Tracks, measured: Measured, at: Indices) -> Floats:
@@ -119,7 +128,8 @@ def _could_be_flown(
 ) -> tuple[Mask, Indices]:
     """Say whether each point lies on a path between two kept ones, and return the kept points around it, in rows.
 
-    Its time may be the fault, so the steps beside its own are tried too, and the nearest holes in the track.
+    Its time may be the fault, so the steps that are nearest in space are tried too. A jump has its time against it, and
+    fits one of those only if reports are missing there.
     """
     kept = kept[np.isin(measured.flight[kept], measured.flight[like])]
     points, starts = _points(tracks, measured, kept), changes(measured.flight[kept])
@@ -128,27 +138,33 @@ def _could_be_flown(
     usual_s = flights.sum(seconds) / np.maximum(flights.sizes - 1, 1)
     speed = flights.sum(step_nm) / np.maximum(flights.sum(seconds), 1e-9)
     reach = np.maximum(speed.repeat(flights.sizes) * seconds, step_nm)
-    is_hole = (seconds > _HOLE_STEPS * usual_s.repeat(flights.sizes)) & (np.roll(kept, -1) == kept + 1)
+    is_hole = reach > (0.8 * (np.roll(kept, -1) - kept) + 0.7) * (usual_s * speed).repeat(flights.sizes)
 
-    near, here = np.searchsorted(kept, like), _points(tracks, measured, at)
+    here, is_jump = _points(tracks, measured, at), measured.reason[at] == Reason.JUMP
+    near = _nearest_in_space(here, measured.flight[like], points, measured.flight[kept])
     flight = (np.cumsum(starts) - 1)[near]
     first, last = flights.where(flight)
-    own = near - ((at < like) | (measured.flight[at] < 0))
-    has_time = measured.reason[at] == Reason.JUMP  # which counts against it
+    own = np.searchsorted(kept, at) - 1
     around = [np.clip(near + shift, first, last) for shift in range(-2, 3)]
     is_flyable = np.zeros(len(at), dtype=bool)
-    beside = (np.where(has_time, own, own + shift) for shift in (-1, 0, 1))
-    for step in (*beside, latest(is_hole)[near], earliest(is_hole)[near]):
+    detour = np.where(is_jump, _JUMP_DETOUR, _DETOUR)
+    nearby = (near + shift for shift in (-1, 0, -2, 1))  # a kept point's own time may be wrong too
+    for step in (own, *(np.where(is_jump & ~is_hole.take(one, mode="clip"), own, one) for one in nearby)):
         start, end = np.clip(step, first, last), np.clip(step + 1, first, last)
         path = norm(here - points[:, start]) + norm(here - points[:, end])
-        fits = (start < end) & (path <= _DETOUR * reach[start] + _POSITION_ERROR_NM) & ~is_flyable
+        fits = (start < end) & (path <= detour * reach[start] + _POSITION_ERROR_NM) & ~is_flyable
         around += [np.where(fits, one, near) for one in (start, end)]
         is_flyable |= fits
     # At an end of the track there is one neighbour, and as much time as the lost reports would have taken.
-    lost_s = np.fmax(np.abs(time[at] - time[like]), ~has_time * np.bincount(near)[near] * usual_s[flight])
-    is_within = norm(here - points[:, near]) <= _DETOUR * speed[flight] * lost_s + _POSITION_ERROR_NM
-    is_outermost = ((near == first) & ~(has_time & (at > like))) | ((near == last) & ~(has_time & (at < like)))
-    return is_flyable | (is_outermost & is_within), kept[np.array(around)]
+    lost_s = np.fmax(np.abs(time[at] - time[kept[near]]), np.bincount(near)[near] * usual_s[flight])
+    distance, bursts = norm(here - points[:, near]), split_at(changes(is_jump, at - np.arange(len(at))))
+    is_within = distance <= _DETOUR * speed[flight] * lost_s + _POSITION_ERROR_NM
+    adjoins = bursts.reduce(np.minimum, distance).repeat(bursts.sizes) <= _DETOUR * (speed * usual_s)[flight]
+    inner = np.clip(np.where(near == first, near + 1, near - 1), first, last)
+    is_outwards = norm(here - points[:, inner]) >= distance + _OUTWARDS * norm(points[:, near] - points[:, inner])
+    is_flyable |= ((near == first) | (near == last)) & is_within & (~is_jump | (adjoins & is_outwards))
+    is_flyable &= ~is_jump | (bursts.sum(is_flyable) >= _MOST_OF_A_BURST * bursts.sizes).repeat(bursts.sizes)
+    return is_flyable, kept[np.array(around)]
 
 
 def restore(measured: Measured, dropped: Dropped, chosen: Mask) -> None:

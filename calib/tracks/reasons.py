@@ -34,7 +34,11 @@ class Reason(IntEnum):
 # Faults in the data that can cost a real position. A repeated or stale one is only a copy.
 FAULTS = (Reason.NO_POSITION, Reason.ON_GROUND, Reason.SAME_TIME, Reason.JUMP)
 # The same among the readers' reasons, which leave no position to measure.
-UNREAD_FAULTS = ("bad", "cut short")
+UNREAD_FAULTS = (
+    *("bad", "cut short", "damaged data blocks", "packets that lack a fragment", "no time"),
+    *("position only on the tracker's own plane", "range past 256 NM and not given"),
+    "radar range shorter than the height",
+)
 
 # These words are keys in saved ledgers.
 WORDS = {

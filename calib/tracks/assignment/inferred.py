@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from calib.tracks.assignment.on_route import on_route_segments
+from calib.tracks.assignment.on_route import RETURN_NM, on_route_segments
 from calib.tracks.assignment.passages import judge
 from calib.tracks.assignment.samples import WINDOWS, Samples
 from calib.tracks.assignment.steering import Steering, steering_of
@@ -91,7 +91,7 @@ def _steerings(way: Way, samples: Samples, reason: NDArray[np.uint8]) -> list[tu
         heads_along: Mask = (sign * forward > 0) & (sideways < _HEADING_WITH)
         chosen = visits.where(visits.sum(heads_along) >= _SAMPLES_WITH)
         if len(chosen.first):
-            at = _with_context(Runs(near[chosen.first], near[chosen.last]), samples.stretch).members()
+            at = _with_context(Runs(near[chosen.first], near[chosen.last]), samples, line.route.is_final).members()
             legs = leg[at] if sign > 0 else len(line.azimuths) - 1 - leg[at]
             places = directed.locate(samples.points.take(at, axis=1), legs)
             least_drift_nm, has_bends = _LEAST_DRIFT * way.gate_nm, len(line.azimuths) > 1
@@ -100,10 +100,14 @@ def _steerings(way: Way, samples: Samples, reason: NDArray[np.uint8]) -> list[tu
     return steerings
 
 
-def _with_context(visits: Runs, stretch: Indices) -> Runs:
-    own = stretch[visits.first]
-    first, last = np.searchsorted(stretch, own), np.searchsorted(stretch, own, side="right") - 1
-    return Runs(np.maximum(visits.first - _CONTEXT, first), np.minimum(visits.last + _CONTEXT, last))
+def _with_context(visits: Runs, samples: Samples, is_final: bool) -> Runs:
+    own = samples.stretch[visits.first]
+    first, last = np.searchsorted(samples.stretch, own), np.searchsorted(samples.stretch, own, side="right") - 1
+    reach_nm = 0.0 if is_final else RETURN_NM
+    start = np.searchsorted(samples.flown_nm, samples.flown_nm[visits.first] - reach_nm)
+    end = np.searchsorted(samples.flown_nm, samples.flown_nm[visits.last] + reach_nm)
+    start, end = np.minimum(start, visits.first - _CONTEXT), np.maximum(end, visits.last + _CONTEXT)
+    return Runs(np.maximum(start, first), np.minimum(end, last))
 
 
 def _spread(reason: NDArray[np.uint8], samples: Samples) -> None:

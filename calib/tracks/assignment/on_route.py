@@ -7,18 +7,19 @@ import numpy as np
 
 from calib.tracks.assignment.ends import flights_of
 from calib.tracks.assignment.samples import Samples
-from calib.tracks.assignment.steering import STEEP, Steering
+from calib.tracks.assignment.steering import RULED_NM, SLANT, STEEP, Steering
 from calib.tracks.geodesy import Line
 from calib.tracks.runs import Indices, Mask, Runs, changes, earliest, latest, runs_of
 from fitting.logspace import Floats
 
 CLOSE = 0.1  # of the gate: a short segment must come this close
 _EXTENSION_NM = 30.0  # a flight may show, this far past an end, that it follows the route's line
+RETURN_NM = 100.0  # an excursion may begin or end on that line this far past an end
 _SHORT_S, _LONG_S = 28.0, 88.0  # three and nine steps, less jitter
 _TOUCHDOWN_SAMPLES = 6
 _END_STEPS, _TURN_STEPS = 5, 3
 _PLAIN_TURN_DEG = 5.0
-_SLANT, _SLANT_RATIO = math.radians(2.0), 6.0
+_SLANT_RATIO = 6.0
 _LEAST_MOVE = 0.2  # of the gate
 _PARALLEL = math.radians(0.5)
 _OWN_LINE_STEPS, _OWN_LINE_RATIO = 18, 12.0
@@ -39,7 +40,8 @@ class OnRouteSegments:
 def on_route_segments(line: Line, steering: Steering, samples: Samples, gate_nm: float) -> OnRouteSegments:
     along, distance, length = steering.along, np.abs(steering.across), line.length_nm
     is_final, abeam = line.route.is_final, (along >= 0) & (along <= length)
-    in_reach = (along > -_EXTENSION_NM) & (along <= length + (0 if is_final else _EXTENSION_NM))
+    before_nm, after_nm = (_EXTENSION_NM, 0.0) if is_final else (RETURN_NM, RETURN_NM)
+    in_reach = (along > -before_nm) & (along <= length + after_nm)
     is_tracking, time = in_reach & ~steering.straight & ~steering.steep, samples.time[steering.at]
     runs = runs_of(is_tracking, steering.stretch)
     is_aligned = _is_aligned(runs, steering, abeam, is_final)
@@ -119,7 +121,7 @@ def _with_gates(
     runs = Runs(*(np.append(end, added[is_new]) for end in held))
     order = np.argsort(runs.first)
     is_shadow = (part.reduce(np.maximum, distance) <= gate_nm) & (progress > length_nm / 2)
-    is_shadow &= np.abs(steering.across[part.last] - steering.across[part.first]) < _SLANT * progress
+    is_shadow &= np.abs(steering.across[part.last] - steering.across[part.first]) < SLANT * progress
     return runs.where(order), np.append(is_long, added_long[is_new])[order], part.where(is_shadow)
 
 
@@ -136,7 +138,8 @@ def _is_own_line(runs: Runs, steering: Steering) -> Mask:
     drift = np.abs(slope) * (x[runs.last] - x[runs.first])
     starts_on_route = np.abs(y[runs.first]) < 0.25 * drift
     is_ruled = (size > _OWN_LINE_STEPS) & (drift > np.maximum(_OWN_LINE_RATIO * scatter, steering.least_drift_nm))
-    return np.asarray((is_ruled & ~starts_on_route) | ((np.abs(slope) > _SLANT) & (drift > _SLANT_RATIO * scatter)))
+    is_ruled &= (np.abs(slope) > SLANT) | (scatter < RULED_NM / 2)
+    return np.asarray((is_ruled & ~starts_on_route) | ((np.abs(slope) > SLANT) & (drift > _SLANT_RATIO * scatter)))
 
 
 def _flies_on(runs: Runs, line: Line, steering: Steering) -> Mask:

@@ -17,7 +17,8 @@ from calib.tracks.reasons import Reason
 from calib.tracks.runs import Mask, Runs, changes, earliest, latest, runs_of, split_at
 from fitting.logspace import Floats
 
-_BACKWARDS_NM = 0.5  # a flight that rejoins further back than this makes a new passage, as after a go-around
+# A flight that rejoins further back makes a new passage after a go-around or a long absence. Otherwise it has orbited.
+_BACKWARDS_NM, _LONGEST_ORBIT_S = 0.5, 900.0
 _DESCENT_FT, _GO_AROUND_FT, _CLIMB_STEPS = 100.0, 400.0, 9
 _AWAY_FROM_FINAL_NM = 1.0
 _SHORTCUT_BEND = 0.25
@@ -36,7 +37,9 @@ def judge(
     runs, is_long = segments.runs.where(is_nearest), segments.is_long[is_nearest]
 
     starts = changes(steering.stretch[runs.first])
-    starts[1:] |= steering.along[runs.first[1:]] < steering.along[runs.last[:-1]] - _BACKWARDS_NM
+    goes_back = steering.along[runs.first[1:]] < steering.along[runs.last[:-1]] - _BACKWARDS_NM
+    away_s = samples.time[steering.at[runs.first[1:]]] - samples.time[steering.at[runs.last[:-1]]]
+    starts[1:] |= goes_back & (line.route.is_final | (away_s > _LONGEST_ORBIT_S))
     gaps = Runs(runs.last[:-1], runs.first[1:])
     is_shortcut = _cuts_bend(gaps, ~starts[1:], steering, samples, gate_nm)
     visits = split_at(starts)

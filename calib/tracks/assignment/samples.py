@@ -40,6 +40,10 @@ class Samples:
         return norm(self.steps)
 
     @cached_property
+    def flown_nm(self) -> Floats:
+        return np.cumsum(self.step_nm) - self.step_nm
+
+    @cached_property
     def bends_nm(self) -> dict[int, Floats]:
         """For the window that starts at each sample, how far the track strays from a straight line through it."""
         bends = {size: self._bend(size) for size in WINDOWS}

@@ -11,6 +11,8 @@ from calib.tracks.runs import Indices, Mask, Runs, changes, split_at
 from fitting.logspace import Floats
 
 STEEP = math.sin(math.radians(10))
+# At a smaller angle than this, a direct differs from a slow error only in being as straight as an autopilot flies.
+SLANT, RULED_NM = math.radians(2.0), 0.04
 _STEEP_STEPS = 3
 # By window: the least angle to the route, and how many times the drift from it must exceed the track's own bend.
 _STRAIGHT = {
@@ -67,6 +69,7 @@ def _straight(
         bend = np.where(stretch[size:] == stretch[:-size], bends.take(at[:-size]), np.inf)
         span = flown[size:] - flown[:-size]
         is_off = (drift > ratio * bend) & (bend < _MOST_BEND_NM) & (drift > angle * span)
+        is_off &= (drift > SLANT * span) | (bend < RULED_NM)
         firsts.append(np.flatnonzero(is_off & (drift > least_drift_nm)))
         lasts.append(firsts[-1] + size)
         if not has_bends:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from calib.tracks.heights.profile import Profile
 from calib.tracks.heights.stated import ON_LEVEL_FT, datum_ft, is_unconfirmed, stated_levels
 from calib.tracks.reasons import Reason
-from calib.tracks.runs import Mask, changes, earliest, latest
+from calib.tracks.runs import Mask, changes, earliest, latest, split_at
 from fitting.logspace import Floats
 
 SOURCES = ("cleared level", "selected level", "nearest flight level")
@@ -75,7 +75,8 @@ def _captured(profile: Profile, stated: Floats, datum: Floats, source: NDArray[n
     """
     stretch, time, height, steady = profile.stretch, profile.time, profile.height_ft, profile.is_steady
     level = stated + np.nan_to_num(datum)  # as a pressure height
-    start, deviation = latest(changes(stretch, stated)), height - level
+    runs = split_at(changes(stretch, stated))
+    start, deviation = runs.first.repeat(runs.sizes), height - level
     # A new level is given before the aircraft leaves the old one. A crew may select it long before; a clearance
     # that is not followed within minutes is a deviation.
     old, slack = np.maximum(start - 1, 0), np.where(np.isnan(datum), _UNKNOWN_DATUM_FT, ON_LEVEL_FT)
@@ -89,4 +90,9 @@ def _captured(profile: Profile, stated: Floats, datum: Floats, source: NDArray[n
     left = np.where((start > 0) & (stretch[old] == stretch), level[old], np.nan)
     lowest, highest = (extreme(extreme(left, height[start]), level) for extreme in (np.fmin, np.fmax))
     goes_astray = (source == _CLEARED) & ((height < lowest - ON_LEVEL_FT) | (height > highest + ON_LEVEL_FT))
-    return np.asarray(has_reached | is_late | goes_astray)
+    # A selected level is where a descent by steps will end, so a pause on the way there is no deviation.
+    closest = runs.reduce(np.minimum, np.abs(deviation)).repeat(runs.sizes)
+    pauses = (
+        (source == _SELECTED) & (height >= lowest) & (height <= highest) & (closest < np.abs(deviation) - ON_LEVEL_FT)
+    )
+    return np.asarray(has_reached | (is_late & ~pauses) | goes_astray)

@@ -65,7 +65,7 @@ class Profile:
             bottom = start + int(np.argmin(height[start : end + 1]))
             before = self._descent(np.arange(bottom, first - 1, -1))
             if len(before) and height[before[-1]] - height[bottom] >= _LEAST_DESCENT_FT:
-                found[before], found[self._descent(np.arange(bottom, last + 1))] = True, True
+                found[before[-1] : end + 1], found[self._descent(np.arange(bottom, last + 1))] = True, True
         return found
 
     def _descent(self, upwards: Indices) -> Indices:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from calib.tables.columns import merged, one_label
+from calib.tables.columns import merged
 from calib.tables.table import Labels
 from calib.tracks.geodesy import positions, rough_steps_nm
 from calib.tracks.identity.flights import times_of, usable_rows
@@ -27,7 +27,8 @@ _BRIEF_S, _STEP_S, _FEW_REPORTS = 600.0, 20.0, 3
 # A hole lasts this many usual steps, and so many seconds. Less hides nothing.
 _HOLE_STEPS, _HOLE_S = 1.3, 1.5
 # The next report comes within so many usual steps. It misses the reckoned place by no more than a sharp turn would.
-_NEXT_STEPS, _MISS_NM, _MISS_SHARE, _MISS_FT, _MISS_FT_PER_S = 3.5, 0.1, 0.9, 300.0, 50.0
+_NEXT_STEPS, _MISS_NM, _MISS_SHARE, _MOST_MISS_NM = 3.5, 0.1, 0.9, 2.5
+_MISS_FT, _MISS_FT_PER_S = 300.0, 50.0
 # Another aircraft may pass through a hole, but it comes from elsewhere and goes on.
 _LEAST_TAKEN = 0.8
 
@@ -151,7 +152,7 @@ def _next_reports(edges: Records, strays: Records, times: Records) -> tuple[Indi
     elapsed = times[stray] - edges["time"][edge]
     flown = edges["velocity"][edge] * elapsed[:, None]
     miss = np.linalg.norm(strays["point"][stray] - edges["point"][edge] - flown, axis=1)
-    fits = miss <= _MISS_NM + _MISS_SHARE * np.linalg.norm(flown, axis=1)
+    fits = miss <= _MISS_NM + np.minimum(_MISS_SHARE * np.linalg.norm(flown, axis=1), _MOST_MISS_NM)
     fits &= ~(np.abs(strays["height"][stray] - edges["height"][edge]) > _MISS_FT + _MISS_FT_PER_S * np.abs(elapsed))
     fits &= (strays["size"][stray] < edges["size"][edge]) & (strays["label"][stray] != edges["label"][edge])
     return edge[fits], stray[fits], miss[fits]
@@ -177,11 +178,11 @@ def relabelled(tracks: Tracks, rows: Indices, labels: Sequence[Label]) -> Tracks
     if not len(rows):
         return tracks
 
-    def changed(old: Labels, texts: Sequence[str]) -> Labels:
+    def changed(old: Labels, texts: Sequence[str], where: Mask | slice) -> Labels:
         both = merged([old, Labels(list(texts), np.arange(len(rows)))])
-        both.codes[rows] = both.codes[len(tracks) :]
+        both.codes[rows[where]] = both.codes[len(tracks) :][where]
         return Labels(both.texts, both.codes[: len(tracks)])
 
     aircraft, callsigns = zip(*labels, strict=True)
-    callsign = changed(tracks.callsign or one_label("", len(tracks)), callsigns)
-    return replace(tracks, aircraft=changed(tracks.aircraft, aircraft), callsign=tracks.callsign and callsign)
+    callsign = tracks.callsign and changed(tracks.callsign, callsigns, np.array(callsigns) != "")
+    return replace(tracks, aircraft=changed(tracks.aircraft, aircraft, slice(None)), callsign=callsign)
