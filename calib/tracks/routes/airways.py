@@ -2,20 +2,26 @@
 
 from collections.abc import Iterable
 from itertools import pairwise
+from typing import Any, NamedTuple
 
 from calib.core.errors import OptionError
 from calib.core.plain_text import quoted
 from calib.tables.names import listed
-from calib.tracks.routes.route import Waypoint
 from fitting.errors import InvalidInputError
 from fitting.families.family import suggestion
 
-Segment = tuple[Waypoint, Waypoint]
-# A fix is its name and its position, because names are used again around the world.
-_Neighbours = dict[Waypoint, set[Waypoint]]
+
+class Fix(NamedTuple):
+    name: str
+    # Names are used again around the world, so a fix also has its latitude and longitude, or its region and kind.
+    where: tuple[Any, Any]
 
 
-def whole_airway(airway: str, segments: Iterable[Segment], source: str) -> list[Waypoint]:
+Segment = tuple[Fix, Fix]
+_Neighbours = dict[Fix, set[Fix]]
+
+
+def whole_airway(airway: str, segments: Iterable[Segment], source: str) -> list[Fix]:
     chains = _chains(_neighbours(segments))
     if len(chains) > 1 or chains[0][0] == chains[0][-1]:
         choices = [f"{airway}:{chain[0].name}-{chain[-2 if chain[0] == chain[-1] else -1].name}" for chain in chains]
@@ -26,7 +32,7 @@ def whole_airway(airway: str, segments: Iterable[Segment], source: str) -> list[
     return chains[0]
 
 
-def stretch(airway: str, fixes: list[str], segments: Iterable[Segment], source: str) -> list[Waypoint]:
+def stretch(airway: str, fixes: list[str], segments: Iterable[Segment], source: str) -> list[Fix]:
     """Return the only way along the airway through the named fixes."""
     neighbours = _neighbours(segments)
     names = sorted({fix.name for fix in neighbours})
@@ -35,7 +41,7 @@ def stretch(airway: str, fixes: list[str], segments: Iterable[Segment], source: 
             raise InvalidInputError(
                 f"{source}: {airway} has no fix {quoted(name)}.{suggestion(name, names)} It has {listed(names)}."
             )
-    line: list[Waypoint] = []
+    line: list[Fix] = []
     for first, last in pairwise(fixes):
         starts = line[-1:] or sorted(fix for fix in neighbours if fix.name == first)
         ends = sorted(fix for fix in neighbours if fix.name == last)
@@ -58,7 +64,7 @@ def stretch(airway: str, fixes: list[str], segments: Iterable[Segment], source: 
     return line
 
 
-def _telling(way: list[Waypoint], ways: list[list[Waypoint]]) -> str:
+def _telling(way: list[Fix], ways: list[list[Fix]]) -> str:
     """Name a way by its ends and by the fixes that some other way lacks."""
     own = [fix for fix in way[1:-1] if not all(fix in other for other in ways)]
     return "-".join(fix.name for fix in (way[0], *own, way[-1]))
@@ -72,7 +78,7 @@ def _neighbours(segments: Iterable[Segment]) -> _Neighbours:
     return neighbours
 
 
-def _chains(neighbours: _Neighbours) -> list[list[Waypoint]]:
+def _chains(neighbours: _Neighbours) -> list[list[Fix]]:
     """Cut the airway at its ends and forks."""
     left = {fix: set(near) for fix, near in neighbours.items()}
     chains = []
@@ -88,9 +94,7 @@ def _chains(neighbours: _Neighbours) -> list[list[Waypoint]]:
     return chains
 
 
-def _way(
-    neighbours: _Neighbours, start: Waypoint, end: Waypoint, passed: set[Waypoint], without: Segment | None = None
-) -> list[Waypoint]:
+def _way(neighbours: _Neighbours, start: Fix, end: Fix, passed: set[Fix], without: Segment | None = None) -> list[Fix]:
     """Return the way with the fewest segments, or an empty list."""
     reached_from = {start: start}
     queue = [start]

@@ -12,6 +12,8 @@ class RouteOptions:
     runways: tuple[str, ...] = ()
     final_length_m: float
     two_way: bool | None = None
+    # The name and the content of every file, for a format in which one refers to another.
+    files: tuple[tuple[str, bytes], ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

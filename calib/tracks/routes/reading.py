@@ -53,7 +53,8 @@ def read_routes(
     name : str or list of str, optional
         Keep only the routes so named.
     airway : str or list of str, optional
-        What to take from an X-Plane file, as "UN850" or "UN850:TRA-ODINA".
+        What to take from an X-Plane file, as "UN850" or "UN850:TRA-ODINA". Since X-Plane 11, `data` must also
+        name the files of its fixes and navaids.
     runway : str or list of str, optional
         The finals to take from an OurAirports file, as "KDTW/03R", or "KDTW" for all.
     final_length : str
@@ -113,16 +114,17 @@ def _read(data: Any, options: RouteOptions) -> tuple[list[tuple[str, FileRoutes]
     names = data if isinstance(data, list | tuple) else [data]
     if not names or not all(isinstance(one, str | os.PathLike) for one in names):
         raise OptionError("Give routes as files ({option.route:FILE}), or as a DataFrame of waypoints.")
-    files, sources = [], []
+    contents: list[tuple[str, bytes]] = []
+    unread, sources = [], []
     for path in dict.fromkeys(map(Path, names)):
         saved = read_bytes(path, _LIMIT_MB)
         sources.append((path.name, hashlib.sha256(saved).hexdigest()))
         left_out: list[str] = []
-        for source, content in unpacked(saved, str(path), _LIMIT_MB, left_out):
-            files.append((source, read_route_file(content, source, options)))
+        contents += unpacked(saved, str(path), _LIMIT_MB, left_out)
         if left_out:
-            files.append((str(path), FileRoutes(routes=(), notes=(f"not read: {listed(left_out)}",))))
-    return files, sources
+            unread.append((str(path), FileRoutes(routes=(), notes=(f"not read: {listed(left_out)}",))))
+    options = replace(options, files=tuple(contents))
+    return [(source, read_route_file(content, source, options)) for source, content in contents] + unread, sources
 
 
 def _check_options(files: list[FileRoutes], options: RouteOptions, is_length_given: bool) -> None:

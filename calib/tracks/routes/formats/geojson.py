@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 from calib.core.plain_text import counted, quoted, words
 from calib.tables.formats.json_document import is_json, read_document
 from calib.tables.options import TableOptions
+from calib.tracks.routes.antimeridian import is_cut, is_same_place, only_marks_the_cut
 from calib.tracks.routes.drawn import Line, ListedPoint, drawn_routes, flag, lines_through
 from calib.tracks.routes.legs import check_count, checked_waypoint
 from calib.tracks.routes.options import FileRoutes, RouteOptions
@@ -25,6 +27,7 @@ def is_geojson(content: bytes) -> bool:
 def read_geojson(content: bytes, source: str, options: RouteOptions) -> FileRoutes:
     lines: list[Line] = []
     points: list[ListedPoint] = []
+    notes: list[str] = []
     count = 0
     for place, geometry, properties in _features(
         read_document(content, source, TableOptions(holds="names")).value, source
@@ -37,9 +40,12 @@ def read_geojson(content: bytes, source: str, options: RouteOptions) -> FileRout
             points.append(ListedPoint(place, _waypoint(name, coordinates, place), route, order, two_way, final))
             count += 1
         elif kind in ("LineString", "MultiPoint", "MultiLineString"):
-            parts = _parts(coordinates if kind == "MultiLineString" else [coordinates], place)
+            parts, cuts = _parts(coordinates if kind == "MultiLineString" else [coordinates], place)
+            fixes = _names(properties.get("fixes"))
+            if len(fixes) != sum(map(len, parts)):  # otherwise each cut has a name, and so is a waypoint
+                parts = [_without_cuts(part, cuts, notes) for part in parts]
             count += sum(map(len, parts))
-            for number, part in enumerate(_named(parts, properties.get("fixes"), place), 1):
+            for number, part in enumerate(_named(parts, fixes, place), 1):
                 lines.append(Line(f"{name}_{number}" if name and len(parts) > 1 else name, part, two_way, final))
         else:
             raise InvalidInputError(f"{place} has the geometry {quoted(kind)}. Draw a route as a LineString.")
@@ -50,7 +56,7 @@ def read_geojson(content: bytes, source: str, options: RouteOptions) -> FileRout
     if not lines:
         raise InvalidInputError(f"{source} holds no line and no point. Draw a route as a LineString.")
     found = drawn_routes(lines, source, options)
-    notes = [f"{counted(len(marks), 'point')} beside the lines not taken for a route"] if marks else []
+    notes += [f"{counted(len(marks), 'point')} beside the lines not taken for a route"] if marks else []
     return FileRoutes(routes=found.routes, notes=(*found.notes, *notes))
 
 
@@ -83,30 +89,46 @@ def _check_crs(holder: Any, place: str) -> None:
         raise InvalidInputError(f"{place} is in {quoted(name)}, a projected or other coordinate system. {_REPROJECT}")
 
 
-def _parts(coordinates: Any, place: str) -> list[list[Waypoint]]:
-    """Parts that meet end to start are one line, which a GIS often saves leg by leg."""
+def _parts(coordinates: Any, place: str) -> tuple[list[list[Waypoint]], set[Waypoint]]:
+    """Parts that meet end to start are one line, which a GIS often saves leg by leg. Also return the cuts at 180."""
     if not isinstance(coordinates, list) or not all(isinstance(part, list) for part in coordinates):
         raise InvalidInputError(f"{place} has no list of coordinates. Export it again as GeoJSON.")
     check_count(sum(map(len, coordinates)), place)
     parts: list[list[Waypoint]] = []
+    cuts = set()
     for positions in coordinates:
-        part = [_waypoint("", one, f"{place}, position {number}") for number, one in enumerate(positions, 1)]
-        if parts and parts[-1] and part and _is_same_place(parts[-1][-1], part[0]):
-            parts[-1] += part[1:]
-        else:
-            parts.append(part)
-    return parts
+        for number, position in enumerate(positions, 1):
+            point = _waypoint("", position, f"{place}, position {number}")
+            last = parts[-1][-1] if parts else None
+            if last and is_cut(last, point):
+                cuts.add(last)
+            elif last and number > 1:
+                parts[-1].append(point)
+            elif not (last and is_same_place(last, point)):
+                parts.append([point])
+    return parts or [[]], cuts
 
 
-def _is_same_place(one: Waypoint, other: Waypoint) -> bool:
-    """GeoJSON cuts a line at the antimeridian, where 180 meets -180."""
-    return one.latitude == other.latitude and (one.longitude - other.longitude) % 360 == 0
+def _without_cuts(part: list[Waypoint], cuts: set[Waypoint], notes: list[str]) -> list[Waypoint]:
+    kept = part[:1]
+    for point, following in pairwise(part[1:]):
+        if point in cuts:
+            where = f"the cut at 180 degrees, at latitude {point.latitude:g},"
+            if only_marks_the_cut(kept[-1], point, following):
+                notes.append(f'{where} is no waypoint. If it is one, name it in the property "fixes"')
+                continue
+            notes.append(f"{where} is taken for a waypoint, because the line bends there")
+        kept.append(point)
+    return kept + part[1:][-1:]
 
 
-def _named(parts: list[list[Waypoint]], fixes: Any, place: str) -> list[list[Waypoint]]:
-    if not fixes:
+def _names(fixes: Any) -> list[Any]:
+    return fixes if isinstance(fixes, list) else str(fixes or "").replace(",", " ").split()
+
+
+def _named(parts: list[list[Waypoint]], names: list[Any], place: str) -> list[list[Waypoint]]:
+    if not names:
         return parts
-    names = fixes if isinstance(fixes, list) else str(fixes).replace(",", " ").split()
     if len(names) != (count := sum(map(len, parts))):
         raise InvalidInputError(
             f'{place} has {counted(count, "position")}, but "fixes" has {counted(len(names), "name")}. Give one each.'

@@ -92,7 +92,7 @@ def test_a_line_that_is_cut_at_the_antimeridian_is_one_route(read):
     (route,) = read(
         {"type": "MultiLineString", "coordinates": [[[175, 40], [180, 41]], [[-180, 41], [185, 42]]]}
     ).routes
-    assert route.waypoints == (("1", 40, 175), ("2", 41, 180), ("3", 42, -175))
+    assert route.waypoints == (("1", 40, 175), ("2", 42, -175))
 
 
 def test_parts_that_do_not_meet_are_not_joined(read):

@@ -140,7 +140,11 @@ def test_bad_airways(airways, options, cause):
 
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
-    [(b"640", b"1100", "no coordinates"), (b"\r\n99", b"", "cut short"), (b"CC 3 3 DD", b"CC 3 DD", "line 5 has 9")],
+    [
+        (b"640", b"1100", "segment of an airway has 11"),
+        (b"\r\n99", b"", "cut short"),
+        (b"CC 3 3 DD", b"CC 3 DD", "line 5 has 9"),
+    ],
 )
 def test_bad_airway_files(airways, old, new, cause):
     airways.write_bytes(airways.read_bytes().replace(old, new))
