@@ -24,7 +24,7 @@ _NAMES = {
     "height": "height pressureheight pressurealtitude pressurealt baroaltitude barometricaltitude baroalt altbaro "
     "altitude alt flightlevel fl level modec",
     "geometric_height": "geometricheight geometricaltitude geoaltitude geoalt altgeom gnssheight gnssaltitude "
-    "gpsheight gpsaltitude gpsalt",
+    "gpsheight gpsaltitude gpsalt altitudegnss altitudegps",
     "cleared_level": "clearedlevel clearedflightlevel clearedfl cfl clearedaltitude assignedaltitude",
     "selected_level": "selectedlevel selectedflightlevel selectedfl sfl selectedaltitude selectedmcp navaltitudemcp",
     "qnh": "qnh navqnh barosetting barometricsetting baropressuresetting barometricpressuresetting altimetersetting "

@@ -9,6 +9,8 @@ from calib.core import units
 from calib.core.errors import OptionError
 from calib.core.messages import Message, option
 from calib.core.plain_text import quoted
+from calib.tables.date_orders import DateColumn
+from calib.tables.dates import Order
 from calib.tracks.readers.column_names import ROLES, role_called
 from fitting.families.family import suggestion
 
@@ -39,6 +41,9 @@ class TrackOptions:
     skip_bad_rows: bool = False
     # Filled as files are read: the radar that was placed at `radar_site`, with its file. There can be only one.
     radar_at_site: dict[tuple[int, int], str] = field(default_factory=dict, compare=False)
+    # The order in which to read dates that allow it; and, filled as a file is read, its columns of such dates.
+    date_order: Order = "dmy"
+    dates: list[DateColumn] = field(default_factory=list, compare=False)
 
 
 def track_options(

@@ -15,12 +15,13 @@ from calib.tables.options import Decimal
 from calib.tables.screen import Screen
 from calib.tables.table import Column, as_mask
 from calib.tracks.readers.roles import Role
-from calib.tracks.routes.coordinates import Axis, degrees
+from calib.tracks.routes.coordinates import Axis, degrees, split_position
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
 _NUMBER = r"[-+]?[0-9]+(?:[.,][0-9]+)?"
 _PAIR = rf"^[(\[]?(?P<latitude>{_NUMBER})(?: *[,;/] *| +)(?P<longitude>{_NUMBER})[)\]]?$"
+_APART = r"(?P<latitude>.*)\|(?P<longitude>.*)"
 _SWAPPED = " (are latitude and longitude swapped?)"
 
 
@@ -36,6 +37,8 @@ def read_positions(roles: Mapping[str, Role], screen: Screen) -> Positions:
         north = east = roles["position"].column
         text = columns.plain_text(columns.as_text(north.cells, north))
         pairs = pc.extract_regex(text, _PAIR)
+        if pairs.null_count > text.null_count:
+            pairs = pc.coalesce(pairs, pc.extract_regex(columns.rewritten(text, _apart), _APART))
         screen.refuse(as_mask(text.is_valid()) & as_mask(pairs.is_null()), north, "is not a latitude and a longitude")
         north_cells, east_cells = pairs.flatten()
     else:
@@ -57,6 +60,14 @@ def read_positions(roles: Mapping[str, Role], screen: Screen) -> Positions:
     screen.refuse(beyond, north, f"is not a latitude, which is from -90 to 90 degrees{hint}")
     screen.refuse((longitude < -180) | (longitude > 360), east, "is not a longitude, which is from -180 to 360 degrees")
     return Positions(latitude, np.where(longitude > 180, longitude - 360, longitude), decimal)
+
+
+def _apart(cell: str) -> str | None:
+    """Split a position that has the letters of its hemispheres."""
+    try:
+        return "|".join(split_position(cell, ""))
+    except InvalidInputError:
+        return None
 
 
 def _degrees(given: pa.Array, column: Column, axis: Axis, screen: Screen) -> tuple[Floats, Decimal]:

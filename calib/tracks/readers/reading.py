@@ -4,7 +4,7 @@ import hashlib
 import os
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
@@ -17,6 +17,7 @@ from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted
 from calib.core.progress import tracked
 from calib.tables import names
+from calib.tables.date_orders import DateColumn, assumed, settled
 from calib.tables.formats.memory import read_frame
 from calib.tracks.points import Tracks
 from calib.tracks.readers.asterix.radars import check_one_radar
@@ -73,13 +74,47 @@ class Inputs(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """What one file gave."""
+    """What one file or table in memory gave."""
 
+    # Empty for a table in memory.
     digest: str
     parts: list[Named]
     left_out: list[str]
     # The radar that was placed at the one `radar_site`, with its file.
     radars: dict[tuple[int, int], str]
+    dates: list[DateColumn]
+
+
+@dataclass
+class Source:
+    """A file, or else a table in memory. It can be read twice."""
+
+    name: str
+    path: Path | None = None
+    # The table; or what a pipe gave, for as long as the order of its dates is open.
+    held: Any = None
+
+    def read(self, options: TrackOptions) -> Reading:
+        options = replace(options, radar_at_site={}, dates=[])
+        if self.path is None:
+            return Reading("", [(self.name, _read_frame(self.held, self.name, options))], [], {}, options.dates)
+        is_piped = str(self.path) == STANDARD_INPUT
+        saved = self.held or (
+            read_standard_input(_LIMIT_MB) if is_piped else read_bytes(self.path, _LIMIT_MB, Path(self.name))
+        )
+        reading = Reading(hashlib.sha256(saved).hexdigest(), [], [], options.radar_at_site, options.dates)
+        cut_short: list[str] = []
+        for name, content in unpacked(saved, self.name, _LIMIT_MB, reading.left_out, TRACK_SUFFIXES, cut_short):
+            tracks = read_content(content, name, options)
+            reading.parts.append((Path(name).name, as_cut_short(tracks, name) if name in cut_short else tracks))
+        self.held = saved if reading.dates and not is_regular(self.path) else None
+        return reading
+
+
+def is_regular(path: Path) -> bool:
+    """Tell a file that anyone can read again from a pipe. /dev/stdin is another file in a worker."""
+    is_file = str(path) != STANDARD_INPUT and os.path.exists(path) and path.is_file()
+    return is_file and not path.absolute().is_relative_to("/dev")
 
 
 def inputs_of(data: TrackData) -> Inputs:
@@ -90,16 +125,24 @@ def inputs_of(data: TrackData) -> Inputs:
     return Inputs(paths, [item for item in items if not isinstance(item, str | os.PathLike)], left_out)
 
 
+def sources_of(inputs: Inputs, skip_bad_files: bool) -> list[Source]:
+    titles = [f"Table {at + 1}" if inputs.frames[1:] else "The table" for at in range(len(inputs.frames))]
+    files = [Source(_name_of(path, skip_bad_files), path) for path in inputs.paths]
+    return files + [Source(name, held=frame) for name, frame in zip(titles, inputs.frames, strict=True)]
+
+
 def read_inputs(inputs: Inputs, options: TrackOptions, skip_bad_files: bool = False) -> Tracks:
-    gathered = Gathered(inputs.left_out, skip_bad_files)
-    for path in tracked(inputs.paths, "Reading tracks"):
+    gathered, sources = Gathered(inputs.left_out, skip_bad_files), sources_of(inputs, skip_bad_files)
+    for number, source in enumerate(tracked(sources, "Reading tracks")):
         try:
-            reading = read_file(path, name_of(path, skip_bad_files), options)
+            reading = source.read(options)
         except InvalidInputError as error:
-            gathered.refuse(path, error)
+            gathered.refuse(source.path, error)
         else:
-            gathered.add(path, reading)
-    gathered.parts += read_frames(inputs.frames, options)
+            gathered.add(number, source.path, reading)
+    options, misread = gathered.settle_dates(options)
+    for number in misread:
+        gathered.readings[number] = sources[number].read(options)
     return gathered.tracks()
 
 
@@ -107,29 +150,45 @@ class Gathered:
     """The inputs that have been read, and those that were left out."""
 
     def __init__(self, left_out: Sequence[str], skip_bad_files: bool) -> None:
-        self.parts: list[Named] = []
+        # By the number of each source.
+        self.readings: dict[int, Reading] = {}
         self._left_out, self._skip_bad_files = list(left_out), skip_bad_files
         self._names_by_digest: dict[str, str] = {}
         self._radars: dict[tuple[int, int], str] = {}
         self._skipped: list[tuple[str, str]] = []
+        self._date_notes: list[str] = []
 
-    def add(self, path: Path, reading: Reading) -> bool:
-        """Return whether the file counts, which a copy of another does not."""
-        if original := self._names_by_digest.get(reading.digest):
-            self._left_out.append(f"{path.name} (a copy of {original})")
-            return False
+    @property
+    def parts(self) -> list[Named]:
+        return [part for reading in self.readings.values() for part in reading.parts]
+
+    def add(self, number: int, path: Path | None, reading: Reading) -> bool:
+        """Return whether the input counts, which a copy of another file does not."""
+        if path is not None:
+            if original := self._names_by_digest.get(reading.digest):
+                self._left_out.append(f"{path.name} (a copy of {original})")
+                return False
+            self._names_by_digest[reading.digest] = _name_of(path, is_recorded=True)
         self._radars |= {radar: source for radar, source in reading.radars.items() if radar not in self._radars}
         check_one_radar(self._radars)
-        self._names_by_digest[reading.digest] = name_of(path, is_recorded=True)
         self._left_out += reading.left_out
-        self.parts += reading.parts
+        self.readings[number] = reading
         return True
 
-    def refuse(self, path: Path, error: InvalidInputError) -> None:
-        if not self._skip_bad_files:
+    def refuse(self, path: Path | None, error: InvalidInputError) -> None:
+        if path is None or not self._skip_bad_files:
             raise error
         is_named = not isinstance(error, ColumnsError)
         self._skipped.append((path.name, message_of(error if is_named else error_at(path.name, error))))
+
+    def settle_dates(self, options: TrackOptions) -> tuple[TrackOptions, list[int]]:
+        """Return the options with the order of the run's dates, and the sources that were read in another."""
+        columns = [column for reading in self.readings.values() for column in reading.dates]
+        has_other_dates = any(len(part) for one in self.readings.values() if not one.dates for _, part in one.parts)
+        order = settled(columns, may_assume=not has_other_dates)
+        self._date_notes = assumed(columns, order)
+        misread = [at for at, one in self.readings.items() if any(column.is_misread(order) for column in one.dates)]
+        return replace(options, date_order=order or options.date_order), misread
 
     def tracks(self) -> Tracks:
         if not self.parts:
@@ -146,6 +205,7 @@ class Gathered:
             sources=tuple((name, digest) for digest, name in self._names_by_digest.items()),
             notes=(
                 *tracks.notes,
+                *self._date_notes,
                 *([f"not read: {names.listed(self._left_out)}"] if self._left_out else []),
                 *(f"skipped whole: {why}" for _, why in self._skipped),
             ),
@@ -161,25 +221,9 @@ class Gathered:
             )
 
 
-def name_of(path: Path, is_recorded: bool) -> str:
+def _name_of(path: Path, is_recorded: bool) -> str:
     """The fault of a file that is skipped is recorded in the ledger, which names no folder."""
     return "standard input" if str(path) == STANDARD_INPUT else path.name if is_recorded else str(path)
-
-
-def read_file(path: Path, name: str, options: TrackOptions) -> Reading:
-    saved = read_standard_input(_LIMIT_MB) if str(path) == STANDARD_INPUT else read_bytes(path, _LIMIT_MB, Path(name))
-    reading = Reading(hashlib.sha256(saved).hexdigest(), [], [], {})
-    cut_short: list[str] = []
-    for source, content in unpacked(saved, name, _LIMIT_MB, reading.left_out, TRACK_SUFFIXES, cut_short):
-        tracks = read_content(content, source, replace(options, radar_at_site=reading.radars))
-        reading.parts.append((Path(source).name, as_cut_short(tracks, source) if source in cut_short else tracks))
-    return reading
-
-
-def read_frames(frames: Sequence[Any], options: TrackOptions) -> Iterator[Named]:
-    for number, item in enumerate(frames, start=1):
-        name = f"Table {number}" if len(frames) > 1 else "The table"
-        yield name, _read_frame(item, name, options)
 
 
 def _read_frame(item: Any, name: str, options: TrackOptions) -> Tracks:

@@ -30,10 +30,11 @@ def find_roles(table: Table, mapping: Mapping[str, str], layout: Layout) -> dict
     """Take the roles that the user gave, and find the others by name among the columns that are left."""
     mapping = _with_date_apart(table, mapping)
     roles = {role: _asked(table, role, text) for role, text in mapping.items() if text.lower() != "none"}
+    roles = _of_layout(table, layout, mapping, roles) | roles
     taken = {role.column.index for role in roles.values()}
     free = ["" if index in taken else name for index, name in enumerate(table.header)]
     for role in ROLES:
-        if role in mapping or (role == "position" and {"latitude", "longitude"} <= set(roles)):
+        if role in mapping or role in roles or (role == "position" and {"latitude", "longitude"} <= set(roles)):
             continue
         found = column_names.columns_for(role, free)
         if len(found) > 1:
@@ -41,10 +42,21 @@ def find_roles(table: Table, mapping: Mapping[str, str], layout: Layout) -> dict
             raise _example(f"{cause}. Choose one by name or position", f"{role}={found[0] + 1}")
         if found:
             roles[role] = Role(table.columns[found[0]])
-    if "time" not in roles and "date" in roles:
-        roles["time"] = roles.pop("date")
+    if "time" not in roles and (other := next(filter(roles.__contains__, ("spare_time", "date")), None)):
+        roles["time"] = roles.pop(other)
     _check_complete(table, roles)
     return {role: _with_unit(role, one, layout) if role in HEIGHT_ROLES else one for role, one in roles.items()}
+
+
+def _of_layout(table: Table, layout: Layout, mapping: Mapping[str, str], asked: Mapping[str, Role]) -> dict[str, Role]:
+    """Return the layout's roles that the table has, and that the user neither gave nor used the column of."""
+    known = {
+        role: _asked(table, role, text)
+        for role, text in layout.columns.items()
+        if role.removeprefix("spare_") not in mapping and names.find(table.header, text.partition(":")[0])
+    }
+    taken = {one.column for one in asked.values()}
+    return {role: one for role, one in known.items() if one.column not in taken}
 
 
 def _with_date_apart(table: Table, mapping: Mapping[str, str]) -> Mapping[str, str]:

@@ -5,24 +5,23 @@ from pathlib import PurePath
 
 import numpy as np
 
-from calib.core.plain_text import quoted
+from calib.core.plain_text import quoted, words
 from calib.tables import columns
 from calib.tables.dates import DAY_S
 from calib.tables.screen import Screen
 from calib.tables.table import CUT_SHORT, Column, Labels, Mask, Table
 from calib.tables.totals import is_summary_label
 from calib.tracks.points import Tracks
-from calib.tracks.readers.altimeter import read_qnh_hpa
 from calib.tracks.readers.column_names import HEIGHT_ROLES, ROLES
 from calib.tracks.readers.conventions import Conventions
 from calib.tracks.readers.cut_short import may_be_cut, warn_cut_short, warn_open_end
-from calib.tracks.readers.heights import read_heights_ft
 from calib.tracks.readers.layouts import Layout, layout_of
 from calib.tracks.readers.midnight import past_midnight
+from calib.tracks.readers.optional_cells import OptionalCells
 from calib.tracks.readers.options import TrackOptions
 from calib.tracks.readers.positions import read_positions
 from calib.tracks.readers.roles import Role, find_roles
-from calib.tracks.readers.times import TimeReader, Times
+from calib.tracks.readers.times import Times
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
@@ -40,7 +39,9 @@ def tracks_from_table(
 
 
 def _tracks(table: Table, options: TrackOptions, layout: Layout, conventions: Conventions | None) -> Tracks:
-    roles = find_roles(table, options.columns, layout)
+    if layout.plans_are_named in words(PurePath(table.source).name):
+        raise InvalidInputError(f"{table.source} holds flight plans, by its name. Give the points that were flown.")
+    roles = find_roles(table, options.columns if layout.shows_columns else {}, layout)
     rows = len(roles["time"].column.cells)
     screen = Screen(rows, table.skipped, options.skip_bad_rows)
     is_cut = table.has_open_end and _may_end_early(table, roles)
@@ -52,20 +53,18 @@ def _tracks(table: Table, options: TrackOptions, layout: Layout, conventions: Co
     labels = {role: columns.labels(roles[role].column) for role in ("aircraft", "callsign") if role in roles}
     aircraft = labels.get("aircraft") or labels.get("callsign") or columns.one_label(PurePath(table.source).name, rows)
     latitude, longitude, decimal = read_positions(roles, screen)
-    own = Conventions()
-    times, position_time_s = _times(roles, TimeReader(screen, decimal, aircraft.codes, conventions or own))
-    notes = [*table.notes, *own.date_notes()]
-    on_ground = columns.flags(roles["ground"].column, screen) if "ground" in roles else None
-    heights: dict[str, Floats] = {}
-    for role in filter(roles.__contains__, HEIGHT_ROLES):
-        heights[role], says_ground = read_heights_ft(roles[role].column, str(roles[role].form), decimal, screen)
-        if role == "height" and layout.zero_is_ground:
-            says_ground |= heights[role] == 0
-        if says_ground.any():
-            on_ground = says_ground if on_ground is None else on_ground | says_ground
-    qnh_hpa = read_qnh_hpa(roles["qnh"].column, decimal, screen) if "qnh" in roles else None
+    known = conventions or Conventions()
+    cells = OptionalCells(screen, decimal, aircraft.codes, known, options)
+    times, position_time_s = cells.times(roles)
+    roles = {role: cells.with_unit(one, roles) for role, one in roles.items()}
+    heights, on_ground = cells.heights(roles, layout.zero_is_ground)
+    qnh_hpa = cells.qnh_hpa(roles.get("qnh"))
+    notes = [*layout.notes, *table.notes]
     if not labels:
         notes.append("no column names the aircraft, so the table is taken as one flight")
+    if not conventions:
+        notes += known.notes()
+        options.dates.extend(known.dates())
 
     kept: Mask | slice = slice(None) if screen.kept.all() else screen.kept
 
@@ -98,22 +97,6 @@ def _tracks(table: Table, options: TrackOptions, layout: Layout, conventions: Co
         notes=(_understood(layout, roles, times), *notes),
         warnings=(warn_open_end(table.source),) if is_cut else (warn_cut_short(table.source),) * table.is_cut_short,
     )
-
-
-def _times(roles: Mapping[str, Role], reader: TimeReader) -> tuple[Times, Floats | None]:
-    time, date, measured = roles["time"], roles.get("date"), roles.get("position_time")
-    times = reader.times(time.column, time.form)
-    position_times = reader.times(measured.column, measured.form or time.form) if measured else None
-    if date and not times.has_date:
-        midnights = reader.midnights(date.column, date.form or time.form)
-        times = Times(midnights + times.seconds, True, "times of day on the date, UTC where no zone is given")
-    if measured is None or position_times is None or np.isnan(position_times.seconds).all():
-        return times, None
-    if position_times.has_date == times.has_date:
-        return times, position_times.seconds
-    if position_times.has_date:
-        raise InvalidInputError(f"{measured.column.title} has dates, but the times have none. Give both alike.")
-    return times, position_times.seconds + DAY_S * np.round((times.seconds - position_times.seconds) / DAY_S)
 
 
 def _totals(table: Table, time: Column) -> Mask:

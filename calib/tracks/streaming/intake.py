@@ -3,14 +3,14 @@
 import hashlib
 import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from calib.core.files.inputs import STANDARD_INPUT
 from calib.core.workers import mapped
 from calib.tables.dates import DAY_S
 from calib.tables.table import Labels
@@ -18,7 +18,7 @@ from calib.tracks.points import Tracks
 from calib.tracks.readers.conventions import Conventions
 from calib.tracks.readers.joining import ARRAYS
 from calib.tracks.readers.options import TrackOptions
-from calib.tracks.readers.reading import Gathered, Inputs, Reading, name_of, read_file, read_frames
+from calib.tracks.readers.reading import Gathered, Inputs, Reading, Source, is_regular, sources_of
 from calib.tracks.runs import Indices
 from calib.tracks.streaming.chunks import chunks, has_chunks
 from calib.tracks.streaming.scratch import SHARE_THEM, ScratchError, check_shared
@@ -37,9 +37,8 @@ class Intake(NamedTuple):
 
 class _File(NamedTuple):
     number: int
-    path: Path
-    name: str
-    # None for what only this process can read, such as a pipe.
+    source: Source
+    # None for what only this process can read, such as a pipe or a table in memory.
     size: int | None
 
 
@@ -52,36 +51,38 @@ class _Spilled(NamedTuple):
 
 def take_in(inputs: Inputs, options: TrackOptions, skip_bad_files: bool, folder: Path, sizes: Sizes) -> Intake:
     reader, gathered = _Reader(options, folder, sizes), Gathered(inputs.left_out, skip_bad_files)
-    files = [_file(number, path, name_of(path, skip_bad_files)) for number, path in enumerate(inputs.paths)]
-    shared = mapped(reader.attempt, [file for file in files if file.size is not None], "Reading tracks", threads=True)
-    spills: list[list[Spill]] = []
+    sources = sources_of(inputs, skip_bad_files)
+    files = [_file(number, source) for number, source in enumerate(sources)]
+    spills: dict[int, list[list[Spill]]] = {}
     counts = np.zeros(KEYS, np.intp)
-    for path, file in zip(inputs.paths, files, strict=True):
-        found = reader.attempt(file) if file.size is None else next(shared)
+    for file, found in reader.each(files):
+        path = sources[file.number].path
         if isinstance(found, InvalidInputError):
             gathered.refuse(path, found)
-        elif gathered.add(path, found.reading):
-            spills += found.spills
+        elif gathered.add(file.number, path, found.reading):
+            spills[file.number] = found.spills
             counts += found.counts
-    next(shared, None)  # ends the display of progress
-    for number, (name, tracks) in enumerate(read_frames(inputs.frames, options)):
-        frame, written = reader.spilled([tracks], name, f"frame-{number}", counts)
-        gathered.parts.append((name, frame))
-        spills.append(written)
+    options, misread = gathered.settle_dates(options)
+    # No row is lost for its time, so the counts hold in any order of the dates.
+    discard([written for number in misread for written in spills[number]])
+    for file, found in replace(reader, options=options).each([files[number] for number in misread]):
+        if isinstance(found, InvalidInputError):
+            raise found
+        gathered.readings[file.number], spills[file.number] = found.reading, found.spills
 
     # Joining the outlines moves each undated file to its day, and its reports must follow.
     outline, runs, first = gathered.tracks(), [], 0
-    for (_, own), written in zip(gathered.parts, spills, strict=True):
+    for (_, own), written in zip(gathered.parts, chain(*spills.values()), strict=True):
         days = float(np.nan_to_num(outline.time_s[first] - own.time_s[0])) / DAY_S if len(own) else 0.0
         runs += [[one._replace(shift_s=one.shift_s + DAY_S * round(days))] for one in written]
         first += len(own)
     return Intake(outline, runs, counts)
 
 
-def _file(number: int, path: Path, name: str) -> _File:
-    is_shared = str(path) != STANDARD_INPUT and os.path.exists(path) and path.is_file()
-    is_shared = is_shared and not path.absolute().is_relative_to("/dev")  # /dev/stdin is another file in a worker
-    return _File(number, path.absolute(), name, path.stat().st_size) if is_shared else _File(number, path, name, None)
+def _file(number: int, source: Source) -> _File:
+    if source.path is None or not is_regular(source.path):
+        return _File(number, source, None)
+    return _File(number, replace(source, path=source.path.absolute()), source.path.stat().st_size)
 
 
 @dataclass(frozen=True)
@@ -90,33 +91,42 @@ class _Reader:
     folder: Path
     sizes: Sizes
 
+    def each(self, files: list[_File]) -> Iterator[tuple[_File, _Spilled | InvalidInputError]]:
+        on_disk = [file for file in files if file.size is not None]
+        shared = mapped(self.attempt, on_disk, "Reading tracks", threads=True)
+        for file in files:
+            yield file, self.attempt(file) if file.size is None else next(shared)
+        if on_disk:
+            next(shared, None)  # ends the display of progress
+
     def attempt(self, file: _File) -> _Spilled | InvalidInputError:
         """Return why a file cannot be read, if it is to blame."""
         check_shared(self.folder)
-        if file.size is not None and not (os.path.exists(file.path) and file.path.stat().st_size == file.size):
-            raise ScratchError(f"{file.name} has changed during the run, or a worker cannot see it. {SHARE_THEM}")
+        name, path = file.source.name, None if file.size is None else file.source.path
+        if path and not (os.path.exists(path) and path.stat().st_size == file.size):
+            raise ScratchError(f"{name} has changed during the run, or a worker cannot see it. {SHARE_THEM}")
         try:
-            if file.size is not None and has_chunks(file.path, file.name, self.sizes):
-                return self._in_chunks(file)
-            return self._whole(file)
+            return self._in_chunks(file, path) if path and has_chunks(path, name, self.sizes) else self._whole(file)
         except ScratchError:
             raise
         except InvalidInputError as error:
             return error.with_traceback(None)  # which would keep its chunk in memory
 
     def _whole(self, file: _File) -> _Spilled:
-        reading, counts, spills = read_file(file.path, file.name, self.options), np.zeros(KEYS, np.intp), []
+        reading, counts, spills = file.source.read(self.options), np.zeros(KEYS, np.intp), []
         for at, (name, tracks) in enumerate(reading.parts):
             outline, written = self.spilled([tracks], name, f"file-{file.number}-{at}", counts)
             reading.parts[at] = name, outline
             spills.append(written)
         return _Spilled(reading, spills, counts)
 
-    def _in_chunks(self, file: _File) -> _Spilled:
+    def _in_chunks(self, file: _File, path: Path) -> _Spilled:
+        name = file.source.name
+
         def read(conventions: Conventions, stem: str) -> tuple[Tracks, list[Spill]]:
             counts[:] = 0
-            every = chunks(file.path, file.name, self.options, conventions, self.sizes)
-            return self.spilled(every, file.name, f"{stem}-{file.number}", counts)
+            every = chunks(path, name, self.options, conventions, self.sizes)
+            return self.spilled(every, name, f"{stem}-{file.number}", counts)
 
         conventions, counts = Conventions(), np.zeros(KEYS, np.intp)
         outline, spills = read(conventions, "file")
@@ -124,12 +134,12 @@ class _Reader:
             discard([spills])
             outline, spills = read(conventions := corrected, "again")
         shift_s = -DAY_S * conventions.clock.first_day
-        outline = replace(outline, time_s=outline.time_s + shift_s, notes=(*outline.notes, *conventions.date_notes()))
-        with file.path.open("rb") as saved:
+        outline = replace(outline, time_s=outline.time_s + shift_s, notes=(*outline.notes, *conventions.notes()))
+        with path.open("rb") as saved:
             digest = hashlib.file_digest(saved, "sha256").hexdigest()
-        if file.path.stat().st_size != file.size:  # its hash would not be that of what was read
-            raise InvalidInputError(f"{file.name} changed while it was read. Wait until it is written, or copy it.")
-        reading = Reading(digest, [(Path(file.name).name, outline)], [], {})
+        if path.stat().st_size != file.size:  # its hash would not be that of what was read
+            raise InvalidInputError(f"{name} changed while it was read. Wait until it is written, or copy it.")
+        reading = Reading(digest, [(Path(name).name, outline)], [], {}, conventions.dates())
         return _Spilled(reading, [[one._replace(shift_s=shift_s) for one in spills]], counts)
 
     def spilled(self, every: Iterable[Tracks], name: str, stem: str, counts: Indices) -> tuple[Tracks, list[Spill]]:

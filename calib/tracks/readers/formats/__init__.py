@@ -2,7 +2,7 @@
 
 from calib.tracks.points import Tracks
 from calib.tracks.readers import asterix
-from calib.tracks.readers.formats import gpx, kml, opensky_states, readsb, tables
+from calib.tracks.readers.formats import gpx, kml, opensky_states, readsb, readsb_snapshots, sbs, tables, unread
 from calib.tracks.readers.options import TrackOptions
 
 # What none of these recognises is read as a table.
@@ -12,6 +12,9 @@ _FORMATS = (
     (gpx.is_gpx, gpx.read_gpx),
     (readsb.is_readsb, readsb.read_readsb),
     (opensky_states.is_opensky_states, opensky_states.read_opensky_states),
+    (readsb_snapshots.is_snapshot, readsb_snapshots.read_snapshots),
+    (sbs.is_sbs, sbs.read_sbs),
+    (unread.is_unread, unread.refuse),
 )
 
 

@@ -15,6 +15,9 @@ from calib.tracks.readers.options import TrackOptions
 from calib.tracks.readers.table_tracks import tracks_from_table
 from fitting.errors import InvalidInputError
 
+# Why a record of another kind gives no report. It is no fault.
+NO_POSITION = "no position"
+
 
 class Records(NamedTuple):
     """The whole ones in a list of lists, with their numbers in it, and the count of the others."""
@@ -47,7 +50,7 @@ def tracks_from_columns(
     )
     table = table if lost_records is None else cut_short(table, lost_records)
     layout = Layout(title, (), None, shows_columns=False)
-    return tracks_from_table(table, TrackOptions(skip_bad_rows=options.skip_bad_rows), layout)
+    return tracks_from_table(table, options, layout)
 
 
 def read_object(content: bytes, source: str) -> tuple[dict[str, Any], int | None]:

@@ -27,11 +27,11 @@ def read_readsb(content: bytes, source: str, options: TrackOptions) -> Tracks:
         raise InvalidInputError(f'{source} is like a readsb trace, but lacks "timestamp" or "icao". Get it again.')
     records = whole_records(document.get("trace"), _is_point, "point", source, options)
     points = records.rows
-    is_geometric = [point[_FLAGS] & _HEIGHT_IS_GEOMETRIC for point in points]
+    is_geometric = [(point[_FLAGS] or 0) & _HEIGHT_IS_GEOMETRIC for point in points]
     on_ground = [point[_HEIGHT] == "ground" for point in points]
     heights = [None if ground else point[_HEIGHT] for point, ground in zip(points, on_ground, strict=True)]
     columns = {
-        "time": [start_s + point[_TIME] for point in points],
+        "time": [_time(start_s, point[_TIME]) for point in points],
         "latitude": [point[_LATITUDE] for point in points],
         "longitude": [point[_LONGITUDE] for point in points],
         "aircraft": [address] * len(points),
@@ -49,8 +49,14 @@ def read_readsb(content: bytes, source: str, options: TrackOptions) -> Tracks:
 
 
 def _is_point(point: list[Any]) -> bool:
-    has_time = len(point) > _FLAGS and isinstance(point[_TIME], int | float) and abs(point[_TIME]) < 1e12
-    return has_time and isinstance(point[_FLAGS], int)
+    return len(point) > _FLAGS and isinstance(point[_FLAGS], int | None)
+
+
+def _time(start_s: float, offset: Any) -> Any:
+    """What is no number is handed on as it is, to be judged like any cell."""
+    if isinstance(offset, int | float) and abs(offset) < 1e12:
+        return start_s + offset
+    return None if offset is None else str(offset)
 
 
 def _details(point: list[Any]) -> dict[str, Any]:
@@ -67,7 +73,7 @@ def _callsigns(points: list[list[Any]]) -> list[str | None]:
     callsigns: list[str | None] = []
     callsign, leg_start = None, 0
     for index, point in enumerate(points):
-        if point[_FLAGS] & _NEW_LEG:
+        if (point[_FLAGS] or 0) & _NEW_LEG:
             callsign, leg_start = None, index
         if named := str(_details(point).get("flight") or "").strip():
             if callsign is None:

@@ -26,7 +26,7 @@ def read_table_of_tracks(content: bytes, source: str, options: TrackOptions) -> 
         return tracks_from_table(read_table(content, source, table_options(options)), options)
     except NotTextError:
         cause = f"{source} is not a track file in a known format, or it is damaged"
-        raise InvalidInputError(f"{cause}. Give a table, JSON, KML, GPX or ASTERIX.") from None
+        raise InvalidInputError(f"{cause}. Give a table, JSON, KML, GPX, SBS or ASTERIX.") from None
 
 
 def table_options(options: TrackOptions) -> TableOptions:

@@ -192,8 +192,9 @@ def test_refusals_name_the_cause(read, content, columns, message):
 def test_every_row_is_a_report_or_is_counted(read):
     extra = ["1711893912,a,95,120,0", "soon,a,47,8,0", "1711893912,a", "1711893912,a,47,8,high", ",a,n/a,,"]
     tracks = read(CLEAN + "\n".join(extra) + "\n", skip_bad_rows=True)
-    assert (len(tracks), tracks.unread) == (4, {"bad": 4})
-    assert np.isnan([tracks.time_s[3], tracks.latitude[3]]).all()
+    assert (len(tracks), tracks.unread) == (6, {"bad": 2})
+    assert list(tracks.latitude[3:5]) == [47, 47]
+    assert np.isnan([tracks.time_s[3], tracks.pressure_height_ft[4], tracks.time_s[5], tracks.latitude[5]]).all()
 
 
 def test_radar_site_and_editions():
