@@ -1,17 +1,22 @@
 """What became of every track point. It is saved beside a deviation table, and in the parameter file."""
 
-import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, Literal, Self, TypeVar
+from typing import Any, Final, Literal, Self, TypeVar
 
+import numpy as np
 from pydantic import JsonValue, model_validator
 
 from calib.core.files.inputs import LEDGER_SUFFIX
 from calib.core.plain_text import counted, table
 from calib.core.records import Count, Input, Positive, Record, WarningRecord
+from fitting.logspace import Floats
+
+VERSION: Final = 2
+DEVIATION_COLUMNS = ("xtk_nm", "height_dev_ft")
+_LARGEST = 10
 
 Item = TypeVar("Item")
 
@@ -80,10 +85,20 @@ class Ledger(Record):
         return self
 
 
+class Fingerprint(Record):
+    """Of a column of deviations: what outlasts sorting the table and saving it again, but not an edit."""
+
+    flights: Count
+    total: float
+    """Of the absolute values."""
+    largest: list[float]
+
+
 class LedgerFile(Record):
     format: Literal["calib-ledger"]
-    version: Literal[1]
+    version: Literal[1, 2]
     table_sha256: str
+    fingerprints: dict[str, Fingerprint] = {}
     ledger: Ledger
 
 
@@ -91,12 +106,20 @@ def ledger_path(table: Path) -> Path:
     return table.with_name(table.name + LEDGER_SUFFIX)
 
 
-def ledger_bytes(ledger: Ledger, table: bytes) -> bytes:
-    return ledger_file_bytes(ledger, hashlib.sha256(table).hexdigest())
+def fingerprint_of(parts: Iterable[tuple[Floats, Any]]) -> Fingerprint:
+    """Each part holds deviations, NaN among them, and their flights. No flight is in two parts."""
+    flights, total, largest = 0, 0.0, np.zeros(0)
+    for values, labels in parts:
+        sizes = np.abs(values[np.isfinite(values)])
+        flights += len(np.unique(np.asarray(labels)[np.isfinite(values)]))
+        total, largest = total + float(sizes.sum()), np.sort(np.append(largest, sizes))[-_LARGEST:]
+    return Fingerprint(flights=flights, total=round(total, 6), largest=largest[::-1].tolist())
 
 
-def ledger_file_bytes(ledger: Ledger, table_sha256: str) -> bytes:
-    file = LedgerFile(format="calib-ledger", version=1, table_sha256=table_sha256, ledger=ledger)
+def ledger_bytes(ledger: Ledger, table_sha256: str, fingerprints: dict[str, Fingerprint]) -> bytes:
+    file = LedgerFile(
+        format="calib-ledger", version=VERSION, table_sha256=table_sha256, fingerprints=fingerprints, ledger=ledger
+    )
     return (json.dumps(file.model_dump(mode="json", exclude_none=True), indent=2) + "\n").encode()
 
 

@@ -16,7 +16,6 @@ from calib.core.progress import tracked
 from calib.core.records import Input
 from calib.core.workers import using
 from calib.parameters.calibration import Calibration, load
-from calib.parameters.ledger import ledger_bytes
 from calib.reporting.export import DEFAULT_NAME, SUFFIXES, export_bytes
 from calib.samples.deviations import Deviations
 from calib.studies import fitting_stage as stage
@@ -146,7 +145,7 @@ def _work(study: Study, folder: Path, inputs: tuple[Input, ...], files: dict[str
                 groups[name] = _without_fit(study, parts[name], worded(group.not_fitted or "", "study"), fitted.model)
     if tracks:
         files[_TABLE] = table_bytes(tracks.table, Path(_TABLE))
-        files[_TABLE + LEDGER_SUFFIX] = ledger_bytes(tracks._ledger, files[_TABLE])
+        files[_TABLE + LEDGER_SUFFIX] = tracks._ledger_beside(files[_TABLE])
     files |= reports_of(study, whole, groups, tracks, inputs)
     return StudyResults(
         folder=folder,

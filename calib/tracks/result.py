@@ -1,5 +1,6 @@
 """A deviation table with its ledger."""
 
+import hashlib
 import os
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +13,15 @@ from calib.core.files.tables import table_bytes, write_table
 from calib.core.files.writing import write_together
 from calib.core.notice import Notice
 from calib.core.records import notices_of
-from calib.parameters.ledger import Ledger, as_text, ledger_bytes, ledger_path
+from calib.parameters.ledger import (
+    DEVIATION_COLUMNS,
+    Fingerprint,
+    Ledger,
+    as_text,
+    fingerprint_of,
+    ledger_bytes,
+    ledger_path,
+)
 from calib.tracks.identity.flights import Flight
 from calib.tracks.measure import Rules
 from calib.tracks.measured import Measured
@@ -74,7 +83,15 @@ class TrackDeviations:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the table as CSV, .csv.gz or .parquet, and its ledger beside it with .ledger.json added to the name."""
         table = table_bytes(self.table, Path(path))
-        write_together({Path(path): table, ledger_path(Path(path)): ledger_bytes(self._ledger, table)})
+        write_together({Path(path): table, ledger_path(Path(path)): self._ledger_beside(table)})
+
+    def _ledger_beside(self, table: bytes) -> bytes:
+        return ledger_bytes(self._ledger, hashlib.sha256(table).hexdigest(), self._fingerprints())
+
+    def _fingerprints(self) -> dict[str, Fingerprint]:
+        flights = self.table["flight"].cat.codes
+        present = filter(self.table.columns.__contains__, DEVIATION_COLUMNS)
+        return {name: fingerprint_of([(self.table[name].to_numpy(), flights)]) for name in present}
 
     @property
     def _sources(self) -> tuple[tuple[str, str], ...]:

@@ -37,7 +37,7 @@ class Survey(NamedTuple):
     largest_nm: float
 
 
-def survey(seed: int, glitch: Glitch | None, flights: int = 4) -> Survey:
+def survey(seed: int | list[int], glitch: Glitch | None, flights: int = 4) -> Survey:
     """The first flight has an excursion, round or pointed. The glitch hits a run of its reports, or some in a run."""
     rng = np.random.default_rng(seed)
     step_s, top_nm, middle_nm = rng.choice([1, 4, 5, 10, 12]), rng.uniform(0.5, 5), rng.uniform(35, 85)

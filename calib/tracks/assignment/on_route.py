@@ -14,7 +14,7 @@ from fitting.logspace import Floats
 
 CLOSE = 0.1  # of the gate: a short segment must come this close
 _EXTENSION_NM = 30.0  # a flight may show, this far past an end, that it follows the route's line
-RETURN_NM = 100.0  # an excursion may begin or end on that line this far past an end
+RETURN_NM = 100.0  # and this far if it is right on that line, before or after an excursion
 _SHORT_S, _LONG_S = 28.0, 88.0  # three and nine steps, less jitter
 _TOUCHDOWN_SAMPLES = 6
 _END_STEPS, _TURN_STEPS = 5, 3
@@ -40,8 +40,10 @@ class OnRouteSegments:
 def on_route_segments(line: Line, steering: Steering, samples: Samples, gate_nm: float) -> OnRouteSegments:
     along, distance, length = steering.along, np.abs(steering.across), line.length_nm
     is_final, abeam = line.route.is_final, (along >= 0) & (along <= length)
-    before_nm, after_nm = (_EXTENSION_NM, 0.0) if is_final else (RETURN_NM, RETURN_NM)
-    in_reach = (along > -before_nm) & (along <= length + after_nm)
+    past_nm = np.maximum(-along, along - length)
+    in_reach = (past_nm < _EXTENSION_NM) | ((past_nm < RETURN_NM) & (distance <= steering.least_drift_nm))
+    if is_final:
+        in_reach = (along > -_EXTENSION_NM) & (along <= length)
     is_tracking, time = in_reach & ~steering.straight & ~steering.steep, samples.time[steering.at]
     runs = runs_of(is_tracking, steering.stretch)
     is_aligned = _is_aligned(runs, steering, abeam, is_final)

@@ -21,7 +21,8 @@ class Layout(NamedTuple):
     shows_columns: bool = True
     # By role, as a user would give them. The `spare_time` stands in where the time is empty.
     columns: Mapping[str, str] = {}
-    notes: tuple[str, ...] = ()
+    # Codes of the table of warnings.
+    warnings: tuple[str, ...] = ()
     # A word in the names of files that have this layout, but hold flight plans.
     plans_are_named: str | None = None
 
@@ -60,7 +61,7 @@ _LAYOUTS = (
         None,
         zero_is_ground=True,
         columns={"aircraft": "ECTRL ID", "time": "Time Over:dmy"},
-        notes=("the archive's points are flight plans as corrected by radar, so they may understate deviations",),
+        warnings=("planned-positions",),
         plans_are_named="filed",
     ),
     TRAFFIC,

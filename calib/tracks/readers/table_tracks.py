@@ -5,6 +5,7 @@ from pathlib import PurePath
 
 import numpy as np
 
+from calib.core.notice import warning
 from calib.core.plain_text import quoted, words
 from calib.tables import columns
 from calib.tables.dates import DAY_S
@@ -59,7 +60,7 @@ def _tracks(table: Table, options: TrackOptions, layout: Layout, conventions: Co
     roles = {role: cells.with_unit(one, roles) for role, one in roles.items()}
     heights, on_ground = cells.heights(roles, layout.zero_is_ground)
     qnh_hpa = cells.qnh_hpa(roles.get("qnh"))
-    notes = [*layout.notes, *table.notes]
+    notes = list(table.notes)
     if not labels:
         notes.append("no column names the aircraft, so the table is taken as one flight")
     if not conventions:
@@ -79,6 +80,7 @@ def _tracks(table: Table, options: TrackOptions, layout: Layout, conventions: Co
     position_time_s = optional(position_time_s)
     if position_time_s is not None and not times.has_date:
         position_time_s = position_time_s + DAY_S * np.round((time_s - position_time_s) / DAY_S)
+    cut_short = [warn_open_end(table.source)] if is_cut else [warn_cut_short(table.source)] * table.is_cut_short
     return Tracks(
         time_s=time_s,
         latitude=latitude[kept],
@@ -95,7 +97,7 @@ def _tracks(table: Table, options: TrackOptions, layout: Layout, conventions: Co
         has_date=times.has_date,
         unread=dict(screen.skipped),
         notes=(_understood(layout, roles, times), *notes),
-        warnings=(warn_open_end(table.source),) if is_cut else (warn_cut_short(table.source),) * table.is_cut_short,
+        warnings=(*map(warning, layout.warnings), *cut_short),
     )
 
 

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from calib.core.files.writing import drafts
-from calib.parameters.ledger import ledger_file_bytes, ledger_path
+from calib.parameters.ledger import DEVIATION_COLUMNS, Fingerprint, fingerprint_of, ledger_bytes, ledger_path
 from calib.tracks.result import TrackDeviations
 from calib.tracks.streaming.scratch import Scratch
-from calib.tracks.streaming.stored import Stored, loaded, write_out
+from calib.tracks.streaming.stored import Stored, loaded, with_flights, write_out
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,7 +38,11 @@ class StreamedDeviations(TrackDeviations):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         with drafts([Path(path), ledger_path(Path(path))]) as (table, ledger):
-            ledger.write(ledger_file_bytes(self._ledger, write_out(self._kept, Path(path), table)))
+            ledger.write(ledger_bytes(self._ledger, write_out(self._kept, Path(path), table), self._fingerprints()))
+
+    def _fingerprints(self) -> dict[str, Fingerprint]:
+        present = filter(self._kept[0].columns.__contains__, DEVIATION_COLUMNS)
+        return {name: fingerprint_of(with_flights(part, name) for part in self._kept) for name in present}
 
     def _save_dropped(self, path: Path) -> None:
         with drafts([path]) as (table,):

@@ -50,9 +50,14 @@ def _labels(schema: pa.Schema) -> list[str]:
     return [field.name for field in schema if pa.types.is_dictionary(field.type)]
 
 
-def _read(part: Stored) -> pa.Table:
+def _read(part: Stored, columns: list[str] | None = None) -> pa.Table:
     with faults_reported(part.path.parent), pq.ParquetFile(part.path) as file:
-        return file.read()
+        return file.read(columns)
+
+
+def with_flights(part: Stored, column: str) -> tuple[Any, Any]:
+    frame = _read(part, [column, "flight"]).to_pandas()
+    return frame[column].to_numpy(float), frame["flight"].cat.codes
 
 
 def alike(parts: Sequence[Stored]) -> list[Stored]:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from flown import STRAIGHT, flight, follower, together
 
 import calib
 
@@ -66,3 +67,24 @@ def test_the_published_columns_need_their_ledger(table):
     assert outcomes("other.csv") == {("not shown", True)}
     table[["flight", "leg", "xtk_nm"]].to_csv("other.csv", index=False)
     assert outcomes("other.csv") == {("met", False)}
+
+
+EDITS = {
+    "sorted and rounded": lambda table: table.sort_values("xtk_nm").round(3),
+    "in metres": lambda table: table.assign(xtk_nm=table["xtk_nm"] * 1852).rename(columns={"xtk_nm": "xtk_m"}),
+    "the largest trimmed": lambda table: table.assign(xtk_nm=table["xtk_nm"].clip(upper=1.9)),
+    "the core shrunk": lambda table: table.assign(xtk_nm=table["xtk_nm"].mask(table["xtk_nm"] < 1, 0)),
+    "flights split": lambda table: table.assign(flight=table.index // 5),
+}
+
+
+@pytest.mark.parametrize("stream", [False, True])
+def test_an_edit_that_keeps_the_number_of_rows_is_noticed(tmp_path, stream):
+    reports = together(follower(), flight([(-20.3, 0), (80, 0), (100, 2), (120, 0), (220, 0)]))
+    calib.deviations(reports, route=STRAIGHT.table(), stream=stream).save(path := tmp_path / "day.csv")
+    table, noticed = pd.read_csv(path), set()
+    for name, edit in EDITS.items():
+        edit(table).to_csv(path, index=False)
+        check = calib.check(calib.summarize(path) if stream else path, rnp="5NM", model="none")
+        noticed |= {name for one in check.warnings if one.code == "ledger-missing"}
+    assert noticed == {"the largest trimmed", "the core shrunk", "flights split"}

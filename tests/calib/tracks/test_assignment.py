@@ -55,6 +55,25 @@ def test_a_break_in_the_track_does_not_hide_an_excursion(break_in):
     assert calib.deviations(reports, route=STRAIGHT.table()).table["xtk_nm"].max() > 19.9
 
 
+ORBIT = [(100 + 5 * np.sin(angle), 5 - 5 * np.cos(angle)) for angle in np.linspace(0, 2 * np.pi, 40)]
+
+
+@pytest.mark.parametrize(
+    "corners",
+    [
+        [(-20.3, 0), (180, 0), (230, 12), (280, 0), (320, 0)],
+        [(-130.3, 0), (-60, 0), (-10, 8), (20, 0), (220, 0)],
+        [(-20.3, 0), *ORBIT, *ORBIT, (220, 0)],
+        [(-20.3, 0), (110, 0), (110, 8), (90, 8), (90, 0), (220, 0)],
+        [(along, 1.2 * np.exp(-(((along - 170) / 45) ** 2))) for along in np.arange(-20.3, 220, 2)],
+    ],
+    ids=["returns past the end", "strays before the start", "orbits", "holds", "a slow error"],
+)
+def test_an_excursion_past_an_end_and_an_orbit_are_kept(corners):
+    reports = flight(corners)
+    np.testing.assert_allclose(own(reports)[0]["xtk_nm"], abeam(reports)["right"], atol=1e-6)
+
+
 @pytest.mark.parametrize("angle", [4, 15, 45, 90])
 def test_joining_and_leaving_are_left_out(angle):
     run, rise = 60 * np.cos(np.radians(angle)), 60 * np.sin(np.radians(angle))

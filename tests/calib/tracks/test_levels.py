@@ -1,6 +1,9 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from flown import STRAIGHT, follower
+from shared_data import shared_file
 
 import calib
 
@@ -78,3 +81,52 @@ def test_a_height_spike_loses_its_height_and_keeps_its_position():
 def test_low_altitudes_are_not_taken_for_flight_levels():
     with pytest.raises(calib.InvalidInputError, match="below FL180"):
         heights(profile([0], [4_300]))
+
+
+@pytest.mark.parametrize(
+    ("case", "deviation", "points"), [("qnh", -6, None), ("approach", 0, 21), ("step-climb", 0, None)]
+)
+def test_heights_are_compared_on_one_datum_in_level_flight(case, deviation, points):
+    table = heights(Path(__file__).parents[2] / "cases" / case / "trace.json").table
+    assert set(table["height_dev_ft"].round()) == {deviation}
+    assert len(table) == (points or len(table))
+
+
+@pytest.mark.parametrize(
+    ("level", "qnh", "transition", "deviation"),
+    [(4000, 1035.2, None, 594), (4000, 990, None, -641), (20_000, 1035.2, None, 0), (9000, 1035.2, "FL70", 0)],
+)
+def test_only_a_level_below_the_transition_is_on_local_pressure(level, qnh, transition, deviation):
+    reports = profile([0], [level]).assign(cleared_level_ft=level, qnh=qnh)
+    reports.loc[reports.index % 40 > 0, "qnh"] = np.nan
+    table = calib.deviations(reports, level_flight=True, transition_level=transition).table
+    np.testing.assert_allclose(table["height_dev_ft"], deviation, atol=1)
+    assert len(table) >= len(reports) - 12  # the first and last half minute do not show level flight
+
+
+def test_low_levels_with_no_qnh_are_counted_and_make_no_deviation_of_the_climb():
+    reports = profile([12, 22], [6_500, 20_000], selected_level_ft=(7_000, 9, 20_000))
+    result = heights(reports)
+    assert result.to_dict()["dropped"]["on local pressure, with no QNH"] > 100
+    assert result.table["height_dev_ft"].abs().max() <= 100
+
+
+@pytest.mark.parametrize(
+    ("minutes", "feet"), [([10, 12], [5_000, 4_000]), ([10, 12, 14], [5_000, 3_500, 5_000]), ([28, 33], [5_000, 3_000])]
+)
+def test_a_low_bust_is_no_approach(minutes, feet):
+    reports = profile(minutes, feet).assign(cleared_level_ft=5_000, qnh=1013.25)
+    assert heights(reports).table["height_dev_ft"].min() == pytest.approx(reports["altitude_ft"].min() - 5_000, abs=0.1)
+
+
+@pytest.mark.parametrize("name", ["cleared_level_ft", "selected_level_ft"])
+def test_a_level_that_is_missing_during_a_bust_does_not_hide_it(name):
+    reports = profile([10, 14, 18], [9_000, 9_900, 9_000]).assign(qnh=1013.25)
+    reports[name] = np.where(reports["altitude_ft"] == 9_000, 9_000, np.nan)
+    assert heights(reports).table["height_dev_ft"].max() == 900
+
+
+def test_a_real_trace_keeps_its_levels():
+    table = heights(shared_file("formats/readsb_trace.json")).table
+    assert table["height_dev_ft"].std() < 30
+    assert (table["level_ft"] < 18_000).any()

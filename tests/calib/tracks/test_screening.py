@@ -46,7 +46,7 @@ def test_a_clock_that_is_a_second_or_two_wrong_drops_nothing():
 def test_stale_repeated_and_ground_reports_are_counted():
     reports = follower(onground=False)
     reports.loc[50:52, ["latitude", "longitude"]] = reports.loc[49, ["latitude", "longitude"]].to_numpy(float)
-    reports.loc[70, "onground"] = True
+    reports = together(reports, reports[-1:].assign(time=reports["time"].max() + 20, onground=True))
     reports.loc[80, "latitude"] = np.nan
     assert dropped(together(reports, reports[100:102])) == {
         "no time or position": 1,
