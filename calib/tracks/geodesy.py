@@ -43,10 +43,10 @@ def positions(latitude: Floats, longitude: Floats) -> Floats:
     return np.array([ring * np.cos(lam), ring * np.sin(lam), normal * (1 - _GEOD.es) * sine])
 
 
-def rough_steps_nm(latitude: Floats, longitude: Floats, first: Indices, then: Indices) -> Floats:
+def rough_steps_nm(latitude: Floats, longitude: Floats, first: Indices | slice, then: Indices | slice) -> Floats:
     """Return the distances between pairs of positions, to 1% over a short step. It is quicker than `positions`."""
-    north, east = latitude[then] - latitude[first], np.abs(longitude[then] - longitude[first])
-    east = np.minimum(east, 360 - east) * np.cos(np.radians(latitude[first]).astype(np.float32))
+    north, east = ((one[then] - one[first]).astype(np.float32) for one in (latitude, longitude))
+    east = np.minimum(np.abs(east), 360 - np.abs(east)) * np.cos(np.radians(latitude[first].astype(np.float32)))
     return np.asarray(60 * np.sqrt(north * north + east * east))
 
 

@@ -74,10 +74,11 @@ def traffic(
     step_s: float = 10.0,
     margin_nm: float = 30.0,
     memory_s: float = 150.0,
+    mix: dict[str, float] = MIX,
 ) -> pd.DataFrame:
     """Return shuffled reports. `on_route` and `true_nm` are the truth; tracks reach `margin_nm` past the route."""
     rng, parts = np.random.default_rng(seed), []
-    for number, kind in enumerate(rng.choice(list(MIX), flights, p=list(MIX.values()))):
+    for number, kind in enumerate(rng.choice(list(mix), flights, p=list(mix.values()))):
         path, on_legs = _plan(kind, route, margin_nm, rng)
         marks = path.marks
         along = np.arange(rng.uniform(0, step_s), marks[-1] / _SPEED_NM_PER_S, step_s) * _SPEED_NM_PER_S

@@ -20,7 +20,7 @@ _LEAST_WATCHED_NM, _WATCHED_BY_FINAL_NM = 10.0, 0.6
 _HEADING_WITH, _HEADING_ALONG = 0.35, 0.05  # sines of the angle to the leg
 _SAMPLES_WITH, _SAMPLES_AGAINST = 2, 9
 _LEAST_DRIFT = 0.05  # of the gate: less is no evidence of another line
-_CONTEXT = max(WINDOWS)
+_CONTEXT, _PROBES = max(WINDOWS), 24
 
 
 class RouteAssignment(NamedTuple):
@@ -91,7 +91,7 @@ def _steerings(way: Way, samples: Samples, reason: NDArray[np.uint8]) -> list[tu
         heads_along: Mask = (sign * forward > 0) & (sideways < _HEADING_WITH)
         chosen = visits.where(visits.sum(heads_along) >= _SAMPLES_WITH)
         if len(chosen.first):
-            at = _with_context(Runs(near[chosen.first], near[chosen.last]), samples, line.route.is_final).members()
+            at = _with_context(Runs(near[chosen.first], near[chosen.last]), samples, directed, way.gate_nm).members()
             legs = leg[at] if sign > 0 else len(line.azimuths) - 1 - leg[at]
             places = directed.locate(samples.points.take(at, axis=1), legs)
             least_drift_nm, has_bends = _LEAST_DRIFT * way.gate_nm, len(line.azimuths) > 1
@@ -100,14 +100,18 @@ def _steerings(way: Way, samples: Samples, reason: NDArray[np.uint8]) -> list[tu
     return steerings
 
 
-def _with_context(visits: Runs, samples: Samples, is_final: bool) -> Runs:
+def _with_context(visits: Runs, samples: Samples, line: Line, gate_nm: float) -> Runs:
+    """Add the samples around each visit; and more for a flight that is off the line there, and on it further out."""
     own = samples.stretch[visits.first]
-    first, last = np.searchsorted(samples.stretch, own), np.searchsorted(samples.stretch, own, side="right") - 1
-    reach_nm = 0.0 if is_final else RETURN_NM
-    start = np.searchsorted(samples.flown_nm, samples.flown_nm[visits.first] - reach_nm)
-    end = np.searchsorted(samples.flown_nm, samples.flown_nm[visits.last] + reach_nm)
-    start, end = np.minimum(start, visits.first - _CONTEXT), np.maximum(end, visits.last + _CONTEXT)
-    return Runs(np.maximum(start, first), np.minimum(end, last))
+    whole = Runs(np.searchsorted(samples.stretch, own), np.searchsorted(samples.stretch, own, side="right") - 1)
+    ends = []
+    for way, end, limit, leg in ((-1, visits.first, whole.first, 0), (1, visits.last, whole.last, -1)):
+        far = np.searchsorted(samples.flown_nm, samples.flown_nm[end] + way * RETURN_NM * (not line.route.is_final))
+        near, far = (way * np.minimum(way * one, way * limit) for one in (end + way * _CONTEXT, far))
+        probes = np.linspace(end, np.where(way * far > way * near, far, near), _PROBES).astype(np.intp)
+        is_on = np.abs(dot(samples.points[:, probes], line.planes[0, leg])) <= 2 * _LEAST_DRIFT * gate_nm
+        ends.append(np.where((is_on[1:] & ~is_on[:-1]).any(axis=0), probes[-1], near))
+    return Runs(*ends)
 
 
 def _spread(reason: NDArray[np.uint8], samples: Samples) -> None:

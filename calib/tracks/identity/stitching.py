@@ -57,13 +57,15 @@ def loose_ends(tracks: Tracks, gap_s: float, fastest_kt: float, needs_edges: boo
     """Return the stray reports, and the edges of holes. Edges are of use without strays only to other tracks."""
     labels, label = _labels(tracks)
     rows = usable_rows(tracks, label)
-    label, time = label[rows], times_of(tracks)[rows]
+    label, time, latitude, longitude = (
+        one[rows] for one in (label, times_of(tracks), tracks.latitude, tracks.longitude)
+    )
     seconds = np.append(np.diff(time), 0.0)[: len(rows)]
     limit = speed_limit(fastest_kt)
 
     def flies_on(first: Indices | slice, then: Indices | slice) -> Mask:
         silence = time[then] - time[first]
-        distance = rough_steps_nm(tracks.latitude, tracks.longitude, rows[first], rows[then])
+        distance = rough_steps_nm(latitude, longitude, first, then)
         return np.asarray((label[first] == label[then]) & (silence <= gap_s) & (distance <= limit.reach(silence)))
 
     pieces = split_at(np.append(True, ~flies_on(slice(None, -1), slice(1, None)))[: len(rows)])
@@ -79,7 +81,7 @@ def loose_ends(tracks: Tracks, gap_s: float, fastest_kt: float, needs_edges: boo
     def reports(at: Indices, kind: np.dtype[Any]) -> tuple[Records, Indices]:
         found, piece = np.zeros(len(at), kind), np.searchsorted(pieces.first, at, side="right") - 1
         found["time"], found["label"], found["size"] = time[at], label[at], sizes[piece]
-        found["point"] = positions(tracks.latitude[rows[at]], tracks.longitude[rows[at]]).T
+        found["point"] = positions(latitude[at], longitude[at]).T
         found["height"] = np.nan if tracks.pressure_height_ft is None else tracks.pressure_height_ft[rows[at]]
         return found, piece
 

@@ -88,3 +88,10 @@ def test_an_edit_that_keeps_the_number_of_rows_is_noticed(tmp_path, stream):
         check = calib.check(calib.summarize(path) if stream else path, rnp="5NM", model="none")
         noticed |= {name for one in check.warnings if one.code == "ledger-missing"}
     assert noticed == {"the largest trimmed", "the core shrunk", "flights split"}
+
+
+def test_a_version_2_ledger_opens_whole():
+    path = Path(__file__).parents[2] / "fixtures/ledger-v2.csv"
+    saved, sample = json.loads(Path(f"{path}.ledger.json").read_bytes()), calib.read_deviations(path)
+    assert (saved["version"], sample.lacks_ledger) == (2, False)
+    assert sample.ledger.model_dump(mode="json", exclude_none=True) == saved["ledger"]
