@@ -162,6 +162,7 @@ def route_table(airspace: Airspace) -> Columns:
     return {
         "route": [route.name for route, _ in rows],
         "name": [_fix(route, number) for route, number in rows],
+        "two_way": [route.ways != ONE_WAY for route, _ in rows],
         **_coordinates(np.array([route.points[number] for route, number in rows])),
     }
 
