@@ -65,7 +65,7 @@ class Ledger(Record):
     largest_dropped_ft: dict[str, float] | None = None
     """The same of height deviations, where there is a level to measure them from."""
     lost_excursions: list[LostExcursion] | None = None
-    """The furthest of each flight."""
+    """The furthest position of each."""
     lost_points: Count | None = None
     """Positions that missing or coarse times cost, in flights that follow a route or may do so."""
     relabelled_points: Count | None = None

@@ -97,8 +97,8 @@ def account_of(tracks: Tracks, rules: Rules) -> Account:
     """Measure whole flights, and account for what is left out of them."""
     (measured, flights), time = measure(tracks, rules), times_of(tracks)
     dropped = measure_dropped(tracks, time, measured, rules)
-    if rules.review.restored:
-        restore(measured, dropped, rules.review.restores(flights))
+    # A restored position may show that the next one could be flown too.
+    while rules.review.restored and restore(measured, dropped, rules.review.restores(flights)):
         dropped = measure_dropped(tracks, time, measured, rules)
     by_line = traffic_by_line(measured, len(rules.lines))
     reason, lengths = measured.reason[dropped.at], np.array([line.length_nm for line in rules.lines] or [0.0])

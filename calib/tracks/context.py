@@ -26,6 +26,7 @@ def with_context(
     """Complete a ledger, or say why it keeps nothing."""
     if not ledger.kept:
         raise InvalidInputError(track_warnings.why_nothing_is_kept(ledger, rules, tracks, flights))
+    rules.review.check_known(flights)
     notices = [
         *tracks.warnings,
         *track_warnings.warn_of_routes(rules, by_line, tracks),

@@ -13,12 +13,13 @@ from calib.tracks.measure import Rules
 from calib.tracks.measured import Measured
 from calib.tracks.points import Tracks
 from calib.tracks.reasons import FAULTS, Reason
-from calib.tracks.runs import Indices, Mask, changes, split_at
+from calib.tracks.runs import Indices, Mask, changes, earliest, latest, split_at
 from calib.tracks.screening import CLIMB_LIMIT
 from fitting.logspace import Floats
 
 # Between two kept positions, a flight may have flown this much further than its mean speed would take it.
-_DETOUR, _JUMP_DETOUR, _POSITION_ERROR_NM = 1.5, 1.15, 0.02
+_DETOUR, _POSITION_ERROR_NM = 1.5, 0.02
+_JUMP_DETOURS = (1.15, 1.03)  # for several in a row, and for one, which fits more easily by chance
 # Jumps in a row share one error. If that is the clock's, nearly all of them fit.
 _MOST_OF_A_BURST = 0.8
 _OUTWARDS = 0.7  # the cosine of the sharpest turn past the end of a track
@@ -49,7 +50,7 @@ def measure_dropped(tracks: Tracks, time: Floats, measured: Measured, rules: Rul
     own = np.flatnonzero(has_kept[measured.flight])
     at, kept = own[~is_kept[own]], own[is_kept[own]]
     like = _nearest_in_time(at, kept, measured.flight, time)
-    timeless, lender = _timeless(tracks, measured, kept)
+    timeless, lender, is_certain = _timeless(tracks, measured, kept)
     at, like = np.append(at, timeless), np.append(like, lender)
 
     latitude, longitude = tracks.latitude[measured.row[at]], tracks.longitude[measured.row[at]]
@@ -60,6 +61,7 @@ def measure_dropped(tracks: Tracks, time: Floats, measured: Measured, rules: Rul
         leg[on], along[on], across[on] = line.locate(positions(latitude[on], longitude[on]))
         is_uncut[on] = rules.cuts(line, along[on], across[on]) == Reason.KEPT
     height_dev = _height_deviations(tracks, time, measured, at, like, kept)
+    height_dev[len(at) - len(timeless) :][~is_certain] = np.nan
 
     # Past a point that is left out for the route's sake, it would have been left out too.
     off_route = own[measured.reason[own] >= Reason.NOT_LEVEL]
@@ -99,16 +101,29 @@ def _nearest_in_time(at: Indices, kept: Indices, flight: Indices, time: Floats) 
     return np.asarray(np.where(seconds[0] <= seconds[1], *sides))
 
 
-def _timeless(tracks: Tracks, measured: Measured, kept: Indices) -> tuple[Indices, Indices]:
-    """Return the positions that have no time, each with the nearest kept point of its aircraft."""
+def _timeless(tracks: Tracks, measured: Measured, kept: Indices) -> tuple[Indices, Indices, Mask]:
+    """Return the positions that have no time, the nearest kept point of each one's flight, and whether that is certain.
+
+    The flight is that of the aircraft's rows before and after it in the file. If they differ, any of its flights is.
+    """
     at = np.flatnonzero(measured.flight < 0)
     at = at[np.isfinite(tracks.latitude[measured.row[at]] + tracks.longitude[measured.row[at]])]
     if not len(at):
-        return at, at
+        return at, at, at > 0
     aircraft = tracks.aircraft.codes[measured.row]
-    at, kept = at[np.isin(aircraft[at], aircraft[kept])], kept[np.isin(aircraft[kept], aircraft[at])]
-    asked, known = _points(tracks, measured, at), _points(tracks, measured, kept)
-    return at, kept[_nearest_in_space(asked, aircraft[at], known, aircraft[kept])] if len(at) else at
+    order = np.lexsort((measured.row, aircraft))
+    has_time, flight = measured.flight[order] >= 0, np.empty(len(order), np.intp)
+    before, after = (order[np.clip(find(has_time), 0, len(order) - 1)] for find in (latest, earliest))
+    sides = [np.where(aircraft[one] == aircraft[order], measured.flight[one], -1) for one in (before, after)]
+    flight[order] = np.where((sides[0] == sides[1]) | (np.minimum(*sides) < 0), np.maximum(*sides), -1)
+    is_certain, lender = flight[at] >= 0, np.full(len(at), -1)
+    for group, chosen in ((flight, is_certain), (aircraft, ~is_certain)):
+        own = np.flatnonzero(chosen & np.isin(group[at], group[kept]))
+        if len(own):
+            among = kept[np.isin(group[kept], group[at[own]])]
+            asked, known = _points(tracks, measured, at[own]), _points(tracks, measured, among)
+            lender[own] = among[_nearest_in_space(asked, group[at[own]], known, group[among])]
+    return at[lender >= 0], lender[lender >= 0], is_certain[lender >= 0]
 
 
 def _nearest_in_space(asked: Floats, asked_group: Indices, known: Floats, known_group: Indices) -> Indices:
@@ -147,7 +162,8 @@ def _could_be_flown(
     own = np.searchsorted(kept, at) - 1
     around = [np.clip(near + shift, first, last) for shift in range(-2, 3)]
     is_flyable = np.zeros(len(at), dtype=bool)
-    detour = np.where(is_jump, _JUMP_DETOUR, _DETOUR)
+    bursts = split_at(changes(is_jump, at - np.arange(len(at))))
+    detour = np.where(is_jump, np.where(bursts.sizes > 1, *_JUMP_DETOURS).repeat(bursts.sizes), _DETOUR)
     nearby = (near + shift for shift in (-1, 0, -2, 1))  # a kept point's own time may be wrong too
     for step in (own, *(np.where(is_jump & ~is_hole.take(one, mode="clip"), own, one) for one in nearby)):
         start, end = np.clip(step, first, last), np.clip(step + 1, first, last)
@@ -157,7 +173,7 @@ def _could_be_flown(
         is_flyable |= fits
     # At an end of the track there is one neighbour, and as much time as the lost reports would have taken.
     lost_s = np.fmax(np.abs(time[at] - time[kept[near]]), np.bincount(near)[near] * usual_s[flight])
-    distance, bursts = norm(here - points[:, near]), split_at(changes(is_jump, at - np.arange(len(at))))
+    distance = norm(here - points[:, near])
     is_within = distance <= _DETOUR * speed[flight] * lost_s + _POSITION_ERROR_NM
     adjoins = bursts.reduce(np.minimum, distance).repeat(bursts.sizes) <= _DETOUR * (speed * usual_s)[flight]
     inner = np.clip(np.where(near == first, near + 1, near - 1), first, last)
@@ -167,8 +183,8 @@ def _could_be_flown(
     return is_flyable, kept[np.array(around)]
 
 
-def restore(measured: Measured, dropped: Dropped, chosen: Mask) -> None:
-    """Keep the flyable positions of the chosen flights after all."""
+def restore(measured: Measured, dropped: Dropped, chosen: Mask) -> int:
+    """Keep the flyable positions of the chosen flights after all, and return their number."""
     own = dropped.is_flyable & chosen[measured.flight[dropped.like]]
     at, like = dropped.at[own], dropped.like[own]
     for lent in (measured.flight, measured.reason, measured.line):
@@ -182,6 +198,7 @@ def restore(measured: Measured, dropped: Dropped, chosen: Mask) -> None:
         order = np.argsort(measured.flight.astype(np.uint32), kind="stable")
         for field in measured:
             field[:] = field[order]
+    return len(at)
 
 
 def count_lost(tracks: Tracks, time: Floats, measured: Measured) -> int:

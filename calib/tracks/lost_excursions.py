@@ -18,7 +18,9 @@ from fitting.logspace import Floats
 
 _TAIL_SHARE = 0.05
 # A dropped position adds to what the kept ones show if it lies this much further out, as a share and as a length.
-_MORE, _MORE_NM, _MORE_FT = 0.01, 0.005, 25.0
+_MORE, _MORE_NM, _MORE_FT = 0.01, 0.005, 50.0
+_NOISE = 3.0  # times the median bend from report to report, which makes five standard deviations
+_SAME_EXCURSION_S = 300.0
 _BIN_RATIO, _BINS, _SMALLEST = 1.02, 1500, 1e-6
 _HEIGHTS = -1  # in the place of a line
 
@@ -51,7 +53,7 @@ def _bins(sizes: Floats) -> Indices:
 
 
 def candidates_of(tracks: Tracks, measured: Measured, flights: Sequence[Flight], dropped: Dropped) -> Candidates:
-    """Return the furthest dropped position of each flight that its kept points do not match, on either axis."""
+    """Return the furthest dropped position of each excursion that the kept points do not match, on either axis."""
     found, flight = Candidates([], Counter()), measured.flight[dropped.like]
     for name, lines, shown, least in (
         ("xtk_nm", measured.line, dropped.kept_nm, _MORE_NM),
@@ -61,9 +63,13 @@ def candidates_of(tracks: Tracks, measured: Measured, flights: Sequence[Flight],
         kept = np.flatnonzero((measured.reason == Reason.KEPT) & np.isfinite(values))
         counts = np.bincount((lines[kept].astype(np.intp) + 1) * _BINS + _bins(values[kept]))
         found.counts.update({(key // _BINS - 1, key % _BINS): int(counts[key]) for key in counts.nonzero()[0].tolist()})
-        at = np.flatnonzero(dropped.is_flyable & (np.abs(lost) > shown + np.maximum(_MORE * shown, least)))
-        at = at[np.lexsort((-np.abs(lost[at]), flight[at]))]
-        for one in at[changes(flight[at])]:
+        more = np.abs(lost) - shown
+        at = np.flatnonzero(dropped.is_flyable & (more > np.maximum(_MORE * shown, least)))
+        at = at[more[at] > _NOISE * _bends(values[kept], measured.flight[kept], flight[at])]
+        at = at[np.argsort(dropped.like[at], kind="stable")]
+        seconds = np.diff(times_of(tracks)[measured.row[dropped.like[at]]], prepend=0)
+        excursions = np.cumsum(changes(flight[at]) | (seconds > _SAME_EXCURSION_S))
+        for one in at[np.lexsort((-more[at] - shown[at], excursions))][changes(excursions)]:
             time = times_of(tracks)[measured.row[[dropped.at[one], dropped.like[one]]]]
             excursion = LostExcursion(
                 flight=flights[flight[one]].name,
@@ -73,6 +79,14 @@ def candidates_of(tracks: Tracks, measured: Measured, flights: Sequence[Flight],
             )
             found.excursions.append((int(lines[dropped.like[one]]), abs(float(lost[one])), excursion))
     return found
+
+
+def _bends(values: Floats, flight: Indices, asked: Indices) -> Floats:
+    """Return the median size of the second differences of each flight that is asked for: its sensor's noise."""
+    flights, back = np.unique(asked, return_inverse=True)
+    ends = zip(np.searchsorted(flight, flights), np.searchsorted(flight, flights, side="right"), strict=True)
+    bends = [np.median(np.abs(np.diff(values[start:end], 2))) if end - start > 2 else 0.0 for start, end in ends]
+    return np.asarray(np.array(bends)[back])
 
 
 def _clock(seconds: float, has_date: bool) -> str:

@@ -25,6 +25,17 @@ class Review(NamedTuple):
             [one not in self.dismissed and not self.restored.isdisjoint((one, _ALL)) for one in names], bool
         )
 
+    def names(self, flight: Flight) -> bool:
+        return flight.name.lower() in self.restored or flight.name.lower() in self.dismissed
+
+    def check_known(self, flights: Sequence[Flight]) -> None:
+        if unknown := sorted((self.restored | self.dismissed) - {_ALL, *(one.name.lower() for one in flights)}):
+            raise OptionError(
+                "No flight is called {name}. Give {option.restore} and {option.dismiss} the whole name, as the warning "
+                "and the table have it.",
+                name=quoted(unknown[0]),
+            )
+
 
 def review_of(restore: str | Sequence[str] | None, dismiss: str | Sequence[str] | None) -> Review:
     restored, dismissed = (

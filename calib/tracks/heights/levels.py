@@ -6,16 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calib.tracks.heights.profile import Profile
-from calib.tracks.heights.stated import ON_LEVEL_FT, datum_ft, is_unconfirmed, stated_levels
+from calib.tracks.heights.stated import ON_LEVEL_FT, datum_of, stated_levels
 from calib.tracks.reasons import Reason
-from calib.tracks.runs import Mask, changes, earliest, latest, split_at
+from calib.tracks.runs import Indices, changes, earliest, latest, split_at
 from fitting.logspace import Floats
 
 SOURCES = ("cleared level", "selected level", "nearest flight level")
 _CLEARED, _SELECTED, NEAREST = range(len(SOURCES))
 
 _LONGEST_EXCURSION_S, _TO_COMPLY_S = 1800.0, 300.0
-_UNKNOWN_DATUM_FT = 1200.0  # local pressure is seldom further than this from the standard
 
 
 class Levels(NamedTuple):
@@ -40,15 +39,12 @@ def levels_flown(
     stretch, time, height, steady = profile.stretch, profile.time, profile.height_ft, profile.is_steady
     nearest = np.round(height, -3)
     level, source = np.where(nearest >= transition_ft, nearest, np.nan), np.full(len(known), NEAREST, np.int8)
-    datum = datum_ft(whole, qnh_hpa)[known]
+    datum = datum_of(whole, qnh_hpa)
     for index, given in ((_SELECTED, selected_ft), (_CLEARED, cleared_ft)):
         if given is not None:
-            stated = stated_levels(whole, given)[known]
-            if index == _SELECTED:
-                is_off = np.abs(height - stated - np.nan_to_num(datum) * (stated < transition_ft)) > ON_LEVEL_FT / 2
-                stated[is_off & is_unconfirmed(whole, given)[known]] = np.nan
+            stated = stated_levels(whole, given, datum, is_selected=index == _SELECTED)[known]
             level, source[np.isfinite(stated)] = np.where(np.isfinite(stated), stated, level), index
-    datum = np.where(level < transition_ft, datum, 0.0)
+    datum = np.where(level < transition_ft, datum[known], 0.0)
 
     # Without a stated level, a point takes that of the steady flight before and after it.
     before, after = np.maximum(latest(steady), 0), np.minimum(earliest(steady), len(known) - 1)
@@ -56,8 +52,9 @@ def levels_flown(
     is_level &= (source == NEAREST) & (time[after] - time[before] <= _LONGEST_EXCURSION_S)
     reason = np.zeros(len(known), np.uint8)
     if (is_stated := source != NEAREST).any():
-        captured = is_stated & _captured(profile, level, datum, source)
-        is_level, before = is_level | captured, np.where(captured, np.arange(len(known)), before)
+        measured_from = _stated_in_force(profile, level, datum, source)
+        is_in_force = is_stated & (measured_from >= 0)
+        is_level, before = is_level | is_in_force, np.where(is_in_force, measured_from, before)
         reason[np.isnan(datum[before])] = Reason.NO_QNH
         if (is_low := is_level & (level[before] < transition_ft)).any():
             reason[is_low & profile.approaches()] = Reason.APPROACH
@@ -68,10 +65,11 @@ def levels_flown(
     return levels
 
 
-def _captured(profile: Profile, stated: Floats, datum: Floats, source: NDArray[np.int8]) -> Mask:
-    """Under a stated level, all counts from when the aircraft first reaches it.
+def _stated_in_force(profile: Profile, stated: Floats, datum: Floats, source: NDArray[np.int8]) -> Indices:
+    """Return the point whose stated level each point is measured from, or -1.
 
-    Before that a level-off does, and so does a move away from a cleared level.
+    All counts from when the aircraft first reaches a level. Before that a level-off does, and so does a move away from
+    a cleared level. While the aircraft stays at the old level, or comes back to it, that one holds.
     """
     stretch, time, height, steady = profile.stretch, profile.time, profile.height_ft, profile.is_steady
     level = stated + np.nan_to_num(datum)  # as a pressure height
@@ -79,8 +77,12 @@ def _captured(profile: Profile, stated: Floats, datum: Floats, source: NDArray[n
     start, deviation = runs.first.repeat(runs.sizes), height - level
     # A new level is given before the aircraft leaves the old one. A crew may select it long before; a clearance
     # that is not followed within minutes is a deviation.
-    old, slack = np.maximum(start - 1, 0), np.where(np.isnan(datum), _UNKNOWN_DATUM_FT, ON_LEVEL_FT)
-    awaits = (start > 0) & (stretch[old] == stretch) & (np.abs(height - level[old]) <= slack[old])
+    old = np.maximum(start - 1, 0)
+    awaits = (
+        (start > 0)
+        & (stretch[old] == stretch)
+        & (np.fmin(np.abs(height - level[old]), np.abs(height - height[old])) <= ON_LEVEL_FT)
+    )
     awaits &= (np.abs(deviation) > ON_LEVEL_FT) & ((source != _CLEARED) | (time - time[start] <= _TO_COMPLY_S))
     arrives = (steady & ~awaits) | (deviation * deviation[start] <= 0)
     # An aircraft that was late to leave its old level is then on its way, not in level flight.
@@ -95,4 +97,6 @@ def _captured(profile: Profile, stated: Floats, datum: Floats, source: NDArray[n
     pauses = (
         (source == _SELECTED) & (height >= lowest) & (height <= highest) & (closest < np.abs(deviation) - ON_LEVEL_FT)
     )
-    return np.asarray(has_reached | (is_late & ~pauses) | goes_astray)
+    stays = earliest(awaits & steady & (np.abs(height - level[old]) <= ON_LEVEL_FT)) <= runs.last.repeat(runs.sizes)
+    is_under_new = (has_reached & ~stays) | (is_late & ~pauses) | goes_astray
+    return np.where(is_under_new, np.arange(len(time)), np.where(stays, old, -1))

@@ -13,8 +13,9 @@ _STEP_S, _HALF_WINDOW = 10.0, 3
 _STEADY_FT, _STEADY_S = 100.0, 55.0
 # A track that ends in a descent is landing if it is this slow and low, or lower still at any speed.
 _APPROACH_KT, _HIGHEST_LANDING_FT, _LOW_FT = 190.0, 8000.0, 1500.0
-# An approach begins no higher than this above its end, and descends at least so far.
-_HIGHEST_APPROACH_FT, _LEAST_DESCENT_FT = 6000.0, 500.0
+_LANDED_S, _GO_AROUND_FT = 600.0, 1000.0
+# An approach begins no higher than this above its end, and descends at least so far; further if no landing is seen.
+_HIGHEST_APPROACH_FT, _LEAST_DESCENT_FT, _LEAST_UNSEEN_FT = 6000.0, 500.0, 1200.0
 _CLIMB_FT, _ALTIMETER_STEP_FT = 200.0, 25.0
 
 
@@ -56,15 +57,16 @@ class Profile:
         found, low = np.zeros(len(height), dtype=bool), np.flatnonzero(height < _HIGHEST_LANDING_FT)
         speed = np.full(len(height), np.inf)
         speed[low] = speeds_kt(self.stretch, self.time, self.points, low)
-        is_last = np.roll(changes(self.stretch), -1) | (np.diff(self.time, append=np.inf) > 2 * _STEADY_S)
-        is_down = self.lands | (speed < TAXI_KT) | (height < _LOW_FT - _LEAST_DESCENT_FT)
-        is_down |= is_last & ((speed < _APPROACH_KT) | (height < _LOW_FT))
+        is_last = np.roll(changes(self.stretch), -1) | (np.diff(self.time, append=np.inf) > _LANDED_S)
+        has_landed = self.lands | (speed < TAXI_KT)
+        is_down = has_landed | (height < _GO_AROUND_FT) | (is_last & ((speed < _APPROACH_KT) | (height < _LOW_FT)))
         spells = split_at(changes(is_down, self.stretch))
         for start, end in zip(*spells.where(is_down[spells.first]), strict=True):
             first, last = stretches.where(np.searchsorted(stretches.first, start, side="right") - 1)
             bottom = start + int(np.argmin(height[start : end + 1]))
             before = self._descent(np.arange(bottom, first - 1, -1))
-            if len(before) and height[before[-1]] - height[bottom] >= _LEAST_DESCENT_FT:
+            least_ft = _LEAST_DESCENT_FT if has_landed[start : end + 1].any() else _LEAST_UNSEEN_FT
+            if len(before) and height[before[-1]] - height[bottom] >= least_ft:
                 found[before[-1] : end + 1], found[self._descent(np.arange(bottom, last + 1))] = True, True
         return found
 

@@ -23,11 +23,14 @@ Records = NDArray[Any]
 Label = tuple[str, str]  # an aircraft and a call sign
 
 # A piece of track is a stray if it is heard for less than this. A longer silence counts as one step.
-_BRIEF_S, _STEP_S, _FEW_REPORTS = 600.0, 20.0, 3
+_BRIEF_S, _STEP_S = 600.0, 20.0
+_GLITCH_S = 70.0  # a piece this short is a stray even if its label goes on
 # A hole lasts this many usual steps, and so many seconds. Less hides nothing.
 _HOLE_STEPS, _HOLE_S = 1.3, 1.5
-# The next report comes within so many usual steps. It misses the reckoned place by no more than a sharp turn would.
-_NEXT_STEPS, _MISS_NM, _MISS_SHARE, _MOST_MISS_NM = 3.5, 0.1, 0.9, 2.5
+# The next report comes within so many usual steps, or in a hole so many seconds.
+# It misses the reckoned place by no more than a sharp turn would.
+_NEXT_STEPS, _NEXT_S, _MISS_NM, _MISS_SHARE, _MOST_MISS_NM = 3.5, 60.0, 0.1, 0.9, 2.5
+# Past an end of a track there is less to go by, so the height must agree too.
 _MISS_FT, _MISS_FT_PER_S = 300.0, 50.0
 # Another aircraft may pass through a hole, but it comes from elsewhere and goes on.
 _LEAST_TAKEN = 0.8
@@ -74,8 +77,8 @@ def loose_ends(tracks: Tracks, gap_s: float, fastest_kt: float, needs_edges: boo
     is_bridged[:-2] |= bridges
     is_bridged[2:] |= bridges
     is_blank = np.array([not any(one) for one in labels], dtype=bool)[label[pieces.first]]
-    is_brief = Runs(pieces.first, pieces.last - 1).sum(np.minimum(seconds, _STEP_S)) < _BRIEF_S
-    is_stray = is_blank | (pieces.sizes <= _FEW_REPORTS) | (is_brief & ~is_bridged)
+    steps = Runs(pieces.first, pieces.last - 1)
+    is_stray = is_blank | (steps.sum(np.minimum(seconds, _STEP_S)) < np.where(is_bridged, _GLITCH_S, _BRIEF_S))
     sizes = np.where(is_blank, 0, pieces.sizes)
 
     def reports(at: Indices, kind: np.dtype[Any]) -> tuple[Records, Indices]:
@@ -91,7 +94,6 @@ def loose_ends(tracks: Tracks, gap_s: float, fastest_kt: float, needs_edges: boo
     if not len(rows) or not (needs_edges or len(strays)):
         return LooseEnds(strays, np.zeros(0, _EDGE), labels)
 
-    steps = Runs(pieces.first, pieces.last - 1)
     usual = np.exp(steps.sum(np.log(np.clip(seconds, 0.5, _BRIEF_S))) / np.maximum(steps.sizes, 1))
     seconds[np.roll(changes(label), -1)] = np.inf
     is_host = (sizes > 1).repeat(pieces.sizes)
@@ -147,7 +149,10 @@ def adoptions(parts: Sequence[LooseEnds], edges: Iterable[Records]) -> tuple[Ind
 
 def _next_reports(edges: Records, strays: Records, times: Records) -> tuple[Indices, Indices, Records]:
     """Return the pairs of an edge and a stray that could be its next report, and how far off the reckoning each is."""
-    until = edges["time"] + edges["way"] * np.minimum(_NEXT_STEPS * edges["step"], edges["seconds"])
+    is_closed = edges["seconds"] <= _BRIEF_S
+    until = edges["time"] + edges["way"] * np.minimum(
+        np.maximum(_NEXT_STEPS * edges["step"], _NEXT_S * is_closed), edges["seconds"]
+    )
     first = np.searchsorted(times, np.minimum(edges["time"], until), side="right")
     windows = Runs(first, np.maximum(np.searchsorted(times, np.maximum(edges["time"], until)), first) - 1)
     edge, stray = np.arange(len(edges)).repeat(windows.sizes), windows.members()
@@ -155,7 +160,8 @@ def _next_reports(edges: Records, strays: Records, times: Records) -> tuple[Indi
     flown = edges["velocity"][edge] * elapsed[:, None]
     miss = np.linalg.norm(strays["point"][stray] - edges["point"][edge] - flown, axis=1)
     fits = miss <= _MISS_NM + np.minimum(_MISS_SHARE * np.linalg.norm(flown, axis=1), _MOST_MISS_NM)
-    fits &= ~(np.abs(strays["height"][stray] - edges["height"][edge]) > _MISS_FT + _MISS_FT_PER_S * np.abs(elapsed))
+    climbs = np.abs(strays["height"][stray] - edges["height"][edge]) > _MISS_FT + _MISS_FT_PER_S * np.abs(elapsed)
+    fits &= ~climbs | is_closed[edge]
     fits &= (strays["size"][stray] < edges["size"][edge]) & (strays["label"][stray] != edges["label"][edge])
     return edge[fits], stray[fits], miss[fits]
 

@@ -39,7 +39,7 @@ class PartResult(NamedTuple):
     kept: Stored
     dropped: Stored
     lines: list[LineSample]
-    # Its first flight, and one for each entry of the flight table that it matches.
+    # Its first flight, and those that the flight table or the user names.
     named: list[Flight]
     # Rows of latitudes and of longitudes, thinned.
     positions: Floats
@@ -80,7 +80,7 @@ class PartMeasurer:
                 )
                 for at, traffic in zip(kept, by_line, strict=True)
             ],
-            named=[*flights[:1], *listed.values()],
+            named=[*flights[:1], *listed.values(), *filter(rules.review.names, flights)],
             positions=np.array([tracks.latitude[:: self.stride], tracks.longitude[:: self.stride]]),
             sample=excerpt(tracks, measured, flights, is_sampled),
             largest_nm=largest_nm,

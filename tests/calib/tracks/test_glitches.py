@@ -110,8 +110,9 @@ def test_times_with_no_seconds_block_until_the_positions_are_restored():
         assert result.table["xtk_nm"].abs().max() == pytest.approx(0.41, abs=0.005)
 
 
-def test_two_reports_a_second_are_no_loss():
-    reports = flight(PEAK, step_s=0.5)
+@pytest.mark.parametrize("noise_nm", [0.003, 0.03])
+def test_two_reports_a_second_are_no_loss(noise_nm):
+    reports = flight(PEAK, step_s=0.5, noise_nm=noise_nm)
     assert not codes(calib.deviations(reports.assign(time=reports["time"] // 1), route=STRAIGHT.table())) & LOSSES
 
 
@@ -146,7 +147,7 @@ def test_a_review_settles_a_lost_excursion(cut_peak, review, blocked, largest):
     assert ("excursion-dismissed" in codes(result)) == (review == {"dismiss": "a1"})
 
 
-@pytest.mark.parametrize("review", [{"dismiss": "all"}, {"dismiss": "A1", "restore": "a1"}])
+@pytest.mark.parametrize("review", [{"dismiss": "all"}, {"dismiss": "A1", "restore": "a1"}, {"restore": "A2"}])
 def test_a_review_that_decides_nothing_is_refused(cut_peak, review):
     with pytest.raises(calib.InvalidInputError, match="dismiss"):
         calib.deviations(cut_peak, route=STRAIGHT.table(), **review)
@@ -174,3 +175,19 @@ def test_suspect_positions_are_kept_and_told_of():
     result = calib.deviations(folder / "in.ast", route=folder / "route.geojson")
     assert result.to_dict()["largest_suspect_nm"] == pytest.approx(4, abs=0.1)
     assert "suspect-positions" in codes(result)
+
+
+def test_strays_are_found_across_missed_reports_and_with_a_garbled_height():
+    reports = flight(PEAK, step_s=4, altitude_ft=35_000)
+    reports.loc[reports["right"] > 2.3, ["flight", "altitude_ft"]] = "XX", 0
+    table = calib.deviations(reports[~reports["right"].between(2, 2.3)], route=STRAIGHT.table()).table
+    assert (set(table["flight"]), table["xtk_nm"].max()) == ({"A1"}, pytest.approx(reports["right"].max(), abs=1e-5))
+
+
+def test_each_lost_excursion_is_listed_under_its_own_flight():
+    twice = flight([(-20.3, 0), (30, 0), (40, 2), (50, 0), (130, 0), (140, 1.5), (150, 0), (220, 0)])
+    next_day = twice.assign(time=twice["time"] + 86_400)
+    twice.loc[twice["right"] > 0.8, "time"] = np.nan
+    reports = together(twice, next_day, *(follower(f"F{number}") for number in range(3)))
+    lost = calib.deviations(reports, route=STRAIGHT.table()).to_dict()["lost_excursions"]
+    assert [(one["flight"], round(2 * one["xtk_nm"]) / 2) for one in lost] == [("A1", 2), ("A1", 1.5)]

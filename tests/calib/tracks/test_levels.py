@@ -130,3 +130,24 @@ def test_a_real_trace_keeps_its_levels():
     table = heights(shared_file("formats/readsb_trace.json")).table
     assert table["height_dev_ft"].std() < 30
     assert (table["level_ft"] < 18_000).any()
+
+
+@pytest.mark.parametrize(
+    ("column", "garbled"), [("cleared_level_ft", 10_000), ("selected_level_ft", 900), ("qnh", 950)]
+)
+def test_one_garbled_level_or_setting_changes_nothing(column, garbled):
+    level = "cleared_level_ft" if column == "qnh" else column
+    reports = profile([10, 12, 14], [9_000, 9_800, 9_000]).assign(qnh=1013.25, **{level: 9_000})
+    reports.loc[130, column] = garbled
+    np.testing.assert_allclose(heights(reports).table["height_dev_ft"], reports["altitude_ft"] - 9_000, atol=0.1)
+
+
+@pytest.mark.parametrize("later", [np.nan, 37_000], ids=["no longer sent", "the next one preselected"])
+def test_a_bust_that_returns_is_measured_from_the_last_selected_level(later):
+    reports = profile([10, 11, 12], [35_000, 34_400, 35_000], selected_level_ft=(35_000, 9.4, later))
+    assert heights(reports).table["height_dev_ft"].min() == -600
+
+
+def test_a_dip_near_the_ground_is_no_approach():
+    reports = profile([10, 11, 12], [1_500, 900, 1_500]).assign(cleared_level_ft=1_500, qnh=1013.25)
+    assert heights(reports).table["height_dev_ft"].min() == -600
