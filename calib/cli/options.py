@@ -37,7 +37,7 @@ def _reading_options(
     column: Annotated[str | None, Option(help="The deviation column, if its name does not tell.")] = None,
     unit: Annotated[str | None, Option(help="The column's unit, if its name does not tell: NM, ft, m, km.")] = None,
     flight: Annotated[str | None, Option(help="The flight column, if its name does not tell.")] = None,
-    sheet: Annotated[str | None, Option(help="The sheet of a workbook, by name or number.")] = None,
+    sheet: Annotated[list[str] | None, Option(help="A sheet of a workbook, by name or number. Repeatable.")] = None,
     where: Annotated[list[str] | None, Option(help="Select rows: runway=26L, 'level_ft>=30000'. Repeatable.")] = None,
     weight: Annotated[str | None, Option(help="The column of weights.")] = None,
     count: Annotated[str | None, Option(help="A histogram's column of counts, or none for a sample.")] = None,

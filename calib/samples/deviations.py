@@ -4,7 +4,7 @@ import hashlib
 import os
 import sys
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
@@ -25,8 +25,10 @@ from calib.samples.selection import NothingSelectedError
 from calib.tables import names
 from calib.tables.formats import read_table
 from calib.tables.formats.memory import read_array, read_frame
+from calib.tables.formats.workbook import is_workbook
 from calib.tables.measures import LARGEST
 from calib.tables.options import Decimal, TableOptions, given, table_options
+from calib.tables.table import EmptyTableError
 from fitting.logspace import Floats
 
 if TYPE_CHECKING:
@@ -52,7 +54,7 @@ def read_deviations(
     flight: str | int | None = None,
     decimal: Decimal | None = None,
     skip_bad_rows: bool = False,
-    sheet: str | int | None = None,
+    sheet: str | int | Sequence[str | int] | None = None,
     where: str | Sequence[str] | None = None,
     weight: str | None = None,
     count: str | None = None,
@@ -73,8 +75,8 @@ def read_deviations(
         The decimal mark, where the cells leave it open.
     skip_bad_rows : bool
         Count a cell that cannot be read, instead of stopping.
-    sheet : str or int, optional
-        The sheet of a workbook.
+    sheet : str or int, or a list of them, optional
+        The sheets of a workbook, by name or position. Several are joined, as files are.
     where : str or list of str, optional
         Conditions that each row must meet, such as "runway=26L" or "level_ft>=30000".
     weight : str, optional
@@ -115,7 +117,7 @@ def sample_of(data: "Deviations | Data", options: TableOptions) -> Deviations:
     items: Sequence[Any] = data if isinstance(data, list | tuple) else [data]
     if items and all(isinstance(item, str | os.PathLike) for item in items):
         return read_files(items, options)
-    if options.sheet is not None:
+    if options.sheet:
         raise OptionError(_NO_WORKBOOK)
     if tracks := as_tracks(data):
         sample = interpret(read_frame(tracks.table), options)
@@ -148,6 +150,7 @@ def read_files(named: Sequence[FileName], options: TableOptions, shown: Path | N
     sources: list[tuple[str, str]] = []
     files: list[TableFile] = []
     unselected: list[NothingSelectedError] = []
+    empty: dict[str, EmptyTableError] = {}
     has_workbook = False
     for path in paths:
         is_piped = str(path) == STANDARD_INPUT
@@ -158,19 +161,23 @@ def read_files(named: Sequence[FileName], options: TableOptions, shown: Path | N
                 "{name} is a summary, which only fit, check and summarize take, without {option.by}.", name=name
             )
         digest, size = hashlib.sha256(saved).hexdigest(), 0
-        for source, content in unpacked(saved, name, _LIMIT_MB, left_out):
-            table = read_table(content, source, options)
-            has_workbook |= table.sheet is not None
+        for source, content, title, own in _tables(unpacked(saved, name, _LIMIT_MB, left_out), options):
+            has_workbook |= is_workbook(content)
             try:
-                parts.append((Path(source).name, part := interpret(table, options)))
+                parts.append((title, part := interpret(read_table(content, source, own), own)))
                 size += size_of(len(part.values), part.skipped)
+            except EmptyTableError as error:
+                empty[title] = error.with_traceback(None)
             except NothingSelectedError as error:
                 unselected.append(error.with_traceback(None))  # the traceback would keep the table in memory
                 size += size_of(0, error.skipped)
         sources.append((Path(name).name, digest))
         files.append(TableFile(path, digest, size, shown or path))
-    if options.sheet is not None and not has_workbook:
+    if options.sheet and not has_workbook:
         raise OptionError(_NO_WORKBOOK)
+    if not parts and not unselected:
+        others = f" Nor has any other of the {len(empty):,} tables a row of data." * (len(empty) > 1)
+        raise EmptyTableError(f"{next(iter(empty.values()))}{others}")
     if not parts:
         others = f" None of the {len(unselected):,} tables has such a row." if len(unselected) > 1 else ""
         raise OptionError("{cause}{others}", cause=message_of(unselected[0]), others=others)
@@ -179,5 +186,21 @@ def read_files(named: Sequence[FileName], options: TableOptions, shown: Path | N
         sample,
         sources=tuple(sources),
         skipped=dict(sum((error.skipped for error in unselected), Counter(sample.skipped))),
-        notes=(*sample.notes, *([f"not read: {names.listed(left_out)}"] if left_out else [])),
+        notes=(*sample.notes, *empty_note(list(empty)), *[f"not read: {names.listed(left_out)}"] * bool(left_out)),
     )
+
+
+def _tables(
+    files: Iterable[tuple[str, bytes]], options: TableOptions
+) -> Iterator[tuple[str, bytes, str, TableOptions]]:
+    """Yield each file once for each sheet that is asked of it, with a short name and the options to read it with."""
+    for source, content in files:
+        if len(options.sheet) > 1 and is_workbook(content):
+            for sheet in options.sheet:
+                yield source, content, f"{Path(source).name} ({sheet})", replace(options, sheet=(sheet,))
+        else:
+            yield source, content, Path(source).name, options
+
+
+def empty_note(tables: Sequence[str]) -> list[str]:
+    return [f"no rows of data in {names.listed(tables)}"] if tables else []

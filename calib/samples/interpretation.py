@@ -11,29 +11,56 @@ from calib.core.plain_text import counted
 from calib.samples.histogram import checked_counts, read_classes, read_counts
 from calib.samples.kind import is_histogram
 from calib.samples.ledger_file import corridor_of, is_from_tracks
-from calib.samples.lengths import find_unit, refuse_unreadable, starts_at_zero, with_signs
-from calib.samples.roles import find_roles
+from calib.samples.lengths import find_unit, from_both_sides, refuse_unreadable, starts_at_zero, with_signs
+from calib.samples.roles import Roles, find_roles
 from calib.samples.sample import Deviations, Lengths, select
-from calib.samples.selection import NoRowsError, apply_conditions, labels_of
+from calib.samples.selection import HeaderOnlyError, NoRowsError, apply_conditions, labels_of
+from calib.tables.chunk_context import Context
+from calib.tables.label_blocks import with_labels_filled
 from calib.tables.measures import LARGEST, Measures, read_measures
 from calib.tables.options import TableOptions
 from calib.tables.screen import Screen
-from calib.tables.table import Column, Labels, Table
-from calib.tables.totals import skip_totals
+from calib.tables.table import CUT_SHORT, Column, Labels, Mask, Table
+from calib.tables.totals import refuse_unclear, skip_histogram_totals, skip_totals
 from fitting.logspace import Floats
 
+_CUT_SHORT = "the file is cut short, and its whole rows were read"
+_ON_BOTH_SIDES = "has a value to the left beside it. Give each deviation a row of its own, and delete any summary"
 _NO_GROUP = "(blank)"
 _HISTOGRAM_OF_FLIGHTS = "{source} is a histogram, which has no use for {option.flight} or {option.weight}."
 
 
-def interpret(table: Table, options: TableOptions) -> Deviations:
-    roles = find_roles(table, options)
+def interpret(table: Table, options: TableOptions, context: Context | None = None) -> Deviations:
+    """Read a table, or with `context` one chunk of a large one."""
+    context, roles = context or Context(), find_roles(table, options)
+    filled = with_labels_filled(table, roles.flight, roles.deviation.index, context)
+    if filled is table:
+        return _interpreted(table, roles, options, context)
+    try:
+        return _interpreted(filled, find_roles(filled, options), options, context)
+    finally:
+        filled.release()
+
+
+def _interpreted(table: Table, roles: Roles, options: TableOptions, context: Context) -> Deviations:
     deviations = read_measures(roles.deviation, options.decimal, classes=roles.count is not None)
+    written, on_both = [deviations], None
+    if roles.right:
+        written.append(read_measures(roles.right, options.decimal))
+        deviations, on_both = from_both_sides(*written)
     screen = Screen(len(deviations.lower), table.skipped, options.skip_bad_rows)
     counts = read_counts(roles.count, deviations, options) if roles.count else None
-    skip_totals(table, roles.flight, (counts or deviations).signed(), screen)
+    unclear = np.zeros(len(screen.kept), dtype=bool)
+    if counts:
+        skip_histogram_totals(table, _has_class(roles, deviations, options), counts.signed(), screen)
+    else:
+        unclear = skip_totals(table, roles.flight, [one.column for one in written], _exact(deviations), screen, context)
     screen.skip(deviations.empty & counts.empty if counts else deviations.empty, "empty")
     apply_conditions(table, roles, options, screen)
+    refuse_unclear(unclear, [one.column for one in written], screen, options.says_sample)
+    if roles.right and on_both is not None:
+        screen.refuse(on_both, roles.right, _ON_BOTH_SIDES, always=True)
+        screen.refuse(written[1].upper < 0, roles.right, "is negative, in the column for the right")
     _insist_on_rows(table, screen)
     group_column, groups = _groups(table, options.by, screen)
 
@@ -48,7 +75,7 @@ def interpret(table: Table, options: TableOptions) -> Deviations:
         lengths = read_classes(deviations, roles, groups, options, screen)
     else:
         weights = _weights(roles.weight, options, screen) if roles.weight else None
-        lengths = _sample(deviations, options, screen)
+        lengths = _sample(deviations, written, options, screen)
     _insist_on_rows(table, screen)
     is_exact = lengths.lower is lengths.upper
     sample = Deviations(
@@ -56,7 +83,8 @@ def interpret(table: Table, options: TableOptions) -> Deviations:
         unit=lengths.unit,
         # Rows without a label share one, so that they never count as many flights.
         flights=flight.labels.by_row() if flight else None,
-        column=roles.deviation.name + (f" to {roles.upper.name}" if roles.upper else ""),
+        column=roles.deviation.name
+        + (f" to {roles.upper.name}" if roles.upper else f" and {roles.right.name}" if roles.right else ""),
         flight_column=flight.name if flight else None,
         skipped=dict(screen.skipped),
         sources=(),
@@ -68,17 +96,31 @@ def interpret(table: Table, options: TableOptions) -> Deviations:
         groups=groups,
         group_column=group_column,
         unsigned=lengths.unsigned,
-        notes=tuple(dict.fromkeys([*table.notes, *screen.notes])),
+        notes=tuple(dict.fromkeys([*table.notes, *screen.notes, *[_CUT_SHORT] * table.is_cut_short])),
         lacks_ledger=is_from_tracks(table),
         corridor=corridor_of(table, roles.deviation, lengths.unit, options),
     )
     return sample if screen.kept.all() else select(sample, screen.kept)
 
 
+def _has_class(roles: Roles, classes: Measures, options: TableOptions) -> Mask:
+    has_upper = roles.upper is not None and ~np.isnan(read_measures(roles.upper, options.decimal).upper)
+    return np.asarray(~np.isnan(classes.lower) | has_upper)
+
+
+def _exact(deviations: Measures) -> Floats:
+    is_exact = deviations.lower is deviations.upper
+    return (
+        deviations.signed() if is_exact else np.where(deviations.lower == deviations.upper, deviations.signed(), np.nan)
+    )
+
+
 def _insist_on_rows(table: Table, screen: Screen) -> None:
     if not screen.kept.any():
         why = ", ".join(f"{count:,} {reason}" for reason, count in screen.skipped.items())
-        error = NoRowsError(f"{table.source} has no rows of data{f' (skipped: {why})' if why else ''}.")
+        lost = (screen.skipped.get(reason) for reason in ("bad", "empty", "of weight 0", CUT_SHORT))
+        kind = NoRowsError if any(lost) or (screen.skipped and not any(table.header)) else HeaderOnlyError
+        error = kind(f"{table.source} has no rows of data{f' (skipped: {why})' if why else ''}.")
         error.skipped = Counter(screen.skipped)
         raise error
 
@@ -99,8 +141,10 @@ def _weights(column: Column, options: TableOptions, screen: Screen) -> Floats:
     return weights
 
 
-def _sample(deviations: Measures, options: TableOptions, screen: Screen) -> Lengths:
-    refuse_unreadable(deviations, screen)
+def _sample(deviations: Measures, written: list[Measures], options: TableOptions, screen: Screen) -> Lengths:
+    """`written` are the one or two columns that the deviations come from."""
+    for measures in written:
+        refuse_unreadable(measures, screen)
     lower, upper = deviations.lower, deviations.upper
     if lower is not upper:
         is_range = (lower != upper) & np.isfinite(lower) & np.isfinite(upper)
@@ -108,7 +152,7 @@ def _sample(deviations: Measures, options: TableOptions, screen: Screen) -> Leng
             is_range, deviations.column, Message("is not a number (a class needs its count; see {option.count})")
         )
     _insist_on_rows(deviations.column.table, screen)
-    unit = find_unit([deviations], options, screen)
+    unit = find_unit(written, options, screen)
     lower, upper, unsigned = with_signs(deviations, lower, upper, screen, options.has_signs)
     censored = 0 if lower is upper else int(np.count_nonzero((lower != upper) & screen.kept))
     if not censored:

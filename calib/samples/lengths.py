@@ -97,6 +97,21 @@ def _in_every_cell(measures: Measures, kept: Mask) -> LengthUnit | None:
     return None if not len(units) or "" in units else LENGTH_UNITS[units[np.argmax(number)].lower()]
 
 
+def from_both_sides(left: Measures, right: Measures) -> tuple[Measures, Mask]:
+    """Join a column for each side into one with sides. Also return the rows that have a value on both."""
+    has_left, has_right = (~one.empty & ((one.lower != 0) | (one.upper != 0)) for one in (left, right))
+    is_right = has_right | left.empty
+    # Some write the left with a minus sign, and some as a size.
+    has_minus = (left.upper < 0) & (left.lower == left.upper)
+    lower = np.where(is_right, right.lower, np.where(has_minus, -left.lower, left.lower))
+    upper = np.where(is_right, right.upper, np.where(has_minus, -left.upper, left.upper))
+    lower[has_left & has_right] = upper[has_left & has_right] = np.nan
+    is_exact = left.lower is left.upper and right.lower is right.upper
+    sides = np.where(is_right, 1, -1).astype(np.int8)
+    joined = Measures(left.column, lower, lower if is_exact else upper, left.empty & right.empty, sides=sides)
+    return joined, has_left & has_right
+
+
 def with_signs(
     measures: Measures, lower: Floats, upper: Floats, screen: Screen, has_signs: bool = False
 ) -> tuple[Floats, Floats, bool | None]:

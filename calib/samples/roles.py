@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from calib.core.errors import OptionError
 from calib.core.plain_text import quoted, words
 from calib.tables import names
+from calib.tables.notation import SIDES
 from calib.tables.options import TableOptions
 from calib.tables.table import Column, Table
 from fitting.errors import InvalidInputError
@@ -28,6 +29,8 @@ class Roles:
     count: Column | None
     flight: Column | None
     weight: Column | None
+    # If set, `deviation` holds only those to the left.
+    right: Column | None = None
 
 
 def find_roles(table: Table, options: TableOptions) -> Roles:
@@ -35,6 +38,8 @@ def find_roles(table: Table, options: TableOptions) -> Roles:
     count = None if options.says_sample else asked(table, options.count)
     if count and names.is_share(count.name):
         raise InvalidInputError(f"{count.title}: {_NOT_COUNTS}")
+    if not count and (sides := _left_and_right(table, options.column)):
+        return Roles(sides[0], None, None, _flight(table, options), weight, sides[1])
     deviation = asked(table, options.column)
     taken = [weight, count, deviation, *(_found(table, one) for one in (options.by, options.flight))]
     free = [column for column in table.columns if column not in taken]
@@ -62,6 +67,22 @@ def find_roles(table: Table, options: TableOptions) -> Roles:
         lone = [column for column in free if column.index == table.only or (count and len(free) == 1)]
         deviation = _the_one(table, lone or values or (classes if count else []))
     return Roles(deviation, None, count, _flight(table, options), weight)
+
+
+def _left_and_right(table: Table, wanted: str | None) -> list[Column]:
+    """Find deviations that have a column for each side. They are asked for by their heading, or by either column."""
+
+    def heading(name: str) -> list[str]:
+        return [word for word in words(name) if word not in SIDES]
+
+    found = sorted((one for one in table.columns if names.side_in(one.name)), key=lambda one: names.side_in(one.name))
+    if wanted is not None:
+        column = _found(table, wanted)
+        found = [one for one in found if heading(one.name) == heading(column.name if column else wanted)]
+        found *= column is None or column in found
+    elif any(names.is_deviation(name) or names.is_count(name) or names.is_class(name) for name in table.header):
+        return []
+    return found if [names.side_in(one.name) for one in found] == [-1, 1] else []
 
 
 def no_counts(table: Table) -> OptionError:

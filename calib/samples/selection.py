@@ -14,7 +14,7 @@ from calib.tables.measures import read_measures
 from calib.tables.options import Condition, TableOptions
 from calib.tables.periods import PERIODS, dates, period_labels
 from calib.tables.screen import Screen
-from calib.tables.table import Column, Labels, Mask, Table
+from calib.tables.table import Column, EmptyTableError, Labels, Mask, Table
 from fitting.errors import InvalidInputError
 
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -27,6 +27,10 @@ class NoRowsError(InvalidInputError):
     """Every row of a table was skipped."""
 
     skipped: Counter[str]
+
+
+class HeaderOnlyError(NoRowsError, EmptyTableError):
+    """A table never had a row of data, as on a day with no traffic."""
 
 
 class NothingSelectedError(NoRowsError):

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from calib.core.files.archives import GZIP_START
-from calib.core.files.reading import wide_encoding
+from calib.core.files.reading import not_text, wide_encoding
 from calib.tables.damage import damage_reported
 from calib.tables.formats import is_delimited
 from calib.tables.formats.parquet import is_parquet, text_columns
@@ -83,6 +83,18 @@ def long_text(path: Path, source: str, size: int) -> bytes | None:
     return start if len(start) > size and not start.startswith(GZIP_START) and is_delimited(start) else None
 
 
+def unpadded_size(path: Path) -> int:
+    """Return the size of a file without the zero bytes that a crash leaves at its end."""
+    with path.open("rb") as file:
+        size = file.seek(0, os.SEEK_END)
+        while size:
+            start = file.seek(max(size - _SHORTEST_END, 0))
+            if kept := len(file.read(size - start).rstrip(b"\0")):
+                return start + kept
+            size = start
+    return 0
+
+
 def text_start(path: Path, source: str, size: int) -> tuple[bytes, bool]:
     """Return the lines in the first `size` bytes, and whether ranges of the file can be read apart."""
     with damage_reported(source), path.open("rb") as file:
@@ -134,7 +146,7 @@ class _Text:
         self._packed = _Gunzipped(file) if file.peek(2).startswith(GZIP_START) else None
         self.unpacked = stream = io.BufferedReader(self._packed) if self._packed else file
         start = stream.peek()
-        wide = wide_encoding(start)
+        wide = wide_encoding(start.rstrip(b"\0"))
         # Latin-1 gives any bytes back as they were.
         is_recoded = wide or re.search(rb"\r[^\n]", start)
         self._stream: Any = io.TextIOWrapper(stream, wide or "latin-1") if is_recoded else stream
@@ -162,11 +174,22 @@ class _Text:
         while self._position < first and self.line():
             pass
 
+    def _is_padding(self) -> bool:
+        """Read on, and tell whether there are only zero bytes up to the end."""
+        while more := self.read(_SHORTEST_END):
+            if more.strip(b"\0"):
+                return False
+        return True
+
     def rows(self, size: int, last: int, source: str) -> bytes:
         """Read on to the end of a row. A line end within quotation marks is not one."""
         content = self.read(max(min(size, last - self._position), 0))
         if content and not content.endswith(b"\n"):
             content += (rest := self.line())
+            if content.endswith(b"\0"):
+                if not self._is_padding():
+                    raise not_text(source)
+                return content.rstrip(b"\0") + b"\0"
             if len(rest) > LONGEST_LINE:
                 raise InvalidInputError(f"{source} has a line {TOO_LONG}")
         more: list[bytes] = []

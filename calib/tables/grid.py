@@ -15,8 +15,8 @@ from calib.tables.header import ROWS_EXAMINED, Row, data_widths, holds_data, is_
 from calib.tables.names import is_count
 from calib.tables.options import TableOptions
 from calib.tables.screen import bad_row
-from calib.tables.table import Table, check_width, without_marks
-from calib.tables.totals import is_summary_label
+from calib.tables.table import Table, check_width, gaps_between, without_marks
+from calib.tables.totals.words import is_summary_label
 from fitting.errors import InvalidInputError
 
 _CELLS_A_BATCH = 100_000
@@ -99,6 +99,7 @@ def to_table(
         read_numbers=(lambda index: without_marks([row[index] for row in kept])) if is_sheet else None,
         place=lambda row: f"{noun} {lines[row]}",
         lines=lines,
+        gaps=lambda: gaps_between(lines, lines[0] if lines else 0),
         only=only_column(columns, header),
         units=units,
         skipped=+skipped,

@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 
 from calib.core.plain_text import words
+from calib.core.units import LENGTH_UNITS
 from calib.tables import names
-from calib.tables.notation import is_measure
+from calib.tables.notation import SIDES, is_measure
 from calib.tables.numbers import MISSING
 from calib.tables.options import TableOptions
-from calib.tables.totals import is_summary_label
+from calib.tables.totals.words import is_summary_label
 
 # A row's number in its file, and its cells.
 Row = tuple[int, list[str]]
@@ -17,6 +18,7 @@ Row = tuple[int, list[str]]
 ROWS_EXAMINED = 200
 # Taken for a header, such a cell would be lost without a word.
 _MISTYPED_NUMBER = re.compile(r" *[-+]?[0-9]+\.[0-9.]+[a-zA-Z*?]{0,2} *")
+_WITH_UNIT = re.compile(r"(.*?) ?([(\[]\w+[)\]])")
 _LETTER = re.compile(r"[^\W\d_]")
 
 
@@ -42,6 +44,7 @@ def names_deviations(cells: Sequence[str], options: TableOptions) -> bool:
     cells = [cell for cell in cells if _LETTER.search(cell)]  # most rows hold numbers, which name nothing
     return (
         any(map(names.is_deviation, cells))
+        or {-1, 1} <= set(map(names.side_in, cells))
         or {"lower", "upper"} <= set(map(names.edge_in, cells))
         or (any(map(names.may_be_count, cells)) and any(map(_names_classes, cells)))
     )
@@ -76,8 +79,51 @@ def find_header(rows: Sequence[Row], options: TableOptions) -> Row | None:
     # A title can look as good as the header under it.
     while merits[best][0] and merits.get(best + 1) == merits[best]:
         best += 1
+    for top in (best, best - 1):
+        if top >= 0 and (header := _of_two_rows(rows[top:], options)):
+            return header
     line, cells = rows[best]
     return line, _uncommented(cells, widths)
+
+
+def _of_two_rows(rows: Sequence[Row], options: TableOptions) -> Row | None:
+    """Join the first two rows, if a heading spans columns that the second names, or a name stands in only one."""
+    if len(rows) < 2 or rows[1][0] != rows[0][0] + 1:
+        return None
+    (_, first), (line, second), *body = rows
+    if len(first) > len(second) or any(holds_data(cells) or is_remark(cells) for cells in (first, second)):
+        return None
+    upper, lower = (
+        [" ".join(cell.split()) * (_filled([cell]) > 0) for cell in cells]
+        for cells in (first + [""] * (len(second) - len(first)), second)
+    )
+    if all(cell.strip("()[]").lower().removeprefix("in ") in LENGTH_UNITS for cell in lower if _LETTER.search(cell)):
+        return None  # a row of units, or a rule
+    spans = False
+    for at in range(1, len(upper)):
+        if upper[at - 1] and upper[at] in ("", upper[at - 1]) and lower[at - 1] and lower[at]:
+            upper[at] = upper[at - 1]
+            spans |= not body or any(holds_data(cells[at : at + 1]) for _, cells in body)
+    if _filled(first) == 1 and upper[0] and not {name.lower() for name in lower} <= set(SIDES):
+        return None  # a title
+    has_holes = any(name and not own for name, own in zip(upper, lower, strict=True))
+    # Otherwise the second may be a row of data with empty cells.
+    has_holes &= not (names_deviations(first, options) and lower[0])
+    if names_deviations(lower, options):  # its names are enough, but for those that it lacks or repeats
+        header = [
+            own if own and lower.count(own) == 1 else _joined(name, own) for name, own in zip(upper, lower, strict=True)
+        ]
+        return (line, header) if (spans or has_holes) and header != lower else None
+    header = list(map(_joined, upper, lower))
+    return (line, header) if spans or (has_holes and names_deviations(header, options)) else None
+
+
+def _joined(heading: str, name: str) -> str:
+    """A unit goes last, where it is looked for."""
+    if name in ("", heading) or names.flight_column([name]) is not None:
+        return name or heading
+    subject, unit = found.groups() if (found := _WITH_UNIT.fullmatch(heading)) else (heading, "")
+    return " ".join(filter(None, [subject, name, unit]))
 
 
 def _is_title(cells: list[str], body: list[list[str]]) -> bool:

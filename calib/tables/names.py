@@ -7,6 +7,7 @@ from typing import Literal
 from calib.core.axes import axis_in
 from calib.core.plain_text import quoted, words
 from calib.core.units import LENGTH_UNITS, LengthUnit
+from calib.tables.notation import SIDES
 from fitting.errors import InvalidInputError
 from fitting.families.family import suggestion
 
@@ -43,6 +44,13 @@ def _is_made_of(name: str, core: set[str], others: set[str]) -> bool:
 
 def is_deviation(name: str) -> bool:
     return _is_made_of(name, _DEVIATION, _COMPANIONS)
+
+
+def side_in(name: str) -> int:
+    """Return -1 or 1 for the name of the deviations to the left or to the right, and otherwise 0."""
+    sides, rest = [SIDES[word] for word in words(name) if word in SIDES], set(words(name)) - set(SIDES)
+    is_length = rest <= _DEVIATION | _COMPANIONS and not rest.isdisjoint({*_DEVIATION, *LENGTH_UNITS})
+    return sides[0] if len(sides) == 1 and is_length else 0
 
 
 def is_height(name: str) -> bool:

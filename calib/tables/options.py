@@ -1,7 +1,7 @@
 """What the user said about how to read data."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Literal
 
@@ -30,7 +30,7 @@ class TableOptions:
     column: str | None = None
     unit: LengthUnit | None = None
     flight: str | None = None
-    sheet: str | None = None
+    sheet: tuple[str, ...] = ()
     where: tuple[Condition, ...] = ()
     weight: str | None = None
     count: str | None = None
@@ -60,7 +60,7 @@ def table_options(
     column: str | int | None = None,
     unit: str | None = None,
     flight: str | int | None = None,
-    sheet: str | int | None = None,
+    sheet: str | int | Sequence[str | int] | None = None,
     where: str | Sequence[str] | None = None,
     weight: str | None = None,
     count: str | None = None,
@@ -71,9 +71,11 @@ def table_options(
     """Check the reading keywords of a public function. They come in the order that `fit` has them."""
     if decimal not in (None, "point", "comma"):
         raise InvalidInputError(f"decimal is {quoted(decimal)}; it must be point or comma.")
-    named = {"column": column, "flight": flight, "sheet": sheet, "weight": weight, "count": count, "by": by}
+    named = {"column": column, "flight": flight, "weight": weight, "count": count, "by": by}
     texts: dict[str, Any] = {keyword: str(name) for keyword, name in named.items() if name is not None}
     conditions = tuple(map(condition, [where] if isinstance(where, str) else where or ()))
+    sheets = sheet if isinstance(sheet, Iterable) and not isinstance(sheet, str) else [sheet]
+    texts["sheet"] = tuple(str(one) for one in sheets if one is not None)
     known_unit = None if unit is None else length_unit(unit)
     return TableOptions(**texts, unit=known_unit, where=conditions, decimal=decimal, skip_bad_rows=skip_bad_rows)
 

@@ -19,6 +19,10 @@ MOST_COLUMNS = 16_384  # as in Excel
 CUT_SHORT = "cut short"
 
 
+class EmptyTableError(InvalidInputError):
+    """A file or a sheet holds nothing, which is a fault only if no other holds data."""
+
+
 class Number(str):
     """The text of a cell that its file stores as a number, so that no choice of decimal mark applies to it."""
 
@@ -49,6 +53,10 @@ class Table:
     sheet: str | None = None
     # The line of each row, if the rows were read one by one.
     lines: Sequence[int] = ()
+    # Whether a line that is no row of data comes before each row, and after the last.
+    gaps: Callable[[], Mask] | None = None
+    # The rows in which a column has a formula over a range of its own cells.
+    summing_rows: Callable[[int], list[int]] = lambda _: []
     # The file ends within a record; or no line end follows its last cell, so that it may.
     is_cut_short: bool = False
     has_open_end: bool = False
@@ -131,6 +139,11 @@ class Column:
 
 def cut_short(table: Table, lost_rows: int = 0) -> Table:
     return replace(table, is_cut_short=True, skipped=table.skipped + Counter({CUT_SHORT: lost_rows}))
+
+
+def gaps_between(lines: Sequence[int] | NDArray[np.intp], above: int, below: int = 0) -> Mask:
+    """`above` and `below` are the lines between which the rows lie."""
+    return np.diff(np.asarray(lines, dtype=np.intp), prepend=above, append=below) > 1
 
 
 def without_marks(cells: Sequence[str | None]) -> pa.Array:

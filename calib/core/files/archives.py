@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Collection, Iterator
 from pathlib import PurePosixPath
 
-from calib.core.files.inputs import is_table_name
+from calib.core.files.inputs import is_blank, is_table_name
 from calib.core.files.reading import check_size
 from fitting.errors import InvalidInputError
 
@@ -28,8 +28,8 @@ def unpacked(
 ) -> Iterator[tuple[str, bytes]]:
     """Yield the name and content of each table in a file, which is the file itself unless it is packed.
 
-    The names of a zip archive's other members are added to `left_out`. A gzip file that ends early is refused,
-    unless there is a list `cut_short` to take its name.
+    The names of a zip archive's other members, and of empty ones, are added to `left_out`. A gzip file that ends early
+    is refused, unless there is a list `cut_short` to take its name.
     """
     content = _gunzipped(content, name, limit_mb, cut_short)
     if not _is_archive(content, name, limit_mb):
@@ -41,7 +41,7 @@ def unpacked(
     if not tables:
         raise InvalidInputError(f"{name} is a zip archive with no table in it. Give a CSV file or a workbook.")
     left_out += [one.filename for one in members if one not in tables]
-    total = 0
+    total, blank = 0, list[str]()
     for member in sorted(tables, key=lambda one: (one.filename, one.header_offset)):
         inner_name = f"{name}/{member.filename}"
         inner = _gunzipped(_member(archive, member, inner_name), inner_name, limit_mb, cut_short)
@@ -49,7 +49,11 @@ def unpacked(
         check_size(total, f"{name}, unpacked,", limit_mb)
         if _is_archive(inner, inner_name, limit_mb):
             raise InvalidInputError(f"{inner_name} is a zip archive within another. Unpack the outer one.")
-        yield inner_name, inner
+        if is_blank(inner) and len(blank) + 1 < len(tables):  # if all are, the reader says so of the last
+            blank.append(f"{member.filename} (empty)")
+        else:
+            yield inner_name, inner
+    left_out += blank
 
 
 def _gunzipped(content: bytes, name: str, limit_mb: int, cut_short: list[str] | None) -> bytes:

@@ -1,8 +1,11 @@
 """From the names that a user gives to the files that they stand for."""
 
 import glob
+import gzip
 import os
 import re
+import zipfile
+import zlib
 from collections.abc import Collection, Iterable
 from pathlib import Path, PurePath
 
@@ -23,13 +26,15 @@ _ASIDE = re.compile(r"\.|~\$|(readme|license|licence|copyright)(\.|$)|.*\.ledger
 # A brace, after any byte-order mark, white space and the zero bytes of UTF-16 or UTF-32
 _JSON_OBJECT = re.compile(rb"[\xef\xbb\xbf\xff\xfe\x00\s]*\{")
 _MODEL_KEYS = re.compile(rb'"calib-parameters"|"model"\s*:\s*\{\s*"(family|parameters)"')
+_BLANK = re.compile(rb"(\xef\xbb\xbf)?\s*|(\xff\xfe|\xfe\xff)[\s\0]{0,8}")
+_LARGEST_EMPTY = 8192
 _LARGEST_PARAMETER_FILE = 16_000_000
 
 
 def expand(
     names: Iterable[str | os.PathLike[str]], more_suffixes: Collection[str] = ()
 ) -> tuple[list[Path], list[str]]:
-    """Return the files to read, and the names of what folders and patterns hold besides."""
+    """Return the files to read, and the names of empty ones and of what folders and patterns hold besides."""
     files: list[Path] = []
     left_out: list[str] = []
     for name in (os.fspath(one) for one in names):
@@ -48,7 +53,36 @@ def expand(
             raise InvalidInputError(f"{name} {cause}. Check the name, or give the files themselves.")
         files += sorted(chosen)
         left_out += [path.name for path in found if path not in chosen and not _is_expected(path.name)]
-    return files, left_out
+    empty = {path for path in files if _is_empty(path)} if len(files) > 1 else set()
+    if empty.issuperset(files):  # the reader says so
+        return files, left_out
+    return [one for one in files if one not in empty], [*left_out, *(f"{one.name} (empty)" for one in sorted(empty))]
+
+
+def is_blank(content: bytes) -> bool:
+    """Tell whether a file holds no more than a byte-order mark and white space, as on a day with no traffic."""
+    return bool(_BLANK.fullmatch(content))
+
+
+def _is_empty(path: Path) -> bool:
+    """A table with a ledger has lost its rows, and is not just empty."""
+    try:
+        if not path.is_file() or path.stat().st_size > _LARGEST_EMPTY or os.path.exists(f"{path}{LEDGER_SUFFIX}"):
+            return False
+        if zipfile.is_zipfile(path):
+            with zipfile.ZipFile(path) as archive:
+                return not any(member.file_size for member in archive.infolist())
+        content = path.read_bytes()
+        return is_blank(gzip.decompress(content) if path.suffix == ".gz" else content)
+    except (
+        OSError,
+        EOFError,
+        ValueError,
+        NotImplementedError,
+        zlib.error,
+        zipfile.BadZipFile,
+    ):  # the reader will say why
+        return False
 
 
 def _is_expected(name: str) -> bool:

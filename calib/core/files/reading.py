@@ -26,6 +26,10 @@ class NotTextError(InvalidInputError):
     """A file is binary, or damaged."""
 
 
+def not_text(name: str) -> NotTextError:
+    return NotTextError(f"{name} is not a text file, or it is damaged. Save it again as UTF-8 text.")
+
+
 def read_bytes(path: Path, limit_mb: int, shown: Path | None = None) -> bytes:
     """Return a file's content, or refuse one that is missing, unreadable or past the limit. Errors name `shown`."""
     name = str(shown or path)
@@ -73,6 +77,13 @@ def wide_encoding(start: bytes) -> str | None:
     return next(marked, unmarked if head.count(0) > len(head) / 4 else None)
 
 
+def without_padding(content: bytes) -> bytes:
+    """Remove the zero bytes that fill the end of a log after a crash. Those of a wide character stay."""
+    text = content.rstrip(b"\0") or content
+    width = {None: 1, "utf-32": 4}.get(wide_encoding(text), 2)
+    return content[: len(text) + -len(text) % width]
+
+
 def decoded(content: bytes, name: str) -> str:
     """Return text that was saved in UTF-8, UTF-16, UTF-32 or a legacy code page."""
     encoding = wide_encoding(content) or "utf-8"
@@ -81,7 +92,7 @@ def decoded(content: bytes, name: str) -> str:
     except UnicodeDecodeError:
         text = _from_code_page(content) if encoding == "utf-8" else "\0"
     if "\0" in text:
-        raise NotTextError(f"{name} is not a text file, or it is damaged. Save it again as UTF-8 text.")
+        raise not_text(name)
     # Files that were joined end to end have a mark at each seam.
     return text.replace("\N{ZERO WIDTH NO-BREAK SPACE}", "").rstrip("\x1a")
 

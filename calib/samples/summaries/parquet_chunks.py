@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 
 from calib.samples.selection import NoRowsError
 from calib.samples.summaries.chunks import HEAD_BYTES, Layout, Rows, agree, direct_rows, first_rows, ordinary_rows
+from calib.tables.chunk_context import Context
 from calib.tables.chunks import parquet_chunks
 from calib.tables.options import TableOptions
 from calib.tables.table import Table
@@ -47,12 +48,13 @@ class ParquetLayout(Layout):
         ordinary_rows(table, options)  # which reads the columns of any selection
         sizes = np.cumsum([metadata.row_group(at).num_rows for at in range(metadata.num_row_groups)])
         cuts = [0, *(np.flatnonzero(np.diff((sizes - 1) // RANGE_ROWS)) + 1).tolist(), len(sizes)]
-        direct = used if used and agree(direct_rows(list(map(column, used))), found.sample) else []
+        direct = used if used and agree(direct_rows({at: column(at) for at in used}, found), found.sample) else []
         return ParquetLayout(
             path=path, source=source, ranges=list(pairwise(cuts)), first=found, direct=direct, needed=needed
         )
 
-    def chunks(self, first: int, last: int) -> Iterator[Rows]:
-        for table, *_ in parquet_chunks(self.path, self.source, CHUNK_ROWS, range(first, last), self.needed):
-            rows = direct_rows(list(map(table.read, self.direct))) if self.direct else None
-            yield rows or ordinary_rows(table, self.first.options)
+    def chunks(self, first: int, last: int, context: Context) -> Iterator[Rows]:
+        for table, _, is_last, _ in parquet_chunks(self.path, self.source, CHUNK_ROWS, range(first, last), self.needed):
+            context.is_last = is_last
+            rows = self.direct and direct_rows({at: table.read(at) for at in self.direct}, self.first, context)
+            yield rows or ordinary_rows(table, self.first.options, context)

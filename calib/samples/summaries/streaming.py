@@ -1,7 +1,7 @@
 """Any number of tables and summaries, merged into one summary in bounded memory."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
@@ -11,14 +11,21 @@ from calib.core.errors import OptionError
 from calib.core.messages import Message, message_of, worded
 from calib.core.progress import tracked
 from calib.core.workers import mapped
+from calib.parameters.ledger import ledger_path
+from calib.samples.deviations import empty_note
 from calib.samples.ledger_file import TableFile, size_of, with_ledgers
 from calib.samples.summaries.about import About, Origin, Origins, check_alike, combined
 from calib.samples.summaries.chunks import Layout
 from calib.samples.summaries.storage import Counts, read_summary
 from calib.samples.summaries.summary import Summary
 from calib.samples.summaries.tasks import NotStreamableError, Share, Task, can_be_read_whole, perform, survey
+from calib.tables.chunk_context import Context, NeedsRowsAboveError
 from calib.tables.options import TableOptions
+from calib.tables.table import EmptyTableError
+from calib.tables.totals import UnclearRowError
 from fitting.errors import InvalidInputError
+
+Outcome = Share | str | InvalidInputError
 
 
 class PartsDifferError(OptionError):
@@ -36,6 +43,7 @@ class Merger:
         self._bad_files: dict[str, str] = {}
         self._signed: str | None = None
         self.skipped = Counter[str]()
+        self._empty: list[str] = []
 
     @property
     def unit(self) -> units.LengthUnit | None:
@@ -60,6 +68,10 @@ class Merger:
         return Path(path.name) if self._skips_bad_files else path
 
     def refuse(self, path: Path, error: InvalidInputError) -> None:
+        # A ledger's warnings must not be lost with its table.
+        if isinstance(error, EmptyTableError) and self._has_many and not ledger_path(path).exists():
+            self._empty.append(path.name)
+            return
         if isinstance(error, NotStreamableError) or not (self._skips_bad_files or self._has_many):
             raise error
         if not self._skips_bad_files:
@@ -78,7 +90,7 @@ class Merger:
         rest = {
             "bad_files": about.bad_files | {name: worded(fault, "python") for name, fault in self._bad_files.items()},
             "skipped": dict(Counter(about.skipped) + self.skipped),
-            "notes": [*about.notes, *notes],
+            "notes": [*about.notes, *empty_note(self._empty), *notes],
         }
         return Summary(about.model_copy(update=rest), self._counts, tuple(self._sources))
 
@@ -121,10 +133,11 @@ def _read(merger: Merger, files: list[tuple[Path, Task]], unit: units.LengthUnit
         layout = task.layout
         try:
             try:
-                summary = _of_file(path, layout, (result for _, result in own), merger)
+                summary = _of_file(path, layout, _in_order((one, result) for (_, one), result in own), merger)
             except InvalidInputError as error:
                 # Other rows may explain what a chunk could not, as when only some state the unit or the corridor.
-                may_be_explained = layout and (layout.first.has_qualifiers or isinstance(error, PartsDifferError))
+                is_local = isinstance(error, PartsDifferError | UnclearRowError)
+                may_be_explained = layout and (layout.first.has_qualifiers or is_local)
                 if not (may_be_explained and can_be_read_whole(path)):
                     raise
                 summary = _of_file(path, None, [perform(replace(task, unit=unit, layout=None))], merger)
@@ -135,9 +148,20 @@ def _read(merger: Merger, files: list[tuple[Path, Task]], unit: units.LengthUnit
                 merger.add(summary, str(path))
 
 
-def _of_file(
-    path: Path, layout: Layout | None, results: Iterable[Share | str | InvalidInputError], merger: Merger
-) -> Summary | None:
+def _in_order(results: Iterable[tuple[Task, Outcome]]) -> Iterator[Outcome]:
+    """Ranges are read at once, each as if alone. Read one again if totals or labels reach into it from above."""
+    above: Context | None = None
+    for task, result in results:
+        if above and (above.bears_on_next or isinstance(result, NeedsRowsAboveError)):
+            result = perform(replace(task, context=above))
+        elif above and isinstance(result, Share) and result.context:
+            above.add(result.context.whole)
+            result = replace(result, context=replace(above, ends_in_gap=result.context.ends_in_gap))
+        above = result.context if isinstance(result, Share) else None
+        yield result
+
+
+def _of_file(path: Path, layout: Layout | None, results: Iterable[Outcome], merger: Merger) -> Summary | None:
     """A file counts only once all of it has been read, so a bad one is skipped whole."""
     counts, abouts, skipped, checksum, digest = None, [], Counter[str](), 0, ""
     written_in, are_sided = set[str](), set[bool]()

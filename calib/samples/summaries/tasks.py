@@ -3,6 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from calib.samples.summaries.csv_chunks import CsvLayout
 from calib.samples.summaries.flight_keys import keys_of, scrambled
 from calib.samples.summaries.parquet_chunks import ParquetLayout
 from calib.samples.summaries.storage import Counts
+from calib.tables.chunk_context import Context
 from calib.tables.chunks import parquet_rows
 from calib.tables.damage import damage_reported
 from calib.tables.options import TableOptions
@@ -48,6 +50,8 @@ class Share:
     # How its chunks were written, which must be one way throughout a file.
     units: frozenset[str] = frozenset()
     are_sided: frozenset[bool] = frozenset()
+    # As it stands after a range.
+    context: Context | None = None
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,8 @@ class Task:
     unit: units.LengthUnit | None = None
     layout: Layout | None = None
     range: tuple[int, int] | None = None
+    # What came before the range, if that has been read.
+    context: Context | None = None
 
 
 def survey(task: Task) -> Layout | InvalidInputError | None:
@@ -93,7 +99,10 @@ def perform(task: Task) -> Share | str | InvalidInputError:
     name = str(task.shown)
     try:
         if task.layout and task.range and task.unit:
-            return share_of(task.layout.chunks(*task.range), name, task.unit, task.layout.first.sample, task.range[0])
+            context = copy(task.context) or Context(is_chunk=True, knows_above=task.range == task.layout.ranges[0])
+            chunks = task.layout.chunks(*task.range, context)
+            share = share_of(chunks, name, task.unit, task.layout.first.sample, task.range[0])
+            return replace(share, context=context)
         if task.layout:
             with damage_reported(name), task.path.open("rb") as file:
                 return hashlib.file_digest(file, "sha256").hexdigest()

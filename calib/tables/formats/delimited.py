@@ -3,9 +3,9 @@
 import io
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 
 import numpy as np
@@ -14,14 +14,14 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 from pyarrow import csv
 
-from calib.core.files.reading import decoded
+from calib.core.files.reading import decoded, without_padding
 from calib.core.units import LengthUnit
 from calib.tables.formats.dialect import find_dialect
 from calib.tables.formats.text_rows import ALIGNED, LONGEST_LINE, ONE_COLUMN, rows
 from calib.tables.grid import has_other_rows, only_column, to_table
 from calib.tables.header import names_deviations
 from calib.tables.options import TableOptions
-from calib.tables.table import Table, cut_short
+from calib.tables.table import Mask, Table, cut_short, gaps_between
 from fitting.errors import InvalidInputError
 
 _MARKUP = re.compile(rb"\s*<(?!NA>)[a-zA-Z?!]")
@@ -43,7 +43,22 @@ class DelimitedReader:
         self.lines_above, self.skipped_above = 0, Counter[str]()
 
     def first(self, content: bytes) -> Table:
-        source, options, content = self._source, self._options, _as_utf8(content, self._source)
+        return self._unpadded(content, self._first)
+
+    def later(self, content: bytes, lines_above: int) -> Table:
+        return self._unpadded(content, lambda text: self._table(text, lines_above, 0))
+
+    def _unpadded(self, content: bytes, read: Callable[[bytes], Table]) -> Table:
+        """Before the zero bytes of a crash, only a line end shows that a row is whole."""
+        unpadded = without_padding(content)
+        text = _as_utf8(unpadded, self._source)
+        if len(unpadded) == len(content):
+            return read(text)
+        whole, end, rest = text.rpartition(b"\n")
+        return cut_short(read(whole + end), lost_rows=int(bool(rest.strip()))) if end else cut_short(read(text))
+
+    def _first(self, content: bytes) -> Table:
+        source, options = self._source, self._options
         if _MARKUP.match(content):
             kind = "but not KML or GPX" if options.holds == "tracks" else "not a table"
             raise InvalidInputError(f"{source} is HTML or XML, {kind}. Save it as CSV or as a workbook.")
@@ -56,9 +71,6 @@ class DelimitedReader:
         self.lines_above = start.lines[0] - 1 if start.lines else whole.count(b"\n") + 1
         table = self._table(content, self.lines_above, sum(map(len, islice(io.BytesIO(whole), self.lines_above))))
         return replace(table, skipped=start.skipped + table.skipped)
-
-    def later(self, content: bytes, lines_above: int) -> Table:
-        return self._table(_as_utf8(content, self._source), lines_above, 0)
 
     def columns(
         self, content: bytes, types: Mapping[int, pa.DataType], decimal_mark: str = ".", start: int = 0
@@ -96,6 +108,7 @@ class DelimitedReader:
         if not (table := self._regular_table(whole, lines_above, start)):
             body = rows(whole, self.delimiter, self._source, lines_above, start)
             table = to_table(body, (lines_above, self._header), self._source, self._options, is_body=True)
+            table = replace(table, gaps=partial(_gaps, table.lines, whole, lines_above, start))
         if len(whole) < len(content):
             table = cut_short(table, lost_rows=1)
         has_open_end = bool(_open_line(whole))
@@ -126,7 +139,17 @@ class DelimitedReader:
 
         empty = to_table([], (lines_above, self._header), self._source, self._options)
         only = only_column(read.columns, self._header) if self._options.holds == "deviations" else None
-        return replace(empty, read=read.column, place=lambda row: f"line {lines()[row]}", only=only)
+        return replace(
+            empty,
+            read=read.column,
+            place=lambda row: f"line {lines()[row]}",
+            gaps=lambda: _gaps(lines(), content, lines_above, start),
+            only=only,
+        )
+
+
+def _gaps(lines: Sequence[int] | NDArray[np.intp], content: bytes, lines_above: int, start: int) -> Mask:
+    return gaps_between(lines, lines_above, lines_above + content.count(b"\n", start) + 1)
 
 
 def _has_spaced_quote(cells: pa.ChunkedArray) -> bool:

@@ -12,11 +12,12 @@ from calib.tables.header import ROWS_EXAMINED, Row, data_widths, find_header, ho
 from calib.tables.notation import is_measure, notation
 from calib.tables.numbers import is_number, plain
 from calib.tables.options import TableOptions
-from calib.tables.table import check_width
+from calib.tables.table import EmptyTableError, check_width
 from fitting.errors import InvalidInputError
 
 # Commas come late, because they are also decimal marks; spaces last, because they are also in names.
 _DELIMITERS = ("\t", ";", "|", ",", ALIGNED, " ")
+_ROW_NAMES = "row name"
 
 
 def find_dialect(content: bytes, source: str, options: TableOptions) -> tuple[str, Row | None, int]:
@@ -26,7 +27,8 @@ def find_dialect(content: bytes, source: str, options: TableOptions) -> tuple[st
     head = content[: 2 * LONGEST_LINE]
     samples = {delimiter: _first_rows(head, delimiter, source) for delimiter in (*delimiters, ONE_COLUMN)}
     if not all(samples.values()):
-        raise InvalidInputError(f"{source} is empty.")
+        raise EmptyTableError(f"{source} is empty.")
+    samples = {delimiter: _with_row_names(sample, delimiter, head) for delimiter, sample in samples.items()}
     if found := _with_header(samples, options):
         return *found, len(found[1][1])
     delimiter = ONE_COLUMN if options.holds == "names" else _without_header(samples, source, options)
@@ -52,6 +54,23 @@ def _with_units_joined(cells: list[str]) -> list[str]:
         else:
             joined.append(cell)
     return joined
+
+
+def _with_row_names(sample: list[Row], delimiter: str, head: bytes) -> list[Row]:
+    """R's write.table begins each row with a name, for which the header has no field."""
+    (line, header), *body = sample
+    if len(body) < 2 or holds_data(header) or any(len(row) != len(header) + 1 or not row[-1] for _, row in body):
+        return sample
+    row_names = [row[0] for _, row in body]
+    is_quoted = all(text.startswith(b'"') for text in head.split(b"\n", line + 1)[line - 1 : line + 1])
+    is_numbered = len(body) > 2 and row_names == [str(number + 1) for number in range(len(body))]
+    # The extra field could also be the rest of 0,5 or of 1 234.
+    rest = {",": r"[0-9]+", " ": r"[0-9]{3}([.,][0-9]*)?"}.get(delimiter)
+    may_be_split = rest and all(any(re.fullmatch(rest, cell) for cell in row[1:]) for _, row in body)
+    has_points = any("." in cell for _, row in body for cell in row) and (is_quoted or delimiter == ",")
+    if len(set(row_names)) == len(body) and (is_quoted or is_numbered) and (has_points or not may_be_split):
+        return [(line, [_ROW_NAMES, *header]), *body]
+    return sample
 
 
 class _Merit(NamedTuple):

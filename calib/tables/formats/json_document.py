@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from calib.core.files.reading import check_size, decoded, opening
+from calib.core.files.reading import check_size, decoded, opening, without_padding
 from calib.core.plain_text import quoted
 from calib.tables.options import TableOptions
 from calib.tables.screen import bad_row
@@ -38,7 +38,7 @@ def is_json(content: bytes) -> bool:
 
 
 def read_document(content: bytes, source: str, options: TableOptions, *, as_written: bool = False) -> Document:
-    """Of tracks that are cut short, keep the whole records.
+    """Of tracks that are cut short, and of a log that a crash padded with zero bytes, keep the whole records.
 
     `as_written` keeps each number as a `Number`, because it may be a label, and refuses a repeated key. It takes
     twice the memory and time.
@@ -52,12 +52,15 @@ def read_document(content: bytes, source: str, options: TableOptions, *, as_writ
         return record
 
     check_size(len(content), source, 200 if as_written else 500)
-    text = decoded(content, source)
+    unpadded = without_padding(content)
+    text, is_padded = decoded(unpadded, source), len(unpadded) < len(content)
     if re.match(r"[ \t]*[/#`]", text) or re.search(r"\n[ \t]*[/#`]", text):  # far quicker than the pattern itself
         text = _COMMENT_LINE.sub("", text)
     exact = json.JSONDecoder(object_pairs_hook=unique, parse_float=Number, parse_int=Number, parse_constant=str)
     try:
-        return _parsed(text, exact if as_written else json.JSONDecoder(), source, options)
+        decoder = exact if as_written else json.JSONDecoder()
+        document = _parsed(text, decoder, source, options, may_be_cut=is_padded or options.holds == "tracks")
+        return document._replace(lost_records=document.lost_records or 0) if is_padded else document
     except RecursionError:
         raise too_deep(source) from None
     except InvalidInputError:
@@ -70,13 +73,13 @@ def too_deep(source: str) -> InvalidInputError:
     return InvalidInputError(f"{source} is nested more deeply than the limit of {DEEPEST}. Flatten it.")
 
 
-def _parsed(text: str, decoder: json.JSONDecoder, source: str, options: TableOptions) -> Document:
+def _parsed(text: str, decoder: json.JSONDecoder, source: str, options: TableOptions, may_be_cut: bool) -> Document:
     try:
         return Document(decoder.decode(text))
     except json.JSONDecodeError as error:
         if error.msg == "Extra data" or re.match(r"\s*\{.*\}[ \t]*[\r\n]\s*\{", text):
-            return _lines(text, decoder, source, options)
-        if options.holds == "tracks" and _is_at_end(error) and (document := _whole_records(text, decoder)):
+            return _lines(text, decoder, source, options, may_be_cut)
+        if may_be_cut and _is_at_end(error) and (document := _whole_records(text, decoder)):
             return document
         raise bad_row(_not_valid(source, error.lineno, error), may_skip=False) from None
 
@@ -89,7 +92,7 @@ def _is_at_end(error: json.JSONDecodeError) -> bool:
     return error.msg.startswith("Unterminated string") or bool(_PART_OF_A_VALUE.fullmatch(error.doc, error.pos))
 
 
-def _lines(text: str, decoder: json.JSONDecoder, source: str, options: TableOptions) -> Document:
+def _lines(text: str, decoder: json.JSONDecoder, source: str, options: TableOptions, may_be_cut: bool) -> Document:
     records, numbers, bad = [], list[int](), 0
     lines = (text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text).rstrip().split("\n")
     for number, line in enumerate(lines, start=1):
@@ -98,7 +101,7 @@ def _lines(text: str, decoder: json.JSONDecoder, source: str, options: TableOpti
                 records.append(decoder.decode(line))
                 numbers.append(number)
         except json.JSONDecodeError as error:
-            if options.holds == "tracks" and number == len(lines) and _is_at_end(error):
+            if may_be_cut and number == len(lines) and _is_at_end(error):
                 return Document(records, 1, numbers, bad)
             if not options.skip_bad_rows:
                 raise bad_row(_not_valid(source, number, error), options.holds != "names") from None

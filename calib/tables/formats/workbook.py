@@ -15,7 +15,7 @@ from calib.tables import names
 from calib.tables.grid import to_table
 from calib.tables.header import ROWS_EXAMINED, Row, find_header, holds_data, names_deviations
 from calib.tables.options import TableOptions
-from calib.tables.table import Number, Table
+from calib.tables.table import EmptyTableError, Number, Table
 from fitting.errors import InvalidInputError
 
 _XLS_START = b"\xd0\xcf\x11\xe0"
@@ -27,10 +27,11 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_workbook(content: bytes, source: str, options: TableOptions) -> Table:
-    book = _opened(content, source, options.sheet)
-    if options.sheet is not None and not book["sheets"]:
+    (wanted,) = options.sheet or (None,)
+    book = _opened(content, source, wanted)
+    if wanted is not None and not book["sheets"]:
         raise InvalidInputError(
-            f"{source} has no sheet {quoted(options.sheet)}. Its sheets are {names.listed(book['names'])}."
+            f"{source} has no sheet {quoted(wanted)}. Its sheets are {names.listed(book['names'])}."
         )
     first_rows = {name: _padded(list(map(_as_text, rows[:ROWS_EXAMINED]))) for name, rows in book["sheets"].items()}
     name = _chosen(first_rows, source, options)
@@ -38,7 +39,12 @@ def read_workbook(content: bytes, source: str, options: TableOptions) -> Table:
     rows = (row for row in map(_as_text, book["sheets"][name]) if "".join(row[1]).strip())
     table = to_table(rows, header and _trimmed(header), f"{source}, sheet {quoted(name)}", options, is_sheet=True)
     notes = [f"sheet {quoted(name)} of {len(book['names'])}"] if len(book["names"]) > 1 else []
-    return replace(table, sheet=name, notes=(*notes, *table.notes))
+
+    def summing_rows(column: int) -> list[int]:
+        lines = {line for line, across in book["summing"].get(name, ()) if across == column}
+        return [row for row, line in enumerate(table.lines) if line in lines] if lines else []
+
+    return replace(table, sheet=name, notes=(*notes, *table.notes), summing_rows=summing_rows)
 
 
 def _opened(content: bytes, source: str, sheet: str | None) -> dict[str, Any]:
@@ -79,11 +85,13 @@ def _chosen(sheets: dict[str, list[Row]], source: str, options: TableOptions) ->
     filled = [name for name, rows in sheets.items() if rows]
     candidates = filled if options.holds == "names" else with_data or filled[:1]
     if not candidates:
-        raise InvalidInputError(f"{source}{f', sheet {quoted(options.sheet)}' if options.sheet else ''} is empty.")
+        raise EmptyTableError(f"{source}{f', sheet {quoted(options.sheet[0])}' if options.sheet else ''} is empty.")
     named = [name for name in candidates if any(names_deviations(cells, options) for _, cells in sheets[name])]
     if len(named or with_data) > 1:
         remedy = (
-            Message("Choose one with {option.sheet}") if options.holds == "deviations" else "Save one of them alone"
+            Message("Choose one with {option.sheet}, or several")
+            if options.holds == "deviations"
+            else "Save one of them alone"
         )
         found = names.listed(named or with_data)
         raise OptionError(

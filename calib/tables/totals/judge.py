@@ -1,0 +1,191 @@
+"""The verdict on each row that could be a summary."""
+
+import math
+from collections.abc import Iterator
+from itertools import takewhile
+from typing import NamedTuple
+
+import numpy as np
+
+from calib.core.plain_text import quoted
+from calib.tables.blocks import EXTREMES, Block
+from calib.tables.chunk_context import Context
+from calib.tables.notation import is_measure
+from calib.tables.numbers import MISSING
+from calib.tables.table import Column
+from calib.tables.totals.candidates import TABLE_END, Candidates, Chances, Verdict, is_repeat
+from calib.tables.totals.marks import AFTER_GAP, DERIVED, FORMULA, ODD, PROSE, SPARSE, UNLABELLED, WORD, Structure
+from calib.tables.totals.words import is_summary_label, may_be_name
+from fitting.logspace import Floats
+
+
+class _Limits(NamedTuple):
+    """The chances below which a row is a total, in the core and in the tail; and below which it is unclear."""
+
+    core: float
+    tail: float
+    unclear_core: float
+    unclear_tail: float
+
+
+# By weight: that of a row's marks, and one more at the foot of the table.
+_LIMITS = (
+    _Limits(1e-6, 1e-7, 0, 1e-4),
+    _Limits(1e-3, 1e-5, 0, 5e-3),
+    _Limits(0.05, 1e-3, 0.05, 0.05),
+    _Limits(0.5, 5e-3, math.inf, math.inf),
+)
+_WEIGHTS = {WORD: 1, DERIVED: 2, PROSE: 2, ODD: 1, UNLABELLED: 1, SPARSE: 1, AFTER_GAP: 1}
+_FEWEST_TO_SET_A_PATTERN = 10
+
+
+class Judge:
+    def __init__(self, column: Column, values: Floats, structure: Structure, context: Context) -> None:
+        self._table, self._column, self._structure, self._context = column.table, column, structure, context
+        self._found = Candidates(structure, values, column.table.is_laid_out, context)
+        # The words that have proved to be names.
+        self._names: set[str] = set()
+        # The rows that follow one another with statistics, and their joint chance.
+        self._run: dict[int, float] = {}
+
+    def verdicts(self) -> dict[int, Verdict]:
+        """Return the verdicts by row, and bring the context up to date."""
+        found, context = self._found, self._context
+        if found.series or found.marks.any() or (context.is_last and self._table.is_laid_out):
+            context.insist_on_above()
+        judged = found.walk(found.positions(), context, self._verdict)
+        context.add(Block.of(found.values[max(judged, default=-1) + 1 :]))
+        context.series = found.series
+        says_total = self._structure.marks & (WORD | DERIVED | FORMULA) > 0
+        says_total[found.rows] = False
+        verdicts = {int(found.rows[at]): verdict for at, verdict in judged.items()}
+        return verdicts | {row: "total" for row in np.flatnonzero(says_total).tolist() if self._is_valueless_total(row)}
+
+    def notes(self, verdicts: dict[int, Verdict]) -> Iterator[str]:
+        """Name a row that was dropped without saying what it is, and a kept one that seemed to say so."""
+        marks, context = self._structure.marks, self._context
+        dropped = [row for row, verdict in verdicts.items() if verdict == "total" and not marks[row] & WORD]
+        kept = [row for row, verdict in verdicts.items() if verdict == "data" and marks[row] & (WORD | PROSE)]
+        for rows, finding in ((dropped, "taken for totals"), (kept, "kept as data, though labelled unlike the rest")):
+            if rows and context.told is not None and finding not in context.told:
+                context.told |= {finding}
+                yield f"{finding}: {self._named(rows[-1])}{' and others' * (len(rows) > 1)}"
+
+    def _named(self, row: int) -> str:
+        """A chunk does not know its line numbers."""
+        cells = ", ".join(quoted(text) for one in (*self._structure.labels, self._column) if (text := one.text(row)))
+        return cells if self._context.is_chunk else f"{self._table.place(row)} ({cells})"
+
+    def _verdict(self, at: int, blocks: list[Block], above: Context) -> Verdict:
+        kind, row = int(self._found.kinds[at]), int(self._found.rows[at])
+        marks, is_large = int(self._found.marks[at]), abs(self._found.values[at]) > self._found.scale.large
+        chances = self._found.chances(at, blocks)
+        if marks & FORMULA:
+            return "total"
+        if chances.keys() & self._found.series.get(kind, ()):
+            # Where a chunk ends, the block may go on.
+            is_open = not marks and not above.is_last and at >= self._found.starts[-1]
+            if kind not in self._found.doubted and not (is_open and min(chances.values()) > 1e-3):
+                return "total"
+            if not marks & WORD:
+                return "unclear"
+        if marks & WORD and (verdict := self._by_word(at, row, chances, is_large)):
+            return verdict
+        if not chances and self._may_count(at, above.whole):
+            return "unclear"
+        is_rare = 20 * self._found.usual[kind] <= max(len(self._found.values), 40) or kind in self._found.series
+        is_at_foot = at >= self._found.foot
+        chance, reaches_foot = self._joint_chance(at, chances, blocks) if chances else (math.inf, False)
+        weight = sum(weight for mark, weight in _WEIGHTS.items() if marks & mark)
+        if marks and not above.depth and at and self._found.kinds[at - 1] == kind:  # it goes on from a row of data
+            weight, marks = 0, 0
+        elif is_at_foot or reaches_foot:
+            weight = weight * is_rare + 1
+        elif kind:
+            chance *= self._found.usual[kind]
+        elif at not in self._run:
+            return "data"
+        limits = _LIMITS[min(weight, len(_LIMITS) - 1)]
+        if not marks and self._structure.labels:  # it is labelled as a deviation is
+            limits = limits._replace(core=_LIMITS[0].core)
+        if chance < (limits.tail if is_large else limits.core):
+            return "total"
+        if chance < (limits.unclear_tail if is_large else limits.unclear_core):
+            return "unclear"
+        if not marks:
+            return "data"
+        return "unclear" if self._stands_out(at, marks, is_rare, above) else "data"
+
+    def _joint_chance(self, at: int, chances: Chances, blocks: list[Block]) -> tuple[float, bool]:
+        """Rows that follow one another with different statistics bear each other out. Say if they end the table."""
+        last = len(self._found.values) - 1 if self._context.is_last and self._table.is_laid_out else -1
+        if at not in self._run:
+            if not self._found.marks[at] and is_repeat(chances):
+                return math.inf, False
+            names, run = set[str](), dict[int, float]()
+            while new := {name: one for name, one in chances.items() if name not in names}:
+                run[end := at + len(run)], names = min(new.values()), names | set(new)
+                is_over = end + 1 == len(self._found.values) or (
+                    self._found.marks[end + 1] and not self._found.marks[end]
+                )
+                chances = {} if is_over else self._found.chances(end + 1, blocks)
+            if self._found.marks[at] and (last not in run or self._structure.labels):  # the data go on below it
+                run = {row: run[row] for row in takewhile(self._found.marks.__getitem__, run)}
+            self._run = dict.fromkeys(run, math.prod(run.values()))
+        return self._run[at], last in self._run
+
+    def _stands_out(self, at: int, marks: int, is_rare: bool, above: Context) -> bool:
+        """Tell whether a row that equals no statistic is too unlike the others to pass, as a median may be."""
+        if (
+            marks & DERIVED
+            or marks in self._found.series
+            or self._found.closes_blocks(marks)
+            or (above.depth and marks & PROSE)
+        ):
+            return True
+        is_beyond = abs(self._found.values[at]) > max(above.whole.high, -above.whole.low)
+        is_alone = self._found.usual[marks] == (at < self._found.foot) and above.whole.size >= _FEWEST_TO_SET_A_PATTERN
+        if at >= self._found.foot:
+            is_set_off = is_beyond or marks != AFTER_GAP
+            return bool(
+                above.depth
+                or (marks & PROSE and is_rare and above.whole.size > 2)
+                or (is_alone and is_set_off and marks != ODD)
+            )
+        return bool(marks & PROSE and is_rare and (marks & SPARSE or at < self._found.head or (is_beyond and is_alone)))
+
+    def _may_count(self, at: int, whole: Block) -> bool:
+        """Tell a whole number that would count the rows, but for some above it that are summaries too."""
+        value = float(self._found.values[at])
+        is_far = value > max(whole.high, -whole.low) and self._found.scale.step < 0.1
+        return is_far and value.is_integer() and 0 < whole.size - value <= TABLE_END < value
+
+    def _by_word(self, at: int, row: int, chances: Chances, is_large: bool) -> Verdict | None:
+        """Return None for a word that may be a name, and that only the arithmetic can settle."""
+        label, is_bare = self._label(row)
+        if label.lower() in self._names:
+            return "data"
+        has_holes = bool(self._structure.marks[row] & (SPARSE | UNLABELLED))
+        if not may_be_name(label) and (is_bare or has_holes or chances.keys() - EXTREMES):
+            return "total"
+        if has_holes or at >= self._found.foot:
+            is_borne_out = is_bare and min(chances.values(), default=1) < (0.05 if label.isupper() else 1)
+            return "total" if not is_large or is_borne_out or (chances and has_holes and label.istitle()) else "unclear"
+        if not chances:
+            self._names.add(label.lower())
+        return None
+
+    def _label(self, row: int) -> tuple[str, bool]:
+        """Return a row's word, and whether it has no other text."""
+        columns = self._table.columns if self._table.is_laid_out else self._structure.labels
+        texts = [text for one in columns if (text := one.text(row)).lower() not in MISSING]
+        word = self._structure.words[row].text(row)
+        return word, all(is_measure(text) or is_summary_label(text) for text in texts)
+
+    def _is_valueless_total(self, row: int) -> bool:
+        """Its cell is empty, or holds something like "n = 80". A censored value has an end, so it is not here."""
+        if row not in self._structure.words:
+            return not self._column.text(row)
+        label, is_bare = self._label(row)
+        is_at_foot = self._context.is_last and (not self._found.foot or row > self._found.rows[self._found.foot - 1])
+        return (is_bare or is_at_foot) and not (may_be_name(label) and is_measure(self._column.text(row)))
