@@ -57,7 +57,6 @@ def _interpreted(table: Table, roles: Roles, options: TableOptions, context: Con
         unclear = skip_totals(table, roles.flight, [one.column for one in written], _exact(deviations), screen, context)
     screen.skip(deviations.empty & counts.empty if counts else deviations.empty, "empty")
     apply_conditions(table, roles, options, screen)
-    refuse_unclear(unclear, [one.column for one in written], screen, options.says_sample)
     if roles.right and on_both is not None:
         screen.refuse(on_both, roles.right, _ON_BOTH_SIDES, always=True)
         screen.refuse(written[1].upper < 0, roles.right, "is negative, in the column for the right")
@@ -76,6 +75,8 @@ def _interpreted(table: Table, roles: Roles, options: TableOptions, context: Con
     else:
         weights = _weights(roles.weight, options, screen) if roles.weight else None
         lengths = _sample(deviations, written, options, screen)
+    # Last, since a bad cell also leaves its subtotal unexplained.
+    refuse_unclear(unclear, [one.column for one in written], screen, options.says_sample)
     _insist_on_rows(table, screen)
     is_exact = lengths.lower is lengths.upper
     sample = Deviations(

@@ -42,6 +42,11 @@ def refuse_unreadable(measures: Measures, screen: Screen) -> None:
         headings = set(filter(_is_heading, column.labels.among(bad & screen.kept)))
         starts_table = column.labels.rows(headings.__contains__)
         screen.refuse(starts_table, column, "starts another table. Give each table a file of its own", always=True)
+        # Nor would the other side's be read.
+        is_side = column.labels.rows(lambda text: text.lower() in ("left", "right"))
+        screen.refuse(
+            is_side, column, "heads one side. Name the columns in one row, as left_nm and right_nm", always=True
+        )
     screen.refuse(bad, column, measures.fault)
 
 

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from calib.core.plain_text import quoted
 from calib.tables.chunk_context import Context
 from calib.tables.table import Column, Mask, Table, as_mask
-from calib.tables.totals.marks import trimmed
+from calib.tables.totals.marks import rows_with, trimmed
 
 
 def with_labels_filled(table: Table, flight: Column | None, measured: int | None, context: Context) -> Table:
@@ -19,11 +19,12 @@ def with_labels_filled(table: Table, flight: Column | None, measured: int | None
     Any other column with gaps may hold remarks or flags, which belong to one row. So may all but the flight if no
     column of deviations is `measured`.
     """
-    own = flight and flight.is_text and _labelled(flight)
-    flights = own if isinstance(own, np.ndarray) else None
+    flights = _labelled(flight) if flight and flight.is_text else None
     found = dict.fromkeys(context.labels, True)
     if flight and flights is not None and _is_written_once(flight, flights, context):
-        found[flight.index] = True
+        # In tracks, aircraft may alternate, and a label that keeps coming back heads no block.
+        comes_back = measured is None and 2 * len(flight.labels.among(flights)) <= flights.sum()
+        found |= {} if comes_back else {flight.index: True}
     if table.is_laid_out and measured is not None:
         for column in table.columns:
             is_heading = column.index < (flight.index if flight else 1)
@@ -55,7 +56,7 @@ def with_labels_filled(table: Table, flight: Column | None, measured: int | None
 
 
 def _labelled(column: Column) -> Mask:
-    return as_mask(pc.not_equal(trimmed(column.cells), ""))
+    return rows_with(column, lambda texts: pc.not_equal(texts, ""))
 
 
 def _is_written_once(column: Column, rows: Mask, context: Context) -> bool:

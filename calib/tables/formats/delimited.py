@@ -16,7 +16,7 @@ from pyarrow import csv
 
 from calib.core.files.reading import decoded, without_padding
 from calib.core.units import LengthUnit
-from calib.tables.formats.dialect import find_dialect
+from calib.tables.formats.dialect import ROW_NAMES, find_dialect
 from calib.tables.formats.text_rows import ALIGNED, LONGEST_LINE, ONE_COLUMN, rows
 from calib.tables.grid import has_other_rows, only_column, to_table
 from calib.tables.header import names_deviations
@@ -70,7 +70,8 @@ class DelimitedReader:
         self._header, self._units, self.skipped_above = list(start.header), start.units, start.skipped
         self.lines_above = start.lines[0] - 1 if start.lines else whole.count(b"\n") + 1
         table = self._table(content, self.lines_above, sum(map(len, islice(io.BytesIO(whole), self.lines_above))))
-        return replace(table, skipped=start.skipped + table.skipped)
+        notes = ["the header is one field short, so the first field names the row"] * (self._header[0] == ROW_NAMES)
+        return replace(table, skipped=start.skipped + table.skipped, notes=(*table.notes, *notes))
 
     def columns(
         self, content: bytes, types: Mapping[int, pa.DataType], decimal_mark: str = ".", start: int = 0

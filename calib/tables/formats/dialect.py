@@ -17,7 +17,7 @@ from fitting.errors import InvalidInputError
 
 # Commas come late, because they are also decimal marks; spaces last, because they are also in names.
 _DELIMITERS = ("\t", ";", "|", ",", ALIGNED, " ")
-_ROW_NAMES = "row name"
+ROW_NAMES = "row name"
 
 
 def find_dialect(content: bytes, source: str, options: TableOptions) -> tuple[str, Row | None, int]:
@@ -69,7 +69,7 @@ def _with_row_names(sample: list[Row], delimiter: str, head: bytes) -> list[Row]
     may_be_split = rest and all(any(re.fullmatch(rest, cell) for cell in row[1:]) for _, row in body)
     has_points = any("." in cell for _, row in body for cell in row) and (is_quoted or delimiter == ",")
     if len(set(row_names)) == len(body) and (is_quoted or is_numbered) and (has_points or not may_be_split):
-        return [(line, [_ROW_NAMES, *header]), *body]
+        return [(line, [ROW_NAMES, *header]), *body]
     return sample
 
 

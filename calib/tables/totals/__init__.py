@@ -15,7 +15,7 @@ from calib.tables.measures import LARGEST
 from calib.tables.screen import Screen
 from calib.tables.table import Column, Mask, Table
 from calib.tables.totals.judge import Judge
-from calib.tables.totals.marks import structure_of
+from calib.tables.totals.marks import label_columns, structure_of
 from calib.tables.totals.words import is_summary_label
 from fitting.logspace import Floats
 
@@ -31,11 +31,14 @@ def skip_totals(
 ) -> Mask:
     """Skip the rows that sum up `values`, which the `measured` columns hold. Return those that might."""
     unclear = np.zeros(len(values), dtype=bool)
-    if not len(values):
+    if not len(values) or not (table.is_laid_out or context.is_chunk or label_columns(table, flight, measured)):
         return unclear
     gaps = table.gaps() if table.gaps else np.zeros(len(values) + 1, dtype=bool)
     gaps[0] |= context.ends_in_gap
-    judge = Judge(measured[0], values, structure_of(table, flight, measured, gaps), context)
+    structure = structure_of(table, flight, measured, gaps)
+    if not (table.is_laid_out or context.is_chunk or structure.marks.any()):
+        return unclear
+    judge = Judge(measured[0], values, structure, context)
     verdicts = judge.verdicts()
     context.ends_in_gap = bool(gaps[-1])
     totals = np.zeros(len(values), dtype=bool)

@@ -77,15 +77,16 @@ class Judge:
         return cells if self._context.is_chunk else f"{self._table.place(row)} ({cells})"
 
     def _verdict(self, at: int, blocks: list[Block], above: Context) -> Verdict:
-        kind, row = int(self._found.kinds[at]), int(self._found.rows[at])
-        marks, is_large = int(self._found.marks[at]), abs(self._found.values[at]) > self._found.scale.large
-        chances = self._found.chances(at, blocks)
+        found = self._found
+        kind, row = int(found.kinds[at]), int(found.rows[at])
+        marks, is_large = int(found.marks[at]), abs(found.values[at]) > found.scale.large
+        chances = found.chances(at, blocks)
         if marks & FORMULA:
             return "total"
-        if chances.keys() & self._found.series.get(kind, ()):
+        if chances.keys() & found.series.get(kind, ()):
             # Where a chunk ends, the block may go on.
-            is_open = not marks and not above.is_last and at >= self._found.starts[-1]
-            if kind not in self._found.doubted and not (is_open and min(chances.values()) > 1e-3):
+            is_open = not marks and not above.is_last and at >= found.starts[-1]
+            if kind not in found.doubted and not (is_open and min(chances.values()) > 1e-3):
                 return "total"
             if not marks & WORD:
                 return "unclear"
@@ -93,16 +94,16 @@ class Judge:
             return verdict
         if not chances and self._may_count(at, above.whole):
             return "unclear"
-        is_rare = 20 * self._found.usual[kind] <= max(len(self._found.values), 40) or kind in self._found.series
-        is_at_foot = at >= self._found.foot
+        is_rare = 20 * found.usual[kind] <= max(len(found.values), 40) or kind in found.series
+        is_at_foot = at >= found.foot
         chance, reaches_foot = self._joint_chance(at, chances, blocks) if chances else (math.inf, False)
         weight = sum(weight for mark, weight in _WEIGHTS.items() if marks & mark)
-        if marks and not above.depth and at and self._found.kinds[at - 1] == kind:  # it goes on from a row of data
+        if marks and not above.depth and at and found.kinds[at - 1] == kind:  # it goes on from a row of data
             weight, marks = 0, 0
         elif is_at_foot or reaches_foot:
             weight = weight * is_rare + 1
         elif kind:
-            chance *= self._found.usual[kind]
+            chance *= found.usual[kind]
         elif at not in self._run:
             return "data"
         limits = _LIMITS[min(weight, len(_LIMITS) - 1)]
@@ -118,41 +119,36 @@ class Judge:
 
     def _joint_chance(self, at: int, chances: Chances, blocks: list[Block]) -> tuple[float, bool]:
         """Rows that follow one another with different statistics bear each other out. Say if they end the table."""
-        last = len(self._found.values) - 1 if self._context.is_last and self._table.is_laid_out else -1
+        found = self._found
+        last = len(found.values) - 1 if self._context.is_last and self._table.is_laid_out else -1
         if at not in self._run:
-            if not self._found.marks[at] and is_repeat(chances):
+            if not found.marks[at] and is_repeat(chances):
                 return math.inf, False
             names, run = set[str](), dict[int, float]()
             while new := {name: one for name, one in chances.items() if name not in names}:
                 run[end := at + len(run)], names = min(new.values()), names | set(new)
-                is_over = end + 1 == len(self._found.values) or (
-                    self._found.marks[end + 1] and not self._found.marks[end]
-                )
-                chances = {} if is_over else self._found.chances(end + 1, blocks)
-            if self._found.marks[at] and (last not in run or self._structure.labels):  # the data go on below it
-                run = {row: run[row] for row in takewhile(self._found.marks.__getitem__, run)}
+                is_over = end + 1 == len(found.values) or (found.marks[end + 1] and not found.marks[end])
+                chances = {} if is_over else found.chances(end + 1, blocks)
+            if found.marks[at] and (last not in run or self._structure.labels):  # the data go on below it
+                run = {row: run[row] for row in takewhile(found.marks.__getitem__, run)}
             self._run = dict.fromkeys(run, math.prod(run.values()))
         return self._run[at], last in self._run
 
     def _stands_out(self, at: int, marks: int, is_rare: bool, above: Context) -> bool:
         """Tell whether a row that equals no statistic is too unlike the others to pass, as a median may be."""
-        if (
-            marks & DERIVED
-            or marks in self._found.series
-            or self._found.closes_blocks(marks)
-            or (above.depth and marks & PROSE)
-        ):
+        found = self._found
+        if marks & DERIVED or marks in found.series or found.closes_blocks(marks) or (above.depth and marks & PROSE):
             return True
-        is_beyond = abs(self._found.values[at]) > max(above.whole.high, -above.whole.low)
-        is_alone = self._found.usual[marks] == (at < self._found.foot) and above.whole.size >= _FEWEST_TO_SET_A_PATTERN
-        if at >= self._found.foot:
+        is_beyond = abs(found.values[at]) > max(above.whole.high, -above.whole.low)
+        is_alone = found.usual[marks] == (at < found.foot) and above.whole.size >= _FEWEST_TO_SET_A_PATTERN
+        if at >= found.foot:
             is_set_off = is_beyond or marks != AFTER_GAP
             return bool(
                 above.depth
                 or (marks & PROSE and is_rare and above.whole.size > 2)
                 or (is_alone and is_set_off and marks != ODD)
             )
-        return bool(marks & PROSE and is_rare and (marks & SPARSE or at < self._found.head or (is_beyond and is_alone)))
+        return bool(marks & PROSE and is_rare and (marks & SPARSE or at < found.head or (is_beyond and is_alone)))
 
     def _may_count(self, at: int, whole: Block) -> bool:
         """Tell a whole number that would count the rows, but for some above it that are summaries too."""
@@ -184,8 +180,9 @@ class Judge:
 
     def _is_valueless_total(self, row: int) -> bool:
         """Its cell is empty, or holds something like "n = 80". A censored value has an end, so it is not here."""
+        found = self._found
         if row not in self._structure.words:
             return not self._column.text(row)
         label, is_bare = self._label(row)
-        is_at_foot = self._context.is_last and (not self._found.foot or row > self._found.rows[self._found.foot - 1])
+        is_at_foot = self._context.is_last and (not found.foot or row > found.rows[found.foot - 1])
         return (is_bare or is_at_foot) and not (may_be_name(label) and is_measure(self._column.text(row)))

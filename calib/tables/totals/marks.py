@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +28,9 @@ _LONGEST_SUMMARY = 30
 _USUALLY = 0.4  # every second row may be a subtotal
 _HAS_DIGIT, _HAS_WORD, _HAS_SPACE, _HAS_SIGN, _IS_BLANK = 1, 2, 4, 8, 16
 _FEATURES = ("[0-9]", r"\p{Ll}|[^\x00-\x7f]", r"\s", r"[^\pL\pN\s.,+-]")
-_BLANKS = pa.array(sorted({form for text in MISSING for form in (text, text.upper(), text.title())} | {"NaN"}))
+_BLANKS = pa.array(
+    sorted({form for text in MISSING for form in (text, text.upper(), text.title())} | {"NaN"}), pa.large_string()
+)
 
 Marks = NDArray[np.uint8]
 
@@ -91,7 +93,15 @@ def trimmed(cells: pa.Array) -> pa.Array:
 
 
 def blank_rows(column: Column) -> Mask:
-    return as_mask(pc.is_in(trimmed(column.cells), _BLANKS.cast(pa.large_string())))
+    return rows_with(column, lambda texts: pc.is_in(texts, _BLANKS))
+
+
+def rows_with(column: Column, test: Callable[[pa.Array], pa.Array]) -> Mask:
+    cells = column.cells
+    if not pa.types.is_dictionary(cells.type):
+        return as_mask(test(trimmed(cells)))
+    texts = pa.concat_arrays([trimmed(cells.dictionary), pa.array([""], pa.large_string())])
+    return as_mask(test(texts)).take(np.asarray(pc.cast(cells.indices, pa.int32()).fill_null(len(texts) - 1)))
 
 
 def shapes_of(texts: pa.Array) -> Marks:
@@ -99,7 +109,7 @@ def shapes_of(texts: pa.Array) -> Marks:
     shapes = np.zeros(len(texts), np.uint8)
     for bit, pattern in enumerate(_FEATURES):
         shapes[as_mask(pc.match_substring_regex(texts, pattern))] |= 1 << bit
-    shapes[as_mask(pc.is_in(texts, _BLANKS.cast(texts.type)))] = _IS_BLANK
+    shapes[as_mask(pc.is_in(texts, _BLANKS))] = _IS_BLANK
     return shapes
 
 
@@ -161,9 +171,9 @@ def _words(columns: list[Column]) -> dict[int, Column]:
     """Return the first cell of each row that has a word such as Total, unless that often comes twice running."""
     words: dict[int, Column] = {}
     for column in sorted(columns, key=lambda one: -one.index):
-        rows = np.flatnonzero(as_mask(pc.match_substring_regex(trimmed(column.cells), LABEL)))
+        rows = np.flatnonzero(rows_with(column, lambda texts: pc.match_substring_regex(texts, LABEL)))
         words |= dict.fromkeys(rows.tolist(), column)
     texts = {row: column.text(row).lower() for row, column in words.items()}
     running = Counter(text for row, text in texts.items() if texts.get(row + 1) == text)
-    rows_with = Counter(texts.values())
-    return {row: column for row, column in words.items() if 3 * running[texts[row]] < rows_with[texts[row]]}
+    counts = Counter(texts.values())
+    return {row: column for row, column in words.items() if 3 * running[texts[row]] < counts[texts[row]]}

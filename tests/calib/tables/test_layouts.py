@@ -45,6 +45,7 @@ def test_headers(text, options, tmp_path):
     [
         ("Flight,Deviation,\n,Lateral (NM),Vertical (ft)\nA,0.5,10\n", 'Lateral (NM)", "Deviation Vertical (ft)"'),
         ("Flight,Abweichung (NM),\n,Links,Rechts\nA,,0.5\nB,1,\n", '"Abweichung Links (NM)", "Abweichung Rechts'),
+        (",Flight,Deviation (NM)\nRight,,Left\n0.5,A,\n,B,1\n", '"Left" heads one side'),
         ("flight,left_nm,right_nm\nA,,0.5\nB,1,2\n", 'line 3, column "right_nm": "2" has a value to the left'),
         ("flight,xtk_nm\n1,0,5\n2,1,25\n3,0,75\n", "no rows"),  # decimal commas are not row names
     ],
