@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Annotated
 
 from typer import Option
@@ -26,8 +27,8 @@ def demo(
       calib demo -o calib-demo
     """
     from calib.cli.results import as_text
-    from calib.core.files.tables import write_table
-    from calib.core.files.writing import make_folder, write_atomically
+    from calib.core.files.tables import table_bytes
+    from calib.core.files.writing import check_destination, check_folder, make_folder, write_together
     from calib.reporting.findings import Findings
     from calib.reporting.render import report_files
     from calib.studies.model_report import overlap_answers
@@ -36,16 +37,19 @@ def demo(
         if not as_json:
             show(text + "\n")
 
-    flights = calib.simulate(_TRUTH, flights=_FLIGHTS, seed=seed)
-    make_folder(output)
-    table, file = output / "simulated-flights.csv", output / "simulated-route.json"
+    table, file, report = output / "simulated-flights.csv", output / "simulated-route.json", output / "report.html"
+    check_folder(output)
+    for path in filter(Path.exists, (table, file, report)):
+        check_destination(path)
+    flights = table_bytes(calib.simulate(_TRUTH, flights=_FLIGHTS, seed=seed), table)
     step("These flights are simulated, not real.")
     step(f"$ calib simulate {_TRUTH} --flights {_FLIGHTS} --seed {seed} -o {table}")
-    write_table(flights, table)
+    with TemporaryDirectory() as folder:  # the table takes its place only with the other files
+        (copy := Path(folder, table.name)).write_bytes(flights)
+        sample = calib.read_deviations(copy)
 
     step(f"$ calib fit {table} --model ged-de --rnp 1NM -o {file}")
-    calibration = calib.fit(table, model="ged-de", rnp="1NM", seed=seed)
-    calibration.save(file)
+    calibration = calib.fit(sample, model="ged-de", rnp="1NM", seed=seed)
     step(str(calibration))
 
     step(f"$ calib risk overlap {file} --separation {_SEPARATION} --size {_SIZE} --tls {_TARGET:g}")
@@ -62,12 +66,14 @@ def demo(
         interface="command line",
         description=f"{_FLIGHTS} simulated flights, drawn from {_TRUTH}.",
         is_simulated=True,
-        checks=(calib.check(table, rnp="1NM", model=calibration),),
+        checks=(calib.check(sample, rnp="1NM", model=calibration),),
         answers=(replace(at, name=f"Overlap at {_SEPARATION}"), replace(smallest, name="Smallest separation")),
         assumptions=(f"The target of {_TARGET:g} for the overlap probability is an example, not a standard.",),
     )
-    report = output / "report.html"
-    write_atomically(report, report_files(findings)[report.name])
+    page = report_files(findings)[report.name]
+    make_folder(output)
+    write_together({table: flights, report: page})
+    calibration.save(file)
     warn(risk.warnings)
     if as_json:
         paths = {"file": str(file), "report": str(report)}

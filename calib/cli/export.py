@@ -1,6 +1,5 @@
 """The command calib export."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +7,7 @@ from typer import Option
 
 import calib
 from calib.cli.models import Model
-from calib.cli.output import AsJson, fail, show, show_json, warn
+from calib.cli.output import AsJson, fail, show, show_exactly, show_json, warn
 from calib.core.notice import warnings_as_json
 
 
@@ -45,7 +44,7 @@ def export(
         facts = {"format": chosen, "file": output and str(output), "unit": calibration.unit, "fits": fits}
         show_json({**facts, "content": text, "warnings": warnings})
     elif text:
-        sys.stdout.write(text)
+        show_exactly(text)
     else:
         both = " It holds the free fit, which comes first, and the constrained fit." * (len(fits) > 1)
         show(f"Wrote {output}: a point estimate, with lengths in {calibration.unit}.{both}")

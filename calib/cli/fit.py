@@ -61,7 +61,7 @@ def fit(
     """
     from calib.calibration import options as parts
     from calib.calibration.calibrate import calibrate
-    from calib.core.files.writing import check_destination, drafts
+    from calib.core.files.writing import check_destination, check_folder, write_atomically
     from calib.core.workers import using
     from calib.parameters.inline import assignments, ranges
     from calib.samples.summaries.summarize import load_sample
@@ -81,6 +81,8 @@ def fit(
         check_report_name(report)
     for path in filter(None, [flight_offsets, report, None if by else output]):
         check_destination(path, inputs=[*data, *shared.track_inputs(tracking)])
+    if by and output:
+        check_folder(output)
     options = parts.FitOptions(
         parts.FamilyOptions(model, offsets, assignments(fix or []), ranges(bound or []), compare),
         parts.SampleOptions(flights, resolution, unsigned, truncation, noise),
@@ -106,13 +108,10 @@ def fit(
         from calib.core.files.tables import write_table
 
         write_table(calib.flight_offsets(calibration, sample), flight_offsets)
-    # The report takes its place only with the parameter file, so that the two never describe different fits.
-    with drafts([report] if report else []) as files:
-        for file in files:
-            from calib.studies.model_report import page_of_fit
+    if report:
+        from calib.studies.model_report import page_of_fit
 
-            file.write(page_of_fit(calibration, sample, tracks))
-            file.flush()
-        if output:
-            calibration.save(output)
+        write_atomically(report, page_of_fit(calibration, sample, tracks))
+    if output:
+        calibration.save(output)
     present(calibration, as_json, (output, flight_offsets, report))

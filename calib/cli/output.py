@@ -1,16 +1,16 @@
 """Results go to standard output; warnings and errors to standard error."""
 
 import json
-import shutil
 import sys
-import textwrap
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Annotated, Any, NoReturn, Protocol
+from typing import Annotated, Any, Protocol
 
 import typer
 
+from calib.cli.faults import fail as fail, tell
 from calib.core import progress
+from calib.core.interrupts import stop_if_interrupted
 from calib.core.messages import worded
 from calib.core.notice import Notice, what_it_blocks
 from calib.core.plain_text import harmless
@@ -31,11 +31,20 @@ class Report(Protocol):
 
 
 def show(text: str) -> None:
-    print(harmless(text), flush=True)
+    show_exactly(harmless(text) + "\n")
 
 
 def show_json(content: object) -> None:
-    print(json.dumps(content, indent=2, allow_nan=False), flush=True)
+    show_exactly(json.dumps(content, indent=2, allow_nan=False) + "\n")
+
+
+def show_exactly(text: str) -> None:
+    """No result is printed after an interrupt, or before its files are in place."""
+    from calib.core.files.writing import place_held
+
+    stop_if_interrupted()
+    place_held()
+    print(text, end="", flush=True)
 
 
 def present(result: Report, as_json: bool, written: Path | Iterable[Path | None] | None = None) -> None:
@@ -49,7 +58,7 @@ def present(result: Report, as_json: bool, written: Path | Iterable[Path | None]
 
 def warn(notices: Iterable[Notice]) -> None:
     for notice in notices:
-        _tell(
+        tell(
             f"warning [{notice.code}]: {worded(notice.message, 'command line')} {what_it_blocks(notice.code)}".rstrip()
         )
 
@@ -66,20 +75,8 @@ def show_progress() -> None:
     progress.display.set(bar if sys.stderr.isatty() else None)
 
 
-def fail(message: str, status: int) -> NoReturn:
-    _tell(f"error: {message}")
-    raise SystemExit(status)
-
-
 def insist_on_met(verdicts: Sequence[str | None]) -> None:
     if None in verdicts:
         fail("--strict needs a target. Give it with --tls.", status=2)
     if set(verdicts) != {"met"}:
         raise SystemExit(3)
-
-
-def _tell(message: str) -> None:
-    text = harmless(message)
-    if sys.stderr.isatty():  # in a log, one message stays one line
-        text = textwrap.fill(text, min(shutil.get_terminal_size().columns, 110), subsequent_indent="  ")
-    print(text, file=sys.stderr, flush=True)

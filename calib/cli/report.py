@@ -31,10 +31,13 @@ def report(
       calib fit datasets/simulated-route.csv --model gauss-de --rnp 1NM -o route.json
       calib report route.json -o report.html --separation 4NM --size 0.03NM --tls 1e-6
     """
+    from calib.core.files.writing import check_folder
     from calib.studies.model_report import ReportOptions, write_report
 
     if figure_format and not figures:
         fail("--figure-format needs --figures, the folder to save them in.", status=2)
+    if figures:
+        check_folder(figures)
     kind = (figure_format or "png").lower()
     options = ReportOptions(title, separation, size, tls, simulated, figures, kind, assume, "command line")
     calibration, paths = write_report(model, output, options)

@@ -9,6 +9,7 @@ from typing import Annotated, Any, get_args, get_origin
 import typer
 
 import calib.risk
+from calib.cli.command import Command
 from calib.cli.output import AsJson, Strict, insist_on_met
 from calib.cli.results import report, report_sweep
 from calib.core import units
@@ -30,7 +31,7 @@ def add_risk_models(risk: typer.Typer, separation: typer.Typer, accuracy: typer.
     for name in calib.risk.__all__:
         if isinstance(metric := getattr(calib.risk, name), RiskModel):
             for task, group in groups.items():
-                group.command(metric._name, help=_help(metric, task))(_command(metric, task))
+                group.command(metric._name, cls=Command, help=_help(metric, task))(_command(metric, task))
 
 
 def _help(metric: RiskModel[...], task: Task) -> str:

@@ -52,8 +52,10 @@ def init(
     Example:
       calib init my-study.toml --data datasets/simulated-route.csv
     """
+    from calib.core.files.writing import check_folder
     from calib.studies.starter import write_starter
 
+    check_folder(study.parent)
     written = [str(path) for path in write_starter(study, data or [], route or [], reading)]
     if as_json:
         show_json({"study": str(study), "files": written, "simulated": not data})

@@ -4,14 +4,12 @@ import hashlib
 import json
 import os
 import shutil
-import signal
-import sys
-import threading
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path, PurePosixPath
 
-from calib.core.files.writing import make_folder
+from calib.core.files.writing import check_folder, folder_made, writing_to
+from calib.core.interrupts import deferred, last_step, watched
 from fitting.errors import InvalidInputError
 
 RESULTS = "results.json"
@@ -19,6 +17,7 @@ RESULTS_FORMAT = "calib-results"
 
 # Holds "new" and "old" while they change places. "placing" marks that all the old files are out of the way.
 _WORK = ".calib-run"
+_LOCK = ".calib-lock"
 
 
 def digest_of(path: Path) -> str:
@@ -32,33 +31,36 @@ def digest_of(path: Path) -> str:
 @contextmanager
 def claimed(folder: Path) -> Iterator[None]:
     """Make the folder, keep other runs out of it, and undo what a killed run left half done."""
-    made = [one for one in (folder, *folder.parents) if not os.path.lexists(one)]
-    make_folder(folder)
-    with ExitStack() as stack:
-        with _writing(folder):
+    with watched(), folder_made(folder), ExitStack() as stack:
+        check_folder(folder)
+        with writing_to(folder):
             _lock(folder, stack)
             _roll_back(folder)
-            (folder / _WORK).mkdir()  # fails now, and not after the fit, if the folder is read-only
-            (folder / _WORK).rmdir()
-        try:
-            yield
-        finally:
-            for one in made:
-                with suppress(OSError):
-                    one.rmdir()
+        yield
 
 
 def _lock(folder: Path, stack: ExitStack) -> None:
-    if sys.platform != "win32":
-        import fcntl
+    """The system holds the lock, so a run that is killed leaves only a file, which stops no other run."""
+    from filelock import FileLock, Timeout
 
-        handle = os.open(folder, os.O_RDONLY)
-        stack.callback(os.close, handle)
-        with suppress(OSError):  # some network drives have no locks
-            try:
-                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InvalidInputError(f"Another run is writing to {folder}. Wait, or name another folder.") from None
+    path = folder / _LOCK
+    lock = FileLock(path, timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InvalidInputError(f"Another run is writing to {folder}. Wait, or name another folder.") from None
+    except PermissionError:  # another user's run holds the file, or left it
+        raise InvalidInputError(f"Another run is writing to {folder}. Wait; or if none is, delete {path}.") from None
+    except (OSError, NotImplementedError):  # some network drives have no locks
+        pass
+    stack.callback(lock.release)
+    stack.callback(_remove_lock_file, path)
+
+
+def _remove_lock_file(path: Path) -> None:
+    """While it is still locked, so that it is not the next run's. Windows refuses, and filelock removes it there."""
+    with suppress(OSError):
+        path.unlink()
 
 
 def replaceable(folder: Path, names: Iterable[str], inputs: Collection[Path]) -> list[str]:
@@ -87,6 +89,8 @@ def replaceable(folder: Path, names: Iterable[str], inputs: Collection[Path]) ->
             raise InvalidInputError(
                 f"{path} {cause}, and this run would replace it. Move or delete it, or name another output folder."
             )
+    for parent in sorted({(folder / name).parent for name in own}):
+        check_folder(parent)
     return own
 
 
@@ -108,13 +112,13 @@ def _is_plain_file(folder: Path, name: str) -> bool:
 def publish(folder: Path, files: Mapping[str, bytes], inputs: Collection[Path]) -> None:
     """Every old file leaves before any new one arrives, and results.json leaves first and arrives last."""
     work, names = folder / _WORK, sorted(files, key=lambda name: name == RESULTS)
-    with _writing(folder):
+    with writing_to(folder):
         earlier = sorted(replaceable(folder, names, inputs), key=lambda name: name != RESULTS)
         try:
             for name in names:
                 _write(work / "new" / name, files[name])
             _write(work / "names", json.dumps(names).encode())
-            with _signals_deferred():
+            with last_step():
                 (work / "old").mkdir()
                 for name in earlier:
                     _move(folder / name, work / "old" / name)
@@ -124,7 +128,7 @@ def publish(folder: Path, files: Mapping[str, bytes], inputs: Collection[Path]) 
                 (work / "old").replace(work / "replaced")  # the one step that makes the new results stand
                 _prune(folder, earlier)
         finally:
-            with _signals_deferred():
+            with deferred():
                 _roll_back(folder)
 
 
@@ -164,27 +168,3 @@ def _prune(folder: Path, names: Iterable[str]) -> None:
             with suppress(OSError):
                 if (folder / parent).resolve().is_relative_to(folder.resolve()):
                     (folder / parent).rmdir()
-
-
-@contextmanager
-def _signals_deferred() -> Iterator[None]:
-    """Hold Ctrl-C and a request to stop until the files have changed places."""
-    names = ("SIGINT", "SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ()
-    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
-    caught: list[int] = []
-    before = {number: signal.signal(number, lambda number, _: caught.append(number)) for number in numbers}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler or signal.SIG_DFL)
-        if caught:
-            signal.raise_signal(caught[0])
-
-
-@contextmanager
-def _writing(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InvalidInputError(f"{folder} cannot be written: {error.strerror or error}.") from None

@@ -11,7 +11,7 @@ from commands import run
 from markdown_it import MarkdownIt
 from typer.main import get_command
 
-from calib.cli import _app
+from calib.cli.app import app_for
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -66,7 +66,7 @@ def all_commands():
         for name, inner in getattr(command, "commands", {}).items():
             yield from below((*words, name), inner)
 
-    return dict(below(("calib",), get_command(_app("risk"))))
+    return dict(below(("calib",), get_command(app_for("risk"))))
 
 
 def copy_samples(folder):

@@ -1,5 +1,4 @@
 import json
-import os
 import shutil
 import signal
 from itertools import count
@@ -97,7 +96,7 @@ def test_a_failure_or_a_kill_at_any_step_never_mixes_two_runs(tmp_path, monkeypa
     assert visible.items() <= old.items() or visible.items() <= new.items()
     assert "results.json" not in visible or visible in (old, new)
     with output.claimed(killed):
-        assert contents(killed) == old
+        assert contents(killed) == old | {".calib-lock": (killed / ".calib-lock").read_bytes()}
 
 
 def test_ctrl_c_waits_until_the_files_have_changed_places(tmp_path, monkeypatch):
@@ -113,7 +112,14 @@ def test_ctrl_c_waits_until_the_files_have_changed_places(tmp_path, monkeypatch)
     assert contents(tmp_path) == files_of(b"new")
 
 
-@pytest.mark.skipif(os.name == "nt", reason="Windows cannot lock a folder")
 def test_two_runs_do_not_share_a_folder(study):
     with output.claimed(study.results):
-        assert "Another run" in run("run", study()).err
+        for _ in range(2):  # a run that is refused leaves the lock as it is
+            assert "Another run" in run("run", study()).err
+
+
+def test_the_lock_file_of_a_killed_run_stops_no_other(study):
+    study.results.mkdir()
+    (study.results / ".calib-lock").touch()
+    assert run("run", study()).status == 0
+    assert not list(study.results.glob(".*"))

@@ -213,6 +213,11 @@ def test_the_errors_of_a_task_cross_unchanged(cluster, error):
     assert (type(caught.value), caught.value.args) == (type(error), error.args)
 
 
+def test_a_lack_of_memory_on_a_worker_is_known_as_such(cluster):
+    with pytest.raises(MemoryError), using(cluster.address):
+        list(mapped(np.empty, [2**58], ""))
+
+
 def test_workers_with_another_navcalib_or_none(cluster, monkeypatch):
     cluster.client.run(lambda: sys.modules.update(hidden=importlib.import_module("calib.core")))
     with using(cluster.address):
