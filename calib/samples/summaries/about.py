@@ -1,7 +1,7 @@
 """What a summary says of its data, besides the counts. It is the header of a saved one."""
 
 from collections import Counter
-from typing import Annotated, Literal
+from typing import Annotated, Final, Literal
 
 from pydantic import Field
 
@@ -14,6 +14,7 @@ from fitting.cells.digests.grid import FLOORS
 from fitting.errors import InvalidInputError
 
 FORMAT = "calib-summary"
+VERSION: Final = 2
 _MOST_NOTES = 20
 
 
@@ -40,11 +41,13 @@ class About(Record):
     origins: list[Origin] = []
     bad_files: dict[str, str] = {}
     """Files that were skipped whole, each with its fault."""
+    overlaps: list[str] = []
+    """The parts that probably hold some of the same data, in a sentence for each pair. Since version 2."""
 
 
 class Header(Record):
     format: Literal["calib-summary"]
-    version: Literal[1]
+    version: Literal[1, 2]
     about: About
     floor: Annotated[int, Field(ge=FLOORS[0], le=FLOORS[-1])]
     stride: Annotated[int, Field(ge=1, le=2**62)]
@@ -106,6 +109,7 @@ def combined(abouts: list[About]) -> About:
             "ledger": merged(ledgers) if ledgers else None,
             "lacks_ledger": any(one.lacks_ledger for one in abouts),
             "origins": [origin for one in abouts for origin in one.origins],
+            "overlaps": [finding for one in abouts for finding in one.overlaps],
             "bad_files": {name: fault for one in abouts for name, fault in one.bad_files.items()},
         }
     )

@@ -17,7 +17,7 @@ from scipy import sparse
 from calib.core.files.inputs import SUMMARY_HEADER, holds_summary
 from calib.core.files.reading import check_size, read_bytes
 from calib.parameters.storage import parsed_record
-from calib.samples.summaries.about import FORMAT, About, Header
+from calib.samples.summaries.about import FORMAT, VERSION, About, Header
 from calib.samples.summaries.flight_keys import keys_of
 from fitting.cells.digests.digest import BUCKETS, END_POINTS, MOST_CLUSTERS, MOST_THINNED, ClusterTable, Digest, Ends
 from fitting.cells.digests.grid import COLUMNS
@@ -26,7 +26,8 @@ from fitting.errors import InvalidInputError
 _LIMIT_MB = 300
 _TYPES = {
     **{"pool_sizes": "<i4", "column_steps": "<i2", "counts": "<i8", "end_values": "<f8", "end_keys": "<u8"},
-    **{"flight_keys": "<u8", "flight_sizes": "<i8", "flight_largest": "<f4", "thinned": "<f8"},
+    **{"flight_keys": "<u8", "flight_sizes": "<i8", "flight_largest": "<f4", "flight_checksums": "<u8"},
+    "thinned": "<f8",
 }
 
 
@@ -57,7 +58,7 @@ def summary_bytes(about: About, counted: Counts) -> bytes:
     counts = digest.counts.sorted_indices()
     header = Header(
         format="calib-summary",
-        version=1,
+        version=VERSION,
         about=about,
         floor=digest.floor,
         stride=digest.stride,
@@ -83,8 +84,9 @@ def read_summary(path: Path, shown: Path | None = None) -> tuple[About, Counts, 
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             check_size(sum(member.file_size for member in archive.infolist()), f"{path}, unpacked,", _LIMIT_MB)
-            header = parsed_record(archive.read(SUMMARY_HEADER), path, Header, FORMAT, "summary")
-            digest = _digest(header, {name: _array(archive.read(f"{name}.npy"), _TYPES[name]) for name in _TYPES})
+            header = parsed_record(archive.read(SUMMARY_HEADER), path, Header, FORMAT, "summary", VERSION)
+            stored = [name for name in _TYPES if header.version > 1 or name != "flight_checksums"]
+            digest = _digest(header, {name: _array(archive.read(f"{name}.npy"), _TYPES[name]) for name in stored})
     except InvalidInputError:
         raise
     except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, EOFError, RuntimeError, OSError) as error:
@@ -106,7 +108,8 @@ def _array(content: bytes, kind: str) -> NDArray[Any]:
 
 
 def _digest(header: Header, arrays: dict[str, NDArray[Any]]) -> Digest:
-    sizes, steps, data, end_values, end_keys, *table, thinned = arrays.values()
+    arrays.setdefault("flight_checksums", np.zeros_like(arrays["flight_keys"]))  # version 1 has none
+    sizes, steps, data, end_values, end_keys, *table, thinned = (arrays[name] for name in _TYPES)
     starts = np.append(0, np.cumsum(sizes)).astype(np.int32)
     counts = sparse.csr_array((data.copy(), np.cumsum(steps, dtype=np.int32), starts), shape=(BUCKETS, COLUMNS))
     counts.check_format()
@@ -117,7 +120,7 @@ def _digest(header: Header, arrays: dict[str, NDArray[Any]]) -> Digest:
         len(end_values) == len(end_keys) == min(digest.size, 2 * END_POINTS),
         np.isfinite(np.r_[end_values, thinned]).all() and (np.diff(end_values) >= 0).all(),
         0 < len(thinned) <= MOST_THINNED and header.stride.bit_count() == 1,
-        0 < len(clusters.keys) == len(clusters.sizes) == len(clusters.largest) <= MOST_CLUSTERS,
+        0 < len(clusters.keys) <= MOST_CLUSTERS and len({len(one) for one in table}) == 1,
     )
     if not all(facts) or clusters.sizes.min() < 1 or (clusters.share == 1 and clusters.sizes.sum() != digest.size):
         raise ValueError("its counts do not agree")

@@ -58,7 +58,7 @@ def summarize(
     Raises
     ------
     InvalidInputError
-        For histograms and censored values, for inputs that are not alike, and for one that would count twice.
+        For histograms and censored values, for inputs that are not alike, and for data that would count twice.
 
     Examples
     --------
@@ -148,7 +148,8 @@ def _of_tracks(summary: Summary, data: Any) -> Summary:
         return summary
     origins = [Origin(name=name, sha256=digest) for name, digest in tracks._tracks.sources]
     marks = [Origin(name="the tracks", fingerprint=one.fingerprint) for one in summary._about.origins[: not origins]]
+    # The parts of one run are of different aircraft, so they cannot overlap.
     about = summary._about.model_copy(
-        update={"ledger": tracks._ledger, "lacks_ledger": False, "origins": origins + marks}
+        update={"ledger": tracks._ledger, "lacks_ledger": False, "origins": origins + marks, "overlaps": []}
     )
     return replace(summary, _about=about, _sources=tracks._sources)

@@ -15,7 +15,7 @@ from calib.parameters import ledger
 from calib.samples.summaries.about import About
 from calib.samples.summaries.storage import Counts, summary_bytes
 
-_FILES_NAMED = 20
+_FILES_NAMED, _PAIRS_NAMED = 20, 3
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -85,6 +85,10 @@ def warn_of_reading(about: About) -> list[Notice]:
         others = f" Also: {', '.join(list(bad)[_FILES_NAMED:])}." if len(bad) > _FILES_NAMED else ""
         message = f"{counted(len(bad), 'file')} left out. A large deviation may be in one. {faults}{others}"
         notices.append(warning("bad-files-skipped", message))
+    if pairs := about.overlaps:
+        others = f" So do {counted(len(pairs) - _PAIRS_NAMED, 'more pair')}." if len(pairs) > _PAIRS_NAMED else ""
+        consequence = "That is more than chance gives, so some data probably count twice."
+        notices.append(warning("inputs-overlap", f"{' '.join(pairs[:_PAIRS_NAMED])}{others} {consequence}"))
     if not about.flight_column:
         notices.append(warning("streamed-without-flights"))
     return notices

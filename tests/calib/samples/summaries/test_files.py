@@ -296,7 +296,7 @@ def test_an_altered_summary_is_refused(change, cause):
         for name in old.namelist():
             content = old.read(name)
             if change == "version":
-                content = content.replace(b'"version": 1', b'"version": 2')
+                content = content.replace(b'"version": 2', b'"version": 3')
             elif name == "counts.npy":
                 content = content[:-8] + (99).to_bytes(8, "little") * (change == "counts")
             new.writestr(name, content)
