@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+FLOORS := .venv/floors
 PARIS := datasets/downloads/paris-tracks.json.gz
 
-.PHONY: demo paris studies test lint install
+.PHONY: demo paris studies test floors lint install
 
 demo: $(INSTALLED)
 	$(BIN)/calib demo
@@ -21,9 +22,19 @@ $(PARIS): | $(INSTALLED)
 
 # The tests are small, so threads inside BLAS only compete with the test processes.
 # glibc is told to keep freed memory: otherwise the pages of each large array are fetched from the kernel anew.
+TUNING := OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=536870912
+PYTEST := -m pytest -q -n auto --dist worksteal
+
 test: $(INSTALLED)
-	OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=536870912 \
-		$(BIN)/python -m pytest -q -n auto --dist worksteal
+	$(TUNING) $(BIN)/python $(PYTEST)
+
+# The readers, the command line, the lock and the local cluster, with the lowest versions that pyproject.toml allows.
+FLOOR_TESTS ?= tests/calib/tables tests/calib/tracks/readers tests/calib/tracks/routes tests/calib/samples \
+	tests/calib/tracks/test_streaming.py tests/calib/core/files tests/calib/cli tests/calib/studies/test_folder.py \
+	tests/calib/core/workers/test_cluster.py::test_a_local_cluster_listens_on_loopback_only_says_nothing_and_is_shut_down
+
+floors: $(FLOORS)/installed
+	$(TUNING) $(FLOORS)/bin/python $(PYTEST) --disable-warnings $(FLOOR_TESTS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
@@ -38,4 +49,10 @@ $(INSTALLED): pyproject.toml requirements.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-build-isolation --no-deps --editable .
+	touch $@
+
+$(FLOORS)/installed: pyproject.toml requirements.txt .ci/floors.py
+	$(PYTHON) -m venv --clear $(FLOORS)
+	$(PYTHON) .ci/floors.py > $(FLOORS)/requirements.txt
+	$(FLOORS)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile -r $(FLOORS)/requirements.txt --editable .
 	touch $@
