@@ -30,7 +30,8 @@ test: $(INSTALLED)
 
 # The readers, the command line, the lock and the local cluster, with the lowest versions that pyproject.toml allows.
 FLOOR_TESTS ?= tests/calib/tables tests/calib/tracks/readers tests/calib/tracks/routes tests/calib/samples \
-	tests/calib/tracks/test_streaming.py tests/calib/core/files tests/calib/cli tests/calib/studies/test_folder.py \
+	tests/calib/tracks/test_streaming.py tests/calib/core/files tests/calib/studies/test_folder.py \
+	tests/calib/cli/test_bad_input.py tests/calib/cli/test_machine_faults.py tests/calib/cli/test_options_twice.py \
 	tests/calib/core/workers/test_cluster.py::test_a_local_cluster_listens_on_loopback_only_says_nothing_and_is_shut_down
 
 floors: $(FLOORS)/installed

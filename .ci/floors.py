@@ -4,7 +4,7 @@ import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-TEST_TOOLS = {"jsonschema", "mpmath", "odfpy", "openpyxl", "pytest", "pytest-xdist", "xlwt"}
+TEST_TOOLS = {"jsonschema", "markdown-it-py", "mpmath", "odfpy", "openpyxl", "pytest", "pytest-xdist", "xlwt"}
 
 project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 extras = [one for name, extra in project["optional-dependencies"].items() if name != "dev" for one in extra]
