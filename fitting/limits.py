@@ -1,15 +1,14 @@
 """Limits that a fitted distribution must meet: on a probability, or on a moment."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 
 from fitting.distributions.component import Component
-from fitting.distributions.mixture import Distribution, weighted_components
+from fitting.distributions.mixture import Distribution, log_mixed
 from fitting.errors import InvalidInputError
 
 # The solver varies one parameter at a time, so most components come round again unchanged.
@@ -39,7 +38,7 @@ class Beyond:
             raise InvalidInputError(f"The distance is {self.distance:g}; it must be finite and above 0.")
 
     def _log_probability(self, distribution: Distribution) -> float:
-        return _log_mixed(distribution, lambda part: _log_beyond(part, self.distance))
+        return log_mixed(distribution, lambda part: _log_beyond(part, self.distance))
 
 
 @dataclass(frozen=True)
@@ -71,12 +70,7 @@ class Band:
             )
 
     def _log_probability(self, distribution: Distribution) -> float:
-        return _log_mixed(distribution, lambda part: _log_in_band(part, self))
-
-
-def _log_mixed(distribution: Distribution, log_probability: Callable[[Component], float]) -> float:
-    terms = (math.log(weight) + log_probability(part) for weight, part in weighted_components(distribution))
-    return min(float(reduce(np.logaddexp, terms)), 0.0)
+        return log_mixed(distribution, lambda part: _log_in_band(part, self))
 
 
 @lru_cache(maxsize=128)

@@ -10,10 +10,14 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
+# Stands for log 0 in a trial that misses a point, so that sums and differences stay numbers.
+IMPOSSIBLE = -1e100
 # Below this a double nears the subnormal range, so a continued fraction in log space takes over.
 _UNDERFLOW = 1e-280
+_LOG_UNDERFLOW = math.log(_UNDERFLOW)
 # That far out, either fraction has converged to double precision well within this depth.
 _FRACTION_DEPTH = 16
+_LONG = 400
 
 
 @np.errstate(divide="ignore")
@@ -26,6 +30,16 @@ def log_complement(log_p: Floats) -> Floats:
     return np.where(is_likely, np.log(-np.expm1(log_p)), np.log1p(-np.exp(log_p)))
 
 
+def log_add(first: Floats, second: Floats) -> Floats:
+    """Return `np.logaddexp`, which takes one element at a time, at a quarter of its cost for long arrays."""
+    if first.size < _LONG:
+        return np.logaddexp(first, second)  # type: ignore[no-any-return]
+    larger = np.maximum(first, second)
+    with np.errstate(invalid="ignore"):  # two like infinities
+        gap = np.fmin(np.minimum(first, second) - larger, 0.0)
+    return larger + np.log1p(np.exp(gap, out=gap), out=gap)
+
+
 def log_sum(log_terms: Floats, axis: int = -1) -> Floats:
     """Return the log of a sum along an axis. scipy's logsumexp costs several times as much a call."""
     largest = log_terms.max(axis=axis, keepdims=True)
@@ -35,32 +49,27 @@ def log_sum(log_terms: Floats, axis: int = -1) -> Floats:
 
 
 @np.errstate(divide="ignore", over="ignore")
-def log_upper_gamma(a: float, log_t: Floats) -> Floats:
-    """Return log Q(a, t), the regularised upper incomplete gamma function.
+def log_upper_gamma(a: Floats | float, log_t: Floats) -> Floats:
+    """Return log Q(a, t), the regularised upper incomplete gamma function, in the shape of `log_t`.
 
     It takes log t, because for a small `a` the function is far from 1 where t has underflowed.
     """
     t = np.exp(log_t)
-    far = t > max(a, 1.1)  # below 1.1 scipy's gammaincc is 20 to 60 times slower than its gammainc
+    far = t > np.maximum(a, 1.1)  # below 1.1 scipy's gammaincc is 20 to 60 times slower than its gammainc
     result = np.log1p(-special.gammainc(a, np.where(far, 0.0, t)))
-    if np.count_nonzero(tiny := (log_t < -40) & (log_t > -np.inf)):
-        result[tiny] = log_complement(a * log_t[tiny] - special.gammaln(a + 1))
-    if np.count_nonzero(far):
-        result[far] = _log_upper_gamma_far(a, t[far])
-    return result
-
-
-def _log_upper_gamma_far(a: float, t: Floats) -> Floats:
-    q = special.gammaincc(a, t)
-    result = np.log(q)
-    lost = (q < _UNDERFLOW) & np.isfinite(t)
-    if np.count_nonzero(lost):
-        x = t[lost]
-        fraction = np.zeros_like(x)  # Legendre's continued fraction, from the bottom up
+    if np.count_nonzero(tiny := (log_t < _LOG_UNDERFLOW) & (log_t > -np.inf)):
+        result = np.where(tiny, log_complement(a * log_t - special.gammaln(a + 1)), result)
+    if not np.count_nonzero(far):
+        return result
+    q = special.gammaincc(a, np.where(far, t, 0.0))
+    result += np.log(q)
+    if np.count_nonzero(lost := q < _UNDERFLOW) and np.count_nonzero(lost := lost & (t < np.inf)):
+        x, a = t[lost], np.broadcast_to(a, t.shape)[lost] if isinstance(a, np.ndarray) else a
+        shifted, fraction = x + (1 - a), np.zeros(len(x))  # Legendre's continued fraction, from the bottom up
         # With a small `a` the loss starts past t = 600, where each level adds four digits.
-        for n in range(5 if a < 10 else _FRACTION_DEPTH, 0, -1):
-            fraction = n * (a - n) / (x + (2 * n + 1 - a) + fraction)
-        result[lost] = a * np.log(x) - x - special.gammaln(a) - np.log(x + 1 - a + fraction)
+        for n in range(_FRACTION_DEPTH if np.count_nonzero(a >= 10) else 5, 0, -1):
+            fraction = n * (a - n) / (shifted + 2 * n + fraction)
+        result[lost] = a * np.log(x) - x - special.gammaln(a) - np.log(shifted + fraction)
     return result
 
 

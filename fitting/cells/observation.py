@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from fitting.convolution.noise import Blur
 from fitting.distributions.component import Component, rings_about
 from fitting.distributions.mixture import Distribution, weighted_components
-from fitting.logspace import Floats
+from fitting.logspace import IMPOSSIBLE, Floats, log_add
 
-# Stands for log 0 in a trial that misses a point, so that sums and differences stay numbers.
-_IMPOSSIBLE = -1e100
+# Where all that a cut kept is farther out in a tail than this, the ratios to it have no digits left.
+LEAST_LOG_KEPT = -1e6
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class ObservedCells:
             lowest = max(observation.lowest, 0.0) if folded else observation.lowest
             lower, upper = np.clip([np.r_[lower, lowest], np.r_[upper, np.inf]], lowest, observation.highest)
         self._blur = Blur(lower, upper, observation.noise, centres) if observation.noise else None
-        edges = (self._blur.grid[:-1], self._blur.grid[1:]) if self._blur else (lower, upper)
+        self.edges = edges = (self._blur.grid[:-1], self._blur.grid[1:]) if self._blur else (lower, upper)
         # A step in a mixture's weight or tail leaves its core as it was, so a gradient reuses most of these.
         self._of_component = lru_cache(maxsize=32 * max(len(centres), 1))(self._evaluate)
         self._rings = lru_cache(maxsize=8 * max(len(centres), 1))(lambda mu: rings_about(mu, *edges))
@@ -75,12 +75,12 @@ class ObservedCells:
         log_p = component.log_in_rings(self._rings(component.mu))
         if self._folded:
             mirror = component.mirrored()
-            log_p = np.logaddexp(log_p, log_p if mirror == component else mirror.log_in_rings(self._rings(mirror.mu)))
-        return np.maximum(self._blur(log_p) if self._blur else log_p, _IMPOSSIBLE)
+            log_p = log_add(log_p, log_p if mirror == component else mirror.log_in_rings(self._rings(mirror.mu)))
+        return np.maximum(self._blur(log_p) if self._blur else log_p, IMPOSSIBLE)
 
     def _mixed(self, distribution: Distribution) -> Floats:
         terms = (math.log(weight) + self._of_component(part) for weight, part in weighted_components(distribution))
-        return reduce(np.logaddexp, terms)
+        return reduce(log_add, terms)
 
     def log_kept(self, distribution: Distribution) -> float:
         return float(self._mixed(distribution)[-1]) if self._is_cut else 0.0
@@ -89,5 +89,4 @@ class ObservedCells:
         log_p = self._mixed(distribution)
         if not self._is_cut:
             return log_p
-        # Where all that was kept is far out in a tail, the ratios have no digits left.
-        return log_p[:-1] - log_p[-1] if log_p[-1] > -1e6 else np.full(len(log_p) - 1, _IMPOSSIBLE)
+        return log_p[:-1] - log_p[-1] if log_p[-1] > LEAST_LOG_KEPT else np.full(len(log_p) - 1, IMPOSSIBLE)

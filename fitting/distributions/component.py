@@ -6,28 +6,31 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from fitting.distributions.power_exponential import PowerExponential
 from fitting.distributions.shape import Shape
-from fitting.logspace import Floats, Mask, log_complement
+from fitting.logspace import Floats, Indices, Mask, log_complement
 
 
 class Rings(NamedTuple):
-    """Cells as distances from a centre. One that lies `across` it is cut there, and its lower part ends at `inner`."""
+    """Cells as distances from a centre. Those that lie `across` it are cut there, and their lower parts come last."""
 
     near: Floats
     far: Floats
     width: Floats
     below: Mask
-    across: Mask
-    inner: Floats
+    across: Indices
 
 
 @np.errstate(over="ignore", invalid="ignore")
 def rings_about(mu: float, lower: Floats, upper: Floats) -> Rings:
-    to_lower, to_upper, below = np.abs(lower - mu), np.abs(upper - mu), upper <= mu
-    across = ~below & (lower < mu)
-    near, far, width = np.where(below, to_upper, to_lower), np.where(below, to_lower, to_upper), upper - lower
-    near[across], width[across] = 0.0, far[across]
-    return Rings(near, far, width, below, across, to_lower[across])
+    to_lower, to_upper, width, below = mu - lower, upper - mu, upper - lower, upper <= mu
+    near, far = -np.minimum(to_lower, to_upper), np.maximum(to_lower, to_upper)
+    if not len(across := (near < 0).nonzero()[0]):
+        return Rings(near, far, width, below, across)
+    inner = to_lower[across]
+    near[across], far[across], width[across] = 0.0, to_upper[across], to_upper[across]
+    parts = (near, np.zeros(len(inner))), (far, inner), (width, inner), (below, inner > 0)
+    return Rings._make([*map(np.concatenate, parts), across])
 
 
 @dataclass(frozen=True)
@@ -81,29 +84,32 @@ class Component:
             return above
         return np.where(is_above, above, log_complement(math.log(self._share_below) + log_beyond))
 
+    def log_above(self, x: float) -> float:
+        """Return `logsf` of one value."""
+        shape, excess = self.shape, float(x - self.mu)
+        r = excess / self.scale_above if excess >= 0 else -excess / self.scale_below
+        tail = (
+            shape.log_beyond_one(r) if isinstance(shape, PowerExponential) else shape.log_beyond(np.array([r])).item()
+        )
+        return math.log(self._share_above) + tail if excess >= 0 else math.log1p(-self._share_below * math.exp(tail))
+
     def log_beyond(self, distance: float) -> float:
-        """Return log P(|X| > distance). One call of the shape serves both sides: limits need it often."""
-        log_tails = self.shape.log_beyond(self._distance(np.array([-distance, distance]))).tolist()
-        sides = ((-distance <= self.mu, self._share_below), (distance >= self.mu, self._share_above))
-        terms = [
-            math.log(share) + log_tail if outward else math.log1p(-other_share * math.exp(log_tail))
-            for (outward, share), (_, other_share), log_tail in zip(sides, sides[::-1], log_tails, strict=True)
-        ]
-        return float(np.logaddexp(terms[0], terms[1]))
+        """Return log P(|X| > distance)."""
+        return float(np.logaddexp(self.log_above(distance), self.mirrored().log_above(distance)))
 
     def log_between(self, lower: Floats, upper: Floats) -> Floats:
-        """Return log P(lower < X <= upper) for arrays of one shape and at least one dimension."""
-        return self.log_in_rings(rings_about(self.mu, lower, upper))
+        """Return log P(lower < X <= upper) for arrays of one shape."""
+        return self.log_in_rings(rings_about(self.mu, lower.ravel(), upper.ravel())).reshape(lower.shape)
 
     @np.errstate(over="ignore")
     def log_in_rings(self, rings: Rings) -> Floats:
         """Return `log_between` for cells that are already measured from `mu`."""
-        near, far, width, below, across, inner = rings
+        near, far, width, below, across = rings
         result = self.shape.log_ring(self._scaled(near, below), self._scaled(far, below), self._scaled(width, below))
         result += self._by_side(below, math.log(self._share_below), math.log(self._share_above))
-        if len(inner):
-            part_below = math.log(self._share_below) + log_complement(self.shape.log_beyond(self._scaled(inner, True)))
-            result[across] = np.logaddexp(result[across], part_below)
+        if len(across):
+            result, lower_parts = result[: -len(across)], result[-len(across) :]
+            result[across] = np.logaddexp(result[across], lower_parts)
         return result
 
     def isf(self, q: Floats) -> Floats:

@@ -34,8 +34,8 @@ class ParetoTail(NamedTuple):
 
 def pareto_hazard(excess: Floats, scale: Floats | float, xi: Floats | float) -> Floats:
     """Return minus the logarithm of a generalized Pareto tail."""
-    shape = np.maximum(xi, 1e-12)  # which is the exponential, to double precision
-    return np.asarray(np.log1p(shape * excess / scale) / shape)
+    shape = xi + 1e-12 * (xi < 1e-12)  # which is the exponential, to double precision
+    return np.asarray(np.log1p(excess * (shape / scale)) * (1 / shape))
 
 
 def with_more_clusters(estimate: ParetoTail, bounding: list[ParetoTail], times: float) -> list[ParetoTail]:
@@ -108,20 +108,29 @@ class Envelope:
         """Bound the log density at an excess and beyond it: a share p past d leaves at most p / (y - d) at y."""
         if not self.limits:
             return np.full(np.shape(excess), -np.inf)
-        own, (start, share, cut) = excess / self.factor, self._limits
+        own = excess / self.factor
+        start, share, cut = _columns(self._limits, own)
         with np.errstate(divide="ignore"):
-            flat = np.log(share / np.maximum(np.minimum(own[..., None], cut) - start, 0.0)).min(axis=-1)
+            flat = -np.log(np.maximum(((np.minimum(own, cut) - start) / share).max(axis=0), 0.0))
         return np.asarray(np.minimum(flat, self._log_pareto(own, of_density=True)) - math.log(self.factor))
 
     def _log_pareto(self, own: Floats, *, of_density: bool) -> Floats:
         if not self.tails:
             return np.full(np.shape(own), np.inf)
-        threshold, share, scale, xi = np.array(self.tails).T
-        beyond = own[..., None] + self.centre - threshold
-        hazard = pareto_hazard(np.maximum(beyond, 0.0), scale, xi)
-        logs = np.log(share / scale) - (1 + xi) * hazard if of_density else np.log(share) - hazard
+        threshold, share, scale, xi = _columns(np.array(self.tails).T, own)
+        distance = own + self.centre
         # Within one scale of the threshold, a narrower tail than these has the higher density.
-        return np.asarray(np.where(beyond >= (scale.max() if of_density else 0.0), logs, np.inf).max(axis=-1))
+        start = threshold.max() + (scale.max() if of_density else 0.0)
+        logs = pareto_hazard(np.maximum(distance, start) - threshold, scale, xi)
+        if of_density:
+            logs *= 1 + xi
+        logs -= np.log(share / scale if of_density else share)
+        return np.where(distance >= start, -logs.min(axis=0), np.inf)
+
+
+def _columns(table: Floats, beside: Floats) -> Floats:
+    """Shape each row of a table so that its entries lie along a new first axis of an array."""
+    return table.reshape(*table.shape, *[1] * np.ndim(beside))
 
 
 def _is_above(point: tuple[float, float], left: tuple[float, float], right: tuple[float, float]) -> bool:

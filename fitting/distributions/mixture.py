@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from fitting.distributions.component import Component
 from fitting.distributions.shape import Shape
 from fitting.errors import InvalidInputError
-from fitting.logspace import Floats, log_complement
+from fitting.logspace import Floats, log_add, log_complement
 
 
 @dataclass(frozen=True)
@@ -80,8 +80,10 @@ class Distribution:
             raise InvalidInputError("A quantile's probability must be between 0 and 1.")
         result = np.empty_like(q)
         small = q <= 0.5  # solve in whichever tail is the smaller, where the logarithm has its digits
-        result[small] = self._upper_quantile(q[small])
-        result[~small] = -self.mirrored()._upper_quantile(1 - q[~small])
+        if small.any():
+            result[small] = self._upper_quantile(q[small])
+        if not small.all():
+            result[~small] = -self.mirrored()._upper_quantile(1 - q[~small])
         return result[()]
 
     def ppf(self, q: ArrayLike) -> Floats:
@@ -121,10 +123,11 @@ class Distribution:
 
     @np.errstate(invalid="ignore")  # NaN in, NaN out
     def _mix(self, log_function: Callable[..., Floats], *arguments: ArrayLike) -> Floats:
-        arrays = np.broadcast_arrays(*(np.asarray(argument, dtype=float) for argument in arguments))
+        arrays = [np.asarray(argument, dtype=float) for argument in arguments]
+        arrays = list(np.broadcast_arrays(*arrays)) if len(arrays) > 1 else arrays
         flat = [array.ravel() for array in arrays]
         terms = [math.log(weight) + log_function(part, *flat) for weight, part in self._parts]
-        return reduce(np.logaddexp, terms).reshape(arrays[0].shape)[()]
+        return reduce(log_add, terms).reshape(arrays[0].shape)[()]
 
     def _upper_quantile(self, q: Floats) -> Floats:
         # A mixture's quantile lies between those of its components.
@@ -158,6 +161,12 @@ def symmetric(shape: Shape, mu: float, scale: float) -> Distribution:
 def weighted_components(distribution: Distribution) -> tuple[tuple[float, Component], ...]:
     """Return each component with its weight, for code that works on a component at a time."""
     return distribution._parts
+
+
+def log_mixed(distribution: Distribution, log_probability: Callable[[Component], float]) -> float:
+    """Return the log probability of one event, from each component's. It is much quicker than an array of one."""
+    terms = [math.log(weight) + log_probability(part) for weight, part in distribution._parts]
+    return min(float(reduce(np.logaddexp, terms)), 0.0)
 
 
 def shifted(distribution: Distribution, by: float) -> Distribution:

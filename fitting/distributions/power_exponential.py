@@ -54,6 +54,18 @@ class PowerExponential:
         log_t = self.k * np.log(r) - math.log(self.k)
         return log_upper_gamma(self._gamma_order, log_t.ravel()).reshape(log_t.shape)
 
+    def log_beyond_one(self, r: float) -> float:
+        """Return `log_beyond` of one distance. Limits need it often, and an array of one takes ten times as long."""
+        if self.k == 1 and self.p == 0:
+            return -r
+        if r > 0 and abs(log_t := self.k * math.log(r) - math.log(self.k)) < 600:
+            a, t = self._gamma_order, math.exp(log_t)
+            if t <= max(a, 1.1):
+                return math.log1p(-special.gammainc(a, t))
+            if (beyond := special.gammaincc(a, t)) > 1e-280:
+                return math.log(beyond)
+        return float(self.log_beyond(np.array([r]))[0])
+
     @np.errstate(divide="ignore", over="ignore", invalid="ignore")
     def log_ring(self, near: Floats, far: Floats, width: Floats) -> Floats:
         if self.k == 1 and self.p == 0:
@@ -80,6 +92,8 @@ class PowerExponential:
     def distance_beyond(self, probability: Floats) -> Floats:
         a = self._gamma_order
         with np.errstate(divide="ignore"):
+            if self.k in (1, 2) and self.p == 0:
+                return np.abs(np.log(probability) if self.k == 1 else math.sqrt(2) * special.erfcinv(probability))
             # The first term of the series, for a t too small to hold: exact there, and in log space.
             log_small_t = (log_complement(np.log(probability)) + math.lgamma(a + 1)) / a
             log_t = np.where(log_small_t < -40, log_small_t, np.log(special.gammainccinv(a, probability)))

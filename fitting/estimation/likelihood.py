@@ -31,17 +31,17 @@ class CellLikelihood:
         self._middle = finite_lower + self._width / 2
 
         centres = offsets or [self.quantile(0.5) if self.observation.noise and not self.folded else 0.0]
-        self._observed = [ObservedCells(self._lower, self._upper, self.folded, self.observation, centres)]
+        self.observed = [ObservedCells(self._lower, self._upper, self.folded, self.observation, centres)]
         parts = [(self._lower, self._upper, self._count)]
         if self.events:
             parts.append(self.events.cells)
-            self._observed.append(ObservedCells(*self.events.cells[:2], True, PLAIN, centres))
+            self.observed.append(ObservedCells(*self.events.cells[:2], True, PLAIN, centres))
         self.lower, self.upper, self.count = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
         closed = np.isfinite(width)
         self._log_widths = float(self._count[closed] @ np.log(width[closed]))
 
     def log_probabilities(self, distribution: Distribution) -> Floats:
-        return np.concatenate([observed(distribution) for observed in self._observed])
+        return np.concatenate([observed(distribution) for observed in self.observed])
 
     @property
     def reach(self) -> float:
@@ -56,7 +56,7 @@ class CellLikelihood:
 
     def log_kept(self, distribution: Distribution) -> float:
         """Return the log share that any cut leaves in the sample."""
-        return self._observed[0].log_kept(distribution)
+        return self.observed[0].log_kept(distribution)
 
     def __call__(self, distribution: Distribution) -> float:
         """Return the log-likelihood of each cell's mean density, which is comparable with a pointwise one."""

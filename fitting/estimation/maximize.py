@@ -44,6 +44,8 @@ class Problem:
     equality: Mask
     # The slopes of `log_probabilities` in closed form. Where it is None or gives NaN, differences are taken.
     exact_scores: Function | None = None
+    # `log_probabilities` for rows of points, where that is quicker than one by one.
+    of_rows: Function | None = None
 
     def scores(self, point: Floats, coarse: bool = False) -> Floats:
         if self.exact_scores and np.isfinite(found := self.exact_scores(point)).all():
@@ -52,6 +54,9 @@ class Problem:
 
     def log_likelihood(self, point: Floats) -> float:
         return float(self.count @ self.log_probabilities(point))
+
+    def log_probabilities_at(self, points: Floats) -> Floats:
+        return self.of_rows(points) if self.of_rows else np.array([self.log_probabilities(point) for point in points])
 
     def aims(self, point: Floats) -> Floats:
         return self.slacks(point) - np.where(self.equality, 0.0, _MARGIN)
@@ -141,7 +146,7 @@ class Steps:
         def room(step: Floats) -> Floats:
             return np.concatenate([origin + basis @ step - lower, upper - origin - basis @ step])
 
-        self.point_at, normals = remembered(point_at), np.vstack([basis, -basis])
+        self.point_at, self.basis, normals = remembered(point_at), basis, np.vstack([basis, -basis])
         self._box = {"type": "ineq", "fun": room, "jac": lambda _: normals}
 
     def constraints(self, slacks: Function, slopes: Function, equality: Mask) -> list[dict[str, Any]]:

@@ -1,85 +1,134 @@
 """Log probabilities of the cells and their exact slopes, at many points of a search at once.
 
-This is a shortcut for the families that list their terms. It works with plain probabilities, so it gives NaN wherever
-one nears underflow. Callers then use the likelihood itself, which works in logarithms.
+It gives what the likelihood itself gives, for the families that list their terms.
 """
+
+import math
+from copy import copy
 
 import numpy as np
 from scipy import special
 
+from fitting.cells.observation import LEAST_LOG_KEPT
 from fitting.estimation.likelihood import CellLikelihood
 from fitting.estimation.space import SearchSpace
-from fitting.estimation.term_masses import laplace_masses, power_masses
+from fitting.estimation.term_masses import gauss_masses, laplace_masses, power_masses
 from fitting.families.family import Term
-from fitting.logspace import Floats
+from fitting.families.offsets import SPLIT
+from fitting.logspace import IMPOSSIBLE, Floats, log_add
 
+ROWS_AT_ONCE = 12  # keeps the intermediate arrays in the processor's cache
 _FAR = 1e100  # stands for an infinite edge
-_SMALLEST_MASS = 1e-120
-_LARGEST_K = 20.0  # beyond it, |z|^k underflows near the centre
-_NEGLIGIBLE_SHARE = 1e-10
+_LOG_NEGLIGIBLE_SHARE = math.log(1e-13)
+
+# Log masses as (point, cell), and their slopes as (point, coordinate, cell).
+Masses = tuple[Floats, Floats]
+Columns = dict[str, Floats]
 
 
 def has_scores(likelihood: CellLikelihood, space: SearchSpace) -> bool:
-    return bool(space.family.terms and space.free and not likelihood.events and not likelihood.observation.noise)
+    return bool(space.family.terms and space.free and not likelihood.observation.noise)
 
 
 class Scores:
     """For rows of points, returns log probabilities as (point, cell) and slopes as (point, coordinate, cell)."""
 
     def __init__(self, likelihood: CellLikelihood, space: SearchSpace) -> None:
-        self._space, self._folded, self._is_cut = space, likelihood.folded, likelihood.observation.is_cut
-        self._axis = {name: axis for axis, name in enumerate(space.names)}
-        lower, upper, observation = likelihood.lower, likelihood.upper, likelihood.observation
-        if self._is_cut:  # one more cell, for all that was kept
-            lower = np.r_[lower, max(observation.lowest, 0.0) if self._folded else observation.lowest]
-            upper = np.r_[upper, observation.highest]
-        if self._folded:
-            lower, upper = np.r_[lower, -upper], np.r_[upper, -lower]
-        self._lower, self._upper = np.clip(lower, -_FAR, _FAR), np.clip(upper, -_FAR, _FAR)
-        self._width = self._upper - self._lower
+        self._space, self._axis = space, {name: axis for axis, name in enumerate(space.names)}
+        sample = likelihood.observed[0]
+        edges = np.hstack([observed.edges for observed in likelihood.observed])
+        # The sample's cells end with one for all that a cut kept. The folded cells come last, and then their mirrors.
+        self._kept = len(sample.edges[0]) - 1 if likelihood.observation.is_cut else None
+        self._folded = slice(0 if likelihood.folded else len(sample.edges[0]), edges.shape[1])
+        edges = np.hstack([edges, -edges[::-1, self._folded]]).clip(-_FAR, _FAR)
+        offsets = space.family.offsets or (0.0,)
+        self._lower, self._upper = np.hstack([edges - offset for offset in offsets])
+        self._width = np.tile(edges[1] - edges[0], len(offsets))
 
-    def __call__(self, points: Floats) -> tuple[Floats, Floats]:
-        with np.errstate(all="ignore"):
-            mass, slopes = self._mixed(points)
-            if self._folded:
-                mass, slopes = (np.add(*np.split(both, 2, axis=-1)) for both in (mass, slopes))
-            mass[~(mass.min(axis=1) > _SMALLEST_MASS)] = np.nan
-            log_p = np.log(mass)
-            slopes *= (1 / mass)[:, None]
-        if self._is_cut:
-            return log_p[:, :-1] - log_p[:, -1:], slopes[..., :-1] - slopes[..., -1:]
+    def log_probabilities(self, points: Floats) -> Floats:
+        """Return them without the slopes, for any number of points."""
+        flat = copy(self)
+        flat._axis = {}
+        return np.vstack(
+            [flat(points[first : first + ROWS_AT_ONCE])[0] for first in range(0, len(points), ROWS_AT_ONCE)]
+        )
+
+    @np.errstate(all="ignore")
+    def __call__(self, points: Floats) -> Masses:
+        values = self._space.columns(points)
+        log_p, slopes = self._of_member(values, len(points))
+        if len(self._space.family.offsets) > 1:
+            log_p, slopes = self._on_offsets(values, log_p, slopes)
+        own, cells = self._folded, self._folded.stop
+        if own.start < cells:
+            mirrors = log_p[:, cells:], slopes[..., cells:]
+            log_p[:, own], slopes[..., own], _ = _either((log_p[:, own], slopes[..., own]), mirrors)
+            log_p, slopes = log_p[:, :cells], slopes[..., :cells]
+        if (kept := self._kept) is None:
+            return log_p, slopes
+        log_kept = log_p[:, kept, None]
+        log_p[:, :kept] = np.where(log_kept > LEAST_LOG_KEPT, log_p[:, :kept] - log_kept, IMPOSSIBLE)
+        slopes[..., :kept] -= slopes[..., kept, None]
+        return np.delete(log_p, kept, axis=-1), np.delete(slopes, kept, axis=-1)
+
+    def _of_member(self, values: Columns, rows: int) -> Masses:
+        slopes, terms = np.zeros((rows, len(self._axis), len(self._lower))), self._space.family.terms
+        if len(terms) == 1:
+            log_p, by_name = self._of_term(terms[0], values, None)
+            for name, slope in by_name.items():
+                slopes[:, self._axis[name]] = slope
+            return log_p, slopes
+        alpha = values["alpha"]
+        log_tail, of_tail = self._of_term(terms[1], values, None)
+        log_tail += np.log(alpha)
+        log_core, of_core = self._of_term(terms[0], values, log_tail + _LOG_NEGLIGIBLE_SHARE)
+        log_core += np.log1p(-alpha)
+        log_p = log_add(log_core, log_tail)
+        for log_part, by_name in (log_core, of_core), (log_tail, of_tail):
+            share = np.exp(log_part - log_p)
+            for name, slope in by_name.items():
+                slopes[:, self._axis[name]] += share * slope
+        if "alpha" in self._axis:
+            slopes[:, self._axis["alpha"]] = share - alpha
         return log_p, slopes
 
-    def _mixed(self, points: Floats) -> tuple[Floats, Floats]:
-        values, terms = self._space.columns(points), self._space.family.terms
-        slopes = np.zeros((*points.shape, len(self._lower)))
-        if len(terms) == 1:
-            return self._add(terms[0], values, np.ones((len(points), 1)), slopes, None), slopes
-        alpha = values["alpha"]
-        tail = self._add(terms[1], values, alpha, slopes, None)
-        core = self._add(terms[0], values, 1 - alpha, slopes, tail * (_NEGLIGIBLE_SHARE * alpha))
-        if "alpha" in self._axis:
-            np.multiply(tail - core, alpha * (1 - alpha), out=slopes[:, self._axis["alpha"]])
-        return (1 - alpha) * core + alpha * tail, slopes
-
-    def _add(
-        self, term: Term, values: dict[str, Floats], weight: Floats, slopes: Floats, negligible: Floats | None
-    ) -> Floats:
-        """Add a term's part to the slopes of the masses, and return its own masses."""
-        k = values[term.k] if isinstance(term.k, str) else np.full_like(weight, term.k)
-        k = np.where(k <= _LARGEST_K, k, np.nan)
-        if term.scale_is_rms:
-            log_ratio = (special.gammaln(1 / k) - special.gammaln(3 / k)) / 2
-            ratio_by_k = (3 * special.digamma(3 / k) - special.digamma(1 / k)) / (2 * k)
-        else:
-            log_ratio, ratio_by_k = np.log(k) / k, (1 - np.log(k)) / k
-        shrink = np.exp(-log_ratio) / values[term.scale]
+    def _of_term(self, term: Term, values: Columns, negligible: Floats | None) -> tuple[Floats, Columns]:
+        """Return a term's log masses, and their slopes by each coordinate that it has."""
+        k, p = term.shape(values)
+        shrink = np.exp(-term.log_width(values))
         cells = (self._lower - values["mu"]) * shrink, (self._upper - values["mu"]) * shrink, self._width * shrink
-        found = laplace_masses(*cells) if term.k == 1 else power_masses(*cells, k, term.k in self._axis, negligible)
-        if "mu" in self._axis:
-            slopes[:, self._axis["mu"]] += found.by_location * (weight * shrink * self._space.spread)
-        if term.scale in self._axis:
-            np.multiply(found.by_scale, weight, out=slopes[:, self._axis[term.scale]])
-        if found.by_k is not None:
-            np.multiply(found.by_k + ratio_by_k * found.by_scale, weight, out=slopes[:, self._axis[str(term.k)]])
-        return found.mass
+        if isinstance(term.k, str):
+            shapes = 2 if term.p in self._axis else int(term.k in self._axis)
+            found = power_masses(*cells, negligible, k, p, shapes)
+        else:
+            found = laplace_masses(*cells) if term.k == 1 else gauss_masses(*cells, negligible)
+        log_mass, by_location, by_scale, *by_shapes = found
+        slopes = {"mu": by_location * (shrink * self._space.spread), term.scale: by_scale}
+        if by_shapes:  # a shape also moves the width b that a scale gives
+            if term.scale_is_rms:
+                orders = (p + 1) / k, (p + 3) / k
+                low, high = special.digamma(orders)
+                widening = (orders[1] * high - orders[0] * low) / 2, orders[0] * (low - high) / 2
+            else:
+                widening = (1 - np.log(k)) / k, 0.0
+            for name, by_shape, more in zip((term.k, term.p), by_shapes, widening, strict=False):
+                slopes[str(name)] = by_shape + more * by_scale
+        return log_mass, {name: slope for name, slope in slopes.items() if name in self._axis}
+
+    def _on_offsets(self, values: Columns, log_p: Floats, slopes: Floats) -> Masses:
+        """Each offset takes its split of all that the ones before it leave."""
+        count = len(self._space.family.offsets)
+        *others, (log_p, slopes) = zip(np.split(log_p, count, axis=-1), np.split(slopes, count, axis=-1), strict=True)
+        for number, (log_own, own_slopes) in reversed(list(enumerate(others, start=1))):
+            split = values[name := f"{SPLIT}{number}"]
+            log_p, slopes, share = _either((log_own + np.log(split), own_slopes), (log_p + np.log1p(-split), slopes))
+            if name in self._axis:
+                slopes[:, self._axis[name]] = share - split
+        return log_p, slopes
+
+
+def _either(first: Masses, second: Masses) -> tuple[Floats, Floats, Floats]:
+    """Return the masses of the two together, and the first's share of them."""
+    log_p = log_add(first[0], second[0])
+    shares = [np.exp(log_part - log_p) for log_part, _ in (first, second)]
+    return log_p, shares[0][:, None] * first[1] + shares[1][:, None] * second[1], shares[0]

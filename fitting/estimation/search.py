@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -89,10 +90,8 @@ class Search:
         space = self.space()
         problem = self.problem(space)
         points = np.unique([space.point(start) for start in starts], axis=0)
-        if (agreed := self._agreed_start(space, points)) is not None:
-            points = agreed[None]
-        elif len(points) > 1:
-            points = np.array(_contenders([maximize(problem, point, coarse=True) for point in points]))
+        if len(points) > 1:
+            points = np.array(_contenders(self._coarse_maxima(space, problem, points)))
         maxima = [maximum for point in points if (maximum := maximize(problem, point))]
         if not maxima:
             raise InfeasibleError(f"No {self.family.name} model was found that meets the limits and bounds.")
@@ -115,16 +114,17 @@ class Search:
             at_bound.append("tail_scale" if "tail_scale" not in self.fixed else "sigma")
         return Optimum(values, self.likelihood(self.family.build(values)), tuple(dict.fromkeys(at_bound)))
 
-    def _agreed_start(self, space: SearchSpace, starts: Floats) -> Floats | None:
-        """Return a point near the highest maximum, if scoring steps from all the starts leave no doubt where it is."""
+    def _coarse_maxima(self, space: SearchSpace, problem: Problem, starts: Floats) -> list[LocalMaximum | None]:
+        """Return a point near the maximum that each start leads to. SLSQP goes on where scoring steps stall."""
         ends = self.scoring_ends(space, self.likelihood.count, starts, _COARSE_GAIN)
-        if ends is None or not ends.arrived.all():
-            return None
-        best = int(ends.log_likelihoods.argmax())
-        with_best = np.abs(ends.points - ends.points[best]).max(axis=1) < 0.1
-        is_alone = np.all(with_best | (ends.log_likelihoods < ends.log_likelihoods[best] - _CONTENDER_GAP))
-        is_agreed = is_alone and np.count_nonzero(with_best) >= min(len(starts), 2)
-        return ends.points[best] if is_agreed and self.are_plain(space, ends)[best] else None
+        if ends is None:
+            return [maximize(problem, start, coarse=True) for start in starts]
+        return [
+            LocalMaximum(ends.points[row], ends.log_likelihoods[row], converged=False)
+            if ends.arrived[row]
+            else maximize(problem, ends.points[row], coarse=True)
+            for row in np.unique(ends.points, axis=0, return_index=True)[1]
+        ]
 
     def are_plain(self, space: SearchSpace, ends: Ends) -> Mask:
         """Say which ends are sharp, smooth maxima away from every bound. Any method that nears one ends on it."""
@@ -135,16 +135,12 @@ class Search:
         """Take scoring steps from all the starts at once, or return None if only lmfit can maximize this likelihood."""
         if self.limits or not has_scores(self.likelihood, space):
             return None
-        axes, ends = np.eye(len(space.free)), np.r_[space.lower, -space.upper]
-        normals, offsets = np.vstack([axes, -axes])[np.isfinite(ends)], ends[np.isfinite(ends)]
-        if self._is_ordered(space):  # for a family with terms, the order of core and tail is linear
-            order = np.array([(p.name == "tail_scale") - (p.name == "sigma") for p in space.free], dtype=float)
-            slacks = self._order_slack(space.values(starts[0])) + (starts - starts[0]) @ order
-            normals, offsets = np.vstack([normals, order]), np.r_[offsets, starts[0] @ order - slacks[0]]
-            starts = starts + np.outer(np.maximum(-slacks, 0.0), order) / (order @ order)
-        region = Region(normals, offsets)
-        if region.room(starts).min() < -1e-9:
-            return None
+        region = Region(space.lower, space.upper)
+        if self._is_ordered(space):  # the order of core and tail is linear in the logarithms of their scales
+            order = np.array([(name == "tail_scale") - (name == "sigma") for name in space.names], dtype=float)
+            region = replace(
+                region, slack=lambda rows: self._order_slack(space.columns(rows)), lift=order / (order @ order)
+            )
         return take_scoring_steps(Scores(self.likelihood, space), counts, starts, region, tolerance)
 
     def _higher_neighbour(self, space: SearchSpace, problem: Problem, maximum: LocalMaximum) -> list[LocalMaximum]:
@@ -159,7 +155,7 @@ class Search:
             return []
         places = self.likelihood.places_near(values["mu"], _HOLE_CELLS if has_hole else _CUSP_CELLS)
         points = np.array([space.point({**values, "mu": place}) for place in places])
-        log_likelihoods = np.array([problem.log_likelihood(point) for point in points])
+        log_likelihoods = problem.log_probabilities_at(points) @ problem.count
         padded = np.r_[-np.inf, log_likelihoods, -np.inf]
         peaks = np.flatnonzero((log_likelihoods > padded[:-2]) & (log_likelihoods >= padded[2:]))
         own = np.abs(places - values["mu"]).argmin()
@@ -200,7 +196,10 @@ class Search:
     def _is_ordered(self, space: SearchSpace) -> bool:
         return self.family.core is not None and any(parameter.kind == "scale" for parameter in space.free)
 
-    def _order_slack(self, values: Values) -> float:
+    def _order_slack(self, values: Mapping[str, Any]) -> Any:
+        """For a family with terms, the values may be columns."""
+        if terms := self.family.terms:
+            return terms[1].log_rms(values) - terms[0].log_rms(values) - math.log(self.tail_ratio)
         parts = self.family.unshifted.core, self.family.unshifted.tail
         core, tail = (part.build(values).moment(2, values["mu"]) for part in parts if part)
         return math.log(tail / core) / 2 - math.log(self.tail_ratio)
@@ -216,15 +215,25 @@ class Search:
             model = self.family.unshifted.build(values)
             return np.array([slack(limit, model) for limit in self.limits] + order)
 
-        scores = Scores(self.likelihood, space) if has_scores(self.likelihood, space) else None
-        return Problem(
+        problem = Problem(
             self.likelihood.count,
             remembered(lambda point: self.likelihood.log_probabilities(self.family.build(space.values(point)))),
             space.lower,
             space.upper,
             remembered(slacks),
             np.array([limit.relation == "==" for limit in self.limits] + [False] * ordered, dtype=bool),
-            remembered(lambda point: scores(point[None])[1][0].T) if scores else None,
+        )
+        if not has_scores(self.likelihood, space):
+            return problem
+        scores = Scores(self.likelihood, space)
+        both = remembered(
+            lambda point: np.concatenate([part.reshape(-1, len(problem.count)) for part in scores(point[None])])
+        )
+        return replace(
+            problem,
+            log_probabilities=lambda point: both(point)[0],
+            exact_scores=lambda point: both(point)[1:].T,
+            of_rows=scores.log_probabilities,
         )
 
 

@@ -1,95 +1,119 @@
-"""The mass of a generalized error distribution in each cell, with its slopes, for many sets of parameters at once.
+"""The log mass of a power-exponential term in each cell, with its slopes, for many sets of parameters at once.
 
-The density is exp(-|z|^k) / (2 Gamma(1 + 1/k)), with z = (x - mu) / b. Rows are sets of parameters, and columns cells.
+The density is |z|^p exp(-|z|^k) k / (2 Gamma(a)), with z = (x - mu) / b and a = (p + 1) / k. Rows are sets of
+parameters, and columns cells. Edges and widths are in z, and finite. Each function returns the log mass and then its
+slopes: by mu / b, by log b, and by log k and log(p + 1) as far as `shapes` counts them.
 """
 
-from typing import NamedTuple
+import math
 
 import numpy as np
 from scipy import special
 
-from fitting.logspace import Floats
+from fitting.logspace import IMPOSSIBLE, Floats, Mask, log_upper_gamma
 
-# Three-point Gauss-Legendre on (0, 1). It holds to 5e-7 where the log density falls by this between its outer nodes.
-_THIN_FALL = 0.8
-_NODES, _WEIGHTS = 0.5 + np.array([-1, 0, 1]) * 0.15**0.5, np.array([5, 8, 5]) / 18
-_LOG_K_STEP = 1e-5
-_AROUND_K = np.exp(_LOG_K_STEP * np.array([0, 1, -1]))[:, None]
-
-
-class Masses(NamedTuple):
-    """The slopes are by mu / b, by log b, and by log k if that was asked for."""
-
-    mass: Floats
-    by_location: Floats
-    by_scale: Floats
-    by_k: Floats | None
+# Gauss-Legendre on (0, 1). It holds to 1e-11 across a cell in which the log density falls by less than this.
+_THIN_FALL = 1.2
+_RULE = np.polynomial.legendre.leggauss(5)
+_NODES, _WEIGHTS = (_RULE[0][:, None, None] + 1) / 2, _RULE[1] / 2
+_LOG_STEP = 1e-5
+_K_FACTORS, _ORDER_FACTORS = np.exp(_LOG_STEP * np.array([[0, 1, -1, 0, 0], [0, -1, 1, 1, -1]]))[:, :, None]
 
 
-def laplace_masses(lower: Floats, upper: Floats, width: Floats) -> Masses:
-    """Edges and widths are in z, and finite."""
+def laplace_masses(lower: Floats, upper: Floats, width: Floats) -> list[Floats]:
     near = np.maximum(lower, -upper)
-    at_near = np.exp(-np.abs(near)) / 2
-    mass = at_near * -np.expm1(-width)
-    by_location, by_scale = np.copysign(mass, upper + lower), near * mass - width * (at_near - mass)
-    across = np.flatnonzero(near < 0)
-    low, high = lower.take(across), upper.take(across)
-    mass.put(across, -(np.expm1(low) + np.expm1(-high)) / 2)
-    by_location.put(across, (np.exp(low) - np.exp(-high)) / 2)
-    by_scale.put(across, (low * np.exp(low) - high * np.exp(-high)) / 2)
-    return Masses(mass, by_location, by_scale, None)
+    outside = np.maximum(near, 0.0)
+    # A cell that lies across the centre has a short part on the other side of it.
+    short = outside - near
+    long = width - short
+    in_short, in_long = -np.expm1(-short), -np.expm1(-long)
+    both = in_short + in_long
+    by_scale = outside - (long * (1 - in_long) + short * (1 - in_short)) / both
+    return [np.log(both / 2) - outside, np.copysign((in_long - in_short) / both, upper + lower), by_scale]
+
+
+def gauss_masses(lower: Floats, upper: Floats, width: Floats, negligible: Floats | None) -> list[Floats]:
+    z = lower + _NODES * width
+    power = z * z
+    density = np.exp(power[2] - power)
+    mean = _mean(density)
+    log_mass = np.log(mean * width) - (power[2] + math.log(math.pi) / 2)
+    mean /= 2
+    found = [log_mass, _mean(density * z) / mean, _mean(density * power) / mean - 1]
+    is_wide = width * (np.abs(z[2]) + _THIN_FALL) > _THIN_FALL / 2
+    return _with_wide_cells(found, is_wide, lower, upper, 2.0, 0.0, negligible)
 
 
 def power_masses(
-    lower: Floats, upper: Floats, width: Floats, k: Floats, with_k: bool, negligible: Floats | None
-) -> Masses:
-    """`k` is a column. A mass below `negligible`, which another term of a mixture sets, may be coarse."""
-    near = np.maximum(lower, -upper)
-    r = np.abs(near) + _NODES[:, None, None] * width
+    lower: Floats, upper: Floats, width: Floats, negligible: Floats | None, k: Floats, p: Floats | float, shapes: int
+) -> list[Floats]:
+    """`k` and `p` are columns. A log mass below `negligible`, which the other term of a mixture sets, is left out."""
+    near, order, has_power = np.maximum(lower, -upper), (p + 1) / k, shapes > 1 or np.count_nonzero(p)
+    r = np.abs(near) + _NODES * width
     log_r = np.log(r)
-    # The cap, at a density of 1e-214, keeps out infinities and the slow arithmetic of subnormal numbers.
-    power = np.exp(np.minimum(k * log_r, 6.2))
-    is_wide = (power[2] - power[0] > _THIN_FALL) | (2 * np.maximum(k, 2.0) * width > near)
-    density = np.exp(-power)
-    peak = 0.5 / special.gamma(1 + 1 / k)
-    area = peak * width
-    mass = area * _mean(density)
-    density *= power
-    area *= k
-    found = Masses(
-        mass,
-        np.copysign(area * _mean(density / r), upper + lower),
-        area * _mean(density) - mass,
-        special.digamma(1 + 1 / k) / k * mass - area * _mean(density * log_r) if with_k else None,
-    )
-    wide = np.flatnonzero(is_wide)
-    own_k = k.take(wide // lower.shape[1])
-    if negligible is not None:
-        at_most = width.take(wide) * np.exp(-(np.maximum(near.take(wide), 0.0) ** own_k))
-        matters = at_most > negligible.take(wide)
-        found.mass.put(wide, 0.0)
-        wide, own_k = wide[matters], own_k[matters]
-    for whole, part in zip(found, _of_wide_cells(lower.take(wide), upper.take(wide), own_k, with_k), strict=True):
-        if whole is not None and part is not None:
-            whole.put(wide, part)
-    return found
+    power = np.exp(k * log_r)
+    depth = power - p * log_r if has_power else power
+    density = np.exp(depth[0] - depth)
+    mean = _mean(density)
+    log_mass = np.log(mean * width * (k / 2)) - depth[0] - special.gammaln(order)
+    pull = density * power
+    by_location = _mean((pull - p / k * density if has_power else pull) / r)
+    share = k / mean
+    found = [log_mass, np.copysign(share, upper + lower) * by_location, share * _mean(pull) - (p + 1)]
+    if shapes:
+        by_order = order * special.digamma(order)
+        found.append((1 + by_order) - share * _mean(pull * log_r))
+        if shapes > 1:
+            found.append(order * share * _mean(density * log_r) - by_order)
+    is_thin = (power[-1] - power[0] < _THIN_FALL) & (np.maximum(k + np.abs(p), 4.0) * width < near)
+    return _with_wide_cells(found, ~is_thin, lower, upper, k, p, None if has_power else negligible)
 
 
 def _mean(at_nodes: Floats) -> Floats:
-    return np.asarray(_WEIGHTS @ at_nodes.reshape(3, -1)).reshape(at_nodes.shape[1:])
+    return _WEIGHTS.dot(at_nodes.reshape(len(_WEIGHTS), -1)).reshape(at_nodes.shape[1:])  # type: ignore[no-any-return]
 
 
-def _of_wide_cells(lower: Floats, upper: Floats, k: Floats, with_k: bool) -> Masses:
-    """Take differences of the incomplete gamma function, from whichever end keeps their digits."""
-    edges = np.stack([lower, upper])[:, None, :]
-    ks = k * _AROUND_K[: 3 if with_k else 1]
-    power, order = np.abs(edges) ** ks, 1 / ks
-    outer = np.maximum(lower, -upper) > 1.1 ** (1 / k)
-    inner, signed = ~outer, np.empty(power.shape)
-    signed[..., inner] = special.gammainc(order[:, inner], power[..., inner])
-    signed[..., outer] = -special.gammaincc(order[:, outer], power[..., outer])
-    signed *= np.sign(edges)
-    mass = (signed[1] - signed[0]) / 2
-    at_lower, at_upper = np.exp(-power[:, 0]) / (2 * special.gamma(1 + order[0]))
-    by_k = (mass[1] - mass[2]) / (2 * _LOG_K_STEP) if with_k else None
-    return Masses(mass[0], at_lower - at_upper, lower * at_lower - upper * at_upper, by_k)
+def _with_wide_cells(
+    found: list[Floats],
+    is_wide: Mask,
+    lower: Floats,
+    upper: Floats,
+    k: Floats | float,
+    p: Floats | float,
+    negligible: Floats | None,
+) -> list[Floats]:
+    wide = is_wide.ravel().nonzero()[0]
+    if not len(wide):
+        return found
+    edges, rows = np.array([lower.take(wide), upper.take(wide)]), wide // lower.shape[1]
+    k, p = (one.take(rows) if isinstance(one, np.ndarray) else one for one in (k, p))
+    if negligible is not None:
+        near = np.maximum(np.maximum(edges[0], -edges[1]), 0.0)
+        matters = np.log(edges[1] - edges[0]) - near**k > negligible.take(wide)  # the density is under exp(-|z|^k)
+        if (count := np.count_nonzero(matters)) < len(wide):
+            for whole, nothing in zip(found, (IMPOSSIBLE, 0.0, 0.0, 0.0), strict=False):
+                whole.put(wide, nothing)
+            if not count:
+                return found
+            wide, edges = wide[matters], edges[:, matters]
+            k, p = (one[matters] if isinstance(one, np.ndarray) else one for one in (k, p))
+    for whole, part in zip(found, _of_wide_cells(edges, k, p, len(found) - 3), strict=True):
+        whole.put(wide, part)
+    return found
+
+
+def _of_wide_cells(edges: Floats, k: Floats | float, p: Floats | float, shapes: int) -> list[Floats]:
+    """Take differences of the incomplete gamma function. It has no simple slope by a shape, so those are steps."""
+    log_r, trials = np.log(np.abs(edges)), slice(2 * shapes + 1)
+    order, log_power = (p + 1) / k * _ORDER_FACTORS[trials], k * _K_FACTORS[trials] * log_r[:, None]
+    ends = log_upper_gamma(order, log_power)
+    near, far = np.maximum(ends[0], ends[1]), np.minimum(ends[0], ends[1])
+    across = np.log(-np.expm1(near) - np.expm1(far))
+    log_mass = np.where(edges[0] * edges[1] < 0, across, near + np.log(-np.expm1(far - near)))
+    log_mass = np.fmax(log_mass, IMPOSSIBLE)
+    # The density at each edge over the mass. Past a power of 1e15 that has no digits, and the cap keeps it finite.
+    log_height = np.log(k) - special.gammaln(order[0]) - log_mass[0] - np.exp(log_power[:, 0])
+    height = np.exp(np.minimum(log_height + special.xlogy(p, np.abs(edges)), 100.0))
+    moment = edges * height
+    by_shapes = (log_mass[1::2] - log_mass[2::2]) / (2 * _LOG_STEP)
+    return [log_mass[0] - math.log(2), height[0] - height[1], moment[0] - moment[1], *by_shapes]

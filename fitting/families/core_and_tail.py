@@ -38,7 +38,8 @@ def _tail(name: str, shape_parameters: tuple[Parameter, ...], k: float = 1.0) ->
         scale = spread.mean if k == 1 else spread.rms
         return [{**{p.name: held[p.name] for p in shape_parameters}, "tail_scale": scale}]
 
-    terms = () if shape_parameters else (Term(k, "tail_scale", scale_is_rms=False),)
+    shape = held | {parameter.name: parameter.name for parameter in shape_parameters}
+    terms = (Term(shape["tail_k"], "tail_scale", scale_is_rms=False, p=shape["tail_p"]),)
     return Family(name, (MU, *shape_parameters, scale_parameter("tail_scale")), build, starts, terms=terms)
 
 

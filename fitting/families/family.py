@@ -5,7 +5,10 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
+
+import numpy as np
+from scipy import special
 
 from fitting.distributions.mixture import Distribution
 from fitting.errors import InvalidInputError
@@ -62,11 +65,32 @@ def power_parameter(name: str) -> Parameter:
 
 @dataclass(frozen=True)
 class Term:
-    """A symmetric generalized error component about `mu`: its k or that parameter's name, and its scale's name."""
+    """A symmetric power-exponential component about `mu`: its scale's name, and its k and p or their names.
+
+    A k that is a number is 1 or 2, with p = 0. The methods take numbers or arrays.
+    """
 
     k: float | str
     scale: str
     scale_is_rms: bool
+    p: float | str = 0.0
+
+    def shape(self, values: Mapping[str, Any]) -> tuple[Any, Any]:
+        return values.get(str(self.k), self.k), values.get(str(self.p), self.p)
+
+    def log_width(self, values: Mapping[str, Any]) -> Any:
+        """Return log b, where the density is proportional to |x / b|^p exp(-|x / b|^k)."""
+        k, p = self.shape(values)
+        return np.log(values[self.scale]) + (-_log_unit_rms(k, p) if self.scale_is_rms else np.log(k) / k)
+
+    def log_rms(self, values: Mapping[str, Any]) -> Any:
+        if self.scale_is_rms:
+            return np.log(values[self.scale])
+        return self.log_width(values) + _log_unit_rms(*self.shape(values))
+
+
+def _log_unit_rms(k: Any, p: Any) -> Any:
+    return (special.gammaln((p + 3) / k) - special.gammaln((p + 1) / k)) / 2
 
 
 @dataclass(frozen=True, eq=False)

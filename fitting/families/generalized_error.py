@@ -50,6 +50,7 @@ GAMMA_GED = Family(
         {"p": 1.0, "k": spread.k / 2, "sigma": spread.rms},
     ],
     special_case=(GED, {"p": 0.0}),
+    terms=(Term("k", "sigma", scale_is_rms=True, p="p"),),
 )
 
 TWO_PIECE_GED = Family(

@@ -60,5 +60,4 @@ def on_offsets(family: Family, offsets: tuple[float, ...]) -> Family:
         symmetric=False,
         offsets=offsets,
         copied=family,
-        terms=(),
     )

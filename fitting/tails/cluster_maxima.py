@@ -6,6 +6,7 @@ Points of one cluster are nearly copies, so a fit to all points is far too sure 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import lmfit
@@ -14,7 +15,7 @@ from scipy import optimize, special
 
 from fitting.distributions.envelope import ParetoTail, pareto_hazard
 from fitting.errors import NoSolutionError
-from fitting.logspace import Floats, log_complement
+from fitting.logspace import Floats
 
 FEWEST_BEYOND = 15
 _FEWEST_VALUES = 3  # a scale and a shape need that many steps of a rounded tail
@@ -24,6 +25,7 @@ _CONFIDENCE = 0.95
 _LIMIT = 2.0
 _FURTHER_STEPS = 8  # of a quarter each, which lead from the threshold to about one cluster in a million
 _HEAVIEST = 5.0
+_LOG_SCALES = (-12.0, 8.0)  # of the median excess
 _BOUNDING_TAILS = 10
 
 
@@ -112,25 +114,27 @@ class _Likelihood:
         self._unit = float(np.median(np.where(np.isfinite(self._upper), self._upper, lower)))
 
     def share_seen(self, scale: float, xi: float) -> float:
-        return -math.expm1(-float(pareto_hazard(np.array(self._cut), scale, xi)))
+        return -math.expm1(-float(pareto_hazard(np.array(self._cut), scale, xi))) if self._cut < math.inf else 1.0
 
     def __call__(self, log_scale: float, xi: float) -> float:
         scale = self._unit * math.exp(log_scale)
         # Past any point the tail is generalized Pareto again, with a larger scale.
-        stops = log_complement(-pareto_hazard(self._upper - self._lower, scale + xi * self._lower, xi))
+        stops = np.log(-np.expm1(-pareto_hazard(self._upper - self._lower, scale + xi * self._lower, xi)))
         logs = stops - pareto_hazard(self._lower, scale, xi) - math.log(self.share_seen(scale, xi))
         return float(self._repeats @ logs)
 
     def _profile(self, xi: float) -> tuple[float, float]:
         """Return the best log scale for a shape, and the log-likelihood there."""
-        best = optimize.minimize_scalar(lambda x: -self(x, xi), bounds=(-12.0, 8.0), options={"xatol": 1e-4})
+        best = optimize.minimize_scalar(lambda x: -self(x, xi), bounds=_LOG_SCALES, options={"xatol": 1e-4})
         return float(best.x), -float(best.fun)
 
     def maximum(self) -> tuple[float, float]:
-        parameters = lmfit.Parameters()
-        parameters.add("xi", 0.1, min=0.0, max=_HEAVIEST)
+        parameters = [
+            lmfit.Parameter("log_scale", self._profile(0.1)[0], min=_LOG_SCALES[0], max=_LOG_SCALES[1]),
+            lmfit.Parameter("xi", 0.1, min=0.0, max=_HEAVIEST),
+        ]
         found = lmfit.minimize(
-            lambda values: -self._profile(values["xi"].value)[1], parameters, "nelder", calc_covar=False
+            lambda values: -self(values["log_scale"].value, values["xi"].value), parameters, "nelder", calc_covar=False
         )
         xi = max(float(found.params["xi"].value), 0.0, key=lambda one: self._profile(one)[1] + 1e-6 * (one == 0))
         return self._unit * math.exp(self._profile(xi)[0]), xi
@@ -148,6 +152,7 @@ class _Likelihood:
 
 
 def _crossing(falling: Callable[[float], float], start: float, end: float) -> float:
+    falling = cache(falling)
     if falling(start) <= 0 or falling(end) >= 0:
         return start if falling(start) <= 0 else end
     return float(optimize.brentq(falling, start, end, xtol=1e-6))

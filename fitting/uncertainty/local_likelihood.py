@@ -27,7 +27,7 @@ class LocalLikelihood:
         self.point = self.space.point(values)
         self.fitted = self.values(self.point)
         self.log_probabilities = self.problem.log_probabilities(self.point)
-        self.scores = jacobian(self.problem.log_probabilities, self.point)
+        self.scores = self.problem.scores(self.point)
         self._outer = self.scores.T @ (self.scores * self.problem.count[:, None])
         self.cluster_scores = self.centred(counted.bucketed @ self.scores, counted.bucketed.sum(axis=1))
 
@@ -43,10 +43,13 @@ class LocalLikelihood:
         """Return twice the log-likelihood lost by moving to a point."""
         return 2 * float(self.problem.count @ (self.log_probabilities - self.problem.log_probabilities(point)))
 
+    def drops(self, points: Floats) -> Floats:
+        return 2 * (self.log_probabilities - self.problem.log_probabilities_at(points)) @ self.problem.count
+
     @cached_property
     def information(self) -> Floats:
         """The observed information, made positive where the data leave a direction flat."""
-        return self._positive(self._curvature(lambda point: self.drop(point) / 2)) if len(self.point) else self._outer
+        return self._positive(self._curvature(self.drops) / 2) if len(self.point) else self._outer
 
     @cached_property
     def _variances(self) -> list[tuple[Floats, Floats]]:
@@ -56,7 +59,11 @@ class LocalLikelihood:
         if active.any():
             normals = jacobian(self.problem.slacks, self.point)[active]
             pull = np.linalg.lstsq(normals.T, -self.problem.count @ self.scores)[0]
-            bent = self._curvature(lambda p: self.drop(p) / 2 - float(pull @ self.problem.slacks(p)[active]))
+            bent = self._curvature(
+                lambda points: (
+                    self.drops(points) / 2 - np.array([self.problem.slacks(p)[active] for p in points]) @ pull
+                )
+            )
             if (tangents := linalg.null_space(normals)).size:
                 variances.append(self._along(tangents, bent))
         return variances
@@ -97,18 +104,19 @@ class LocalLikelihood:
         """How many times a parameter's variance is inflated, on average."""
         return self.effective_parameters / len(self.point) if len(self.point) else 1.0
 
-    def _curvature(self, function: Callable[[Floats], float]) -> Floats:
-        """Return second differences. The location takes a step of a standard error, which smooths over a cusp."""
+    def _curvature(self, function: Callable[[Floats], Floats]) -> Floats:
+        """Return second differences of a function of rows of points.
+
+        The location takes a step of a standard error, which smooths over a cusp.
+        """
         errors = np.sqrt(np.sum(self.cluster_scores**2, axis=0) + np.diag(self._outer) + 1) / (np.diag(self._outer) + 1)
         sizes = np.where([parameter.kind == "location" for parameter in self.space.free], errors, _STEP)
-        steps, here = np.diag(sizes), function(self.point)
-
-        def bend(step: Floats) -> float:
-            return function(self.point + step) + function(self.point - step) - 2 * here
-
-        result = np.diag([bend(step) for step in steps])
-        for i, j in zip(*np.triu_indices(len(steps), 1), strict=True):
-            result[i, j] = result[j, i] = (bend(steps[i] + steps[j]) - bend(steps[i] - steps[j])) / 4
+        axes, (i, j) = np.diag(sizes), np.triu_indices(len(sizes), 1)
+        steps = np.vstack([axes, axes[i] + axes[j], axes[i] - axes[j]])
+        heights = function(self.point + np.vstack([np.zeros(len(sizes)), steps, -steps]))
+        bends = heights[1:].reshape(2, -1).sum(axis=0) - 2 * heights[0]
+        result = np.diag(bends[: len(sizes)])
+        result[i, j] = result[j, i] = np.subtract(*bends[len(sizes) :].reshape(2, -1)) / 4
         return np.asarray(result / np.outer(sizes, sizes))
 
     def _positive(self, information: Floats, outer: Floats | None = None) -> Floats:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import linalg, optimize
 
-from fitting.estimation.maximize import Function, Problem, Steps, jacobian, remembered
+from fitting.estimation.maximize import Function, Steps, jacobian, remembered
 from fitting.logspace import Floats, Mask
 from fitting.uncertainty.local_likelihood import LocalLikelihood
 
@@ -27,14 +27,28 @@ def farthest(local: LocalLikelihood, quantity: Quantity, drop: float) -> Floats 
     basis = directions / np.sqrt(np.maximum(strengths, 0.25))
     start = local.point
 
-    def room(point: Floats) -> list[float]:
+    @remembered
+    def others(point: Floats) -> Floats:
+        return np.array([quantity(point), *problem.slacks(point).tolist()])
+
+    @remembered
+    def measures(point: Floats) -> Floats:
+        own, *slacks = others(point).tolist()
         # The logarithm tames a trial far outside, where a light tail can lose 1e100.
-        return [math.log(2) - math.log1p(max(local.drop(point) / drop, -0.5)), *problem.slacks(point).tolist()]
+        return np.array([own, math.log(2) - math.log1p(max(local.drop(point) / drop, -0.5)), *slacks])
+
+    def slopes(point: Floats) -> Floats:
+        lost, found = local.drop(point), jacobian(others, point, coarse=True)
+        of_room = (
+            2 * (problem.count @ problem.scores(point, coarse=True)) / (drop + lost) if lost > -drop / 2 else 0 * point
+        )
+        return np.array([found[0], of_room, *found[1:]])
 
     equality = np.r_[False, problem.equality]
-    measures = remembered(lambda point: np.array([quantity(point), *room(point)]))
     for attempt in range(_ATTEMPTS):
-        point, finished = _push(problem, quantity, measures, equality, start, basis / 2**attempt, leap=attempt == 0)
+        steps = Steps(start, basis / 2**attempt, problem.lower, problem.upper)
+        uphill = jacobian(others, start, coarse=True)[0] @ steps.basis
+        point, finished = _push(steps, measures, slopes, equality, uphill, leap=attempt == 0)
         left = measures(point)[1:]
         if finished and np.all(np.where(equality, np.abs(left), -left) < 2 * _TOLERANCE):
             return point
@@ -43,16 +57,14 @@ def farthest(local: LocalLikelihood, quantity: Quantity, drop: float) -> Floats 
 
 
 def _push(
-    problem: Problem, quantity: Quantity, measures: Function, equality: Mask, origin: Floats, basis: Floats, leap: bool
+    steps: Steps, measures: Function, measure_slopes: Function, equality: Mask, uphill: Floats, leap: bool
 ) -> tuple[Floats, bool]:
     """Raise the quantity by SLSQP. `measures` gives it at a point, and then the room under each constraint."""
-    steps = Steps(origin, basis, problem.lower, problem.upper)
     at_step = remembered(lambda step: measures(steps.point_at(step)))
-    slopes = remembered(lambda step: jacobian(measures, steps.point_at(step), coarse=True) @ basis)
-    uphill = jacobian(lambda point: np.array([quantity(point)]), origin)[0] @ basis
+    slopes = remembered(lambda step: measure_slopes(steps.point_at(step)) @ steps.basis)
     steepness = float(np.linalg.norm(uphill))
     if steepness == 0:
-        return origin, True
+        return steps.point_at(uphill), True
     first = uphill / steepness * (1.0 if leap else 0.01)
     while leap and at_step(first)[1] < -0.5 and np.linalg.norm(first) > 1e-4:
         first /= 2

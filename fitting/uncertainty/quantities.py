@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 
-from fitting.distributions.mixture import Distribution, weighted_components
+from fitting.distributions.mixture import Distribution, log_mixed, weighted_components
 from fitting.estimation.maximize import jacobian
 from fitting.families.family import Values
 from fitting.families.offsets import shares_of
@@ -30,32 +29,31 @@ def _about_centre(local: LocalLikelihood, measure: Callable[..., float]) -> Quan
 
 def tail_weights(local: LocalLikelihood, probabilities: tuple[float, ...]) -> list[Quantity]:
     """Return quantities that rise with the tail at each probability's distance from the centre, on each side."""
-    distribution = _centred(local, local.fitted)
 
-    def of_side(side: Distribution, mirrored: bool) -> list[Quantity]:
-        distances = np.maximum(side.isf(np.array(probabilities)), 0.0)
-
-        @cache  # each quantity is asked for at every bootstrap replicate, and all cost no more than one
-        def log_tails(point: tuple[float, ...]) -> Floats:
-            moved = _centred(local, local.space.values(np.array(point)))
-            return (moved.mirrored() if mirrored else moved).logsf(distances)
-
-        def weight(rung: int) -> Quantity:
+    def weight(distance: float, mirrored: bool) -> Quantity:
+        def log_log(distribution: Distribution) -> float:
+            side = distribution.mirrored() if mirrored else distribution
             # The second logarithm makes it nearly linear in the logarithm of a scale.
-            return lambda point: -math.log(-max(log_tails(tuple(point.tolist()))[rung], -1e300))
+            return -math.log(-max(log_mixed(side, lambda part: part.log_above(distance)), -1e300))
 
-        return [weight(rung) for rung in range(len(distances))]
+        return _about_centre(local, log_log)
 
-    return of_side(distribution, False) + (
-        [] if local.family.unshifted.symmetric else of_side(distribution.mirrored(), True)
-    )
+    fitted = _centred(local, local.fitted)
+    sides = [fitted] if local.family.unshifted.symmetric else [fitted, fitted.mirrored()]
+    return [
+        weight(distance, side is not fitted)
+        for side in sides
+        for distance in np.maximum(side.isf(np.array(probabilities)), 0.0).tolist()
+    ]
 
 
 def concentration(local: LocalLikelihood) -> Quantity:
     """Two aircraft with no separation overlap most when their errors are smallest."""
     distribution = _centred(local, local.fitted)
     half_width = float(distribution.isf(0.25) - distribution.ppf(0.25)) / 2
-    return _about_centre(local, lambda d: float(d.log_between(-half_width, half_width)))
+    return _about_centre(
+        local, lambda d: math.log(-math.expm1(min(log_mixed(d, lambda part: part.log_beyond(half_width)), -1e-300)))
+    )
 
 
 def share_odds(local: LocalLikelihood, index: int, side: int) -> Quantity:

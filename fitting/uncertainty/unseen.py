@@ -40,7 +40,7 @@ def tails_of_each_width(local: LocalLikelihood, reach: float, cutoff: float) -> 
         def excess(log_alpha: float) -> float:
             return math.asinh(local.drop(at(log_alpha)) - cutoff)
 
-        best = min(_LOG_ALPHAS, key=excess)
+        best = _LOG_ALPHAS[int(local.drops(np.array([at(log_alpha) for log_alpha in _LOG_ALPHAS])).argmin())]
         best = optimize.fminbound(excess, best - 1, best + 1, xtol=1e-4)
         if excess(best) < 0:
             most = optimize.brentq(excess, best, 0.0, xtol=1e-4) if excess(0.0) > 0 else 0.0

@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 from fitting import Beyond, Cells, InvalidInputError, Limit, NoSolutionError, cells_from_sample, fit
-from fitting.estimation import maximize
+from fitting.estimation import maximize, scoring
 
 from .known_distributions import MEMBERS, Reference, exact_log_likelihood
 
@@ -144,6 +144,7 @@ def test_fewer_counts_than_parameters_do_not_pass_for_a_fit(cells, family):
 
 
 def test_an_optimiser_that_stops_early_gives_no_fit(rng, monkeypatch):
+    monkeypatch.setattr(scoring, "_MAX_STEPS", 1)
     monkeypatch.setattr(maximize, "_MAX_ROUNDS", 1)
     monkeypatch.setattr(maximize, "_MAX_ITERATIONS", 1)
     with pytest.raises(NoSolutionError, match="did not converge"):

@@ -11,6 +11,7 @@ import fitting
 from fitting import Beyond, Limit
 from fitting.cells.binning import bin_sample
 from fitting.cells.cluster_counts import cell_of_each, cluster_counts_of
+from fitting.cells.events import Events
 from fitting.cells.observation import PLAIN, ObservationModel
 from fitting.estimation import search as search_module
 from fitting.estimation.estimate import estimate, prepare
@@ -21,6 +22,7 @@ from fitting.uncertainty.local_likelihood import LocalLikelihood
 from fitting.uncertainty.resampling import Bootstrap, draw_batches, refit, refit_batch
 
 TRUTH = {"mu": 0.05, "k": 1.6, "sigma": 0.2, "alpha": 0.08, "tail_scale": 0.6}
+SHAPES = {"p": 0.4, "tail_p": 1.5, "tail_k": 0.8}
 WITH_TERMS = [name for name, family in FAMILIES.items() if family.terms]
 CUT = ObservationModel(-1.5, 2.0)
 
@@ -38,27 +40,51 @@ def survey(flights=300, seed=0, observation=PLAIN, folded=False, step=None, **ch
     return cluster_counts_of(cell, flight, replace(cells, _observation=observation), np.ones(len(cell)))
 
 
+def likelihood_itself(search):
+    space = search.space()
+    return lambda point: search.likelihood.log_probabilities(search.family.build(space.values(point)))
+
+
+def slopes_agree(search, values):
+    space = search.space()
+    points = space.point(values) + np.random.default_rng(1).uniform(-0.5, 0.5, (4, len(space.free)))
+    scores, exact = Scores(search.likelihood, space), likelihood_itself(search)
+    np.testing.assert_allclose(scores.log_probabilities(points), [*map(exact, points)], rtol=1e-10, atol=1e-9)
+    for point, log_p, slopes in zip(points, *scores(points), strict=True):
+        np.testing.assert_allclose(log_p, exact(point), rtol=1e-10, atol=1e-9)
+        differences = [(exact(point + step) - exact(point - step)) / 2e-7 for step in 1e-7 * np.eye(len(point))]
+        np.testing.assert_allclose(slopes, differences, rtol=1e-4, atol=1e-4)
+
+
 @pytest.mark.parametrize("kind", [{}, {"folded": True}, {"observation": CUT}, {"step": 0.25}], ids=str)
 @pytest.mark.parametrize("family", WITH_TERMS)
 def test_scores_are_the_slopes_of_the_likelihood(family, kind):
     search = prepare(survey(**kind).cells, family, None, None)
-    space = search.space()
-    exact = search.problem(space).log_probabilities
-    points = space.point(TRUTH if search.family.tail else TRUTH | {"sigma": 1.0}) + np.random.default_rng(1).uniform(
-        -0.5, 0.5, (4, len(space.free))
-    )
-    for point, log_p, slopes in zip(points, *Scores(search.likelihood, space)(points), strict=True):
-        np.testing.assert_allclose(log_p, exact(point), rtol=0, atol=2e-6)
-        differences = [(exact(point + step) - exact(point - step)) / 2e-6 for step in 1e-6 * np.eye(len(point))]
-        np.testing.assert_allclose(slopes, differences, rtol=1e-4, atol=1e-4)
+    slopes_agree(search, SHAPES | TRUTH | ({} if search.family.tail else {"sigma": 1.0}))
 
 
-def test_near_underflow_the_likelihood_itself_is_used():
+@pytest.mark.parametrize("kind", [{}, {"folded": True}, {"observation": CUT}], ids=str)
+def test_scores_with_events(kind):
+    cells = replace(survey(**kind).cells, _events=Events(5.0, 2, 1e5, ((5.5, 6.5), (9.0, np.inf))))
+    slopes_agree(prepare(cells, "ged-de", None, None), TRUTH)
+
+
+def test_scores_with_offsets():
+    search = prepare(survey().cells, "gauss-de", None, None, (0.0, 0.5, 1.5))
+    slopes_agree(search, TRUTH | {"split_1": 0.6, "split_2": 0.3})
+
+
+@pytest.mark.parametrize(("family", "changes"), [("ged", {"k": 0.2}), ("ged-ged", {"tail_k": 60, "tail_scale": 9})])
+def test_scores_of_extreme_shapes(family, changes):
+    slopes_agree(prepare(survey().cells, family, {"mu": 0.05}, None), TRUTH | changes)
+
+
+def test_scores_hold_where_a_probability_underflows():
     values = np.r_[np.random.default_rng(0).normal(size=5000), 1000.0]
     search = prepare(fitting.cells_from_sample(values), "gauss", {"mu": 0.0}, None)
     space = search.space()
     point = space.point({"sigma": 1.0})
-    assert np.isnan(Scores(search.likelihood, space)(point[None])[0]).all()
+    assert Scores(search.likelihood, space)(point[None])[0][0, -1] == pytest.approx(-(1000.0**2) / 2, rel=1e-3)
     assert search.problem(space).scores(point)[-1] == pytest.approx(1000.0**2, rel=1e-3)
     assert estimate(search).parameters["sigma"] == pytest.approx(np.sqrt(np.mean(values**2)), rel=1e-4)
 
@@ -96,7 +122,9 @@ def test_replicates_in_a_batch_are_those_refitted_one_by_one(case):
     local = CASES[case]()
     (batch,) = draw_batches(local, 4 if local.search.limits else 10, np.random.default_rng(0))
     for count, point in zip(batch.counts, refit_batch(pickle.loads(pickle.dumps(batch))), strict=True):
-        problem = replace(local.problem, count=count, exact_scores=None)
+        problem = replace(
+            local.problem, count=count, log_probabilities=likelihood_itself(local.search), exact_scores=None
+        )
         alone = refit(problem, local.point, count)
         assert problem.is_feasible(point)
         assert problem.log_likelihood(point) == pytest.approx(problem.log_likelihood(alone), abs=1e-3)

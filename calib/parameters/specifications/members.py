@@ -2,10 +2,11 @@
 
 import math
 
+import numpy as np
 from scipy.optimize import brentq
 
 from calib.parameters.specifications.rnp import Rnp
-from fitting.families import distribution
+from fitting.distributions.power_exponential import PowerExponential
 
 
 def member(rnp: Rnp, k: float, tail_scale: float) -> tuple[float, float] | None:
@@ -14,13 +15,14 @@ def member(rnp: Rnp, k: float, tail_scale: float) -> tuple[float, float] | None:
     The paper solves for the core's scale, which has a second root with alpha above 1. Solving for alpha has none.
     """
     tail_1, tail_2 = (math.exp(-times * rnp.distance / tail_scale) for times in (1, 2))
-    outside, unit_core = 1 - rnp.within, distribution("ged", k=k, sigma=1.0)
+    outside, core = 1 - rnp.within, PowerExponential(k)
 
-    def sigma(alpha: float) -> float:
-        return rnp.distance / float(unit_core.isf((outside - alpha * tail_1) / (1 - alpha) / 2))
+    def reach(alpha: float) -> float:
+        """Return R, in scales of the core."""
+        return float(core.distance_beyond(np.array((outside - alpha * tail_1) / (1 - alpha))))
 
     def excess(alpha: float) -> float:
-        core_2 = math.exp(unit_core.log_beyond(2 * rnp.distance / sigma(alpha)))
+        core_2 = math.exp(core.log_beyond_one(2 * reach(alpha)))
         return ((1 - alpha) * core_2 + alpha * tail_2) / rnp.beyond - 1
 
     # Past the first the tail alone breaks containment; past the others the core would lie all out or all in.
@@ -33,4 +35,4 @@ def member(rnp: Rnp, k: float, tail_scale: float) -> tuple[float, float] | None:
     if excess(low) * excess(high) > 0:
         return None
     alpha = float(brentq(excess, low, high, xtol=1e-15 * rnp.beyond, rtol=1e-14))
-    return sigma(alpha), alpha
+    return rnp.distance / reach(alpha) * math.sqrt(core.absolute_moment(2)), alpha
