@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -18,7 +18,7 @@ LogMasses = Callable[[Floats, float], Floats]
 
 _NEAR_STEPS = np.linspace(0.0, 1.0, 129)
 _GAP_CELLS = 200  # on each side of zero
-_ROWS_AT_ONCE = 500
+_ROWS_AT_ONCE = 25  # keeps the intermediate arrays in the processor's cache
 
 
 def log_most_overlap(first: Distribution, second: Distribution, gap: Floats, size: float, exact: LogOverlap) -> Floats:
@@ -50,7 +50,11 @@ def log_mean_over_gaps(most: Callable[[Floats], Floats], log_masses: LogMasses, 
 
 def log_most_at(one: Envelope, other: Envelope, gap: Floats, size: float) -> Floats:
     """To close a gap, one of the two must cover half of it. Each does so in turn, while the other comes to meet it."""
+    return _log_most_at(one, other, gap.tobytes(), size).copy()
 
+
+@lru_cache(maxsize=16)  # an integral over a risk model's other variables asks for the same gaps at each of its nodes
+def _log_most_at(one: Envelope, other: Envelope, gaps: bytes, size: float) -> Floats:
     def at(clear: Floats) -> Floats:
         near = np.maximum(clear, 0.0)[:, None] / 2 * _NEAR_STEPS
         far = 2 * near[:, -1:] - np.c_[near[:, 1:], near[:, -1]]
@@ -63,7 +67,7 @@ def log_most_at(one: Envelope, other: Envelope, gap: Floats, size: float) -> Flo
         either = np.logaddexp(first, first if one == other else strays(other, one))
         return np.where(clear > 0, np.minimum(either, 0.0), 0.0)
 
-    return in_batches(at, _ROWS_AT_ONCE, gap - size - one.start - other.start)
+    return in_batches(at, _ROWS_AT_ONCE, np.frombuffer(gaps) - size - one.start - other.start)
 
 
 def _split(distribution: Distribution) -> tuple[Envelope, Distribution | None]:

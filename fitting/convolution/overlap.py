@@ -1,6 +1,7 @@
 """The probability, or the density, that two deviations close a gap, summed over pairs of components."""
 
 import math
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -76,34 +77,43 @@ def _sum_over_pairs(first: Distribution, second: Distribution, separation: Array
 
 def _block(first: Distribution, second: Distribution, separation: Floats, size: float) -> Floats:
     pairs = list(product(weighted_components(first), weighted_components(second)))
-    total = np.full(len(separation), -np.inf)
-    integrated: dict[frozenset[Component], Floats] = {}
+    terms: dict[tuple[Component, Component, bytes], float] = {}
     # Tails come last in a mixture. Taken first, they show which pairs of cores are too small to matter.
     for (weight_1, one), (weight_2, other) in reversed(pairs):
-        log_weight = math.log(weight_1) + math.log(weight_2)
         gap = separation + (one.mu - other.mu)
+        one, other = one.at(0.0), other.at(0.0)
+        if one.is_symmetric and other.is_symmetric:  # then neither the side nor the order matters
+            gap = np.abs(gap)
+            if (other, one, gap.tobytes()) in terms:
+                one, other = other, one
+        key = one, other, gap.tobytes()
+        terms[key] = np.logaddexp(terms.get(key, -np.inf), math.log(weight_1) + math.log(weight_2))
+    return _summed(tuple(terms.items()), size)
+
+
+@lru_cache(maxsize=256)  # a bound meets the same models again: on other sides, at other biases, on the other axis
+def _summed(terms: tuple[tuple[tuple[Component, Component, bytes], float], ...], size: float) -> Floats:
+    total = np.array(-np.inf)
+    for (one, other, gaps), log_weight in terms:
+        gap = np.frombuffer(gaps)
         if distribution := closed_form(one, other):
-            term = _closed_window(distribution, np.abs(gap), size) if size else distribution.log_density(np.abs(gap))
-        elif first == second and one.mu == other.mu and one.is_symmetric and other.is_symmetric:
-            pair = frozenset((one, other))  # one's core with the other's tail is the same either way round
-            if pair not in integrated:
-                integrated[pair] = _pair(one, other, gap, size, total - log_weight)
-            term = integrated[pair]
+            term = _closed_window(distribution, gap, size) if size else distribution.log_density(gap)
         else:
-            term = _pair(one, other, gap, size, total - log_weight)
+            term = _pair(one, other, gap, size, np.broadcast_to(total - log_weight, gap.shape))
         total = np.logaddexp(total, log_weight + term)
     return total
 
 
 def _closed_window(distribution: ClosedForm, gap: Floats, size: float) -> Floats:
     far_side = log_ring(distribution.log_beyond, distribution.log_density, np.maximum(gap - size, 0.0), gap + size)
+    if not np.count_nonzero(gap < size):
+        return far_side - math.log(2)
     near_side = np.where(gap < size, log_complement(distribution.log_beyond(np.abs(size - gap))), -np.inf)
     return np.asarray(np.logaddexp(far_side, near_side) - math.log(2))
 
 
 def _pair(one: Component, other: Component, gap: Floats, size: float, log_floor: Floats) -> Floats:
     """Return one pair's term where it can matter beside exp(`log_floor`), and minus infinity elsewhere."""
-    one, other = one.at(0.0), other.at(0.0)
     if one.shape in (GAUSS, LAPLACE):  # their tails are cheap, so they take the window
         one, other, gap = other, one, -gap
     result = np.full(len(gap), -np.inf)
@@ -115,7 +125,7 @@ def _pair(one: Component, other: Component, gap: Floats, size: float, log_floor:
         result[~left] = np.inf
     # Clear of the gaps at which kinks or shoulders meet, the curve is smooth, so a long sweep is interpolated.
     clear = size + 1.5 * sum(max(map(abs, part.landmarks())) for part in (one, other))
-    for side in (-1.0, 1.0):
+    for side in (-1.0, 1.0) if len(gap) > 1 else ():
         far = left & (side * gap > clear)
         if far.any() and (curve := _curve(one, other, side * gap[far] - size, side, size)) is not None:
             result[far], left = curve, left & ~far

@@ -17,9 +17,12 @@ from fitting.logspace import Floats, Indices, Mask, log_complement, log_sum
 Rows = Indices
 # log_integrand(rows, anchor, offset) is evaluated at anchor + offset, for the integrals numbered `rows`.
 LogIntegrand = Callable[[Rows, Floats, Floats], Floats]
+# For each node: whether it is measured from the left end, how far in lengths of its piece, and its log weight.
+Rule = tuple[Mask, Floats, Floats]
 
-_FIRST_LEVEL = 2
 _LAST_LEVEL = 11
+# With this few pieces or rows, a call of the integrand costs more than its nodes do. So each call gets more of them.
+_FEW = 24
 
 
 def log_integral(
@@ -45,14 +48,17 @@ def log_integral(
     rows = np.repeat(np.arange(count), pieces)
     sums = np.full(count * pieces, -np.inf)
     open_pieces = np.flatnonzero(left < right)
-    for level in range(_FIRST_LEVEL, _LAST_LEVEL + 1):
-        anchor, offset, log_weight = _nodes(left[open_pieces], right[open_pieces], level, deep, scale)
-        added = log_sum(log_integrand(rows[open_pieces], anchor, offset) + log_weight) + np.log(2.0**-level)
-        before = sums[open_pieces]
-        after = sums[open_pieces] = np.logaddexp(before - np.log(2), added)
+    first = 4 if len(open_pieces) <= _FEW else 3
+    for level in range(first, _LAST_LEVEL + 1):
+        rule = _rule(level, deep, is_whole=level == first)
+        anchor, offset, log_weight = _nodes(left[open_pieces], right[open_pieces], rule, scale)
+        terms = log_integrand(rows[open_pieces], anchor, offset) + log_weight
+        if level == first:  # every second node is one of the level before
+            before, terms = log_sum(terms[:, ::2]), terms[:, 1::2]
+        else:
+            before = sums[open_pieces]
+        after = sums[open_pieces] = np.logaddexp(before, log_sum(terms)) - np.log(2)
         totals = log_sum(sums.reshape(count, pieces))
-        if level == _FIRST_LEVEL:
-            continue
         with np.errstate(invalid="ignore"):
             log_change = np.maximum(before, after) + log_complement(-np.abs(before - after))
             # A logarithm near -1e13 has no digits after the point, so it is held to 1e-12 of itself.
@@ -76,7 +82,7 @@ def highest_point(log_integrand: LogIntegrand, start: Floats, end: Floats, withi
 
     With light tails a peak can be a million times narrower than the gap. A rule that missed it would not know.
     """
-    grid = np.arange(9) / 8
+    grid = np.arange(65) / 64 if len(end) <= _FEW else np.arange(9) / 8
     low, high, peak = start.copy(), end.copy(), start.copy()
     rows = np.arange(len(end))
     for _ in range(25):
@@ -91,9 +97,9 @@ def highest_point(log_integrand: LogIntegrand, start: Floats, end: Floats, withi
     return peak
 
 
-def _nodes(left: Floats, right: Floats, level: int, deep: bool, scale: float) -> tuple[Floats, Floats, Floats]:
+def _nodes(left: Floats, right: Floats, rule: Rule, scale: float) -> tuple[Floats, Floats, Floats]:
     """Return each node as the nearer finite end and an offset from it, with its log weight."""
-    from_left, reach, log_weight = _rule(level, deep)
+    from_left, reach, log_weight = rule
     finite = np.isfinite(right - left)
     length = np.where(finite, right - left, scale)[:, None]
     kind = np.where(finite, 0, np.where(np.isfinite(left), 1, 2))
@@ -102,11 +108,14 @@ def _nodes(left: Floats, right: Floats, level: int, deep: bool, scale: float) ->
 
 
 @cache
-def _rule(level: int, deep: bool) -> tuple[Mask, Floats, Floats]:
-    """Return the nodes that a level adds. The rows are for a finite piece, one open above, and one open below."""
+def _rule(level: int, deep: bool, is_whole: bool) -> Rule:
+    """Return a level's nodes, or those that it adds, weighted by twice its step.
+
+    The rows are for a finite piece, one open above, and one open below.
+    """
     last = round((6.0 if deep else 3.5) * 2**level)
     index = np.arange(-last, last + 1)
-    t = (index if level == _FIRST_LEVEL else index[index % 2 == 1]) / 2**level
+    t = (index if is_whole else index[index % 2 == 1]) / 2**level
     u = np.pi * np.sinh(t)
     # The distance is e^u / (1 + e^u) of a finite piece, which is the tanh-sinh rule. On an infinite piece it
     # is e^u / sqrt(1 + e^u): as close to the finite end, and slower to leave a tail behind.
@@ -114,5 +123,5 @@ def _rule(level: int, deep: bool) -> tuple[Mask, Floats, Floats]:
     outwards = np.exp(u + falling / 2)
     log_open = u + falling / 2 + np.log1p(-np.exp(rising) / 2)
     reach = np.array([np.where(t < 0, np.exp(rising), -np.exp(falling)), outwards, -outwards])
-    log_weight = np.array([rising + falling, log_open, log_open]) + np.log(np.pi * np.cosh(t))
+    log_weight = np.array([rising + falling, log_open, log_open]) + np.log(2 * np.pi * np.cosh(t) / 2**level)
     return np.array([t < 0, np.full(len(t), True), np.full(len(t), False)]), reach, log_weight

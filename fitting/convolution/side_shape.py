@@ -10,15 +10,15 @@ from fitting.convolution.density_table import DensityTable
 from fitting.convolution.panels import Panels, attainable, tabulate
 from fitting.convolution.quadrature import Rows, in_batches, log_integral
 from fitting.distributions.component import Component
-from fitting.logspace import Floats, Mask, log_complement, log_sum
+from fitting.logspace import Floats, Mask, log_complement
 
 _TAIL_TOLERANCE = 1e-7
 # A ring that holds less than this share of its tail would lose its digits as the difference of two tails.
 _THIN = 0.01
 _ROWS_AT_ONCE = 2000
 _FARTHEST = 1e300
-_GAUSS_PLACES = 0.5 + math.sqrt(0.15) * np.array([-1.0, 0.0, 1.0])
-_LOG_GAUSS_WEIGHTS = np.log(np.array([5, 8, 5]) / 18)
+_RULE = np.polynomial.legendre.leggauss(5)
+_PLACES, _WEIGHTS = (_RULE[0][:, None] + 1) / 2, _RULE[1] / 2
 _NO_SCALE = 1e-300  # a component takes the logarithm of each side's share, so neither can be 0
 
 
@@ -85,11 +85,15 @@ class SideShape:
         """Return the log probability of rings, from the density."""
         table = self.table
         start, end = np.arcsinh(np.stack([near, near + width]) / table.scale)
-        # Inside a sliver of one panel the density is so smooth that a three-point Gauss rule is exact.
-        log_heights = self.log_density(near[:, None] + width[:, None] * _GAUSS_PLACES)
-        result = log_sum(log_heights + _LOG_GAUSS_WEIGHTS) + np.log(2 * width)
-        panel = self.tails.panel_of(start)
-        is_sliver = (end - start < 0.02 * np.diff(self.tails.edges)[panel]) & (np.ptp(log_heights, axis=1) < 0.05)
+        # Inside a part of one panel the density is so smooth that a Gauss rule is exact.
+        log_heights = self.log_density(near + width * _PLACES)
+        top = log_heights.max(axis=0)
+        result: Floats = np.log(_WEIGHTS @ np.exp(log_heights - top)) + top + np.log(2 * width)
+        panel, last = self.tails.panel_of(np.array([start, end]))
+        share = np.where(panel == last, 0.5, 0.02)
+        is_sliver = (end - start < share * np.diff(self.tails.edges)[panel]) & (
+            top - log_heights.min(axis=0) < 2 * share
+        )
         wide = np.flatnonzero(~is_sliver & (width > 0))
         for first in range(0, len(wide), _ROWS_AT_ONCE):
             rows = wide[first : first + _ROWS_AT_ONCE]

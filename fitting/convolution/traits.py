@@ -1,6 +1,7 @@
 """What an integrator must know about a component."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -23,6 +24,7 @@ def power_at_centre(component: Component) -> float:
     return component.shape.p if isinstance(component.shape, PowerExponential) else 0.0
 
 
+@lru_cache(maxsize=256)
 def width(component: Component) -> float:
     """Return the median distance from the centre, on the wider side."""
     shape = component.shape
