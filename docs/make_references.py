@@ -7,7 +7,7 @@ from typing import Any
 
 from typer.main import get_command
 
-from calib.cli import _app
+from calib.cli.app import app_for
 from calib.core.messages import Message, worded
 from calib.core.warning_table import VERDICTS, WARNINGS, Rule
 
@@ -44,7 +44,7 @@ A stored file may hold a code that is not listed. It is shown, and blocks nothin
 
 
 def commands_page() -> str:
-    root: Any = get_command(_app("risk"))
+    root: Any = get_command(app_for("risk"))
     commands = {name: one for name, one in root.commands.items() if not hasattr(one, "commands")}
     commands |= {f"risk {name}": one for name, one in root.commands["risk"].commands.items()}
     rows = {name: [_row(one) for one in command.params if one.name != "as_json"] for name, command in commands.items()}

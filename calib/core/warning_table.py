@@ -64,6 +64,7 @@ WARNINGS = {
     "truncated-data": Rule(RISK, "The sample could not hold large deviations, or holds nothing else.", "Give the count beyond that distance with {option.events} and its exposure, beside a sample of the core."),
     "no-altimetry-error": Rule(RISK | DATA_CHECK, "The data are reported heights, which lack the altimetry error.", "Add it with calib height, total_vertical_error or [height].", axis="vertical"),
     "events-not-checked": Rule(DATA_CHECK, "This check is of the sample alone, without the reported events."),
+    "inputs-overlap": Rule(RISK | DATA_CHECK | PARAMETERS | QUANTITIES, "Summaries or streamed tables probably hold some of the same data. To count them twice narrows the intervals.", "Leave one out, or summarize the data again with each row in one summary only."),
     "streamed-without-flights": Rule(RISK | DATA_CHECK, "There is no flight column, so blocks of rows stand in for flights. A stream cannot show how far their correlation reaches.", "Name the flights with {option.flight}, or pass {option.stream:false}."),
     "histogram-flights-unknown": Rule(RISK | PARAMETERS | QUANTITIES, "A histogram does not say how many flights it comes from, so its points are taken as independent. That is far too certain if a flight gave several.", "Give the number with {option.flights}."),
     # What the fit cannot support

@@ -28,7 +28,11 @@ def as_json(file: ParameterFile) -> dict[str, Any]:
 
 
 def write_file(file: ParameterFile, path: Path) -> None:
-    write_atomically(path, (json.dumps(as_json(file), indent=2, allow_nan=False) + "\n").encode())
+    write_atomically(path, file_bytes(file))
+
+
+def file_bytes(file: ParameterFile) -> bytes:
+    return (json.dumps(as_json(file), indent=2, allow_nan=False) + "\n").encode()
 
 
 def read_file(path: Path) -> ParameterFile:

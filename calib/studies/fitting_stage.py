@@ -1,6 +1,5 @@
 """From a study's data to its parameter files, by the functions that the single commands call."""
 
-import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,7 +10,7 @@ from calib.calibration.calibrate import calibrate
 from calib.calibration.events import read_events
 from calib.calibration.groups.fit import calibrate_groups
 from calib.calibration.groups.result import Groups
-from calib.calibration.groups.saving import save_groups
+from calib.calibration.groups.saving import group_paths
 from calib.calibration.options import FitOptions
 from calib.calibration.rows import stated_step
 from calib.calibration.sensor import stated_noise, stated_range
@@ -20,6 +19,7 @@ from calib.core.files.inputs import TRACK_SUFFIXES, expand
 from calib.core.records import Input
 from calib.parameters.calibration import Calibration
 from calib.parameters.ledger import ledger_path
+from calib.parameters.storage import file_bytes
 from calib.samples.deviations import Deviations
 from calib.samples.summaries.summarize import load_sample
 from calib.studies.study import Study
@@ -119,14 +119,14 @@ def _with_each(groups: Groups, change: Callable[[Calibration], Calibration]) -> 
 
 def parameter_files(fitted: Fitted) -> tuple[dict[str, bytes], dict[str, str]]:
     """Return the files by their names in the output folder, and the name of each fitted group's file."""
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        fitted.model.save(folder / PARAMETERS)
-        if fitted.fit is not fitted.model:
-            fitted.fit.save(folder / BEFORE_ALTIMETRY)
-        paths = save_groups(fitted.groups, folder / GROUPS, ()) if fitted.groups else {}
-        files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in sorted(folder.rglob("*.json"))}
-    return files, {name: path.relative_to(folder).as_posix() for name, path in paths.items()}
+    models, names = {PARAMETERS: fitted.model}, {}
+    if fitted.fit is not fitted.model:
+        models[BEFORE_ALTIMETRY] = fitted.fit
+    if fitted.groups:
+        for name, path in group_paths(fitted.groups, Path(GROUPS)).items():
+            if calibration := fitted.groups.groups[name].calibration:
+                names[name], models[path.as_posix()] = path.as_posix(), calibration
+    return {name: file_bytes(models[name]._file) for name in sorted(models)}, names
 
 
 def recorded_inputs(model: Calibration) -> list[Input]:

@@ -30,6 +30,8 @@ def as_text(cells: pa.Array, column: Column) -> pa.Array:
     """Return trimmed text, with null for an empty cell."""
     try:
         text = pc.utf8_trim_whitespace(pc.cast(cells, pa.string()))
+    except MemoryError:  # Arrow's is an ArrowException too
+        raise
     except pa.ArrowException:
         cause = f"{column.title} holds {cells.type}"
         raise OptionError("{cause}. Choose another column with {option.columns}.", cause=cause) from None

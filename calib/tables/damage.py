@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 import pyarrow as pa
 
+from calib.core.memory import lacks_memory
 from fitting.errors import InvalidInputError
 
 
@@ -21,6 +22,8 @@ def damage_reported(source: str) -> Iterator[None]:
     except UnicodeError:
         raise InvalidInputError(f"{source} is damaged. Get a whole copy, or save it again as UTF-8 text.") from None
     except (pa.ArrowException, OSError) as error:
+        if lacks_memory(error):  # the file is not to blame, and must not be skipped
+            raise MemoryError from None
         if isinstance(error, OSError) and error.errno:
             raise InvalidInputError(f"{source} cannot be read: {os.strerror(error.errno)}.") from None
         raise InvalidInputError(f"{source} is a damaged Parquet file ({error}). Get a whole copy.") from None

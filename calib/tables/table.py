@@ -131,6 +131,8 @@ class Column:
         try:
             encoded = self.cells if pa.types.is_dictionary(self.cells.type) else self.cells.dictionary_encode()
             texts = pc.utf8_trim_whitespace(pc.cast(encoded.dictionary, pa.large_string()).fill_null("")).to_pylist()
+        except MemoryError:  # Arrow's is an ArrowException too
+            raise
         except pa.ArrowException:
             raise InvalidInputError(f"{self.title} holds {self.cells.type}, not labels. Choose another.") from None
         codes = pc.cast(encoded.indices, pa.int64()).fill_null(len(texts))

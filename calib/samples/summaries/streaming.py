@@ -16,6 +16,7 @@ from calib.samples.deviations import empty_note
 from calib.samples.ledger_file import TableFile, size_of, with_ledgers
 from calib.samples.summaries.about import About, Origin, Origins, check_alike, combined
 from calib.samples.summaries.chunks import Layout
+from calib.samples.summaries.overlap import Overlaps
 from calib.samples.summaries.storage import Counts, read_summary
 from calib.samples.summaries.summary import Summary
 from calib.samples.summaries.tasks import NotStreamableError, Share, Task, can_be_read_whole, perform, survey
@@ -40,6 +41,7 @@ class Merger:
         self._abouts: dict[str, About] = {}
         self._counts: Counts | None = None
         self._origins, self._sources = Origins(), list[tuple[str, str]]()
+        self._overlaps = Overlaps()
         self._bad_files: dict[str, str] = {}
         self._signed: str | None = None
         self.skipped = Counter[str]()
@@ -55,6 +57,8 @@ class Merger:
         if self._abouts:
             first_name, first = next(iter(self._abouts.items()))
             check_alike(first, about, first_name, name)
+        if finding := self._overlaps.add(summary._counts.digest, name, has_flights=bool(about.flight_column)):
+            about = about.model_copy(update={"overlaps": [*about.overlaps, finding]})
         self._abouts[name if name not in self._abouts else f"{name} ({len(self._abouts) + 1})"] = about
         if about.unsigned is False or summary._counts.digest.ends.values[0] < 0:
             self._signed = name

@@ -26,6 +26,9 @@ from fitting.errors import InvalidInputError
 
 _MARKUP = re.compile(rb"\s*<(?!NA>)[a-zA-Z?!]")
 
+# While it reads CSV, Arrow would take Ctrl-C from Python, and drop it if the read ends or fails just then.
+pa.enable_signal_handlers(False)
+
 
 def read_delimited(content: bytes, source: str, options: TableOptions) -> Table:
     return DelimitedReader(source, options).first(content)

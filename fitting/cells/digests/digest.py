@@ -34,6 +34,8 @@ class ClusterTable(NamedTuple):
     keys: Keys
     sizes: NDArray[np.int64]
     largest: NDArray[np.float32]
+    # The sum of `checksums_of` its values, in any order, by which a cluster is known again in another digest.
+    checksums: Keys
 
     @property
     def share(self) -> float:
@@ -100,6 +102,11 @@ def buckets_of(keys: Keys) -> Indices:
     return (keys % np.uint64(BUCKETS)).astype(np.intp)
 
 
+def checksums_of(values: NDArray[np.floating]) -> Keys:
+    """The square of each value's bits, in single precision, with -0 as 0. Saved digests hold sums of these."""
+    return np.asarray(np.square(np.add(values, 0, dtype=np.float32).view(np.uint32), dtype=np.uint64))
+
+
 def counts_at(keys: Keys, columns: NDArray[np.integer], width: int, kind: type = np.int32) -> sparse.csr_array:
     """Count single points by their cluster's bucket, and by column."""
     place = buckets_of(keys).astype(np.int32), columns.astype(np.int32)
@@ -130,7 +137,8 @@ class Digester:
             place = rows[first : first + _BLOCK] + grid.columns_of(values[first : first + _BLOCK], self._floor)
             np.add.at(self._counts, place, np.int32(1))
         highest, lowest = np.maximum.reduceat(values, starts), np.minimum.reduceat(values, starts)
-        self._clusters.append(ClusterTable(keys, sizes, np.maximum(highest, -lowest).astype(np.float32)))
+        largest = np.maximum(highest, -lowest).astype(np.float32)
+        self._clusters.append(ClusterTable(keys, sizes, largest, np.add.reduceat(checksums_of(values), starts)))
         if sum(len(one.keys) for one in self._clusters[1:]) > _CLUSTERS_BEFORE_SORTING:
             self._clusters = [_gathered(self._clusters)]
         at = self._candidates(values)
@@ -182,7 +190,8 @@ def _gathered(parts: list[ClusterTable]) -> ClusterTable:
     starts = np.flatnonzero(np.r_[True, keys[1:] != keys[:-1]])
     sizes = np.add.reduceat(np.concatenate([one.sizes for one in parts])[order], starts)
     largest = np.maximum.reduceat(np.concatenate([one.largest for one in parts])[order], starts)
-    return ClusterTable(keys[starts[:MOST_CLUSTERS]], sizes[:MOST_CLUSTERS], largest[:MOST_CLUSTERS])
+    checksums = np.add.reduceat(np.concatenate([one.checksums for one in parts])[order], starts)
+    return ClusterTable(keys[starts[:MOST_CLUSTERS]], *(one[:MOST_CLUSTERS] for one in (sizes, largest, checksums)))
 
 
 def _thinned(values: Floats, stride: int) -> tuple[Floats, int]:
