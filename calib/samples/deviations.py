@@ -6,6 +6,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
@@ -23,6 +24,7 @@ from calib.samples.ledger_file import TableFile, size_of, with_ledgers
 from calib.samples.sample import Deviations, select
 from calib.samples.selection import NothingSelectedError
 from calib.tables import names
+from calib.tables.date_orders import with_one_order
 from calib.tables.formats import read_table
 from calib.tables.formats.memory import read_array, read_frame
 from calib.tables.formats.workbook import is_workbook
@@ -116,7 +118,10 @@ def sample_of(data: "Deviations | Data", options: TableOptions) -> Deviations:
         return data
     items: Sequence[Any] = data if isinstance(data, list | tuple) else [data]
     if items and all(isinstance(item, str | os.PathLike) for item in items):
-        return read_files(items, options)
+        read = partial(read_files, items, options)
+        return (
+            read() if any(str(one) == STANDARD_INPUT or Path(one).is_fifo() for one in items) else with_one_order(read)
+        )
     if options.sheet:
         raise OptionError(_NO_WORKBOOK)
     if tracks := as_tracks(data):

@@ -9,13 +9,11 @@ import pyarrow.compute as pc
 from calib.core.errors import OptionError
 from calib.tables.numbers import MISSING, as_floats, plain, signed, to_floats
 from calib.tables.options import Decimal
-from calib.tables.screen import Screen
 from calib.tables.table import Column, Labels, Mask, as_mask
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
 
 TRUE, FALSE = {"true", "t", "yes", "y", "1", "1.0", "-1"}, {"false", "f", "no", "n", "0", "0.0"}
-_TRUE, _FALSE = TRUE | {"ground"}, FALSE | {"air", "airborne"} | MISSING
 _NO_LABEL = {"nan", "null", "None", "NaN", "NULL", "<NA>", "#N/A", "N/A", "n/a", "\\N"}
 
 
@@ -74,12 +72,6 @@ def numbers(text: pa.Array, decimal: Decimal, column: Column) -> Floats:
 
 def unreadable(text: pa.Array, values: Floats) -> Mask:
     return as_mask(text.is_valid()) & ~np.isfinite(values)
-
-
-def flags(column: Column, screen: Screen) -> Mask:
-    found = column.labels
-    screen.refuse(found.rows(lambda text: plain(text) not in _TRUE | _FALSE), column, "is not true or false")
-    return found.rows(lambda text: plain(text) in _TRUE)
 
 
 def labels(column: Column) -> Labels:

@@ -97,14 +97,8 @@ def orders_fitting(dates: Collection[str]) -> list[Order]:
     return [order for order in ORDERS if not np.isnan(days_since_1970(dates, order)).any()]
 
 
-def is_day_first(texts: Iterable[str], title: str) -> bool:
-    return date_order(texts, title) == "dmy"
-
-
-def days_since_1970(texts: Iterable[str], order: Order | bool) -> Floats:
+def days_since_1970(texts: Iterable[str], order: Order) -> Floats:
     """Read dates in lower case, with NaN for what is none."""
-    if isinstance(order, bool):
-        order = "dmy" if order else "mdy"
     return np.array([_day(_WEEKDAY.sub("", text), order) for text in texts], dtype=float)
 
 

@@ -6,7 +6,8 @@ import pyarrow.compute as pc
 
 from calib.core.plain_text import words
 from calib.tables import names
-from calib.tables.dates import date_in, days_since_1970, is_day_first
+from calib.tables.date_orders import order_in_run
+from calib.tables.dates import ORDERS, date_in, date_order, days_since_1970
 from calib.tables.numbers import MISSING
 from calib.tables.table import Column, Labels, Mask, Table
 from fitting.errors import InvalidInputError
@@ -40,9 +41,15 @@ def dates(column: Column, period: str, kept: Mask) -> Labels | None:
     may_be_serial = not {"date", "day"}.isdisjoint(words(column.name))  # and not seconds since midnight
     used = {text: date_in(text.lower(), may_be_serial) for text in labels.among(kept) if text.lower() not in MISSING}
     written = list(dict.fromkeys(used.values()))
-    days = np.fmin(days_since_1970(written, True), days_since_1970(written, False))
-    if period != "year" and not np.isnan(days).any():
-        days = days_since_1970(written, is_day_first(written, column.title))
+    days = np.fmin.reduce([days_since_1970(written, order) for order in ORDERS])
+    if not np.isnan(days).any():
+        # A year is the same whether the day or the month is first.
+        order = (
+            date_order(written, column.title, may_assume=True)
+            if period == "year"
+            else order_in_run(written, column.title)
+        )
+        days = days_since_1970(written, order)
     if not written or np.isnan(days).any():
         return None
     iso = dict(zip(written, np.datetime_as_string(days.astype(int).astype("datetime64[D]")).tolist(), strict=True))

@@ -28,7 +28,7 @@ def tail_diagnostics(
     column: str | None = None,
     unit: str | None = None,
     flight: str | None = None,
-    sheet: str | None = None,
+    sheet: str | Sequence[str] | None = None,
     where: str | Sequence[str] | None = None,
     weight: str | None = None,
     count: str | None = None,

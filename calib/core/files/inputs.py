@@ -20,7 +20,7 @@ _TABLE_SUFFIXES = {
     *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".gz", ".zip", ".summary"),
 }
 # What a folder or an archive of tracks is searched for besides
-TRACK_SUFFIXES = (".kml", ".kmz", ".gpx", ".pcap", ".pcapng", ".ast", ".raw", ".bin")
+TRACK_SUFFIXES = (".kml", ".kmz", ".gpx", ".pcap", ".pcapng", ".ast", ".raw", ".bin", ".sbs")
 # Hidden files, Office's lock files, and what is written about the data
 _ASIDE = re.compile(r"\.|~\$|(readme|license|licence|copyright)(\.|$)|.*\.ledger\.json$", re.IGNORECASE)
 # A brace, after any byte-order mark, white space and the zero bytes of UTF-16 or UTF-32

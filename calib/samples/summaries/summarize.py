@@ -31,7 +31,7 @@ def summarize(
     column: str | None = None,
     unit: str | None = None,
     flight: str | None = None,
-    sheet: str | None = None,
+    sheet: str | Sequence[str] | None = None,
     where: str | Sequence[str] | None = None,
     decimal: Literal["point", "comma"] | None = None,
     skip_bad_rows: bool = False,

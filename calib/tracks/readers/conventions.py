@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 
 from calib.core.plain_text import counted, quoted
+from calib.tables.chunk_context import Context
 from calib.tables.date_orders import DateColumn
 from calib.tables.table import Column
 from calib.tracks.readers.midnight import Clock
@@ -19,6 +20,7 @@ class Conventions:
     clock: Clock = field(default_factory=Clock)
     # By column's name, the cells that could not be read in rows that were kept.
     garbled: Counter[str] = field(default_factory=Counter)
+    rows_above: Context = field(default_factory=Context)
     is_last_chunk: bool = False
 
     def date_column(self, column: Column) -> DateColumn:

@@ -9,6 +9,7 @@ from calib.core.notice import warning
 from calib.core.plain_text import quoted, words
 from calib.tables import columns
 from calib.tables.dates import DAY_S
+from calib.tables.label_blocks import with_labels_filled
 from calib.tables.screen import Screen
 from calib.tables.table import CUT_SHORT, Column, Labels, Mask, Table
 from calib.tables.totals import is_summary_label
@@ -42,7 +43,11 @@ def tracks_from_table(
 def _tracks(table: Table, options: TrackOptions, layout: Layout, conventions: Conventions | None) -> Tracks:
     if layout.plans_are_named in words(PurePath(table.source).name):
         raise InvalidInputError(f"{table.source} holds flight plans, by its name. Give the points that were flown.")
-    roles = find_roles(table, options.columns if layout.shows_columns else {}, layout)
+    given = options.columns if layout.shows_columns else {}
+    roles = find_roles(table, given, layout)
+    if flight := roles.get("aircraft") or roles.get("callsign"):
+        filled = with_labels_filled(table, flight.column, None, (conventions or Conventions()).rows_above)
+        table, roles = filled, roles if filled is table else find_roles(filled, given, layout)
     rows = len(roles["time"].column.cells)
     screen = Screen(rows, table.skipped, options.skip_bad_rows)
     is_cut = table.has_open_end and _may_end_early(table, roles)

@@ -222,3 +222,9 @@ def test_bad_options(keywords, message):
 def test_what_is_not_tracks(data):
     with pytest.raises(InvalidInputError, match="DataFrame"):
         read_tracks(data)
+
+
+def test_a_label_written_once_names_its_whole_flight(tmp_path):
+    rows = "AFR1,1711893600,0,10\n,1711893660,0,10.1\nBAW2,1711893600,1,10\n,1711893660,1,10.1\n"
+    (tmp_path / "t.csv").write_text("callsign,time,latitude,longitude\n" + rows)
+    assert list(read_tracks(tmp_path / "t.csv").aircraft.by_row()) == ["AFR1", "AFR1", "BAW2", "BAW2"]
