@@ -1,0 +1,1 @@
+"""Measuring the traffic: flight hours, passings and crossings."""
