@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from calib.tables import names
-from calib.tables.durations import SECONDS_IN
 from calib.tables.levels import LEVEL_WORDS, UNIT_WORDS
 from calib.tables.logs import FORM_WORDS, Vocabulary, call_sign_column, one_column
 from calib.tables.table import Column, Table
@@ -13,6 +12,7 @@ from fitting.errors import InvalidInputError
 _EVENT = {"occurrence", "event", "incident", "lhd", "deviation"}
 _FILLERS = {"of", "the", "in", "at", "by", "and", "flight", "atc", "aircraft"}
 _OF_A_LEVEL = LEVEL_WORDS | UNIT_WORDS | _FILLERS
+_LEVEL = LEVEL_WORDS | UNIT_WORDS | {"cfl", "afl"}
 _CLEARED = {"cleared", "assigned", "cfl", "clearance", "authorised", "authorized"}
 _EXPECTED = {"expected", "coordinated", "planned"}
 _OBSERVED = {"observed", "actual", "flown", "afl", "occupied"}
@@ -20,27 +20,66 @@ _REPORTED = {"reported", "final", "wrong", "incorrect", "mode", "c", "event"}
 _DATE = {"date", "datetime", "timestamp"}
 _OF_A_DATE = _DATE | FORM_WORDS | _FILLERS | {"time", "day"}
 _DEVIATION = {"deviation", "dev", "difference", "error"}
+_OF_A_DEVIATION = _OF_A_LEVEL | _OBSERVED | {"vertical", "max", "maximum", "size", "magnitude", "large"}
 _CROSSED = {"crossed", "crossings", "crossing", "transited"}
 _CAUSE = {"cause", "causes", "causal", "reason"}
 _CATEGORY = {"category", "cat", "classification"}
 _OF_A_CAUSE = _CAUSE | _CATEGORY | _EVENT | _FILLERS | {"code", "primary", "main", "root", "factor", "for", "error"}
 
-# For each role, from the best kind of name to the worst: words of which it needs one, and others that it may hold.
-_NAMES: dict[str, list[tuple[set[str], set[str]]]] = {
-    "date": [
-        (_DATE, _EVENT | _OF_A_DATE),
-        ({"day", "time", "when", "utc"}, _EVENT | _OF_A_DATE),
-        (_DATE, _OF_A_DATE | {"report", "reported"}),
+_SPENT = {"spent", "wrong", "incorrect", "uncleared", "off", "elapsed", *LEVEL_WORDS}
+_DURATION = {"duration", "dur", "seconds", "secs", "sec", "minutes", "mins"}
+
+
+class _Name:
+    """A kind of name: it has a word of each of the sets `needs`, and no other word but those that it `may` have."""
+
+    def __init__(self, *needs: set[str], may: set[str] | None = None) -> None:
+        self._needs, self._is_open = needs, may is None
+        self.words = set().union(*needs, may or ())
+
+    def fits(self, words: set[str]) -> bool:
+        return all(words & one for one in self._needs) and (self._is_open or words <= self.words)
+
+
+# For each role, from the best kind of name to the worst. A duration or a count that went unrecognised would lower the
+# risk, so their names may hold any other word.
+_NAMES = {
+    "duration": [
+        _Name(_DURATION),
+        _Name({"time"}, _SPENT),
+        _Name({"s", "min", "hours"}, may={"time", "in", *_EVENT}),
+        _Name({"mm"}, {"ss"}, may={"time"}),
     ],
-    "cleared level": [(_CLEARED, _OF_A_LEVEL | _EXPECTED), (_EXPECTED, _OF_A_LEVEL)],
-    "observed level": [(_OBSERVED, _OF_A_LEVEL | _REPORTED), (_REPORTED - {"event", "c"}, _OF_A_LEVEL | _REPORTED)],
-    "deviation": [(_DEVIATION, _OF_A_LEVEL | _OBSERVED | {"vertical", "max", "maximum", "size", "magnitude", "large"})],
-    "cause": [(_CAUSE, _OF_A_CAUSE), (_CATEGORY, _OF_A_CAUSE), ({"lhd", "error"}, {"type", "code", "of"})],
+    "levels crossed": [_Name(_CROSSED, {*LEVEL_WORDS, "fls"}), _Name({"crossed"}, may={"n", "no", "number"})],
+    "date": [
+        _Name(_DATE, _EVENT, may=_OF_A_DATE),
+        _Name(_DATE, may=_OF_A_DATE),
+        _Name({"day"}, may=_EVENT | _OF_A_DATE),
+        _Name({"time", "when", "utc"}, may=_EVENT | _OF_A_DATE),
+        _Name(_DATE, may=_OF_A_DATE | {"report", "reported"}),
+    ],
+    "cleared level": [
+        _Name(_CLEARED, _LEVEL, may=_OF_A_LEVEL | _EXPECTED),
+        _Name(_CLEARED, may=_OF_A_LEVEL - {"by"}),
+        _Name(_EXPECTED, may=_OF_A_LEVEL - {"by"}),
+    ],
+    "observed level": [
+        _Name(_OBSERVED, _LEVEL, may=_OF_A_LEVEL | _REPORTED),
+        _Name(_OBSERVED, may=_OF_A_LEVEL - {"by"}),
+        _Name(_REPORTED, _LEVEL, may=_OF_A_LEVEL),
+    ],
+    "deviation": [
+        _Name(_DEVIATION, UNIT_WORDS, may=_OF_A_DEVIATION),
+        _Name(_DEVIATION - {"error"}, may=_OF_A_DEVIATION),
+    ],
+    "cause": [
+        _Name(_CAUSE, may=_OF_A_CAUSE - {"code"}),
+        _Name(_CAUSE, may=_OF_A_CAUSE),
+        _Name(_CATEGORY, may=_OF_A_CAUSE - {"aircraft"}),
+        _Name(_EVENT | {"error"}, {"type", "code"}, may={"of"}),
+    ],
 }
-_VOCABULARY = Vocabulary(
-    {word for kinds in _NAMES.values() for kind in kinds for word in set.union(*kind) if len(word) > 1}
-    | {"duration", "seconds", "minutes", *_CROSSED}
-)
+_VOCABULARY = Vocabulary({word for kinds in _NAMES.values() for kind in kinds for word in kind.words if len(word) > 1})
 
 
 class LogColumns(NamedTuple):
@@ -76,25 +115,8 @@ def log_columns(table: Table) -> LogColumns:
 
 def _by_role(header: Sequence[str]) -> dict[str, list[int]]:
     named = list(map(_VOCABULARY.words, header))
-    # A duration or a count that went unrecognised would lower the risk, so these names may hold any other word.
-    found = {
-        "duration": [at for at, words in enumerate(named) if _is_duration(words)],
-        "levels crossed": [at for at, words in enumerate(named) if _is_crossed(words)],
-    }
+    found: dict[str, list[int]] = {}
     for role, kinds in _NAMES.items():
         free = [at for at in range(len(header)) if not any(at in taken for taken in found.values())]
-        fitting = ([at for at in free if named[at] & needs and named[at] <= needs | may] for needs, may in kinds)
-        found[role] = next(filter(None, fitting), [])
+        found[role] = next(filter(None, ([at for at in free if kind.fits(named[at])] for kind in kinds)), [])
     return found
-
-
-def _is_duration(words: set[str]) -> bool:
-    is_time_spent = "time" in words and bool(words & {"spent", "wrong", "incorrect", "uncleared", "off", "elapsed"})
-    units = words & set(SECONDS_IN) - FORM_WORDS
-    has_unit = any(len(unit) > 1 for unit in units) or (bool(units) and "time" in words)
-    is_least = "min" in words and bool(words & {"separation", "distance", "sep"})
-    return bool(words & {"duration", "dur"}) or is_time_spent or (has_unit and not is_least and not words & _DATE)
-
-
-def _is_crossed(words: set[str]) -> bool:
-    return bool(words & _CROSSED) and bool(words & {*LEVEL_WORDS, "fls"} or words == {"crossed"})

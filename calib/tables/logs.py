@@ -1,4 +1,4 @@
-"""Tables that people keep by hand, with one row an event: their columns' names, dates, times and totals."""
+"""Tables with one row an event, as people keep them: their columns' names, dates, times and totals."""
 
 import re
 from collections import Counter
@@ -73,6 +73,7 @@ class Moments:
         text = columns.plain_text(pa.array(column.labels.texts, pa.string())).fill_null("")
         text = pc.replace_substring_regex(text, r"^(\d+)\.0$", r"\1")  # whole numbers beside a blank are floats
         text = pc.replace_substring_regex(text, r"^(\S{8,11}[t ]\d\d)(\d\d)(z|$)", r"\1:\2")
+        text = pc.replace_substring_regex(text, r"^(20\d{6})(\d\d)(\d\d)z?$", r"\1 \2:\3")
         self.is_blank: Mask = as_mask(pc.equal(text, ""))[self._codes]
         day, clock = dates.split_times(text if holds_dates else self._with_colons(text))
         # What is no time may be a date alone, or an epoch.
@@ -86,6 +87,10 @@ class Moments:
             self.clock_s, self.date_texts = stored, [""] * len(self.date_texts)
             self._epochs[:] = np.nan
         self.states_date: Mask = np.array(list(map(bool, self.date_texts)))[self._day_codes]
+        # Among dates with times, a workbook gives midnight as the date alone.
+        is_bare = self.states_date & np.isnan(self.clock_s)
+        if 2 * is_bare.sum() <= self.states_date.sum():
+            self.clock_s[is_bare & ~np.isnan(self.midnight_s("dmy"))] = 0.0
 
     def _with_colons(self, text: pa.Array) -> pa.Array:
         """Write out HHMM and HHMMSS, whose leading zeros a spreadsheet drops."""

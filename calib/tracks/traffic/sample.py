@@ -21,7 +21,7 @@ from calib.tracks.routes.route import Route
 from calib.tracks.runs import Indices
 from calib.tracks.traffic.sample_columns import is_sample_header
 from calib.tracks.traffic.sample_header import OPTIONS, has_sample_header
-from calib.tracks.traffic.sample_legs import Legs, SampleRows
+from calib.tracks.traffic.sample_legs import Legs, SampleRows, Seen
 from calib.tracks.traffic.sample_paths import Fixes
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats
@@ -77,7 +77,7 @@ def read_traffic_sample(data: Any, routes: Sequence[Route], skip_bad_rows: bool)
     if dated and undated:
         raise InvalidInputError(f"{undated[0]} has no dates, and {dated[0]} has. Add a column named date.")
     order = logs.order_of(moments for part in parts for moments in part.moments.values())
-    legs, seen, rows = list[Legs](), dict[tuple[object, ...], tuple[Table, int]](), 0
+    legs, seen, rows = list[Legs](), Seen(), 0
     for part in parts:
         legs += [one._replace(row=one.row + rows) for one in part.legs(order, seen)]
         rows += len(part.screen.kept)

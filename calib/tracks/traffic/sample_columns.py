@@ -1,5 +1,6 @@
 """Which column of a traffic sample holds what, and whether a file is one."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -48,7 +49,8 @@ def is_sample_header(cells: Sequence[str]) -> bool:
     """Position reports may carry their flight's entry and exit too."""
     found = _by_role(cells)
     has_ends = all((end, "fix") in found or {(end, "time"), (end, "level")} <= set(found) for end in _ENDS)
-    has_positions = any(cell.strip().lower() in ("lat", "latitude") for cell in cells)
+    # The search for the delimiter also tries wrong ones.
+    has_positions = any(one.strip().lower() in ("lat", "latitude") for one in re.split("[,;|\t]", ",".join(cells)))
     return has_ends and any((end, "time") in found for end in _ENDS) and not has_positions
 
 
@@ -71,9 +73,11 @@ def sample_columns(table: Table) -> SampleColumns:
     date = column("entry", "date") or column("", "date")
     first = Stop(needed("entry", "fix"), needed("entry", "time"), needed("entry", "level", level), date)
     last = Stop(needed("exit", "fix"), needed("exit", "time"), needed("exit", "level", level), column("exit", "date"))
+    # A lone "position" or "point" is about something else.
+    numbered = {stop for stop, part in found if stop.startswith("further") and part != "fix"}
     further = [
         Stop(needed(stop, "fix"), needed(stop, "time"), column(stop, "level"), column(stop, "date"))
-        for stop in sorted({stop for stop, _ in found if stop.startswith("further")}, key=lambda one: (len(one), one))
+        for stop in sorted(numbered, key=lambda one: (len(one), one))
     ]
     # The names may stop before the fixes do.
     unnamed = table.columns[max(at for at, name in enumerate(table.header) if name) + 1 :]
@@ -93,25 +97,32 @@ def _by_role(header: Sequence[str]) -> dict[tuple[str, str], list[int]]:
         end: one if any(one & words for words in known.values()) else _OTHER_ENDS[end] for end, one in _ENDS.items()
     }
     found: dict[tuple[str, str], list[int]] = defaultdict(list)
-    stop = ""
+    stop, further = "", 0
     for at, words in known.items():
         part, own = _part(words), [end for end, one in ends.items() if words & one]
-        numbers = [_ORDINALS.get(word) or int(word) for word in words - {"100"} if word in _ORDINALS or word.isdigit()]
+        number = _number(header[at], words)
         if part == "route" or len(own) > 1:
             found["", part or ""].append(at)
         elif own:
-            found[stop := own[0], part or "fix"].append(at)
+            stop = own[0]
+            found[stop, part or "fix"].append(at)
         elif part == "fix":
-            # Without numbers, or with those that pandas gives to repeated names, the order of the columns decides.
-            is_free = numbers and (f"further {numbers[0]}", "fix") not in found and "." not in header[at]
-            stop = f"further {numbers[0] if is_free else 1 + sum(one.startswith('further') and two == 'fix' for one, two in found)}"
+            further = further + 1 if number is None else number
+            stop = f"further {further}"
             found[stop, part].append(at)
-        elif part and numbers and "." not in header[at]:
-            found[f"further {numbers[0]}", part].append(at)
+        elif part and number is not None:
+            found[f"further {number}", part].append(at)
         elif part:  # a bare "time" or "level" belongs to the fix before it
             follows = part != "date" and stop and (stop, part) not in found and _is_beside(found, stop, at)
             found[stop if follows else "", part].append(at)
     return dict(found)
+
+
+def _number(name: str, words: set[str]) -> int | None:
+    if re.search(r"\.[0-9]+$", name):  # pandas numbers repeated names so
+        return None
+    numbers = (_ORDINALS.get(word) or int(word) for word in words - {"100"} if word in _ORDINALS or word.isdecimal())
+    return min(numbers, default=None)
 
 
 def _is_beside(found: dict[tuple[str, str], list[int]], stop: str, at: int) -> bool:
@@ -124,6 +135,6 @@ def _part(words: set[str]) -> str | None:
     if words & (_TIME - {"utc"}):
         return "time"
     kinds = (("date", {"date", "day", "dof"}), ("level", {*LEVEL_WORDS, "cfl"}), ("time", {"utc", "hh"}), ("fix", _FIX))
-    if words & _ROUTE and not ({"or"} <= words and words & _FIX):
+    if words & _ROUTE and not ("or" in words and words & _FIX):
         return "route"
     return next((part for part, known in kinds if words & known), "level" if words & UNIT_WORDS else None)

@@ -21,6 +21,9 @@ _FASTEST_KT, _SLOWEST_KT, _SLOWEST_LOW_KT, _LOW_FT = 800.0, 100.0, 40.0, 20_000.
 _LONGEST_OVERNIGHT_S = DAY_S / 2
 _SHORTEST_LEG_S = 2.0  # leaves room for a change of level
 
+# The table and row in which each flight was first found.
+Seen = dict[tuple[object, ...], tuple[Table, int]]
+
 
 class Legs(NamedTuple):
     """At most one leg of each row, all to the same column of fixes."""
@@ -67,23 +70,21 @@ class SampleRows:
         is_unknown = [not found and bool(set(texts) - {"", "DCT"}) for texts, found in zip(known, routes, strict=True)]
         return codes, routes, np.array(is_unknown, dtype=bool)[codes]
 
-    def legs(self, order: Order, seen: dict[tuple[object, ...], tuple[Table, int]]) -> list[Legs]:
-        """Return the legs of the rows that are kept. `seen` holds the flights so far, and takes these."""
+    def legs(self, order: Order, seen: Seen) -> list[Legs]:
+        """Return the legs of the rows that are kept. `seen` takes their flights."""
         screen, stops, found = self.screen, self.columns.stops, []
         entry = last = self._stated(0, screen.kept, None, order)
         flown_s, length_nm = entry.time_s.copy(), np.zeros(len(screen.kept))
         for at, stop in enumerate(stops[1:], start=1):
-            is_given = screen.kept & (self._is_given(at) | (stop is stops[-1]))
+            is_left_empty = logs.is_blank(stop.fix) & self.moments[stop.time].is_blank & (stop is not stops[-1])
+            is_given = screen.kept & ~is_left_empty
             here = self._stated(at, is_given, last, order)
             paths, path = self._paths(stop, last, here, is_given)
             leg_nm = np.append(paths.length_nm, np.nan)[path]
-            here = here._replace(time_s=self._checked_times(stop, last, here, leg_nm))
+            self._check_times(stop, last, here, leg_nm)
             # A further fix may repeat the entry or the exit.
-            rows = np.flatnonzero(
-                (leg_nm > 0)
-                | ((leg_nm == 0) & (here.level_ft != last.level_ft))
-                | ((leg_nm == 0) & (here.time_s > flown_s))
-            )
+            is_repeat = (leg_nm == 0) & (here.level_ft == last.level_ft) & (here.time_s <= flown_s)
+            rows = np.flatnonzero((path >= 0) & ~is_repeat)
             # Two fixes may be passed within one minute, and so have one time.
             soonest_s = flown_s + np.maximum(leg_nm / _FASTEST_KT * 3600, _SHORTEST_LEG_S)
             end_s = np.where(here.time_s < flown_s + _SHORTEST_LEG_S, soonest_s, here.time_s)[rows]
@@ -94,10 +95,6 @@ class SampleRows:
         screen.refuse(length_nm == 0, stops[-1].fix, "is where the flight entered, so it flew no distance")
         self._refuse_repeats(entry, last, seen)
         return [Legs(legs.paths, *(one[screen.kept[legs.row]] for one in legs[1:])) for legs in found]
-
-    def _is_given(self, at: int) -> Mask:
-        has_fix = np.array(list(map(bool, self._fix_names)))[self._fix[at]]
-        return np.asarray(has_fix | ~self.moments[self.columns.stops[at].time].is_blank)
 
     def _stated(self, at: int, is_given: Mask, last: _Passed | None, order: Order) -> _Passed:
         stop, screen, fix = self.columns.stops[at], self.screen, self._fix[at]
@@ -153,7 +150,7 @@ class SampleRows:
         )
         return Paths([one or Path([(0.0, 0.0)] * 2, is_direct=True) for one in found]), path
 
-    def _checked_times(self, stop: Stop, last: _Passed, here: _Passed, leg_nm: Floats) -> Floats:
+    def _check_times(self, stop: Stop, last: _Passed, here: _Passed, leg_nm: Floats) -> None:
         taken_s, has_leg = here.time_s - last.time_s, ~np.isnan(leg_nm)
         rounding_s = np.where((here.time_s % 60 == 0) & (last.time_s % 60 == 0), 60, 1)
         slowest_kt = np.where(np.minimum(last.level_ft, here.level_ft) < _LOW_FT, _SLOWEST_LOW_KT, _SLOWEST_KT)
@@ -168,15 +165,15 @@ class SampleRows:
 
         def speed(row: int) -> str:
             kt = f", or {leg_nm[row] * 3600 / taken_s[row]:,.0f} kt" if taken_s[row] else ""
-            return f"gives an impossible speed: {leg_nm[row]:,.0f} NM from {before(row)} in {taken_s[row] / 60:.4g} min{kt}"
+            flown = f"{leg_nm[row]:,.0f} NM from {before(row)} in {taken_s[row] / 60:.4g} min"
+            return f"gives an impossible speed: {flown}{kt}"
 
         self.screen.refuse(
             has_leg & is_backwards, stop.time, lambda row: f"is before the time at {before(row)}: times run backwards"
         )
         self.screen.refuse(has_leg & (is_slow | is_fast), stop.time, speed)
-        return here.time_s
 
-    def _refuse_repeats(self, entry: _Passed, last: _Passed, seen: dict[tuple[object, ...], tuple[Table, int]]) -> None:
+    def _refuse_repeats(self, entry: _Passed, last: _Passed, seen: Seen) -> None:
         """A flight is known by its entry and its call sign, or without one by its levels and exit."""
         column, rows = self.columns.call_sign, np.flatnonzero(self.screen.kept)
         signs = _names(column).by_row()[rows] if column else [""] * len(rows)

@@ -3,18 +3,19 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from difflib import get_close_matches
 from typing import NamedTuple
 
 import numpy as np
 from pyproj import Geod
 
 from calib.core.messages import Message
+from calib.core.plain_text import quoted
 from calib.core.units import factor
 from calib.tracks.routes.coordinates import degrees, split_position
 from calib.tracks.routes.route import Route
 from calib.tracks.runs import Indices
 from fitting.errors import InvalidInputError
-from fitting.families.family import suggestion
 from fitting.logspace import Floats
 
 Position = tuple[float, float]
@@ -57,8 +58,9 @@ class Fixes:
             return "is no fix"
         if not self._routes:
             return Message("is not a position such as 50N030W. A named fix needs its route: add {option.route}")
-        near = suggestion(fix, (key for key in self._held if isinstance(key, str)))
-        return f"is neither a waypoint of the routes nor a position such as 50N030W{near and f' ({near.strip()})'}"
+        near = get_close_matches(fix, [key for key in self._held if isinstance(key, str)], n=1)
+        hint = f" (did you mean {quoted(near[0])}?)" if near else ""
+        return f"is neither a waypoint of the routes{hint} nor a position such as 50N030W"
 
     def path(self, named: tuple[int, ...], start: str, end: str) -> Path | None:
         """Return None if a name stands for several places, and no route decides among them."""
