@@ -83,7 +83,7 @@ def _reports(table: Table, default_s: float | None, source: tuple[str, str] | No
         always=True,
     )
     seconds = _seconds(table, found.duration, default_s, screen)
-    rows = np.flatnonzero(screen.kept)
+    rows = np.flatnonzero(screen.kept).tolist()
     signs = columns.labels(found.call_sign).by_row() if found.call_sign else [""] * len(time)
     days = (f"{datetime.fromtimestamp(one, UTC):%Y-%m-%d}" for one in time[rows])
     about_rows = (*logs.about_unused(table, found), *logs.about_skipped(screen.skipped))

@@ -148,7 +148,7 @@ def _corners(legs: Legs) -> Iterator[_Corners]:
 
 
 def _about_columns(part: SampleRows) -> Iterator[str]:
-    stops, routes, call_sign = part.columns
+    stops, routes, call_sign, _ = part.columns
     yield from part.table.notes
     for name, stop in (("entry", stops[0]), ("exit", stops[-1])):
         unit = f" ({levels.described(stop.level)})" if stop.level else ""

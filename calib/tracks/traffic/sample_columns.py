@@ -26,7 +26,6 @@ _KNOWN = {
     *("date", "day", "dof", "actual", "cleared", "cruise", "cruising", "cfl", "ats", "after", "id", "designator"),
 }
 _VOCABULARY = Vocabulary({word for word in _KNOWN if len(word) > 1 and word != "100"})
-_PARTS = ("fix", "time", "level")
 
 
 class Stop(NamedTuple):
@@ -43,6 +42,8 @@ class SampleColumns(NamedTuple):
     stops: list[Stop]
     routes: list[Column]
     call_sign: Column | None
+    # Past the header, and too few for a further fix.
+    strays: list[Column]
 
 
 def is_sample_header(cells: Sequence[str]) -> bool:
@@ -74,16 +75,21 @@ def sample_columns(table: Table) -> SampleColumns:
     first = Stop(needed("entry", "fix"), needed("entry", "time"), needed("entry", "level", level), date)
     last = Stop(needed("exit", "fix"), needed("exit", "time"), needed("exit", "level", level), column("exit", "date"))
     # A lone "position" or "point" is about something else.
-    numbered = {stop for stop, part in found if stop.startswith("further") and part != "fix"}
+    numbered = {
+        stop
+        for (stop, part), places in found.items()
+        if stop.startswith("further") and (part != "fix" or re.search("[0-9]", table.header[places[0]]))
+    }
     further = [
         Stop(needed(stop, "fix"), needed(stop, "time"), column(stop, "level"), column(stop, "date"))
         for stop in sorted(numbered, key=lambda one: (len(one), one))
     ]
     # The names may stop before the fixes do.
-    unnamed = table.columns[max(at for at, name in enumerate(table.header) if name) + 1 :]
+    last_named = max(at for at, name in enumerate(table.header) if name and not name.startswith("Unnamed: "))
+    unnamed = table.columns[last_named + 1 :]
     further += [Stop(*three, None) for three in zip(unnamed[::3], unnamed[1::3], unnamed[2::3], strict=False)]
     routes = [table.columns[at] for at in found.get(("", "route"), [])]
-    return SampleColumns([first, *further, last], routes, call_sign_column(table))
+    return SampleColumns([first, *further, last], routes, call_sign_column(table), unnamed[len(unnamed) // 3 * 3 :])
 
 
 def _by_role(header: Sequence[str]) -> dict[tuple[str, str], list[int]]:
@@ -105,7 +111,7 @@ def _by_role(header: Sequence[str]) -> dict[tuple[str, str], list[int]]:
             found["", part or ""].append(at)
         elif own:
             stop = own[0]
-            found[stop, part or "fix"].append(at)
+            found[stop, part or ""].append(at)
         elif part == "fix":
             further = further + 1 if number is None else number
             stop = f"further {further}"
@@ -115,7 +121,8 @@ def _by_role(header: Sequence[str]) -> dict[tuple[str, str], list[int]]:
         elif part:  # a bare "time" or "level" belongs to the fix before it
             follows = part != "date" and stop and (stop, part) not in found and _is_beside(found, stop, at)
             found[stop if follows else "", part].append(at)
-    return dict(found)
+    # A bare "entry" or "from" is the fix only if no other column is.
+    return {(end, "fix"): found[end, ""] for end in _ENDS if (end, "") in found} | found
 
 
 def _number(name: str, words: set[str]) -> int | None:
@@ -127,7 +134,7 @@ def _number(name: str, words: set[str]) -> int | None:
 
 def _is_beside(found: dict[tuple[str, str], list[int]], stop: str, at: int) -> bool:
     """A lone level after the exit is the whole flight's, unless the entry has its own."""
-    is_next = any(at - 1 in found.get((stop, part), ()) for part in _PARTS)
+    is_next = any(at - 1 in found.get((stop, part), ()) for part in ("", "fix", "time", "level"))
     return is_next and (stop != "exit" or ("exit", "time") not in found or ("entry", "level") in found)
 
 

@@ -36,6 +36,9 @@ class Legs(NamedTuple):
     start_ft: Floats
     end_ft: Floats
 
+    def among(self, rows: Mask) -> "Legs":
+        return Legs._make([self.paths, *(one[rows[self.row]] for one in self[1:])])
+
 
 class _Passed(NamedTuple):
     """For each row, a stated fix."""
@@ -63,7 +66,7 @@ class SampleRows:
         self._route, self._routes, self.has_unknown_route = self._named_routes(rows)
 
     def _named_routes(self, rows: int) -> tuple[Indices, list[tuple[int, ...]], Mask]:
-        cells = [_names(column).by_row() for column in self.columns.routes] or [[""] * rows]
+        cells = [_names(column).by_row() for column in self.columns.routes] or [np.full(rows, "", dtype=object)]
         known: dict[tuple[str, ...], int] = {}
         codes = np.array([known.setdefault(texts, len(known)) for texts in zip(*cells, strict=True)], dtype=np.intp)
         routes = [sum(map(self._fixes.routes_in, texts), ()) for texts in known]
@@ -73,6 +76,8 @@ class SampleRows:
     def legs(self, order: Order, seen: Seen) -> list[Legs]:
         """Return the legs of the rows that are kept. `seen` takes their flights."""
         screen, stops, found = self.screen, self.columns.stops, []
+        for column in self.columns.strays:
+            screen.refuse(~logs.is_blank(column), column, "has no name above it, and is no whole fix, time and level")
         entry = last = self._stated(0, screen.kept, None, order)
         flown_s, length_nm = entry.time_s.copy(), np.zeros(len(screen.kept))
         for at, stop in enumerate(stops[1:], start=1):
@@ -94,7 +99,7 @@ class SampleRows:
             last = _Passed(*(np.where(is_given, new, old) for new, old in zip(here, last, strict=True)))
         screen.refuse(length_nm == 0, stops[-1].fix, "is where the flight entered, so it flew no distance")
         self._refuse_repeats(entry, last, seen)
-        return [Legs(legs.paths, *(one[screen.kept[legs.row]] for one in legs[1:])) for legs in found]
+        return [legs.among(screen.kept) for legs in found]
 
     def _stated(self, at: int, is_given: Mask, last: _Passed | None, order: Order) -> _Passed:
         stop, screen, fix = self.columns.stops[at], self.screen, self._fix[at]
