@@ -36,6 +36,8 @@ if TYPE_CHECKING:
     from calib.studies.verifying import verify as verify
     from calib.tracks.deviations import deviations as deviations
     from calib.tracks.result import TrackDeviations as TrackDeviations
+    from calib.tracks.traffic.measuring import traffic as traffic
+    from calib.tracks.traffic.result import Traffic as Traffic
     from fitting.errors import InvalidInputError as InvalidInputError, NoSolutionError as NoSolutionError
 
 # Each is imported when it is first used, so that a risk command does not wait for pandas and lmfit.
@@ -56,6 +58,7 @@ _HOMES = {
     "TailDiagnostics": "calib.calibration.tails.result",
     "ThresholdRow": "calib.calibration.tails.result",
     "TrackDeviations": "calib.tracks.result",
+    "Traffic": "calib.tracks.traffic.result",
     "Verification": "calib.studies.verification",
     "check": "calib.assessment.compliance.check",
     "compare": "calib.assessment.comparison.compare",
@@ -74,6 +77,7 @@ _HOMES = {
     "summarize": "calib.samples.summaries.summarize",
     "tail_diagnostics": "calib.calibration.tails.diagnostics",
     "total_vertical_error": "calib.assessment.heights.total_error",
+    "traffic": "calib.tracks.traffic.measuring",
     "verify": "calib.studies.verifying",
 }
 __all__ = ["risk", *_HOMES]

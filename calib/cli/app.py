@@ -18,6 +18,7 @@ from calib.cli import (
     study,
     summarize,
     tails,
+    traffic,
     worst_case,
 )
 from calib.cli.command import Command
@@ -31,6 +32,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "run": study.run,
     "verify": study.verify,
     "deviations": deviations.deviations,
+    "traffic": traffic.traffic,
     "fit": fit.fit,
     "summarize": summarize.summarize,
     "eval": models.evaluate,

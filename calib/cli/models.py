@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import calib
-from calib.cli.output import AsJson, Assume, show, show_json, warn
+from calib.cli.output import AsJson, Assume, fail, show, show_json, warn
 from calib.core.notice import warning
 
 Model = Annotated[str, Argument(help="A parameter file, or inline text such as ged:k=1.4,sigma=0.3NM.")]
@@ -64,13 +64,17 @@ def simulate(
         warn([warning("rnp-limit-active", message)])
 
 
-def schema(as_json: AsJson = True) -> None:
-    """Print the JSON Schema of the parameter file.
+def schema(
+    of: Annotated[str, Argument(help="The kind of file: parameters or traffic.")] = "parameters", as_json: AsJson = True
+) -> None:
+    """Print the JSON Schema of the parameter file or the traffic file.
 
     \b
     Example:
       calib schema
     """
-    from calib.parameters.schema import json_schema
+    from calib.parameters import schema as parameters, traffic
 
-    show_json(json_schema())
+    if of not in ("parameters", "traffic"):
+        fail("There are schemas of two kinds of file: parameters and traffic.", status=2)
+    show_json(traffic.json_schema() if of == "traffic" else parameters.json_schema())

@@ -25,6 +25,12 @@ SkipBadRows = Annotated[bool, Option("--skip-bad-rows", help="Count bad rows ins
 SkipBadFiles = Annotated[bool, Option("--skip-bad-files", help="List files that cannot be read instead of stopping.")]
 Stream = Annotated[bool | None, Option("--stream/--no-stream", help="Read in chunks. Large files are, if not given.")]
 Scheduler = Annotated[str | None, Option(help="Run on a Dask cluster: local, or a scheduler's address.")]
+Route = Annotated[list[str] | None, Option(help="GeoJSON, waypoints, X-Plane or OurAirports. Repeatable.")]
+RouteName = Annotated[list[str] | None, Option(help="Use only this route of the files. Repeatable.")]
+Airway = Annotated[list[str] | None, Option(help="From X-Plane: UN850, UN850:TRA-ODINA. Repeatable.")]
+TrackColumns = Annotated[list[str] | None, Option(help="A track table's: time=4+5,latitude=13,...")]
+RadarSite = Annotated[list[str] | None, Option(help="For CAT048: [SAC/SIC=]LAT,LON,HEIGHT. Repeatable.")]
+Edition = Annotated[list[str] | None, Option(help="An ASTERIX edition, such as 21=2.1. Repeatable.")]
 
 # What a command receives in place of each group of flags. The classes import numpy, which --help does not wait for.
 Reading: TypeAlias = "TableOptions"
@@ -49,9 +55,9 @@ def _reading_options(
 
 def _track_options(
     *,
-    route: Annotated[list[str] | None, Option(help="GeoJSON, waypoints, X-Plane or OurAirports. Repeatable.")] = None,
-    route_name: Annotated[list[str] | None, Option(help="Use only this route of the files. Repeatable.")] = None,
-    airway: Annotated[list[str] | None, Option(help="From X-Plane: UN850, UN850:TRA-ODINA. Repeatable.")] = None,
+    route: Route = None,
+    route_name: RouteName = None,
+    airway: Airway = None,
     runway: Annotated[list[str] | None, Option(help="From OurAirports: KDTW/03R, KDTW. Repeatable.")] = None,
     final_length: Annotated[str | None, Option(help="Of a runway's final. 10NM if not given.")] = None,
     two_way: Annotated[bool | None, Option("--two-way/--one-way", help="As the file says, if not given.")] = None,
@@ -62,9 +68,9 @@ def _track_options(
     turn_margin: Annotated[str | None, Option(help="Leave out points this close to a turn, such as 5NM.")] = None,
     gap: Annotated[str | None, Option(help="The silence that starts a new flight. 30min if not given.")] = None,
     max_speed: Annotated[str | None, Option(help="A faster step is a jump. 1000kt if not given.")] = None,
-    columns: Annotated[list[str] | None, Option(help="A track table's: time=4+5,latitude=13,...")] = None,
-    radar_site: Annotated[list[str] | None, Option(help="For CAT048: [SAC/SIC=]LAT,LON,HEIGHT. Repeatable.")] = None,
-    edition: Annotated[list[str] | None, Option(help="An ASTERIX edition, such as 21=2.1. Repeatable.")] = None,
+    columns: TrackColumns = None,
+    radar_site: RadarSite = None,
+    edition: Edition = None,
     transition_level: Annotated[str | None, Option(help="Lower levels need a QNH. FL180 if not given.")] = None,
     restore: Annotated[list[str] | None, Option(help="Keep a flight's flyable dropped positions, or all.")] = None,
     dismiss: Annotated[list[str] | None, Option(help="A flight whose dropped positions you found false.")] = None,

@@ -10,7 +10,7 @@ from calib.core.notice import warnings_as_json
 from calib.core.plain_text import quoted, table
 from calib.core.quantity import Quantity, digits
 from calib.evidence.result import EITHER_SIDE, FITTED_UPPER, Evidence, Result
-from calib.evidence.result_text import bound_rows, to_settle
+from calib.evidence.result_text import bound_rows, part_tables, to_settle
 
 
 def report(result: Result, as_json: bool, length_unit: units.LengthUnit = "NM") -> None:
@@ -46,6 +46,7 @@ def as_text(result: Result, length_unit: units.LengthUnit = "NM") -> str:
     evidence = _evidence(result.evidence, length_unit) if result.evidence else ""
     ways = to_settle(result, lambda length: _length(length, length_unit, decimal.ROUND_CEILING, 4), "command line")
     parts += [result.statement, "\n  ".join(["To settle it", *ways]) if ways else ""]
+    parts += [f"{title}\n{table(rows)}" for title, rows in part_tables(result).items()]
     return "\n".join(filter(None, [*parts, evidence, _inputs(result)]))
 
 

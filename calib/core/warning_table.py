@@ -67,6 +67,11 @@ WARNINGS = {
     "inputs-overlap": Rule(RISK | DATA_CHECK | PARAMETERS | QUANTITIES, "Summaries or streamed tables probably hold some of the same data. To count them twice narrows the intervals.", "Leave one out, or summarize the data again with each row in one summary only."),
     "streamed-without-flights": Rule(RISK | DATA_CHECK, "There is no flight column, so blocks of rows stand in for flights. A stream cannot show how far their correlation reaches.", "Name the flights with {option.flight}, or pass {option.stream:false}."),
     "histogram-flights-unknown": Rule(RISK | PARAMETERS | QUANTITIES, "A histogram does not say how many flights it comes from, so its points are taken as independent. That is far too certain if a flight gave several.", "Give the number with {option.flights}."),
+    # What the traffic and the reports may lack
+    "part-not-assessed": Rule(RISK, "A part of the total risk was not assessed.", "Add a [[risk]] for it."),
+    "log-too-short": Rule(RISK, "Under 10 reports with a duration cannot show how long the next may last, so the bound is open.", "State the longest time at a wrong level that you think possible with {option.longest_duration}."),
+    "log-covers-less": Rule(RISK, "The reports span under half of the traffic's period, so the flight hours behind them may be far fewer.", "State the flight hours that the log covers with {option.flight_hours}."),
+    "traffic-much-missed": Rule(RISK, "The surveillance missed over 30% of the flight hours, which can hide passings.", "Count an area or levels that it covers, or give a traffic sample."),
     # What the fit cannot support
     "family-rejected": Rule(FAMILY | QUANTITIES, "The test of fit rejects the family.", "Try another family, or split unlike traffic."),
     "tail-underfit": Rule(FAMILY | QUANTITIES, "More flights, or more reported events, reach far out than the fit expects.", "Try a heavier tail."),
@@ -118,6 +123,14 @@ WARNINGS = {
     "radar-site-differs": Rule(NOTHING, "A radar says that it stands elsewhere than at the site that was given.", "Every plot moves with the site, so check {option.radar_site}."),
     "recording-cut-short": Rule(NOTHING, "A file ends in the middle of a record. Its whole records were read."),
     "undated-files-overlap": Rule(NOTHING, "Files with no dates cover the same hours and name the same aircraft. They were taken as one day.", "If they are from different days, flights are mixed up: give them in separate runs."),
+    # Traffic and operational errors
+    "traffic-missed": Rule(NOTHING, "The surveillance missed over 1% of the flight hours.", "Gaps were flown straight through, and the upper limits are raised by that share."),
+    "lateral-risk-diluted": Rule(NOTHING, "Much of the traffic is not on the parallel routes, and the risk is per flight hour of all of it.", "To judge those routes alone, count only their flights."),
+    "log-of-other-period": Rule(NOTHING, "The reports and the traffic are from different periods. The traffic is taken to be the same in both."),
+    "reports-taken-as-complete": Rule(NOTHING, "Errors that were not reported would raise the risk in proportion. An empty log shows only its upper bound."),
+    "wrong-level-traffic-assumed": Rule(NOTHING, "With no passes by level, a wrong level is taken to hold half of the passings that were given, in their directions, and no crossing traffic. With two levels the risk is twice this, with four 1.33 times; and an aircraft at a wrong level may meet head-on what passes in the same direction.", "Measure it, and give {option.traffic}."),
+    "wrong-level-not-measured": Rule(NOTHING, "Some reports are of levels whose passes were not measured. Each is taken to meet as much traffic as both adjacent levels hold."),
+    "part-level-as-whole": Rule(NOTHING, "Some deviations are no whole number of levels. With no height model each counts as if on the nearest other level, which can overstate the risk many times.", "Give a height model in place of {option.pz0}."),
     # Samples
     "bad-files-skipped": Rule(NOTHING, "A file that cannot be read was left out, and with it any large deviation that it holds."),
     "bad-rows-skipped": Rule(NOTHING, "Rows that cannot be read were left out. A large deviation may be in one."),

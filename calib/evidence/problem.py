@@ -9,7 +9,7 @@ import numpy as np
 
 from calib.core import units
 from calib.core.axes import require_axis
-from calib.core.notice import Notice, labelled, on_axis, warning
+from calib.core.notice import Notice, labelled, rule_of, warning
 from calib.core.plain_text import quoted
 from calib.core.quantity import Quantity
 from calib.core.records import notices_of
@@ -26,6 +26,9 @@ from fitting.logspace import Floats
 Distributions = Sequence[Distribution]
 # Further figures by name: natural logarithms, one for each separation, and a unit.
 Figures = dict[str, tuple[Floats, str]]
+
+# By heading and name, the natural logarithms of the parts that a risk is the sum of.
+Parts = dict[str, dict[str, float]]
 
 TARGET_PER_HOUR = 5e-9
 
@@ -50,6 +53,10 @@ class RiskProblem:
     log_risk: Callable[[Distributions, Floats], Floats]
     separation: str | None
     target: float | None
+    # The same with each measured input, such as the traffic, at its upper limit; and the flight hours behind those.
+    log_upper: Callable[[Distributions, Floats], Floats] | None = None
+    flight_hours: float | None = None
+    parts: Callable[[Distributions, Floats], Parts] = lambda distributions, separation: {}
     # Every input that is not a model, defaults too, as it is printed. `lists_options` adds each keyword as given.
     inputs: dict[str, str] = field(default_factory=dict)
     lists_options: bool = False
@@ -68,6 +75,8 @@ class RiskProblem:
     safe_separation: Callable[[Distributions], tuple[float, list[Notice]]] | None = None
     # False where an overlap probability was given in place of the aircraft's models and their separation.
     has_separation: bool = True
+    # True where the first two models are kept apart all the same, by distances of the problem's own.
+    has_own_distances: bool = False
     # Set to tabulate against time: `separation` and `log_risk` then take hours.
     over_time: bool = False
     # True where a logarithm of minus infinity is an exact 0, such as a time or a distance, and never an underflow.
@@ -84,14 +93,18 @@ class RiskProblem:
     @property
     def separated(self) -> int:
         """How many of the models, from the first, are of aircraft that a separation keeps apart."""
-        return 2 * self.has_separation if self.axis else len(self.models)
+        return 2 * (self.has_separation or self.has_own_distances) if self.axis else len(self.models)
 
     @cached_property
     def basis(self) -> Basis:
-        return basis_of(self.models, self.separated, self.assume)
+        basis = basis_of(self.models, self.separated, self.assume)
+        if self.log_upper and not any(file.data or file.uncertainty for file in self.models):
+            return replace(basis, available=("family",), remark=basis.remark * bool(self.models))
+        return basis
 
     def risk_at(self, separations: Floats) -> Callable[[ModelVariant], Floats]:
-        return lambda variant: self.log_risk(variant.distributions, separations)
+        """Return what a bound is taken of."""
+        return lambda variant: (self.log_upper or self.log_risk)(variant.distributions, separations)
 
     def worst_side_at(self, separations: Floats) -> Callable[[ModelVariant], Floats]:
         """An envelope has no side, so a model that is set against one takes its worse side too."""
@@ -105,7 +118,7 @@ class RiskProblem:
             own = list(notices_of(file.warnings))
             # Large deviations that are missing on the other axis make the overlap there too large, which is safe.
             if self.axis and file not in self.models[: self.separated]:
-                own = on_axis(own, self.axis)
+                own = [one for one in own if rule_of(one.code).axis is None]
                 own += [warning("other-axis-not-trusted")] * any(one.code in _DOUBTS_OF_CORE for one in own)
             found += labelled(f"Model {number}", own) if len(files) > 1 else own
         heights = [file for file in self.models[: self.separated] if (self.axis or file.known_axis) == "vertical"]

@@ -58,6 +58,8 @@ class Settle:
     separation_if_lifted: Quantity | None = None
     # About how many in all would show the one that was asked, if the rest look like these. None if no number would.
     flights: int | None = None
+    # The same of measured traffic or reported errors.
+    flight_hours: int | None = None
     # The blocking warnings that neither would lift, each with its remedy as its message.
     lift: tuple[Notice, ...] = ()
 
@@ -81,8 +83,8 @@ class Result:
     if_contained : Quantity or None
         The most risk of aircraft that keep the fit's RNP limits. It never sets a verdict.
     settle : Settle or None
-        With not shown: the `separation` that the data do show, the `flights` that would show this one, and the
-        warnings to `lift`.
+        With not shown: the `separation` that the data do show, the `flights` or `flight_hours` that would show this
+        one, and the warnings to `lift`.
     fits, families : dict of str to Quantity
         The result of the constrained and the free fit, and of each other family that the data do not reject.
     evidence : Evidence or None
@@ -93,6 +95,8 @@ class Result:
         None without a target. `blocked_by` names the warnings that keep it from being met.
     figures : dict of str to Quantity
         What else the risk model gives.
+    parts : dict
+        Under headings such as "by_cause", the parts that the estimate is the sum of.
     inputs : dict of str to str
         Every input, defaults too.
     warnings : tuple of Notice
@@ -127,6 +131,7 @@ class Result:
     remark: str = ""
     if_contained: Quantity | None = None
     settle: Settle | None = None
+    parts: dict[str, dict[str, Quantity]] = field(default_factory=dict)
     _family: str = field(default="", repr=False)
 
     @property
@@ -172,7 +177,11 @@ class Result:
     def statement(self) -> str:
         """How far the target is met, in a sentence."""
         verdicts = {name: one.verdict for name, one in self.bounds.items() if one.upper or name == "family"}
-        return " ".join(filter(None, ["" if self._is_solved else how_far_met(verdicts, self._family), self.remark]))
+        return " ".join(
+            filter(
+                None, ["" if self._is_solved or not self._family else how_far_met(verdicts, self._family), self.remark]
+            )
+        )
 
     @property
     def _margin_rows(self) -> list[list[str]]:
@@ -193,6 +202,7 @@ class Result:
             "result": self.result,
             "upper": self.upper_bound,
             **self.figures,
+            **self.parts,
             "target": self.target,
             "margin": self.margin,
             "verdict": self.verdict,

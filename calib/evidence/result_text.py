@@ -1,5 +1,6 @@
 """The rows that the terminal and the report share: a result's bounds, and what would settle it."""
 
+import math
 from collections.abc import Callable
 
 from calib.core.messages import Interface, worded
@@ -34,6 +35,10 @@ def to_settle(result: Result, written: Callable[[Quantity], str], interface: Int
         sentences.append(f"About {settle.flights:,} {noun}s in all would show this one, if the rest look like these.")
         if result.assumption == "unimodal" and not result.bounds["pareto"].upper:
             sentences.append("Data that give a Pareto bound may show it with far fewer.")
+    elif settle.flight_hours:
+        sentences.append(
+            f"About {settle.flight_hours:,} flight hours in all would show it, if the rest look like these."
+        )
     elif result.upper_bound and not settle.lift:
         reported = result.evidence and result.evidence.events
         sentences.append(
@@ -42,3 +47,15 @@ def to_settle(result: Result, written: Callable[[Quantity], str], interface: Int
             else f"More {noun}s like these are not expected to show this one."
         )
     return sentences
+
+
+def part_tables(result: Result) -> dict[str, list[list[str]]]:
+    """Return, by title, each part of the estimate with its share."""
+
+    def share(part: Quantity) -> str:
+        return f"{10 ** (part.log10 - result.log10):.0%}" if part.log10 > -math.inf else "0%"
+
+    return {
+        heading.replace("_", " ").capitalize(): [[name, str(part), share(part)] for name, part in parts.items()]
+        for heading, parts in result.parts.items()
+    }

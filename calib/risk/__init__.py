@@ -7,7 +7,9 @@ from calib.evidence.result import Result
 from calib.risk.models.airways import airways
 from calib.risk.models.coincidence import coincidence
 from calib.risk.models.corridor import corridor
+from calib.risk.models.crossing import crossing
 from calib.risk.models.free_flight import free_flight
+from calib.risk.models.operational import operational
 from calib.risk.models.overlap import overlap
 from calib.risk.models.reich import reich_lateral, reich_vertical
 from calib.risk.rnp_worst_case import worst_case
@@ -17,7 +19,9 @@ __all__ = [
     "airways",
     "coincidence",
     "corridor",
+    "crossing",
     "free_flight",
+    "operational",
     "overlap",
     "reich_lateral",
     "reich_vertical",

@@ -49,7 +49,7 @@ def assess(metric: str, problem: RiskProblem, variants: Sequence[ModelVariant], 
     measure = problem.risk_at(at)
 
     def log_risks(named: Mapping[str, ModelVariant]) -> dict[str, Floats]:
-        return {name: measure(variant) for name, variant in named.items()}
+        return {name: problem.log_risk(variant.distributions, at) for name, variant in named.items()}
 
     fits = log_risks({variant.name: variant for variant in variants})
     figures = [problem.figures(variant.distributions, at) for variant in variants]
@@ -76,11 +76,13 @@ def assess(metric: str, problem: RiskProblem, variants: Sequence[ModelVariant], 
         _if_contained(problem, problem.worst_side_at(at), family.variants) if family and basis.envelopes else None
     )
     remark = basis.remark
-    if any(np.isposinf(bounds[name]).all() for name in basis.envelopes):
+    if any(np.isposinf(bounds[name]).all() for name in basis.envelopes) and family and family.log_risk.min() < np.inf:
         remark = "This risk model needs more than the tail's share and density, so only family bounds it."
     further = noisy | ({FITTED_UPPER: fitted.log_risk} if fitted and alternatives and "family" in bounds else {})
     fitted_family = next(((file.free_model or file.model).family for file in problem.models), "")
     spacings = tail_spacings(problem, variants)
+    highest = variants[int(np.argmax([logs[0] for logs in fits.values()]))]
+    parts = problem.parts(highest.distributions, at) if len(at) == 1 else {}
     inputs = {**described(problem.models), **problem.inputs}
     target = None if problem.target is None else Quantity._from_value(problem.target, problem.unit)
 
@@ -120,6 +122,11 @@ def assess(metric: str, problem: RiskProblem, variants: Sequence[ModelVariant], 
             bounds=uppers,
             remark=remark,
             if_contained=None if contained is None else risk_in(contained),
+            parts={
+                heading: {name: _quantity(problem, log, problem.unit) for name, log in own.items()}
+                for heading, own in parts.items()
+                if own
+            },
             _family=fitted_family,
         )
         return _judged(result, target, own) if target else result

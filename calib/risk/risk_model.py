@@ -34,6 +34,8 @@ class RiskModel(Generic[Options]):
 
     def __init__(self, pose: Callable[Options, RiskProblem]) -> None:
         self._function = pose
+        # Without a separation there is nothing to solve for.
+        self._solves = "separation" in inspect.signature(pose).parameters
         self._name = pose.__name__.replace("_", "-")
         update_wrapper(self, pose)
         about, heading, examples = inspect.cleandoc(pose.__doc__ or "").partition(EXAMPLES)

@@ -21,6 +21,7 @@ from calib.risk.solutions import shown_separation
 from fitting.distributions.envelope import Envelope, with_more_clusters
 from fitting.errors import NoSolutionError
 from fitting.logspace import Floats
+from fitting.nonparametric.rates import times_the_exposure
 
 # Of the warnings that block, only these give way to more flights.
 _LIFTED_BY_FLIGHTS = {"bound-not-trusted", "families-disagree", "other-family-not-met"}
@@ -34,10 +35,14 @@ def settled(problem: RiskProblem, result: Result, at: Floats | None) -> Result:
     standing = [code for code in result.blocked_by if code not in _LIFTED_BY_FLIGHTS]
     codes = there.blocked_by if there else standing
     flights_help = _LIFTED_BY_FLIGHTS.issuperset([*result.blocked_by, *codes])
+    by_hours = problem.flight_hours and not (result.evidence and problem.has_separation)
     settle = Settle(
         separation=None if codes else length,
         separation_if_lifted=length if codes else None,
-        flights=_flights_needed(problem, result, np.zeros(1) if at is None else at) if flights_help else None,
+        flights=_flights_needed(problem, result, np.zeros(1) if at is None else at)
+        if flights_help and not by_hours
+        else None,
+        flight_hours=_hours_needed(problem, result) if by_hours else None,
         lift=tuple(Notice(code, Message(rule_of(code).remedy or rule_of(code).meaning)) for code in codes),
     )
     return replace(result, settle=settle)
@@ -77,10 +82,20 @@ def _flights_needed(problem: RiskProblem, result: Result, at: Floats) -> int | N
         return bool(log_most(problem.worst_side_at(at), trials)[0] / math.log(10) <= target.log10)
 
     times += [_fewest_times(partial(meets, assumption)) for assumption in weaker]
-    needed = max(*times, 1.1) * evidence.units
+    return _two_digits(max(*times, 1.1) * evidence.units)
+
+
+def _hours_needed(problem: RiskProblem, result: Result) -> int | None:
+    target, upper = result.target, result.upper
+    if not (problem.flight_hours and target and upper and result.value < target.value < upper < math.inf):
+        return None
+    return _two_digits(max(times_the_exposure(result.value, upper, target.value), 1.1) * problem.flight_hours)
+
+
+def _two_digits(needed: float) -> int | None:
     if needed > _MOST_FLIGHTS:
         return None
-    step = 10 ** max(math.floor(math.log10(needed)) - 1, 0)  # two digits are all that it has
+    step = 10 ** max(math.floor(math.log10(needed)) - 1, 0)
     return int(math.ceil(needed / step) * step)
 
 

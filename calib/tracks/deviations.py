@@ -1,7 +1,6 @@
 """Tracks and routes in, deviations out."""
 
 import os
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple
 from functools import partial
@@ -10,12 +9,12 @@ from typing import Any
 import pandas as pd
 
 from calib.core import units
-from calib.core.errors import OptionError
 from calib.core.messages import option
 from calib.tables.options import StreamOptions
 from calib.tracks.accounts import account_of, with_losses
 from calib.tracks.assignment.listed import read_flight_table
 from calib.tracks.context import with_context
+from calib.tracks.heights.levels import level_ft
 from calib.tracks.identity.stitching import stitched
 from calib.tracks.measure import Rules
 from calib.tracks.network import ways_of
@@ -26,7 +25,7 @@ from calib.tracks.result import TrackDeviations
 from calib.tracks.review import review_of
 from calib.tracks.routes.reading import RouteData, read_routes
 from calib.tracks.routes.route import Routes
-from calib.tracks.streaming import is_large
+from calib.tracks.streaming import is_streamed
 
 
 def deviations(
@@ -151,9 +150,7 @@ def deviations(
 def measure_tracks(
     data: Any, options: MeasureOptions, skip_bad_rows: bool, streaming: StreamOptions
 ) -> TrackDeviations:
-    stream, skip_bad_files, scheduler = astuple(streaming)
-    if scheduler is not None and stream is False:
-        raise OptionError("{option.scheduler} reads the tracks in chunks. Leave out it or {option.stream:false}.")
+    _, skip_bad_files, scheduler = astuple(streaming)
     routes = _routes(options)
     ways = ways_of(routes.routes, _length(options.gate, "gate"))
     rules = Rules(
@@ -163,12 +160,12 @@ def measure_tracks(
         fastest_kt=units.speed(options.max_speed, option("max_speed")),
         turn_margin_nm=_length(options.turn_margin, option("turn_margin")),
         corridor_nm=_length(options.corridor, "corridor"),
-        transition_ft=_level_ft(options.transition_level or "FL180"),
+        transition_ft=level_ft(options.transition_level or "FL180", option("transition_level")),
         review=review_of(options.restore, options.dismiss),
     )
     formats = track_options(options.columns, options.radar_site, options.edition, skip_bad_rows)
     inputs, recorded = inputs_of(data), options.recorded(skip_bad_rows, skip_bad_files)
-    if stream or scheduler is not None or (stream is None and is_large(inputs.paths)):
+    if is_streamed(inputs.paths, streaming):
         from calib.tracks.streaming.run import streamed_deviations
 
         return streamed_deviations(inputs, formats, skip_bad_files, scheduler, routes, rules, recorded)
@@ -190,9 +187,3 @@ def _routes(options: MeasureOptions) -> Routes:
 
 def _length(text: str | None, name: str) -> float | None:
     return None if text is None else units.length(text, name)
-
-
-def _level_ft(text: str) -> float:
-    if flight_level := re.fullmatch(r"FL ?(\d{1,3})", str(text).strip(), re.IGNORECASE):
-        return 100.0 * int(flight_level[1])
-    return round(units.length(text, option("transition_level"), to="ft"))

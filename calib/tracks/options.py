@@ -57,8 +57,12 @@ class MeasureOptions:
         """Return the options as the ledger holds them. It lists files among its inputs instead."""
         skips = {"skip_bad_rows": skip_bad_rows, "skip_bad_files": skip_bad_files}
         values = vars(self) | {"route": None, "flight_routes": None} | skips
-        record = {name: _as_json(value) for name, value in values.items() if _is_given(value)}
+        record = as_recorded(values)
         return record if self.two_way is None else record | {"two_way": self.two_way}
+
+
+def as_recorded(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: _as_json(value) for name, value in options.items() if _is_given(value)}
 
 
 def _is_given(value: object) -> bool:

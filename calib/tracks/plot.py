@@ -56,6 +56,30 @@ class MeasuredTracks(NamedTuple):
     ledger: Ledger
 
 
+class Chart:
+    """A map in NM, around some positions."""
+
+    def __init__(self, ax: Axes, latitude: Floats, longitude: Floats) -> None:
+        x, y, z = positions(latitude, longitude).mean(axis=1)
+        centre = round(math.degrees(math.atan2(z, math.hypot(x, y))), 1), round(math.degrees(math.atan2(y, x)), 1)
+        self.ax, self.project = ax, Proj(proj="aeqd", lat_0=centre[0], lon_0=centre[1], R=3440.07)
+        east, north = self.project(longitude, latitude)
+        half_height = 0.58 * max(np.ptp(north), np.ptp(east) / 1.3, 1.0)
+        for set_limits, values, half in ((ax.set_xlim, east, 1.5 * half_height), (ax.set_ylim, north, half_height)):
+            set_limits((values.min() + values.max()) / 2 - half, (values.min() + values.max()) / 2 + half)
+        ax.set_aspect("equal")
+        ax.set_xlabel(f"East of {abs(centre[1]):g}°{'EW'[centre[1] < 0]} (NM)")
+        ax.set_ylabel(f"North of {abs(centre[0]):g}°{'NS'[centre[0] < 0]} (NM)")
+
+    def draw_route(self, line: Line, is_named: bool) -> None:
+        east, north = self.project(*points_along(line)[::-1])
+        self.ax.plot(east, north, color="black", linewidth=0.7, linestyle="--")
+        if is_named:
+            box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.6}
+            name, side = _plain(line.route.name), "right" if east[0] < east[-1] else "left"
+            self.ax.text(east[0], north[0], name, fontsize=8, ha=side, va="center", bbox=box, clip_on=True)
+
+
 def overview(result: MeasuredTracks) -> Figure:
     rows = panel_rows(result)
     figure = Figure(figsize=(11, 7.5 + 2.1 * rows), layout="constrained")
@@ -94,12 +118,10 @@ def draw_map(result: MeasuredTracks, ax: Axes) -> None:
     kept = kept[:: len(kept) // _MOST_POINTS + 1]
     traces = [points_along(line) for line in lines]
     latitude, longitude = np.hstack([(tracks.latitude[kept], tracks.longitude[kept]), *traces])
-    x, y, z = positions(latitude, longitude).mean(axis=1)
-    centre = round(math.degrees(math.atan2(z, math.hypot(x, y))), 1), round(math.degrees(math.atan2(y, x)), 1)
-    project = Proj(proj="aeqd", lat_0=centre[0], lon_0=centre[1], R=3440.07)
+    chart = Chart(ax, latitude, longitude)
 
     def place(at: Indices) -> tuple[Floats, Floats]:
-        east, north = project(tracks.longitude[measured.row[at]], tracks.latitude[measured.row[at]])
+        east, north = chart.project(tracks.longitude[measured.row[at]], tracks.latitude[measured.row[at]])
         return east, north
 
     handles = [Line2D([], [], color="black", linewidth=0.8, linestyle="--", label="route")] * bool(lines)
@@ -110,21 +132,8 @@ def draw_map(result: MeasuredTracks, ax: Axes) -> None:
     if len(jumps := _chosen(result, measured.reason == Reason.JUMP)):
         handles += ax.plot(*place(jumps), label="impossible jump", rasterized=True, **_JUMP)
     used = {route.name for route in result.ledger.routes if route.points}
-    for line, trace in zip(lines, traces, strict=True):
-        east, north = project(*trace[::-1])
-        ax.plot(east, north, color="black", linewidth=0.7, linestyle="--")
-        if line.route.name not in used:
-            continue
-        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.6}
-        side = "right" if east[0] < east[-1] else "left"
-        ax.text(east[0], north[0], _plain(line.route.name), fontsize=8, ha=side, va="center", bbox=box, clip_on=True)
-    east, north = project(longitude, latitude)
-    half_height = 0.58 * max(np.ptp(north), np.ptp(east) / 1.3, 1.0)
-    for set_limits, values, half in ((ax.set_xlim, east, 1.5 * half_height), (ax.set_ylim, north, half_height)):
-        set_limits((values.min() + values.max()) / 2 - half, (values.min() + values.max()) / 2 + half)
-    ax.set_aspect("equal")
-    ax.set_xlabel(f"East of {abs(centre[1]):g}°{'EW'[centre[1] < 0]} (NM)")
-    ax.set_ylabel(f"North of {abs(centre[0]):g}°{'NS'[centre[0] < 0]} (NM)")
+    for line in lines:
+        chart.draw_route(line, is_named=line.route.name in used)
     ax.legend(handles=handles, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=6, fontsize=8, frameon=False)
 
 

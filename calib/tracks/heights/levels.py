@@ -1,10 +1,12 @@
 """Height deviations in level flight."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from calib.core import units
 from calib.tracks.heights.profile import Profile
 from calib.tracks.heights.stated import ON_LEVEL_FT, datum_of, stated_levels
 from calib.tracks.reasons import Reason
@@ -100,3 +102,10 @@ def _stated_in_force(profile: Profile, stated: Floats, datum: Floats, source: ND
     stays = earliest(awaits & steady & (np.abs(height - level[old]) <= ON_LEVEL_FT)) <= runs.last.repeat(runs.sizes)
     is_under_new = (has_reached & ~stays) | (is_late & ~pauses) | goes_astray
     return np.where(is_under_new, np.arange(len(time)), np.where(stays, old, -1))
+
+
+def level_ft(text: str, name: str) -> float:
+    """Read a level such as "FL180" or "18000ft"."""
+    if flight_level := re.fullmatch(r"FL ?(\d{1,3})", str(text).strip(), re.IGNORECASE):
+        return 100.0 * int(flight_level[1])
+    return round(units.length(text, name, to="ft"))

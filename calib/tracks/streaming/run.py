@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from calib.tracks.streaming.measuring import LineSample, PartMeasurer, PartResul
 from calib.tracks.streaming.result import StreamedDeviations
 from calib.tracks.streaming.samples import together
 from calib.tracks.streaming.scratch import Scratch
-from calib.tracks.streaming.spills import contents_of, few_runs, parts_of
+from calib.tracks.streaming.spills import Part, contents_of, few_runs, parts_of
 from calib.tracks.streaming.stitching import stitched_parts
 from calib.tracks.streaming.stored import alike
 
@@ -41,8 +42,9 @@ def streamed_deviations(
     scratch = Scratch()
     try:
         with using(scheduler):
-            intake = take_in(inputs, options, skip_bad_files, scratch.folder, sizes.SIZES)
-            totals = _measured(intake, rules, scratch, sizes.SIZES)
+            limits = rules.gap_s, rules.fastest_kt
+            intake, parts, relabelled = regrouped(inputs, options, skip_bad_files, *limits, scratch.folder, sizes.SIZES)
+            totals = _measured(intake, parts, relabelled, rules, scratch, sizes.SIZES)
         for path in (*scratch.folder.glob("*.arrow"), *scratch.folder.glob("*.npy")):
             path.unlink(missing_ok=True)
         return totals.result(intake, routes, rules, recorded, scratch)
@@ -51,13 +53,27 @@ def streamed_deviations(
         raise
 
 
-def _measured(intake: Intake, rules: Rules, scratch: Scratch, limits: sizes.Sizes) -> "_Totals":
-    runs = few_runs(intake.runs, intake.counts, limits, scratch.folder)
+def regrouped(
+    inputs: Inputs,
+    options: TrackOptions,
+    skip_bad_files: bool,
+    gap_s: float,
+    fastest_kt: float,
+    folder: Path,
+    limits: sizes.Sizes,
+) -> tuple[Intake, list[Part], int]:
+    """Return the reports as parts that hold whole flights, and how many were relabelled for that."""
+    intake = take_in(inputs, options, skip_bad_files, folder, limits)
+    parts = parts_of(few_runs(intake.runs, intake.counts, limits, folder), intake.counts, limits.part_rows)
+    return intake, *stitched_parts(parts, contents_of(intake.outline), gap_s, fastest_kt, folder)
+
+
+def _measured(
+    intake: Intake, parts: list[Part], relabelled: int, rules: Rules, scratch: Scratch, limits: sizes.Sizes
+) -> "_Totals":
     most = limits.sample_points // min(max(len(rules.lines) // _FULL_LINES, 1), 100)
     stride = int(intake.counts.sum()) // limits.sample_points + 1
     measurer = PartMeasurer(rules, contents_of(intake.outline), scratch.folder, stride, most)
-    parts = parts_of(runs, intake.counts, limits.part_rows)
-    parts, relabelled = stitched_parts(parts, measurer.contents, rules, scratch.folder)
     totals = _Totals(most, relabelled)
     for result in mapped(measurer, parts, "Measuring", threads=True):
         totals.add(result)

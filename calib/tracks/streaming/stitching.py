@@ -7,15 +7,18 @@ import numpy as np
 
 from calib.core.workers import mapped
 from calib.tracks.identity.stitching import Label, LooseEnds, adoptions, loose_ends, relabelled
-from calib.tracks.measure import Rules
 from calib.tracks.runs import Indices
 from calib.tracks.streaming.scratch import faults_reported, written
 from calib.tracks.streaming.spills import Contents, Part, Spill, gathered, spill
 
 
-def stitched_parts(parts: list[Part], contents: Contents, rules: Rules, folder: Path) -> tuple[list[Part], int]:
+def stitched_parts(
+    parts: list[Part], contents: Contents, gap_s: float, fastest_kt: float, folder: Path
+) -> tuple[list[Part], int]:
     """Return the parts, and the number of reports that were relabelled."""
-    ends = list(mapped(partial(_loose_ends, contents, rules, folder), parts, "Joining tracks", threads=True))
+    ends = list(
+        mapped(partial(_loose_ends, contents, gap_s, fastest_kt, folder), parts, "Joining tracks", threads=True)
+    )
     with faults_reported(folder):
         taken, hosts = adoptions(ends, (np.load(_edges_file(folder, part)) for part in parts))
     source = np.repeat(np.arange(len(parts)), [len(one.strays) for one in ends])[taken]
@@ -38,8 +41,8 @@ def _edges_file(folder: Path, part: Part) -> Path:
     return folder / f"edges-{part.number}.npy"
 
 
-def _loose_ends(contents: Contents, rules: Rules, folder: Path, part: Part) -> LooseEnds:
-    ends = loose_ends(gathered(part, contents), rules.gap_s, rules.fastest_kt)
+def _loose_ends(contents: Contents, gap_s: float, fastest_kt: float, folder: Path, part: Part) -> LooseEnds:
+    ends = loose_ends(gathered(part, contents), gap_s, fastest_kt)
     with written(_edges_file(folder, part)) as name, Path(name).open("wb") as file:
         np.save(file, ends.edges)
     return ends._replace(edges=ends.edges[:0].copy())

@@ -1,1 +1,1 @@
-"""Measuring the traffic: flight hours, passings and crossings."""
+"""How often aircraft meet: from tracks or a traffic sample to passings, occupancies and crossing passes."""
