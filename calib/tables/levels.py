@@ -19,9 +19,9 @@ _HIGHEST_FT = 66_000
 _HIGHEST_BARE_FL = 999
 # As in a flight plan: F and A count hundreds of feet, and S and M tens of metres.
 _PREFIX_FT = {"fl": 100.0, "f": 100.0, "a": 100.0, "s": 10 * factor("m", "ft"), "m": 10 * factor("m", "ft")}
-_CELL = re.compile(r"(?:(fl|[fasm])\.? *)?([-+]?[0-9][0-9.,' ]*?) *([a-z]*)\.?")
+_CELL = re.compile(r"(?:(fl|[fasm])\.? *)?([-+]?[0-9][0-9.,' ]*?(?:e[-+]?[0-9]+)?) *([a-z]*)\.?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]?[.,' ][0-9]{3}([.,][0-9]{1,2})?")
-_DECIMAL = re.compile(r"[-+]?[0-9]+([.,][0-9]*)?")
+_DECIMAL = re.compile(r"[-+]?[0-9]+([.,][0-9]*)?(e[-+]?[0-9]+)?")
 
 
 def unit_of(column: Column) -> LengthUnit | None:

@@ -65,6 +65,7 @@ def test_names_of_columns(read, header):
     ("name", "cell", "feet"),
     [
         *(("observed", cell, 35_300) for cell in ("353", "FL 353", "F353", "35300", '"35,300 ft"', "35 300", "353.0")),
+        ("observed", "3.53E+04", 35_300),
         ("observed (m)", "10668", 35_000),
         ("observed (m)", "FL350", 35_000),
         ("observed_ft", "900", 900),
