@@ -100,7 +100,7 @@ class RiskProblem:
         basis = basis_of(self.models, self.separated, self.assume)
         if self.log_upper and not any(file.data or file.uncertainty for file in self.models):
             return replace(basis, available=("family",), remark=basis.remark * bool(self.models))
-        return basis
+        return basis if self.separated else replace(basis, remark="")
 
     def risk_at(self, separations: Floats) -> Callable[[ModelVariant], Floats]:
         """Return what a bound is taken of."""

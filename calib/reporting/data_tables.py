@@ -8,6 +8,8 @@ from calib.parameters.data_text import in_digits, what_was_read
 from calib.parameters.distributions import distribution_of
 from calib.parameters.expected import log_expected
 from calib.parameters.schema import DataRecord, ParameterFile
+from calib.parameters.traffic import TrafficFile
+from calib.parameters.traffic_text import tables_of
 from calib.reporting.figures.observed import named_fits, sampled_distribution
 from calib.reporting.table import Table, facts, shortened
 
@@ -94,3 +96,12 @@ def tail_flights(file: ParameterFile) -> list[Table]:
         note += f" With every flight, the free fit gives {whole}. Only those that move the fit most were refitted."
     padded = [row + [""] * (len(head) - len(row)) for row in rows.values()]
     return [Table("tail-flights", "The flights that stray furthest", head, padded, note)] if rows else []
+
+
+def about_traffic(file: TrafficFile) -> list[Table]:
+    return [
+        Table(one.key, one.title, one.rows[0], [[shortened(name), *cells] for name, *cells in one.rows[1:]], one.note)
+        if one.rows
+        else facts(one.key, one.title, [["Passings", one.note]])
+        for one in tables_of(file)
+    ]

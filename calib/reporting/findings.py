@@ -12,6 +12,7 @@ from calib.parameters.calibration import Calibration
 
 if TYPE_CHECKING:
     from calib.tracks.result import TrackDeviations
+    from calib.tracks.traffic.result import Traffic
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,5 +30,6 @@ class Findings:
     # The analyst's own, in words.
     assumptions: tuple[str, ...] = ()
     tracks: "TrackDeviations | None" = None
+    traffic: "Traffic | None" = None
     # The study file, and what it read besides the calibration's inputs.
     inputs: tuple[Input, ...] = ()

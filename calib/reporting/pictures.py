@@ -11,10 +11,12 @@ from matplotlib.figure import Figure
 
 from calib.core.files.figures import figure_bytes
 from calib.evidence.answer import Answer
-from calib.reporting.figures import constraint, density, exceedance, qq, risk, tracks
+from calib.reporting.figures import constraint, density, exceedance, qq, risk, shares, tracks
 from calib.reporting.figures.style import new_figure
 from calib.reporting.findings import Findings
 from fitting.errors import InvalidInputError, NoSolutionError
+
+_PASSES_CAPTION = "The area of a mark is the number of pairs that pass there."
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,13 @@ def draw_all(findings: Findings, formats: Sequence[str]) -> dict[str, Picture]:
         if findings.tracks:
             along = partial(tracks.draw_along, findings.tracks)
             add("along-route", "Along the routes", tracks.ALONG_CAPTION, along, "png")
+        if findings.traffic:
+            add("passes", "Where aircraft pass", _PASSES_CAPTION, findings.traffic.plot, "png")
         for number, alike in _by_problem(findings.answers).items():
+            if alike[0].metric == "total":
+                add(f"risk-{number}", shares.TITLE, shares.CAPTION, partial(shares.draw, findings.answers))
+            if not alike[0].problem.has_separation and alike[0].result and alike[0].result.parts:
+                continue  # it has no curve, and its tables show its parts
             curve = partial(
                 _on_new_figure, risk.draw, alike[0], [one.at_separation for one in alike if one.at_separation]
             )

@@ -49,6 +49,7 @@ def report_files(findings: Findings, figure_formats: Sequence[str] = ()) -> dict
     ]
     tables = {
         "data": data_tables.about_data(file),
+        "traffic": data_tables.about_traffic(findings.traffic._traffic_file) if findings.traffic else [],
         "parameters": model_tables.parameters(file),
         "exceedances": data_tables.exceedances(file),
         "comparison": model_tables.comparison(file),

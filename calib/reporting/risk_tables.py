@@ -7,7 +7,7 @@ from dataclasses import replace
 from calib.core.quantity import Quantity
 from calib.evidence.answer import Answer
 from calib.evidence.result import EITHER_SIDE, Result
-from calib.evidence.result_text import bound_rows
+from calib.evidence.result_text import bound_rows, part_tables
 from calib.reporting.table import Table, facts, shortened
 
 
@@ -15,6 +15,9 @@ def in_detail(answer: Answer, number: int) -> list[Table]:
     if not (result := answer.result):
         return []
     tables = [facts(f"answer-{number}", result.title, _rows(answer, result))]
+    for at, (title, parts) in enumerate(part_tables(result).items() if not answer.is_length else ()):
+        rows = [[shortened(name), *cells] for name, *cells in parts]
+        tables.append(Table(f"answer-{number}-parts-{at}", title, ["", "estimate", "share"], rows))
     if answer.is_length and (there := answer.at_separation):
         rows = _rows(replace(answer, result=there), there)
         tables.append(facts(f"answer-{number}-risk", f"The risk at {answer.separation}", rows))

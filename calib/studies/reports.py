@@ -13,6 +13,7 @@ from calib.reporting.render import report_files
 from calib.studies.outcome import Outcome
 from calib.studies.study import Study
 from calib.tracks.result import TrackDeviations
+from calib.tracks.traffic.result import Traffic
 
 
 def reports_of(
@@ -20,6 +21,7 @@ def reports_of(
     whole: Outcome,
     groups: Mapping[str, Outcome],
     tracks: TrackDeviations | None,
+    traffic: Traffic | None,
     inputs: tuple[Input, ...],
 ) -> dict[str, bytes]:
     def findings(outcome: Outcome, title: str) -> Findings:
@@ -38,7 +40,9 @@ def reports_of(
 
     formats = list(dict.fromkeys(study.output.options.get("figures", ["png"])))
     labelled = {f"{study.source.options['by']} {quoted(name)}": group for name, group in groups.items()}
-    files = report_files(_with_groups(replace(findings(whole, study.title), tracks=tracks), labelled), formats)
+    files = report_files(
+        _with_groups(replace(findings(whole, study.title), tracks=tracks, traffic=traffic), labelled), formats
+    )
     for label, group in tracked(list(labelled.items()), "Writing reports"):
         if group.file:
             own = report_files(findings(group, f"{study.title}: {label}"), formats)

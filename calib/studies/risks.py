@@ -1,5 +1,6 @@
 """A study's [[risk]] and [[solve]] entries."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from calib.evidence.answer import Answer
@@ -7,8 +8,9 @@ from calib.parameters.calibration import Calibration, load
 from calib.risk.answers import answered, posed
 from calib.risk.ranges import is_range
 from calib.risk.risk_model import checked_separation
+from calib.risk.total import totals
 from calib.studies.sections import RISK_MODELS
-from calib.studies.study import NO_MODEL, OWN_MODEL, Section
+from calib.studies.study import NO_MODEL, OWN_MODEL, Section, Study
 from fitting.errors import InvalidInputError
 
 
@@ -20,7 +22,9 @@ def unanswered(entry: Section, own: Calibration) -> Answer:
             return [load(own if one == OWN_MODEL else one) for one in source]
         return None if source == NO_MODEL else load(own if source == OWN_MODEL else source)
 
-    given = {"model": OWN_MODEL, **entry.without("metric", "name", "for")}
+    # An operational risk that is given Pz(0) needs no height model.
+    is_given = entry.options["metric"] == "operational" and "pz0" in entry.options
+    given = {"model": NO_MODEL if is_given else OWN_MODEL, **entry.without("metric", "name", "for")}
     options = {name: loaded(value) if entry.keys[name].names == "model" else value for name, value in given.items()}
     metric, task = entry.options["metric"], entry.options.get("for", "risk")
     at = f" at {options['separation']}" if "separation" in options else ""
@@ -42,3 +46,10 @@ def try_risk(entry: Section, stand_in: Calibration) -> bool:
 def answer(entry: Section, own: Calibration) -> Answer:
     with entry.blamed():
         return answered(unanswered(entry, own))
+
+
+def with_totals(study: Study, answers: Sequence[Answer]) -> tuple[Answer, ...]:
+    if not study.total:
+        return tuple(answers)
+    with study.total.blamed():
+        return (*totals(answers, **study.total.options), *answers)

@@ -18,13 +18,13 @@ from calib.core.workers import using
 from calib.parameters.calibration import Calibration, load
 from calib.reporting.export import DEFAULT_NAME, SUFFIXES, export_bytes
 from calib.samples.deviations import Deviations
-from calib.studies import fitting_stage as stage
+from calib.studies import fitting_stage as stage, traffic_stage
 from calib.studies.checks import check_of_data, check_of_model, is_of_data, try_check
 from calib.studies.folder import RESULTS, claimed, digest_of, publish, replaceable
 from calib.studies.outcome import Outcome
 from calib.studies.reports import reports_of
 from calib.studies.result import REPORT, StudyResults
-from calib.studies.risks import answer, try_risk, unanswered
+from calib.studies.risks import answer, try_risk, unanswered, with_totals
 from calib.studies.study import Study
 from calib.studies.study_file import read_study
 from fitting.errors import InvalidInputError
@@ -82,15 +82,17 @@ def run_study(study: Study, output: Path | None, needs_verdict: bool = False) ->
         )
     read = _files_read(study, folder)
     further = [path for entry in (*study.checks, *study.risks) for path in entry.paths]
+    further += [study.traffic.options["file"]] if study.traffic and "file" in study.traffic.options else []
     inputs = (
         Input(name=study.path.name, sha256=hashlib.sha256(study.content).hexdigest()),
         *dict.fromkeys(Input(name=path.name, sha256=digest_of(path)) for path in further),
     )
-    read += further
+    read += [*further, *traffic_stage.files_read(study)]
     is_in_place = os.path.exists(folder / _COPY) and study.path.samefile(folder / _COPY)
     files = {} if is_in_place else {_COPY: study.content}
     with claimed(folder):
-        replaceable(folder, [RESULTS, REPORT, stage.PARAMETERS, *files, *[_TABLE] * study.has_tracks], read)
+        counted = [traffic_stage.TRAFFIC_FILE] * bool(study.traffic and "file" not in study.traffic.options)
+        replaceable(folder, [RESULTS, REPORT, stage.PARAMETERS, *files, *[_TABLE] * study.has_tracks, *counted], read)
         results = _work(study, folder, inputs, files)
         content = json.dumps(results.to_dict(), indent=2, allow_nan=False) + "\n"
         publish(folder, files | {RESULTS: content.encode()}, read)
@@ -107,8 +109,11 @@ def _try_entries(study: Study) -> bool:
         _exports(study, stand_in)
     for entry in study.checks:
         try_check(study, entry, stand_in)
-    targets = [try_risk(entry, stand_in) for entry in study.risks]
-    return bool(study.checks) or any(targets)
+    waits = [traffic_stage.takes_traffic(study, entry) for entry in study.risks]
+    targets = [wait or try_risk(entry, stand_in) for entry, wait in zip(study.risks, waits, strict=True)]
+    if not any(waits):
+        with_totals(study, [unanswered(entry, stand_in) for entry in study.risks if study.total])
+    return bool(study.checks or study.total) or any(targets)
 
 
 def _files_read(study: Study, folder: Path) -> list[Path]:
@@ -126,6 +131,10 @@ def _files_read(study: Study, folder: Path) -> list[Path]:
 
 def _work(study: Study, folder: Path, inputs: tuple[Input, ...], files: dict[str, bytes]) -> StudyResults:
     """Add every file but results.json to `files`."""
+    if traffic := traffic_stage.traffic_of(study):
+        _try_entries(study := traffic_stage.with_traffic(study, traffic))
+        inputs += tuple(traffic._traffic_file.inputs)
+        files |= {} if traffic._places is None else {traffic_stage.TRAFFIC_FILE: traffic._as_bytes()}
     sample, tracks = stage.read_sample(study)
     for entry in filter(is_of_data, study.checks):  # data that cannot be checked are refused before the fit
         check_of_data(study, entry, sample, None)
@@ -146,7 +155,7 @@ def _work(study: Study, folder: Path, inputs: tuple[Input, ...], files: dict[str
     if tracks:
         files[_TABLE] = table_bytes(tracks.table, Path(_TABLE))
         files[_TABLE + LEDGER_SUFFIX] = tracks._ledger_beside(files[_TABLE])
-    files |= reports_of(study, whole, groups, tracks, inputs)
+    files |= reports_of(study, whole, groups, tracks, traffic, inputs)
     return StudyResults(
         folder=folder,
         calibration=fitted.model,
@@ -163,14 +172,15 @@ def _outcome(study: Study, sample: Deviations, fit: Calibration, model: Calibrat
         check_of_data(study, entry, sample, fit) if is_of_data(entry) else check_of_model(entry, model)
         for entry in study.checks
     )
-    answers = tuple(answer(entry, model) for entry in tracked(study.risks, "Computing risks"))
+    answers = with_totals(study, [answer(entry, model) for entry in tracked(study.risks, "Computing risks")])
     return Outcome(model=model, file=file, checks=checks, answers=answers)
 
 
 def _without_fit(study: Study, sample: Deviations, why: str, pooled: Calibration) -> Outcome:
     """Its answers have no result. They are posed with the pooled model, so that the report adds no curve for them."""
     checks = tuple(check_of_data(study, entry, sample, None) for entry in filter(is_of_data, study.checks))
-    answers = tuple(replace(unanswered(entry, pooled), failure=f"The group has no fit. {why}") for entry in study.risks)
+    failed = [replace(unanswered(entry, pooled), failure=f"The group has no fit. {why}") for entry in study.risks]
+    answers = with_totals(study, failed)
     lacks_a_check = len(checks) < len(study.checks)
     return Outcome(model=None, file=None, not_fitted=why, checks=checks, answers=answers, lacks_a_check=lacks_a_check)
 

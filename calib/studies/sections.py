@@ -10,9 +10,11 @@ from calib.calibration.calibrate import fit
 from calib.evidence.assumptions import Assumption
 from calib.reporting.export import SUFFIXES
 from calib.risk.risk_model import RiskModel
+from calib.risk.total import totals
 from calib.samples.deviations import read_deviations
 from calib.studies.keys import Key, keys_of
 from calib.tracks.deviations import deviations
+from calib.tracks.traffic.measuring import traffic
 
 FORMAT = "calib-study"
 VERSION = 1
@@ -43,6 +45,9 @@ TABLES = {
     "tracks": _FILES | _MEASURING | {name: _READING[name] for name in ("column", "where", "by")},
     "fit": keys_of(fit, without=["data", "route", "scheduler", *_STREAMING, *_READING]),
     "height": keys_of(total_vertical_error, without=["deviation_model"]),
+    "traffic": {"file": Key(str, names="path"), "files": Key(str | Sequence[str], names="path")}
+    | keys_of(traffic, without=["data", "scheduler"]),
+    "total": keys_of(totals, without=["answers"]),
     "output": {
         "folder": Key(str),
         "figures": Key(Sequence[Literal["png", "svg", "pdf"]]),

@@ -53,6 +53,8 @@ class Study:
     has_tracks: bool
     fit: Section
     height: Section | None
+    traffic: Section | None
+    total: Section | None
     checks: tuple[Section, ...]
     # Each [[risk]], then each [[solve]]
     risks: tuple[Section, ...]

@@ -4,6 +4,7 @@ import glob
 import os
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +48,8 @@ def read_study(path: Path) -> Study:
         has_tracks="tracks" in top,
         fit=table("fit"),
         height=table("height") if "height" in top else None,
+        traffic=table("traffic") if "traffic" in top else None,
+        total=table("total") if "total" in top else None,
         checks=_entries(top, "check", path),
         risks=_entries(top, "risk", path) + _entries(top, "solve", path),
         output=table("output"),
@@ -79,6 +82,8 @@ def _entries(top: dict[str, Any], noun: str, path: Path) -> tuple[Section, ...]:
         keys, place = sections.ENTRIES[noun], f"{path}, [[{noun}]] {number}"
         if "metric" in keys:
             keys = keys | _keys_of_risk_model(entry, keys, place)
+            if "traffic" in top and "traffic" in keys:
+                keys = keys | {"traffic": replace(keys["traffic"], is_needed=False)}
             entry = {name: top[name] for name in ("assume",) if name in top and name in keys} | entry
         found.append(_section(entry, keys, place, path.parent))
     return tuple(found)

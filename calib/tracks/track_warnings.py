@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from calib.core.messages import Message
-from calib.core.notice import Notice, rule_of, warning
+from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted, quoted
 from calib.parameters.ledger import Ledger, LostExcursion
 from calib.tables.names import listed
@@ -106,15 +106,12 @@ def warn_of_losses(ledger: Ledger, rules: Rules) -> Iterator[Notice]:
     every = ledger.lost_excursions or []
     dismissed = [one for one in every if one.flight.lower() in rules.review.dismissed]
     unsettled = [one for one in every if one.flight.lower() not in rules.review.dismissed]
-    for code, lost in (
-        ("excursion-dropped", [one for one in unsettled if one.xtk_nm is not None]),
-        ("height-excursion-dropped", [one for one in unsettled if one.xtk_nm is None]),
-        ("excursion-dismissed", dismissed),
-    ):
-        if lost:
-            more = f"; and {len(lost) - _MOST_NAMED:,} more, in the ledger" if lost[_MOST_NAMED:] else ""
-            named = "; ".join(map(_in_words, lost[:_MOST_NAMED]))
-            yield warning(code, f"{rule_of(code).meaning.removesuffix('.')}: {named}{more}.")
+    if lateral := [one for one in unsettled if one.xtk_nm is not None]:
+        yield warning("excursion-dropped", _named("Positions", lateral))
+    if vertical := [one for one in unsettled if one.xtk_nm is None]:
+        yield warning("height-excursion-dropped", _named("Heights", vertical))
+    if dismissed:
+        yield warning("excursion-dismissed", f"{_named('Positions', dismissed)} They were dismissed as false.")
     lost_points, unread = ledger.lost_points or 0, sum(ledger.dropped.get(one, 0) for one in UNREAD_FAULTS)
     shares = {
         "missing or coarse times, such as times with no seconds": lost_points / (lost_points + ledger.kept),
@@ -129,6 +126,12 @@ def warn_of_losses(ledger: Ledger, rules: Rules) -> Iterator[Notice]:
             "suspect-positions",
             f"The sample keeps {counted(ledger.suspect_points, 'position')} flagged as unreliable{largest}.",
         )
+
+
+def _named(what: str, lost: list[LostExcursion]) -> str:
+    more = f"; and {len(lost) - _MOST_NAMED:,} more, in the ledger" if lost[_MOST_NAMED:] else ""
+    named = "; ".join(map(_in_words, lost[:_MOST_NAMED]))
+    return f"{what} that could have been flown, and would have been in the tail, were dropped: {named}{more}."
 
 
 def _in_words(lost: LostExcursion) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from calib.core.notice import Notice, warning
 from calib.core.plain_text import words
 
 # The unit of a layout that one library writes in metres and another in feet.
@@ -21,8 +22,7 @@ class Layout(NamedTuple):
     shows_columns: bool = True
     # By role, as a user would give them. The `spare_time` stands in where the time is empty.
     columns: Mapping[str, str] = {}
-    # Codes of the table of warnings.
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     # A word in the names of files that have this layout, but hold flight plans.
     plans_are_named: str | None = None
 
@@ -61,7 +61,7 @@ _LAYOUTS = (
         None,
         zero_is_ground=True,
         columns={"aircraft": "ECTRL ID", "time": "Time Over:dmy"},
-        warnings=("planned-positions",),
+        warnings=(warning("planned-positions"),),
         plans_are_named="filed",
     ),
     TRAFFIC,

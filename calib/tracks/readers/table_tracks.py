@@ -5,7 +5,6 @@ from pathlib import PurePath
 
 import numpy as np
 
-from calib.core.notice import warning
 from calib.core.plain_text import quoted, words
 from calib.tables import columns
 from calib.tables.dates import DAY_S
@@ -102,7 +101,7 @@ def _tracks(table: Table, options: TrackOptions, layout: Layout, conventions: Co
         has_date=times.has_date,
         unread=dict(screen.skipped),
         notes=(_understood(layout, roles, times), *notes),
-        warnings=(*map(warning, layout.warnings), *cut_short),
+        warnings=(*layout.warnings, *cut_short),
     )
 
 

@@ -195,7 +195,9 @@ def _file(
     notices, missed = list(read.warnings), figures.missed_hours / figures.hours
     if missed > _NOTABLY_MISSED:
         finding = f"The surveillance missed {figures.missed_hours:,.1f} h, or {missed:.0%} of the flight hours."
-        notices.append(warning("traffic-much-missed" if missed > _MUCH_MISSED else "traffic-missed", finding))
+        notices.append(
+            warning("traffic-much-missed", finding) if missed > _MUCH_MISSED else warning("traffic-missed", finding)
+        )
     by_route = figures.shares("route", "route", [*names, "(no route)"]) if lines else []
     flown = {one.name for one in by_route}
     no_lateral = "no two of the routes are parallel" if lines else "no routes were given"
