@@ -22,7 +22,7 @@ CAUSES = ("coordination error", "misheard clearance", "turbulence")
 def flight(number: int, start: pd.Timestamp, random: np.random.Generator) -> dict[str, object]:
     name, is_back = random.choice(list(ROUTES)), random.random() < 0.5
     (entry, *first), (leaving, *last) = ROUTES[name][:: -1 if is_back else 1]
-    hours = Geod(ellps="WGS84").inv(*first[::-1], *last[::-1])[2] / 1852 / random.normal(460, 20)
+    hours = Geod(ellps="WGS84").inv(first[1], first[0], last[1], last[0])[2] / 1852 / random.normal(460, 20)
     level = 330 + 20 * random.integers(4) + 10 * is_back
     return {
         "date": f"{start:%Y-%m-%d}",

@@ -30,7 +30,7 @@ def add_risk_models(risk: typer.Typer, separation: typer.Typer, accuracy: typer.
     groups: dict[Task, typer.Typer] = {"risk": risk, "separation": separation, "accuracy": accuracy}
     for name in calib.risk.__all__:
         if isinstance(metric := getattr(calib.risk, name), RiskModel):
-            for task, group in groups.items() if metric._solves else [("risk", risk)]:
+            for task, group in list(groups.items())[: None if metric._solves else 1]:
                 group.command(metric._name, cls=Command, help=_help(metric, task))(_command(metric, task))
 
 

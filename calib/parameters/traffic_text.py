@@ -72,5 +72,7 @@ def _share_row(share: Share) -> list[str]:
 def as_text(file: TrafficFile) -> str:
     parts = ["\n".join(f"Read as: {note}" for note in file.notes)]
     for one in tables_of(file):
-        parts.append("\n".join(filter(None, [one.title, one.rows and table(one.rows), one.note and f"  {one.note}"])))
+        parts.append(
+            "\n".join(filter(None, [one.title, table(one.rows) if one.rows else "", one.note and f"  {one.note}"]))
+        )
     return "\n\n".join(filter(None, parts))

@@ -1,5 +1,6 @@
 """The first screen: each verdict in plain words."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -53,7 +54,7 @@ def _risk_figures(answer: Answer, result: Result) -> list[tuple[str, str]]:
     which = f", {max(result.fits, key=lambda name: result.fits[name].log10)} fit" if result.fits else ""
     figures = {
         f"95% upper bound{_assuming(result)}": result.upper_bound,
-        f"Estimate{which}" if result.evidence else f"Result{which}": result.result,
+        f"Estimate{which}" if result.evidence or result.upper_bound else f"Result{which}": result.result,
         "Target": result.target,
         "At a separation of": answer.separation,
     }
@@ -72,7 +73,8 @@ def _risk_in_words(result: Result) -> str:
     if result.log10 > result.target.log10:
         reason = "The estimate is above the target, though not under every plausible family."
     elif result.upper_bound and result.upper_bound.log10 > result.target.log10:
-        reason = f"The upper bound is above the target. {result.statement}"
+        where = "open" if result.upper == math.inf else "above the target"
+        reason = f"The upper bound is {where}. {result.statement}".rstrip()
     elif result.evidence and not result.upper_bound:
         reason = "The estimate has no upper bound."
     else:

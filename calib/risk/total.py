@@ -45,11 +45,11 @@ def _sum(name: str, metric: str, parts: Mapping[str, Answer | None], target: flo
         notices.insert(0, warning("part-not-assessed", finding))
     estimate = _added([one.result for one in results])
     lowest = _added([min((one.result, *one.families.values()), key=lambda risk: risk.log10) for one in results])
-    upper = _added([one.upper_bound or one.result for one in results])
+    upper = _added([*(one.upper_bound or one.result for one in results), *[Quantity(math.inf, "1/h")] * len(missing)])
     verdict = judge(subject_of("family"), notices, lower=lowest.log10, upper=upper.log10, limit=math.log10(target))
     of_tails = [result.assumption for one, result in assessed.values() if one.problem.separated]
-    assumption = min(of_tails, key=ASSUMPTIONS.index, default="family")
-    bound = upper if any(one.upper_bound for one in results) and not missing else None
+    assumption = next((one for one in ASSUMPTIONS if one in of_tails), ASSUMPTIONS[0])
+    bound = upper if missing or any(one.upper_bound for one in results) else None
     lift = {
         one.code: Notice(one.code, Message(rule_of(one.code).remedy or rule_of(one.code).meaning)) for one in notices
     }
@@ -100,4 +100,6 @@ def _added(risks: Sequence[Quantity]) -> Quantity:
 def _in_words(verdict: str, bound: Quantity | None, assumption: str, missing: Sequence[str]) -> str:
     if missing:
         return f"It lacks the {' and the '.join(missing)} risk."
-    return f"The sum of the parts' bounds meets the target, assuming {assumption}." * (verdict == "met" and bool(bound))
+    if verdict == "met" and bound:
+        return f"The sum of the parts' bounds meets the target, assuming {assumption}."
+    return "It is the sum of the parts' bounds." * bool(bound)

@@ -57,16 +57,20 @@ class WrongLevels:
         if self.flows.file and levels in self._pairs:
             flows = [measured_flow(self.flows.file, "vertical", end, self._pairs[levels]) for end in ("value", "upper")]
         # The rates count accidents, and the aircraft at the wrong level is only one of the two in each.
-        return 2 * np.array([[*aircraft.parallel_rates(flow), aircraft.crossing_rate(flow)] for flow in flows])
+        return np.asarray(2 * np.array([[*aircraft.parallel_rates(one), aircraft.crossing_rate(one)] for one in flows]))
 
     def _near_levels(self, report: int) -> Iterator[tuple[tuple[float, float], float | None]]:
         """Yield each level that a report came near, with its own, and how far from it the aircraft stayed."""
-        step, observed = self._spacing_ft, float(self.log.observed_ft[report])
-        own = step * round(self.log.cleared_ft[report] / step)
-        way = 1 if observed >= self.log.cleared_ft[report] else -1
+        step, cleared, observed = (
+            self._spacing_ft,
+            float(self.log.cleared_ft[report]),
+            float(self.log.observed_ft[report]),
+        )
+        own = step * round(cleared / step)
+        way = 1 if observed >= cleared else -1
         around = {step * math.floor(observed / step), step * math.ceil(observed / step)} - {own} or {own + way * step}
         near = sorted(around, key=lambda level: (abs(level - observed), way * level))
-        is_off_level = abs(observed - self.log.cleared_ft[report]) > _ON_LEVEL_FT
+        is_off_level = abs(observed - cleared) > _ON_LEVEL_FT
         for level in (near if self.has_height_model else near[:1]) * is_off_level:
             yield (own, level), abs(level - observed)
         stated = float(self.log.levels_crossed[report])

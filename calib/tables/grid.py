@@ -25,6 +25,7 @@ _FOOTNOTE = re.compile(
     r"\*+ ?[a-z]|(sources?|notes?|generated|exported|printed|created|end of)\b|\(?[0-9,]+ (rows|records)\b",
     re.IGNORECASE,
 )
+_LEVEL_OR_TIME = re.compile(r"(?i)(fl?|[asm])\.? ?[0-9]{2,4}|[0-9]+(:[0-9]{2})+")
 _CELL_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|#+")
 
 
@@ -53,11 +54,16 @@ def to_table(
         header = [""] * (max(widths) if is_sheet else widths.most_common(1)[0][0])
         body = dropwhile(lambda row: not holds_data(row[1]) or is_remark(row[1]), first)
         start = next(body, (1, []))[0] - 1
+    if options.is_ragged and most_rows is None:
+        below = list(rest)
+        rest = iter(below)
+        header += [""] * (max((len(cells) for line, cells in below if line > start), default=0) - len(header))
     check_width(len(header), source)
     width, noun = len(header), "row" if is_sheet else "line"
     # A class that was skipped would pass for an empty one.
     is_histogram = not options.says_sample and (options.count is not None or any(map(is_count, header)))
     may_skip = options.holds == "tracks" or (options.holds == "deviations" and not is_histogram)
+    is_loose = is_sheet or options.is_ragged
     lines = array("q")
     units: dict[int, LengthUnit] = {}
 
@@ -79,7 +85,7 @@ def to_table(
             elif not (lines or units or is_body) and (found := _units_in(row)):
                 units.update(found)
                 skipped["units"] += 1
-            elif len(row) == width or is_sheet or (len(row) > width and not "".join(row[width:]).strip()):
+            elif len(row) == width or is_loose or (len(row) > width and not "".join(row[width:]).strip()):
                 lines.append(line)
                 yield row if len(row) == width else (row + [""] * width)[:width]
             elif is_summary_label(next(filter(None, map(str.strip, row)))) and len(row) < width:
@@ -142,16 +148,29 @@ def _not_data(row: list[str], header: list[str]) -> str | None:
     label = row[0].strip() or next(filter(None, map(str.strip, row)))
     if label[0] in "#/%":
         # "#1" can be a flight's name and "#DIV/0!" a fault, so a comment is what cannot be a row of data.
-        could_be_data = _CELL_ERROR.fullmatch(label) or (len(row) >= len(header) and holds_data(row))
+        could_be_data = _CELL_ERROR.fullmatch(label) or (len(row) >= _named(header) and _may_be_data(row))
         if is_remark(row) or (label[0] == "#" and not could_be_data):
             return "comment"
-    if label in header and [" ".join(name.split()) for name in row[: len(header)]] == header:
+    if (
+        label in header
+        and [" ".join(name.split()) for name in row[: len(header)]] == header[: max(len(row), _named(header))]
+    ):
         return "repeated header"
     if len(label) > 2 and label[1] in "-=_" and _RULE.fullmatch("".join(row)):
         return "rule"
     if len(label) > 8 and " " in label and _FOOTNOTE.match(label) and "".join(row).strip() == label:
         return "comment"
     return None
+
+
+def _named(header: list[str]) -> int:
+    """Return the number of columns up to the last that has a name."""
+    return max((at for at, name in enumerate(header, start=1) if name), default=len(header))
+
+
+def _may_be_data(row: list[str]) -> bool:
+    """A row of a log may hold no plain number, only the like of FL350 and 00:01:30."""
+    return holds_data(row) or any(_LEVEL_OR_TIME.fullmatch(cell.strip()) for cell in row)
 
 
 def _scaled_unit(row: list[str]) -> str | None:
@@ -162,4 +181,4 @@ def _scaled_unit(row: list[str]) -> str | None:
 
 def _units_in(row: list[str]) -> dict[int, LengthUnit]:
     units = {i: LENGTH_UNITS.get(cell.strip(" ()[]").lower().removeprefix("in ")) for i, cell in enumerate(row)}
-    return {} if holds_data(row) else {index: unit for index, unit in units.items() if unit}
+    return {} if _may_be_data(row) else {index: unit for index, unit in units.items() if unit}

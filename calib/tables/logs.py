@@ -104,7 +104,7 @@ class Moments:
 
     def midnight_s(self, order: dates.Order) -> Floats:
         days = dates.days_since_1970(self.date_texts, _stated_order(self.column.name) or order)[self._day_codes]
-        return np.where(np.isnan(self._epochs), days, self._epochs // dates.DAY_S) * dates.DAY_S
+        return np.asarray(np.where(np.isnan(self._epochs), days, self._epochs // dates.DAY_S) * dates.DAY_S)
 
 
 def _epoch_s(text: str) -> float:

@@ -43,6 +43,8 @@ class TableOptions:
     is_header: Callable[[Sequence[str]], bool] | None = None
     # Tracks may be cut short. A table of names, as of waypoints, need hold no number, and may skip no row.
     holds: Literal["deviations", "tracks", "names"] = "deviations"
+    # A row may end before the header does, or go on in columns that have no name.
+    is_ragged: bool = False
 
     @property
     def says_sample(self) -> bool:

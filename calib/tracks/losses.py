@@ -7,6 +7,7 @@ could have been there, and whether the kept track shows as much.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from calib.tracks.geodesy import norm, positions
 from calib.tracks.measure import Rules
@@ -94,7 +95,7 @@ def _height_deviations(
     return np.where(is_level, measured.height_dev_ft[like] + climb, measured.height_dev_ft[at])
 
 
-def _nearest_in_time(at: Indices, kept: Indices, flight: Indices, time: Floats) -> Indices:
+def _nearest_in_time(at: Indices, kept: Indices, flight: NDArray[np.int32], time: Floats) -> Indices:
     after = np.searchsorted(kept, at)
     sides = kept[np.clip([after - 1, after], 0, len(kept) - 1)]
     seconds = np.where(flight[sides] == flight[at], np.abs(time[sides] - time[at]), np.inf)
@@ -126,7 +127,9 @@ def _timeless(tracks: Tracks, measured: Measured, kept: Indices) -> tuple[Indice
     return at[lender >= 0], lender[lender >= 0], is_certain[lender >= 0]
 
 
-def _nearest_in_space(asked: Floats, asked_group: Indices, known: Floats, known_group: Indices) -> Indices:
+def _nearest_in_space(
+    asked: Floats, asked_group: NDArray[np.integer], known: Floats, known_group: NDArray[np.integer]
+) -> Indices:
     """Search within each group. A fourth dimension sets the groups further apart than any two places."""
     from scipy.spatial import KDTree
 

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from calib.parameters.ledger import LostExcursion
 from calib.tracks.identity.flights import Flight, times_of
@@ -49,7 +50,7 @@ class Candidates(NamedTuple):
 
 def _bins(sizes: Floats) -> Indices:
     bins = np.log(np.maximum(np.abs(sizes), _SMALLEST) / _SMALLEST) / np.log(_BIN_RATIO)
-    return np.minimum(bins.astype(np.intp), _BINS - 1)
+    return np.asarray(np.minimum(bins, _BINS - 1), np.intp)
 
 
 def candidates_of(tracks: Tracks, measured: Measured, flights: Sequence[Flight], dropped: Dropped) -> Candidates:
@@ -81,7 +82,7 @@ def candidates_of(tracks: Tracks, measured: Measured, flights: Sequence[Flight],
     return found
 
 
-def _bends(values: Floats, flight: Indices, asked: Indices) -> Floats:
+def _bends(values: Floats, flight: NDArray[np.int32], asked: NDArray[np.int32]) -> Floats:
     """Return the median size of the second differences of each flight that is asked for: its sensor's noise."""
     flights, back = np.unique(asked, return_inverse=True)
     ends = zip(np.searchsorted(flight, flights), np.searchsorted(flight, flights, side="right"), strict=True)

@@ -83,9 +83,11 @@ def _measure_block(tracks: Tracks, time: Floats, block: Block, rules: Rules, out
         height[spikes] = np.nan  # the position may still be right
         lands = np.append(out.reason[1:] == Reason.ON_GROUND, False)[real]
         profile = Profile(stretch, time, points, height, lands)
-        stated = (one if one is None else one[rows] for one in (tracks.cleared_level_ft, tracks.selected_level_ft))
+        cleared, selected = (
+            one if one is None else one[rows] for one in (tracks.cleared_level_ft, tracks.selected_level_ft)
+        )
         qnh = None if tracks.qnh_hpa is None else tracks.qnh_hpa[rows]
-        levels = levels_flown(profile, *stated, qnh_hpa=qnh, transition_ft=rules.transition_ft)
+        levels = levels_flown(profile, cleared, selected, qnh, rules.transition_ft)
         out.level_ft[real], out.level_source[real], out.height_dev_ft[real], out.height_reason[real] = levels
     if not rules.ways:
         out.reason[real] = out.height_reason[real]

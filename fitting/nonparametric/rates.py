@@ -5,6 +5,7 @@ gamma distribution, as in Fay and Feuer, "Confidence intervals for directly stan
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from fitting.logspace import Floats
@@ -25,8 +26,9 @@ def limits(total: float, clump: float) -> tuple[float, float]:
     return float(lower * clump), float(special.gammaincinv(count + 1, 1 - _TAIL) * clump)
 
 
-def batch_variance(amounts: Floats, exposures: Floats) -> float:
+def batch_variance(amounts: ArrayLike, exposures: ArrayLike) -> float:
     """Return the variance of the total about its rate, from consecutive batches, widened as Student's t asks."""
+    amounts, exposures = np.asarray(amounts, float), np.asarray(exposures, float)
     amounts, exposures, variances = amounts[exposures > 0], exposures[exposures > 0], [0.0]
     for asked in _BATCHES if len(amounts) else ():
         batch = (asked * (np.cumsum(exposures) - exposures / 2) / exposures.sum()).astype(np.intp)

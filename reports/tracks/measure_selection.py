@@ -41,7 +41,8 @@ def judged(data: Any) -> tuple[bool, bool]:
 
 
 def survey(seed: int, options: dict[str, Any]) -> dict[str, float]:
-    reports = traffic(seed=seed, **{"flights": FLIGHTS} | options)
+    options = {"flights": FLIGHTS} | options
+    reports = traffic(seed=seed, **options)
     result = calib.deviations(
         reports[["flight", "time", "latitude", "longitude"]], route=options.get("route", ROUTE).table()
     )

@@ -204,7 +204,7 @@ def _pose(
         models=[*(both_aircraft(model, other) if model else []), *others],
         log_risk=with_rates(log_rates),
         log_upper=with_rates(log_upper_rates) if flows.file else None,
-        flight_hours=flows.file and flows.file.flight_hours.value,
+        flight_hours=flows.file.flight_hours.value if flows.file else None,
         exact_zeros=bool(np.isneginf(log_rates).all()),
         warnings=flows.warnings,
         assume=assume,

@@ -62,7 +62,7 @@ class Profile:
         is_down = has_landed | (height < _GO_AROUND_FT) | (is_last & ((speed < _APPROACH_KT) | (height < _LOW_FT)))
         spells = split_at(changes(is_down, self.stretch))
         for start, end in zip(*spells.where(is_down[spells.first]), strict=True):
-            first, last = stretches.where(np.searchsorted(stretches.first, start, side="right") - 1)
+            first, last = (int(ends[np.searchsorted(stretches.last, start)]) for ends in stretches)
             bottom = start + int(np.argmin(height[start : end + 1]))
             before = self._descent(np.arange(bottom, first - 1, -1))
             least_ft = _LEAST_DESCENT_FT if has_landed[start : end + 1].any() else _LEAST_UNSEEN_FT

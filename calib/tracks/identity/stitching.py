@@ -61,7 +61,10 @@ def loose_ends(tracks: Tracks, gap_s: float, fastest_kt: float, needs_edges: boo
     labels, label = _labels(tracks)
     rows = usable_rows(tracks, label)
     label, time, latitude, longitude = (
-        one[rows] for one in (label, times_of(tracks), tracks.latitude, tracks.longitude)
+        label[rows],
+        times_of(tracks)[rows],
+        tracks.latitude[rows],
+        tracks.longitude[rows],
     )
     seconds = np.append(np.diff(time), 0.0)[: len(rows)]
     limit = speed_limit(fastest_kt)

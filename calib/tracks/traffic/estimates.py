@@ -40,7 +40,7 @@ class Estimator:
     def flight_hours(self) -> Estimate:
         """The interval is of what a like period would hold."""
         hours = self.flown["hours"].reindex(range(self.flown.index.min(), self.flown.index.max() + 1), fill_value=0)
-        clump = max(batch_variance(hours.to_numpy(), np.ones(len(hours))) / self.hours, self.hours / self.flights)
+        clump = max(batch_variance(hours, np.ones(len(hours))) / self.hours, self.hours / self.flights)
         return Estimate.of(self.hours, *limits(self.hours, clump), "h")
 
     def speed(self) -> Estimate:
@@ -57,7 +57,7 @@ class Estimator:
     def _clump(self, amounts: "pd.Series[float]", each: float) -> float:
         """Return the variance over the mean. `each` is what one meeting adds, for both its aircraft."""
         total = float(amounts.sum())
-        seen = batch_variance(amounts.to_numpy(), self.flown["hours"].to_numpy()) / total if total else 0.0
+        seen = batch_variance(amounts, self.flown["hours"]) / total if total else 0.0
         # One more flight brings several meetings, so even steady traffic varies by more than Poisson's law says.
         return max(seen, each + total / self.flights)
 
@@ -188,5 +188,6 @@ def _thinned(clump: float, each: float, share: float) -> float:
 
 def _mean(amounts: "pd.Series[float]", hours: "pd.Series[float]", relative_variance: float) -> Estimate:
     total = max(float(amounts.sum()), 1e-9)
-    clump = max(batch_variance(amounts.to_numpy(), hours.to_numpy()) / total, relative_variance * total)
-    return Estimate.of(*(one / float(hours.sum()) for one in (total, *limits(total, clump))), "kt")
+    clump = max(batch_variance(amounts, hours) / total, relative_variance * total)
+    value, lower, upper = (one / float(hours.sum()) for one in (total, *limits(total, clump)))
+    return Estimate.of(value, lower, upper, "kt")

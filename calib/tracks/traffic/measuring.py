@@ -130,7 +130,7 @@ def measure_traffic(data: Any, options: TrafficOptions, streaming: StreamOptions
     scratch = Scratch() if is_sample or is_streamed(inputs_of(data).paths, streaming) else None
     try:
         with using(streaming.scheduler):
-            cutter = Cutter(lines, band, scratch and scratch.folder)
+            cutter = Cutter(lines, band, scratch.folder if scratch else None)
             read = _sample(data, options, routes, cutter) if is_sample else _tracks(data, options, streaming, cutter)
             if not any(one.flights for one in read.flown):
                 raise OptionError(

@@ -53,4 +53,4 @@ class TrafficOptions:
             raise OptionError(
                 "Give the lowest and the highest level, as in {option.levels:{band}}.", band="FL290:FL410"
             )
-        return Band(*ends, spacing_ft=round(spacing))
+        return Band(ends[0], ends[1], round(spacing))

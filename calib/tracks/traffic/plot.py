@@ -33,7 +33,8 @@ def map_of_passes(places: pd.DataFrame | None, lines: Sequence[Line]) -> Figure:
     most = max(1.0, *(float(one.to_numpy().max(initial=0)) for one in counts))
     for (label, _, _, colour, marker), own in zip(_KINDS, counts, strict=True):
         if len(own := own[own > 0]):
-            east, north = chart.project(*(own.index.get_level_values(name) * CELL_DEG for name in ("east", "north")))
+            longitude, latitude = (own.index.get_level_values(name).to_numpy() * CELL_DEG for name in ("east", "north"))
+            east, north = chart.project(longitude, latitude)
             area, label = np.maximum(min(12, 150 / most) * own, 1), f"{label} ({own.sum():,.0f})"
             chart.ax.scatter(east, north, area, colour, marker=marker, alpha=0.6, lw=0, label=label, rasterized=True)
     for line in lines:

@@ -21,7 +21,7 @@ from calib.tables.formats.workbook import is_workbook
 from calib.tables.options import TableOptions
 from calib.tracks.traffic.sample_columns import is_sample_header
 
-OPTIONS = TableOptions(is_header=is_sample_header, holds="names")
+OPTIONS = TableOptions(is_header=is_sample_header, holds="names", is_ragged=True)
 
 _START = 1 << 16
 # JSON by columns, an old workbook, and a packed workbook or Parquet file have no header at their start.

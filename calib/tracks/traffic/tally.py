@@ -65,7 +65,7 @@ class PassCounter:
             are_adjacent[tuple(np.transpose(list(adjacent)))] = True
             are_adjacent |= are_adjacent.T
             reach_nm = np.hypot(self.window_nm, 1.2 * max(adjacent.values()) + 2 * PASS_NM)
-            pairs = meetings.pairs_within(segments[are_adjacent.any(axis=0)[segments["route"]]], reach_nm, 1.0)
+            pairs = meetings.pairs_within(segments[np.isin(segments["route"], list(adjacent))], reach_nm, 1.0)
             is_beside, counts = are_adjacent[pairs.first["route"], pairs.second["route"]], is_own(pairs.first)
             passes = meetings.passings(pairs, is_beside, counts)
             frames += _for_both(

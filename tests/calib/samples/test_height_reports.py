@@ -157,3 +157,8 @@ def test_a_log_may_be_empty(read):
     frame = pd.read_csv(io.StringIO(HEADER))
     for log in (read(HEADER), read(HEADER.strip()), read(frame.to_parquet()), read_height_reports(frame, None)):
         assert log.names == log.causes == log.seconds.tolist() == []
+
+
+def test_a_report_is_never_taken_for_units_or_a_comment(read):
+    log = read(f"no,{HEADER}1a,2024-01-05,FL350,FL360,00:01:30,M\n#2,2024-01-06,FL350,FL360,00:01:30,E\n")
+    assert log.causes == ["M", "E"]

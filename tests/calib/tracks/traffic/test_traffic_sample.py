@@ -183,3 +183,13 @@ def test_files_are_one_sample(saved, tmp_path):
     saved(SAMPLE, "d.csv")
     with refused("d.csv, line 2.*the same flight as .*a.csv, line 2"):
         read_traffic_sample(tmp_path, ROUTES, False)
+
+
+def test_rows_may_differ_in_length(read, saved):
+    longer = ROW + ",BRAVO,10:05,350"
+    for header in (HEADER, HEADER + ",fix 1,time 1,level 1"):
+        assert minutes(read(header, longer, header, ROW.replace("SWR1", "B"))) == [0, 5, 16, 0, 4, 16]
+    book = saved(workbook("xlsx", sample=[HEADER.split(","), longer.split(",")]))
+    assert minutes(read_traffic_sample(book, ROUTES, False)) == [0, 5, 16]
+    with refused("line 2.*no name above it"):
+        read(HEADER, ROW.removesuffix("350") + "35,000")
