@@ -21,8 +21,9 @@ _OPENING = """\
 [its keys and the exit statuses](python.md#json-and-exit-status). Lengths, speeds and times carry a unit, as in `8NM`.
 A model is a parameter file or [inline text](fitting.md#families).
 
-Each `calib risk METRIC` but `operational` has two [inverses](risk.md#sweeps-and-inverses) with its options but for `--csv`
-and `--times`: `calib solve accuracy METRIC`, and `calib solve separation METRIC`, which takes no `--separation` or `--scenario`."""
+Each `calib risk METRIC` that takes a separation has two [inverses](risk.md#sweeps-and-inverses), with its options but
+for `--csv` and `--times`: `calib solve accuracy METRIC`, and `calib solve separation METRIC`, which takes no
+`--separation` or `--scenario`."""
 _ABOUT_WARNINGS = """\
 # Warnings
 

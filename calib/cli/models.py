@@ -67,7 +67,7 @@ def simulate(
 def schema(
     of: Annotated[str, Argument(help="The kind of file: parameters or traffic.")] = "parameters", as_json: AsJson = True
 ) -> None:
-    """Print the JSON Schema of the parameter file or the traffic file.
+    """Print the JSON Schema of a saved file.
 
     \b
     Example:

@@ -31,7 +31,7 @@ def traffic(
     plot: Annotated[Path | None, Option(help="A map of the passes to draw: .png, .svg or .pdf.")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Count flight hours, passings, occupancies and crossing passes.
+    """Count flight hours, passings and crossing passes.
 
     A passing counts once for each of its two aircraft.
 

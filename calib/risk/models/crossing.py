@@ -31,7 +31,7 @@ def crossing(
     tls: Annotated[float, "Target per flight hour. RVSM's is for this and the parallel risk together."] = 2.5e-9,
     assume: Assume = "pareto",
 ) -> RiskProblem:
-    r"""Vertical risk of aircraft that cross on adjacent levels, in accidents per flight hour.
+    r"""Vertical risk of crossing on adjacent levels. It is in accidents per flight hour.
 
     It takes every pass that reich-vertical does not, also off the routes.
 

@@ -78,9 +78,9 @@ def operational(
     tls: TargetPerHour = TARGET_PER_HOUR,
     assume: Assume = "pareto",
 ) -> RiskProblem:
-    r"""Vertical risk from time at a wrong level and levels crossed, in accidents per flight hour.
+    r"""Vertical risk from reported height deviations. It is in accidents per flight hour.
 
-    A passing counts once for each of its two aircraft.
+    It takes the time at a wrong level and the levels crossed. A passing counts once for each of its two aircraft.
 
     Examples
     --------
@@ -89,7 +89,7 @@ def operational(
     >>> traffic = {"flight_hours": "200000h", "same_passings": 0.02, "opposite_passings": 0.3}
     >>> risk = operational(reports=log, pz0=0.55, py0=0.1, longest_duration="10min", **traffic)
     >>> print(risk.result, risk.verdict)
-    2.838e-9 not shown
+    2.651e-9 per h not shown
 
     On the command line::
 

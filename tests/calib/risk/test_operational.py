@@ -165,7 +165,8 @@ def test_a_study_adds_the_parts(tmp_path, parts, pz, verdicts):
     (tmp_path / "log.csv").write_bytes((DATASETS / "simulated-height-reports.csv").read_bytes())
     calib.simulate("gauss:sigma=50ft", flights=20, points=2).to_csv(tmp_path / "heights.csv")
     text = 'format = "calib-study"\nversion = 1\ndata = { files = "heights.csv" }\ntotal = {}\n'
-    text += f'fit = {{ model = "gauss", intervals = false }}\ntraffic.file = "{DATASETS.as_posix()}/simulated-traffic.json"\n'
+    text += 'fit = { model = "gauss", intervals = false }\n'
+    text += f'traffic.file = "{DATASETS.as_posix()}/simulated-traffic.json"\n'
     (tmp_path / "study.toml").write_text(text + "".join(f"[[risk]]\n{PARTS[one].format(pz=pz)}\n" for one in parts))
     total, technical, *each = json.loads(run("run", tmp_path / "study.toml", "--json").out)["risks"]
     assert [total["verdict"], technical["verdict"]] == verdicts
