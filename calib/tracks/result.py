@@ -52,7 +52,7 @@ class TrackDeviations:
     >>> import calib, pandas as pd
     >>> tracks = pd.DataFrame({"icao24": "4b1805", "time": range(1_700_000_000, 1_700_000_300, 10), "latitude": 47.0})
     >>> calib.deviations(tracks.assign(longitude=8 + 0.03 * tracks.index, altitude_ft=35025), level_flight=True)
-    <TrackDeviations: 24 points of 1 flights>
+    <TrackDeviations: 30 points of 1 flights>
     """
 
     _tracks: Tracks

@@ -39,7 +39,7 @@ class Profile:
         """Each window is the shortest that spans a minute, so that sparse reports can show a brief level too."""
         starts = changes(self.stretch, np.floor(self.time / _STEP_S + 0.45))
         own, times, heights = self.stretch[starts], self.time[starts], self.height_ft[starts]
-        steady = np.zeros(len(own), dtype=bool)
+        steady, stretches = np.zeros(len(own), dtype=bool), split_at(changes(own))
         for half in range(1, _HALF_WINDOW + 1):
             if len(own) > (width := 2 * half):
                 is_whole = (own[width:] == own[:-width]) & (
@@ -48,7 +48,12 @@ class Profile:
                 if is_whole.any():
                     shifted = [heights[shift : len(own) - width + shift] for shift in range(width + 1)]
                     spread = np.maximum.reduce(shifted) - np.minimum.reduce(shifted)
-                    steady[half:-half] |= is_whole & (spread <= _STEADY_FT + 1)
+                    steady[half:-half] |= (is_level := is_whole & (spread <= _STEADY_FT + 1))
+                    # At an end of the track, no change of level is hidden in the window's outer half.
+                    for end, way in ((stretches.first, 1), (stretches.last, -1)):
+                        at = end[stretches.sizes > width]
+                        at = at[is_level[at - width * (way < 0)]]
+                        steady[at[:, None] + way * np.arange(half)] = True
         return steady.take(np.cumsum(starts) - 1)
 
     def approaches(self) -> Mask:

@@ -101,7 +101,7 @@ def test_only_a_level_below_the_transition_is_on_local_pressure(level, qnh, tran
     reports.loc[reports.index % 40 > 0, "qnh"] = np.nan
     table = calib.deviations(reports, level_flight=True, transition_level=transition).table
     np.testing.assert_allclose(table["height_dev_ft"], deviation, atol=1)
-    assert len(table) >= len(reports) - 12  # the first and last half minute do not show level flight
+    assert len(table) == len(reports)
 
 
 def test_low_levels_with_no_qnh_are_counted_and_make_no_deviation_of_the_climb():
