@@ -17,6 +17,7 @@ _UNDERFLOW = 1e-280
 _LOG_UNDERFLOW = math.log(_UNDERFLOW)
 # That far out, either fraction has converged to double precision well within this depth.
 _FRACTION_DEPTH = 16
+_LOG_UNSEEN = -500.0
 _LONG = 400
 
 
@@ -33,19 +34,22 @@ def log_complement(log_p: Floats) -> Floats:
 def log_add(first: Floats, second: Floats) -> Floats:
     """Return `np.logaddexp`, which takes one element at a time, at a quarter of its cost for long arrays."""
     if first.size < _LONG:
-        return np.logaddexp(first, second)  # type: ignore[no-any-return]
+        return np.logaddexp(first, second)
     larger = np.maximum(first, second)
-    with np.errstate(invalid="ignore"):  # two like infinities
-        gap = np.fmin(np.minimum(first, second) - larger, 0.0)
-    return larger + np.log1p(np.exp(gap, out=gap), out=gap)
+    return np.asarray(larger + np.log1p(share_of(np.minimum(first, second), larger)))
 
 
 def log_sum(log_terms: Floats, axis: int = -1) -> Floats:
     """Return the log of a sum along an axis. scipy's logsumexp costs several times as much a call."""
     largest = log_terms.max(axis=axis, keepdims=True)
-    shift = np.where(np.isfinite(largest), largest, 0.0)
-    with np.errstate(divide="ignore", over="ignore"):
-        return np.asarray(np.log(np.exp(log_terms - shift).sum(axis=axis)) + shift.squeeze(axis))
+    return np.asarray(np.log(share_of(log_terms, largest).sum(axis=axis)) + largest.squeeze(axis))
+
+
+@np.errstate(invalid="ignore", over="ignore")
+def share_of(log_part: Floats, log_whole: Floats) -> Floats:
+    """Return a part's share, for adding to the whole. It stops where that cannot show: an underflow is very slow."""
+    gap = log_part - log_whole
+    return np.asarray(np.exp(np.fmax(gap, _LOG_UNSEEN, out=gap), out=gap))
 
 
 @np.errstate(divide="ignore", over="ignore")

@@ -77,12 +77,15 @@ def in_batches(function: Callable[..., Floats], rows_at_once: int, *columns: Flo
     return np.concatenate([function(*batch) for batch in batches])
 
 
-def highest_point(log_integrand: LogIntegrand, start: Floats, end: Floats, within: float = 1.0) -> Floats:
+def highest_point(
+    log_integrand: LogIntegrand, start: Floats, end: Floats, within: float = 1.0, *, is_dear: bool = False
+) -> Floats:
     """Find each row's highest point between two others by zooming in, until its neighbours are `within` of it.
 
     With light tails a peak can be a million times narrower than the gap. A rule that missed it would not know.
+    A function that `is_dear`, such as another integral, is asked for as few points as may be.
     """
-    grid = np.arange(65) / 64 if len(end) <= _FEW else np.arange(9) / 8
+    grid = np.arange(9) / 8 if is_dear or len(end) > _FEW else np.arange(65) / 64
     low, high, peak = start.copy(), end.copy(), start.copy()
     rows = np.arange(len(end))
     for _ in range(25):

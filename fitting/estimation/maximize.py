@@ -23,7 +23,7 @@ Function = Callable[[Floats], Floats]
 _REMEMBERED = 32  # points: those of a central difference, and a few more
 _CENTRAL_STEP = 1e-5
 _FORWARD_STEP = 1e-6
-_TRUST_RADIUS = 2.0  # a round moves no coordinate further, which keeps trials where the model is finite
+TRUST_RADIUS = 2.0  # a round moves no coordinate further, which keeps trials where the model is finite
 _MAX_ROUNDS = 30
 _MAX_ITERATIONS = 40
 _NEGLIGIBLE_GAIN = 1e-3  # in log-likelihood; it is what a move of 0.045 standard errors is worth
@@ -86,7 +86,7 @@ def maximize(problem: Problem, start: Floats, *, coarse: bool = False) -> LocalM
     log_likelihood = problem.log_likelihood(point)
     if len(point) <= np.count_nonzero(problem.equality):  # nothing is left to choose
         return LocalMaximum(point, log_likelihood, converged=True)
-    radius = _TRUST_RADIUS
+    radius = TRUST_RADIUS
     for _ in range(_MAX_ROUNDS):
         end, finished = _round(problem, point, radius, coarse)
         trial = _make_feasible(problem, end)
@@ -98,7 +98,7 @@ def maximize(problem: Problem, start: Floats, *, coarse: bool = False) -> LocalM
             break
         if not coarse and (finished or gain < _NEGLIGIBLE_GAIN) and _is_local_maximum(problem, point):
             return LocalMaximum(point, log_likelihood, converged=True)
-        radius = radius / 4 if gain <= 0 else min(2 * radius, _TRUST_RADIUS)
+        radius = radius / 4 if gain <= 0 else min(2 * radius, TRUST_RADIUS)
         if radius < 1e-6:
             break
     return LocalMaximum(point, log_likelihood, converged=False)

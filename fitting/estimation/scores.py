@@ -15,7 +15,7 @@ from fitting.estimation.space import SearchSpace
 from fitting.estimation.term_masses import gauss_masses, laplace_masses, power_masses
 from fitting.families.family import Term
 from fitting.families.offsets import SPLIT
-from fitting.logspace import IMPOSSIBLE, Floats, log_add
+from fitting.logspace import IMPOSSIBLE, Floats, log_add, share_of
 
 ROWS_AT_ONCE = 12  # keeps the intermediate arrays in the processor's cache
 _FAR = 1e100  # stands for an infinite edge
@@ -85,7 +85,7 @@ class Scores:
         log_core += np.log1p(-alpha)
         log_p = log_add(log_core, log_tail)
         for log_part, by_name in (log_core, of_core), (log_tail, of_tail):
-            share = np.exp(log_part - log_p)
+            share = share_of(log_part, log_p)
             for name, slope in by_name.items():
                 slopes[:, self._axis[name]] += share * slope
         if "alpha" in self._axis:
@@ -130,5 +130,5 @@ class Scores:
 def _either(first: Masses, second: Masses) -> tuple[Floats, Floats, Floats]:
     """Return the masses of the two together, and the first's share of them."""
     log_p = log_add(first[0], second[0])
-    shares = [np.exp(log_part - log_p) for log_part, _ in (first, second)]
+    shares = [share_of(log_part, log_p) for log_part, _ in (first, second)]
     return log_p, shares[0][:, None] * first[1] + shares[1][:, None] * second[1], shares[0]

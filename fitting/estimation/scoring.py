@@ -10,15 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import nnls
 
+from fitting.estimation.maximize import TRUST_RADIUS
 from fitting.estimation.scores import ROWS_AT_ONCE
 from fitting.logspace import Floats, Mask
 
-_TRUST_RADIUS = 2.0  # as in a round of `maximize`
 _MAX_STEPS = 60
+_SAME_PLACE = 0.05
 _INSIDE = 1e-4
 _MARGIN = 1e-7  # so that rounding never leaves the constraint broken
 _FORWARD_STEP = 1e-6
-_SAME_PLACE = 0.05
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def take_scoring_steps(
     (points, is_in), rows = region.entered(starts), np.arange(len(starts))
     log_likelihoods, gradients, outers = _survey(scores, counts, points)
     log_likelihoods[~is_in] = np.nan
-    curvatures, radius = outers.copy(), np.full(len(points), _TRUST_RADIUS)
+    curvatures, radius = outers.copy(), np.full(len(points), TRUST_RADIUS)
     arrived, leader = np.zeros(len(points), dtype=bool), rows.copy()
     rows = rows[np.isfinite(log_likelihoods)]
     for _ in range(_MAX_STEPS if len(rows) else 0):
@@ -90,7 +90,7 @@ def take_scoring_steps(
         steps = trials - points[rows]
         log_likelihood, gradient, outer = _survey(scores, counts[rows], trials)
         rose = is_in & (log_likelihood > log_likelihoods[rows] - 1e-14 * np.abs(log_likelihoods[rows]))
-        radius[rows] = np.where(rose, np.minimum(2 * radius[rows], _TRUST_RADIUS), length[going] / 4)
+        radius[rows] = np.where(rose, np.minimum(2 * radius[rows], TRUST_RADIUS), length[going] / 4)
         moved = rows[rose]
         curvatures[moved] = _corrected(outer[rose], steps[rose], gradients[moved] - gradient[rose])
         points[moved] = trials[rose]

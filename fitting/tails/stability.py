@@ -13,7 +13,7 @@ from scipy import special
 from fitting.cells.cells import Cells
 from fitting.errors import NoSolutionError
 from fitting.logspace import Floats, Indices
-from fitting.tails.pareto import LOWEST_SHAPE, ParetoFit, cell_edges, fit_pareto
+from fitting.tails.pareto import LOWEST_SHAPE, ParetoFit, cell_edges, fit_pareto, refit_pareto
 
 Interval = tuple[float, float]
 
@@ -73,15 +73,14 @@ def _fitted(
     np.add.at(counts, (block, cell), 1.0)
     total, fit = counts.sum(axis=0), None
     try:
-        fit = fit_pareto(Cells(lower, upper[first], total))
+        fit = fit_pareto(cells := Cells(lower, upper[first], total))
         if fit.shape < LOWEST_SHAPE + 1e-3:
             return None, None, None
         if len(counts) == 1 or fit.shape <= REGULAR_SHAPE:
             return fit, None, None
-        without = [fit_pareto(Cells(lower, upper[first], total - own), fit) for own in counts]
+        scales, shapes = refit_pareto(cells, total - counts, fit)
     except NoSolutionError:  # an interval from the fits that did settle would be too narrow
         return fit, None, None
-    shapes, scales = np.array([(one.shape, one.scale) for one in without]).T
     return (
         fit,
         _jackknife(fit.shape, shapes),

@@ -7,7 +7,7 @@ import numpy as np
 from fitting.logspace import Floats
 from fitting.uncertainty.local_likelihood import LocalLikelihood
 from fitting.uncertainty.quantities import gradient_of, tail_weights
-from fitting.uncertainty.resampling import refit
+from fitting.uncertainty.resampling import refit_each
 
 _CLUSTERS_TRIED = 3  # for each way of being influential
 
@@ -39,9 +39,8 @@ def without_each(local: LocalLikelihood) -> dict[int, dict[str, float]]:
         direction = np.linalg.solve(local.information, gradient_of(quantity, local))
         merits.append(np.abs(counts @ (local.scores @ direction)))
     chosen = np.unique([np.argsort(-merit, kind="stable")[:_CLUSTERS_TRIED] for merit in merits]).tolist()
-    problem = local.problem
-    fits = {cluster: refit(problem, local.point, problem.count - counts[[cluster]].toarray()[0]) for cluster in chosen}
-    return {cluster: local.values(point) for cluster, point in fits.items() if point is not None}
+    fits = refit_each(local.search, local.point, local.problem.count - counts[chosen].toarray())
+    return {cluster: local.values(point) for cluster, point in zip(chosen, fits, strict=True) if point is not None}
 
 
 def _distances(local: LocalLikelihood) -> Floats:

@@ -10,6 +10,7 @@ from scipy import special
 from fitting.cells.cells import Cells
 from fitting.estimation.estimate import prepare
 from fitting.estimation.maximize import Problem, maximize
+from fitting.estimation.search import Search
 from fitting.estimation.space import Range
 from fitting.families.family import Values
 from fitting.limits import Limit
@@ -51,17 +52,21 @@ def refit(problem: Problem, start: Floats, count: Floats) -> Floats | None:
 
 
 def refit_batch(batch: Batch) -> Refits:
+    search = prepare(batch.cells, batch.family, batch.fixed, batch.bounds, batch.offsets)
+    return refit_each(replace(search, limits=batch.limits), batch.start, batch.counts)
+
+
+def refit_each(search: Search, start: Floats, counts: Floats) -> Refits:
     """Refit by scoring steps, all rows at once. Each row that they leave in any doubt is maximized by lmfit."""
-    search = replace(prepare(batch.cells, batch.family, batch.fixed, batch.bounds, batch.offsets), limits=batch.limits)
     space = search.space()
     settled: dict[int, Floats] = {}
-    if ends := search.scoring_ends(space, batch.counts, np.tile(batch.start, (len(batch.counts), 1)), _LEFT_TO_GAIN):
-        is_near = np.abs(ends.points - batch.start).max(axis=1) < _NEAR
-        has_cells = np.count_nonzero(batch.counts, axis=1) > len(batch.start)
+    if ends := search.scoring_ends(space, counts, np.tile(start, (len(counts), 1)), _LEFT_TO_GAIN):
+        is_near = np.abs(ends.points - start).max(axis=1) < _NEAR
+        has_cells = np.count_nonzero(counts, axis=1) > len(start)
         rows = np.flatnonzero(search.are_plain(space, ends) & is_near & has_cells)
         settled = {int(row): ends.points[row] for row in rows}
     problem = search.problem(space)
-    return [settled[i] if i in settled else refit(problem, batch.start, row) for i, row in enumerate(batch.counts)]
+    return [settled[i] if i in settled else refit(problem, start, row) for i, row in enumerate(counts)]
 
 
 def draw_batches(local: LocalLikelihood, replicates: int, rng: np.random.Generator) -> list[Batch]:

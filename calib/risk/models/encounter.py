@@ -59,7 +59,7 @@ class Encounter:
         def height(_: Rows, anchor: Floats, offset: Floats) -> Floats:
             return self.log_probability(np.exp(anchor + offset).ravel()).reshape(anchor.shape)
 
-        return math.exp(highest_point(height, guess - 8, guess + 8, within=1e-10)[0])
+        return math.exp(highest_point(height, guess - 8, guess + 8, within=1e-10, is_dear=True)[0])
 
     def first_reaching(self, probability: float) -> float | None:
         """Return the first time at which the probability is reached, or None if it never is."""

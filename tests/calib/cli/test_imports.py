@@ -1,5 +1,6 @@
 """Short commands stay quick by leaving slow libraries alone."""
 
+import json
 import subprocess
 import sys
 
@@ -13,15 +14,22 @@ SLOW = {
     *("scipy.stats", "scipy.optimize", "scipy.integrate", "scipy.interpolate", "scipy.sparse"),
 }
 _RUN = """
-import atexit, sys
+import atexit, json, sys
 from calib.cli import main
 atexit.register(lambda: print(*sys.modules))
-main()
+for arguments in json.loads(sys.argv[1]):
+    try:
+        main(arguments)
+    except SystemExit as stop:
+        assert not stop.code
 """
 
 
-def imported_by(*arguments):
-    done = subprocess.run([sys.executable, "-c", _RUN, *arguments], capture_output=True, text=True, check=True)
+def imported_by(*commands):
+    """Return all that these commands import, when they run one after another in a new process."""
+    done = subprocess.run(
+        [sys.executable, "-c", _RUN, json.dumps(commands)], capture_output=True, text=True, check=True
+    )
     modules = set(done.stdout.splitlines()[-1].split())
     assert "calib.cli" in modules
     return modules
@@ -35,15 +43,15 @@ def file(tmp_path_factory):
 
 
 def test_help_imports_no_numerical_library():
-    assert not imported_by("--help") & {*SLOW, "numpy", "scipy", "pydantic"}
+    assert not imported_by(["--help"]) & {*SLOW, "numpy", "scipy", "pydantic"}
 
 
 @pytest.mark.parametrize("inline", [True, False])
 def test_eval_and_overlap_import_no_slow_library(file, inline):
     model = MODEL if inline else file
-    assert not imported_by("eval", model, "--at", "2NM") & SLOW
-    assert not imported_by("risk", "overlap", model, "--separation", "8NM", "--size", "0.03NM") & SLOW
+    overlap = ["risk", "overlap", model, "--separation", "8NM", "--size", "0.03NM"]
+    assert not imported_by(["eval", model, "--at", "2NM"], overlap) & SLOW
 
 
 def test_checking_a_model_imports_no_pandas():
-    assert not imported_by("check", MODEL, "--rnp", "1NM") & {"pandas", "pyarrow"}
+    assert not imported_by(["check", MODEL, "--rnp", "1NM"]) & {"pandas", "pyarrow"}

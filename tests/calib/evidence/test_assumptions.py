@@ -87,12 +87,14 @@ def test_a_sweep_has_the_bounds_of_single_results(file):
     assert found == pytest.approx(uppers(overlap(file, separation="8NM")))
 
 
+@pytest.fixture(scope="module")
+def compared(frame):
+    return calib.fit(frame, model="laplace")
+
+
 @pytest.mark.parametrize("assume", NAMES)
-def test_solve_agrees_with_the_verdict(assume, frame):
-    fitted, options = (
-        calib.fit(frame, model="laplace"),
-        {"tls": 2e-5 if assume == "unimodal" else 1e-7, "assume": assume},
-    )
+def test_solve_agrees_with_the_verdict(assume, compared):
+    fitted, options = compared, {"tls": 2e-5 if assume == "unimodal" else 1e-7, "assume": assume}
     length = calib.risk.overlap.solve_separation(fitted, size=f"{SIZE}NM", **options).upper
     verdicts = [overlap(fitted, separation=f"{length * side!r}NM", **options).verdict for side in (0.999, 1.001)]
     assert verdicts == ["not shown", "met"]
