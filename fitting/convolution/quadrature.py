@@ -23,6 +23,7 @@ Rule = tuple[Mask, Floats, Floats]
 _LAST_LEVEL = 11
 # With this few pieces or rows, a call of the integrand costs more than its nodes do. So each call gets more of them.
 _FEW = 24
+_NODES_AT_ONCE = 12_000  # keeps the intermediate arrays in the processor's cache
 
 
 def log_integral(
@@ -51,13 +52,17 @@ def log_integral(
     first = 4 if len(open_pieces) <= _FEW else 3
     for level in range(first, _LAST_LEVEL + 1):
         rule = _rule(level, deep, is_whole=level == first)
-        anchor, offset, log_weight = _nodes(left[open_pieces], right[open_pieces], rule, scale)
-        terms = log_integrand(rows[open_pieces], anchor, offset) + log_weight
-        if level == first:  # every second node is one of the level before
-            before, terms = log_sum(terms[:, ::2]), terms[:, 1::2]
-        else:
-            before = sums[open_pieces]
-        after = sums[open_pieces] = np.logaddexp(before, log_sum(terms)) - np.log(2)
+        before, added = sums[open_pieces], np.empty(len(open_pieces))
+        at_once = _NODES_AT_ONCE // rule[0].shape[1] + 1
+        for start in range(0, len(open_pieces), at_once):
+            part = slice(start, start + at_once)
+            some = open_pieces[part]
+            anchor, offset, log_weight = _nodes(left[some], right[some], rule, scale)
+            terms = log_integrand(rows[some], anchor, offset) + log_weight
+            if level == first:  # every second node is one of the level before
+                before[part], terms = log_sum(terms[:, ::2]), terms[:, 1::2]
+            added[part] = log_sum(terms)
+        after = sums[open_pieces] = np.logaddexp(before, added) - np.log(2)
         totals = log_sum(sums.reshape(count, pieces))
         with np.errstate(invalid="ignore"):
             log_change = np.maximum(before, after) + log_complement(-np.abs(before - after))

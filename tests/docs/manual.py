@@ -5,6 +5,7 @@ import re
 import shlex
 import shutil
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from commands import run
@@ -31,6 +32,7 @@ class Block:
     why_not_run: str | None
 
 
+@cache
 def tokens_of(page):
     return MarkdownIt("commonmark").enable("table").parse(page.read_text(encoding="utf-8"))
 
@@ -58,6 +60,7 @@ def commands_in(text):
     return commands
 
 
+@cache
 def all_commands():
     """Return every command and group, by the words that call it."""
 

@@ -25,6 +25,13 @@ _MATLAB_KEYWORDS = re.compile(
     r"|switch|try|until|unwind_protect(_cleanup)?|while|end(_try_catch|_unwind_protect|arguments|classdef|enumeration"
     r"|events|for|function|if|methods|parfor|properties|spmd|switch|while)?"
 )
+_TEMPLATES = Environment(
+    loader=PackageLoader("calib.reporting.export"),
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    keep_trailing_newline=True,
+)
 
 
 def as_code(calibration: Calibration, language: str, name: str) -> str:
@@ -32,14 +39,7 @@ def as_code(calibration: Calibration, language: str, name: str) -> str:
         added = f"This {calibration.family} model has an altimetry error added to it. The sum has no closed form"
         raise OptionError(_NO_CODE, cause=f"{added}, so it cannot be written as {language} code.")
     fits = {label: _components(fit, language) for label, fit in fits_of(calibration).items()}
-    templates = Environment(
-        loader=PackageLoader("calib.reporting.export"),
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    template = templates.get_template(f"{language}.jinja")
+    template = _TEMPLATES.get_template(f"{language}.jinja")
     model = {
         "fits": fits,
         "default": next(iter(fits)),

@@ -57,7 +57,7 @@ def test_eval_prints_a_probability_that_a_double_cannot_hold():
     assert "2.161e-545" in run("eval", "gauss:sigma=1NM", "--at", "50NM").out
 
 
-def test_the_demo_says_that_it_is_simulated_and_ends_in_a_report(tmp_path, monkeypatch):
+def test_the_demo_says_that_it_is_simulated_and_ends_in_a_report(tmp_path, monkeypatch, unsaved_figures):
     monkeypatch.chdir(tmp_path)
     outcome = run("demo")
     assert outcome.status == 0
