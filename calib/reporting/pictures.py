@@ -1,6 +1,7 @@
 """Drawing every figure of a report, or finding why one does not apply."""
 
 import base64
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -8,6 +9,7 @@ from functools import partial
 from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
 
 from calib.core.files.figures import figure_bytes
 from calib.evidence.answer import Answer
@@ -15,6 +17,8 @@ from calib.reporting.figures import constraint, density, exceedance, qq, risk, t
 from calib.reporting.figures.style import new_figure
 from calib.reporting.findings import Findings
 from fitting.errors import InvalidInputError, NoSolutionError
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,7 @@ def draw_all(findings: Findings, formats: Sequence[str]) -> dict[str, Picture]:
         except (InvalidInputError, NoSolutionError) as reason:  # also a risk that cannot be swept that far
             pictures[name] = Picture(title, str(reason))
             return
+        _mark_decades(figure)
         if findings.is_simulated:  # a figure travels without its report
             figure.suptitle("Simulated data", x=0.99, ha="right", fontsize=9, fontweight="bold")
         contents = {kind: figure_bytes(figure, kind) for kind in dict.fromkeys([embedded, *formats])}
@@ -59,6 +64,17 @@ def draw_all(findings: Findings, formats: Sequence[str]) -> dict[str, Picture]:
             )
             add(f"risk-{number}", risk.TITLE, risk.caption(alike[0]), curve)
     return pictures
+
+
+def _mark_decades(figure: Figure) -> None:
+    """Give a long log axis plain labels and no minor ticks. With them typeset, a figure takes twice as long."""
+    for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
+        low, high = axis.get_view_interval()
+        if axis.get_scale() == "log" and high > 1e4 * low:
+            axis.set_major_formatter(
+                lambda x, _: f"10{str(round(math.log10(x))).translate(_RAISED)}" if 0 < x < math.inf else ""
+            )
+            axis.set_minor_locator(NullLocator())
 
 
 def _on_new_figure(draw: Callable[..., Axes], *arguments: object) -> Figure:
