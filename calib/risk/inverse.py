@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -24,6 +25,7 @@ def smallest_separation(problem: RiskProblem, distributions: Distributions, targ
     def excess(separation: Floats) -> Floats:
         return problem.log_risk(distributions, separation) - math.log(target)
 
+    @cache
     def excess_at(separation: float) -> float:
         return float(excess(np.array([separation]))[0])
 
@@ -51,6 +53,7 @@ def smallest_separation(problem: RiskProblem, distributions: Distributions, targ
 def met_beyond(excess_at: Callable[[float], float], start: float, farthest: float = _FARTHEST_NM) -> float:
     """Return where a falling risk comes down to the target, from `start` on. It is infinite if that is too far."""
     broken = met = start
+    excess_at = cache(excess_at)  # the search for the edge begins with the last two
     while (excess := excess_at(met)) > 0:
         if met >= farthest or excess == math.inf:
             return math.inf
@@ -89,6 +92,7 @@ def largest_factor(problem: RiskProblem, variant: ModelVariant, separation: floa
     Very large errors scatter the aircraft and lower the risk again, so the search comes from below.
     """
 
+    @cache
     def excess_at(factor: float) -> float:
         return float(problem.log_risk(variant.scaled(factor).distributions, np.array([separation]))[0]) - math.log(
             target

@@ -90,10 +90,11 @@ def highest_point(
     With light tails a peak can be a million times narrower than the gap. A rule that missed it would not know.
     A function that `is_dear`, such as another integral, is asked for as few points as may be.
     """
-    grid = np.arange(9) / 8 if is_dear or len(end) > _FEW else np.arange(65) / 64
+    steps, zooms = (8, 25) if is_dear or len(end) > _FEW else (64, 10)  # either reaches the last digit
+    grid = np.arange(steps + 1) / steps
     low, high, peak = start.copy(), end.copy(), start.copy()
     rows = np.arange(len(end))
-    for _ in range(25):
+    for _ in range(zooms):
         x = low[rows, None] + (high - low)[rows, None] * grid
         height = log_integrand(rows, x, np.zeros_like(x))
         each, best = np.arange(len(rows)), height.argmax(axis=1)

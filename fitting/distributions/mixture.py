@@ -13,6 +13,8 @@ from fitting.distributions.shape import Shape
 from fitting.errors import InvalidInputError
 from fitting.logspace import Floats, log_add, log_complement
 
+_FEW, _MANY = 12, 1000  # quantiles
+
 
 @dataclass(frozen=True)
 class Distribution:
@@ -130,11 +132,18 @@ class Distribution:
         return reduce(log_add, terms).reshape(arrays[0].shape)[()]
 
     def _upper_quantile(self, q: Floats) -> Floats:
-        # A mixture's quantile lies between those of its components.
-        candidates = np.array([part.isf(q) for _, part in self._parts])
+        if len(self._parts) > 1 and len(q) > _MANY and q.min() > 0:  # a hundred of them bracket the rest closely
+            some = np.r_[np.sort(q)[:: len(q) // 100], q.max()]
+            place, known = np.searchsorted(some, q), self._upper_quantile(some)
+            candidates = known[np.array([place, np.maximum(place - 1, 0)])]
+        else:  # a mixture's quantile lies between those of its components
+            candidates = np.array([part.isf(q) for _, part in self._parts])
         lower, upper = candidates.min(axis=0), candidates.max(axis=0)
         unsolved = lower < upper
-        if unsolved.any():
+        if len(q) <= _FEW and np.isfinite(candidates).all():
+            for index in np.flatnonzero(unsolved):
+                upper[index] = self._one_quantile(math.log(q[index]), lower[index], upper[index])
+        elif unsolved.any():
             from scipy.optimize.elementwise import find_root  # slow to import, and seldom needed
 
             def excess(x: Floats, log_q: Floats) -> Floats:
@@ -146,6 +155,17 @@ class Distribution:
             nearer_end = np.where(np.abs(found.f_bracket[0]) < np.abs(found.f_bracket[1]), *found.bracket)
             upper[unsolved] = np.where(found.success, found.x, nearer_end)
         return np.asarray(upper)
+
+    def _one_quantile(self, log_q: float, low: float, high: float) -> float:
+        """`find_root` takes milliseconds to start, which only many quantiles repay."""
+        from scipy.optimize import brentq
+
+        def excess(x: float) -> float:
+            return math.asinh(max(log_mixed(self, lambda part: part.log_above(x)) - log_q, -1e300))
+
+        if excess(low) <= 0 or excess(high) >= 0:
+            return min(low, high, key=lambda x: abs(excess(x)))
+        return float(brentq(excess, low, high, xtol=1e-300, maxiter=5000))
 
 
 def single(component: Component) -> Distribution:

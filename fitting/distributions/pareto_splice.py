@@ -26,7 +26,7 @@ class ParetoSplice:
 
     @cached_property
     def _log_cut_off(self) -> float:
-        return float(self.core.log_beyond(np.array(1 / self.core_scale)))
+        return self.core.log_beyond_one(1 / self.core_scale)
 
     @cached_property
     def _log_core_weight(self) -> float:

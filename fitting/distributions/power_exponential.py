@@ -50,7 +50,10 @@ class PowerExponential:
         if self.k == 1 and self.p == 0:
             return -r
         if self.k == 2 and self.p == 0:
-            return np.where(r < 1, np.log1p(-special.erf(r / math.sqrt(2))), special.log_ndtr(-r) + math.log(2))
+            result = np.asarray(special.log_ndtr(-r) + math.log(2))
+            if np.count_nonzero(close := r < 0.1):
+                result[close] = np.log1p(-special.erf(r[close] / math.sqrt(2)))
+            return result
         log_t = self.k * np.log(r) - math.log(self.k)
         return log_upper_gamma(self._gamma_order, log_t.ravel()).reshape(log_t.shape)
 

@@ -7,6 +7,7 @@ size, and the solver's first step is a scoring step.
 """
 
 import math
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -159,6 +160,22 @@ class Steps:
         return [self._box, *(constraint(kind, rows) for kind, rows in kinds if rows.any())]
 
 
+class _Reused(lmfit.Parameters):  # type: ignore[misc]
+    """lmfit copies its parameters, and makes an interpreter for the copy. That costs as much as several steps."""
+
+    def __deepcopy__(self, memo: object) -> "_Reused":
+        for parameter in self.values():
+            parameter.value = 0.0
+        return self
+
+
+@lru_cache(maxsize=64)
+def _steps_from_zero(size: int, thread: int) -> lmfit.Parameters:
+    parameters = _Reused()
+    parameters.add_many(*((f"u{index}", 0.0) for index in range(size)))
+    return parameters
+
+
 def _vector(parameters: lmfit.Parameters) -> Floats:
     return np.array([parameter.value for parameter in parameters.values()])
 
@@ -179,8 +196,7 @@ def _round(problem: Problem, origin: Floats, radius: float, coarse: bool) -> tup
     aim_slopes = remembered(lambda step: jacobian(problem.slacks, point_at(step), coarse) @ basis)
     result = lmfit.minimize(
         loss,
-        # lmfit would copy a `Parameters` and its interpreter, which costs as much as a step.
-        [lmfit.Parameter(f"u{index}", 0.0) for index in range(len(origin))],
+        _steps_from_zero(len(origin), threading.get_ident()),
         method="slsqp",
         jac=gradient,
         constraints=steps.constraints(lambda step: problem.aims(point_at(step)), aim_slopes, problem.equality),
@@ -235,7 +251,7 @@ def _newton_onto_limits(problem: Problem, point: Floats) -> Floats:
         if problem.is_feasible(point):
             break
         movable = np.minimum(point - problem.lower, problem.upper - point) > 1e-9
-        slopes = jacobian(problem.slacks, point)[held] * movable
+        slopes = jacobian(problem.slacks, point, coarse=True)[held] * movable
         step = np.linalg.lstsq(slopes, -aims[held])[0]
         point = np.clip(point + step / max(1.0, 2 * np.abs(step).max()), problem.lower, problem.upper)
     return point
@@ -245,9 +261,10 @@ def _is_local_maximum(problem: Problem, point: Floats) -> bool:
     """Say whether nothing is to be gained along the steepest direction that the limits leave open."""
     gradient, basis = _gradient_and_basis(problem, point)
     axes = np.eye(len(point))
-    slopes = jacobian(problem.slacks, point)
+    on_limit = problem.equality | (problem.slacks(point) < 1e-6)
+    slopes = jacobian(problem.slacks, point) if on_limit.any() else np.zeros((len(on_limit), len(point)))
     bounds = axes[point - problem.lower < 1e-6], -axes[problem.upper - point < 1e-6]
-    limits = slopes[problem.equality | (problem.slacks(point) < 1e-6)], -slopes[problem.equality]
+    limits = slopes[on_limit], -slopes[problem.equality]
     active = np.vstack([*bounds, *limits])
     uphill = gradient @ basis
     if len(active):

@@ -50,9 +50,10 @@ class SearchSpace:
                 found[parameter.name] = self._centre + self.spread * column
             elif parameter.kind == "weight":
                 found[parameter.name] = special.expit(column)
+            elif parameter.kind == "scale":
+                found[parameter.name] = np.exp(column) * self.spread
             else:
-                unit = self.spread if parameter.kind == "scale" else 1.0
-                found[parameter.name] = np.exp(column) * unit + parameter.pole
+                found[parameter.name] = np.exp(column) + parameter.pole
         return found
 
     def final_values(self, point: Floats) -> dict[str, float]:

@@ -56,7 +56,7 @@ def _of_shape(local: LocalLikelihood, seed: int) -> float | None:
         distribution = local.family.build(local.space.values(point))
         return np.exp(likelihood.observation.log_above(distribution, thresholds, likelihood.folded))
 
-    sizes, share = rows.sum(axis=1), expected(local.point)
+    sizes, share = local.sizes, expected(local.point)
     above = rows @ (likelihood.lower[:, None] >= thresholds).astype(float)
     residuals = (above - np.outer(sizes, share)) / sizes.sum()
     moves = np.linalg.solve(local.information, local.cluster_scores.T).T

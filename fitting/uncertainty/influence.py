@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 from scipy import special
 
 from fitting.logspace import Floats
@@ -18,7 +17,8 @@ class Influence:
 
     @property
     def skewness(self) -> float:
-        return float(np.sum(self.by_cluster**3) / max(np.sum(self.by_cluster**2) ** 1.5, 1e-300))
+        squares = self.by_cluster**2
+        return float(squares @ self.by_cluster / max(squares.sum() ** 1.5, 1e-300))
 
     @property
     def degrees_of_freedom(self) -> float:

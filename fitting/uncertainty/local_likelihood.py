@@ -29,7 +29,8 @@ class LocalLikelihood:
         self.log_probabilities = self.problem.log_probabilities(self.point)
         self.scores = self.problem.scores(self.point)
         self._outer = self.scores.T @ (self.scores * self.problem.count[:, None])
-        self.cluster_scores = self.centred(counted.bucketed @ self.scores, counted.bucketed.sum(axis=1))
+        self.sizes = counted.bucketed.sum(axis=1)
+        self.cluster_scores = self.centred(counted.bucketed @ self.scores, self.sizes)
 
     @staticmethod
     def centred(sums: Floats, sizes: Floats) -> Floats:
@@ -86,7 +87,7 @@ class LocalLikelihood:
             if not found or naive > 1e-9 * found[0].naive_variance:  # a limit can hold the quantity still
                 by_cluster, plain = moves @ gradient, self.cluster_scores @ inverse @ gradient
                 # At worst a cluster's points are all copies of one. At best they are independent.
-                ceiling = max(float(plain @ plain) / naive, float(self.counted.bucketed.sum(axis=1).max()))
+                ceiling = max(float(plain @ plain) / naive, float(self.sizes.max()))
                 inflation = max(min(float(by_cluster @ by_cluster) / naive, ceiling), self.counted.copies)
                 found.append(Influence(by_cluster, naive, inflation))
         return max(found, key=lambda influence: influence.design_effect)

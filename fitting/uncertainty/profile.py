@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import linalg, optimize
+from scipy import optimize
 
 from fitting.estimation.maximize import Function, Steps, jacobian, remembered
 from fitting.logspace import Floats, Mask
@@ -23,7 +23,7 @@ def farthest(local: LocalLikelihood, quantity: Quantity, drop: float) -> Floats 
     """
     problem = local.problem
     # In these steps the region is about the unit ball, unless that would be many e-folds of a parameter.
-    strengths, directions = linalg.eigh(local.information / drop)
+    strengths, directions = np.linalg.eigh(local.information / drop)
     basis = directions / np.sqrt(np.maximum(strengths, 0.25))
     start = local.point
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from copy import deepcopy
 from functools import cache
 
 import lmfit
@@ -153,7 +154,7 @@ def test_an_optimiser_that_stops_early_gives_no_fit(rng, monkeypatch):
 
 def test_an_optimiser_that_claims_success_without_moving_gives_no_fit(rng, monkeypatch):
     def idle(function, parameters, **options):
-        return lmfit.minimizer.MinimizerResult(params={one.name: one for one in parameters}, success=True)
+        return lmfit.minimizer.MinimizerResult(params=deepcopy(parameters), success=True)
 
     monkeypatch.setattr(lmfit, "minimize", idle)
     with pytest.raises(NoSolutionError, match="did not converge"):
