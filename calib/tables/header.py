@@ -113,7 +113,8 @@ def _of_two_rows(rows: Sequence[Row], options: TableOptions) -> Row | None:
         header = [
             own if own and lower.count(own) == 1 else _joined(name, own) for name, own in zip(upper, lower, strict=True)
         ]
-        return (line, header) if (spans or has_holes) and header != lower else None
+        tells_apart = has_holes or len(set(header)) > len(set(lower))  # a title with a comma in it does not
+        return (line, header) if (spans or has_holes) and tells_apart else None
     header = list(map(_joined, upper, lower))
     return (line, header) if spans or (has_holes and names_deviations(header, options)) else None
 

@@ -7,6 +7,7 @@ size, and the solver's first step is a scoring step.
 """
 
 import math
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -23,7 +24,7 @@ Function = Callable[[Floats], Floats]
 _REMEMBERED = 32  # points: those of a central difference, and a few more
 _CENTRAL_STEP = 1e-5
 _FORWARD_STEP = 1e-6
-_TRUST_RADIUS = 2.0  # a round moves no coordinate further, which keeps trials where the model is finite
+TRUST_RADIUS = 2.0  # a round moves no coordinate further, which keeps trials where the model is finite
 _MAX_ROUNDS = 30
 _MAX_ITERATIONS = 40
 _NEGLIGIBLE_GAIN = 1e-3  # in log-likelihood; it is what a move of 0.045 standard errors is worth
@@ -86,7 +87,7 @@ def maximize(problem: Problem, start: Floats, *, coarse: bool = False) -> LocalM
     log_likelihood = problem.log_likelihood(point)
     if len(point) <= np.count_nonzero(problem.equality):  # nothing is left to choose
         return LocalMaximum(point, log_likelihood, converged=True)
-    radius = _TRUST_RADIUS
+    radius = TRUST_RADIUS
     for _ in range(_MAX_ROUNDS):
         end, finished = _round(problem, point, radius, coarse)
         trial = _make_feasible(problem, end)
@@ -98,7 +99,7 @@ def maximize(problem: Problem, start: Floats, *, coarse: bool = False) -> LocalM
             break
         if not coarse and (finished or gain < _NEGLIGIBLE_GAIN) and _is_local_maximum(problem, point):
             return LocalMaximum(point, log_likelihood, converged=True)
-        radius = radius / 4 if gain <= 0 else min(2 * radius, _TRUST_RADIUS)
+        radius = radius / 4 if gain <= 0 else min(2 * radius, TRUST_RADIUS)
         if radius < 1e-6:
             break
     return LocalMaximum(point, log_likelihood, converged=False)
@@ -159,6 +160,22 @@ class Steps:
         return [self._box, *(constraint(kind, rows) for kind, rows in kinds if rows.any())]
 
 
+class _Reused(lmfit.Parameters):  # type: ignore[misc]
+    """lmfit copies its parameters, and makes an interpreter for the copy. That costs as much as several steps."""
+
+    def __deepcopy__(self, memo: object) -> "_Reused":
+        for parameter in self.values():
+            parameter.value = 0.0
+        return self
+
+
+@lru_cache(maxsize=64)
+def _steps_from_zero(size: int, thread: int) -> lmfit.Parameters:
+    parameters = _Reused()
+    parameters.add_many(*((f"u{index}", 0.0) for index in range(size)))
+    return parameters
+
+
 def _vector(parameters: lmfit.Parameters) -> Floats:
     return np.array([parameter.value for parameter in parameters.values()])
 
@@ -179,8 +196,7 @@ def _round(problem: Problem, origin: Floats, radius: float, coarse: bool) -> tup
     aim_slopes = remembered(lambda step: jacobian(problem.slacks, point_at(step), coarse) @ basis)
     result = lmfit.minimize(
         loss,
-        # lmfit would copy a `Parameters` and its interpreter, which costs as much as a step.
-        [lmfit.Parameter(f"u{index}", 0.0) for index in range(len(origin))],
+        _steps_from_zero(len(origin), threading.get_ident()),
         method="slsqp",
         jac=gradient,
         constraints=steps.constraints(lambda step: problem.aims(point_at(step)), aim_slopes, problem.equality),
@@ -235,7 +251,7 @@ def _newton_onto_limits(problem: Problem, point: Floats) -> Floats:
         if problem.is_feasible(point):
             break
         movable = np.minimum(point - problem.lower, problem.upper - point) > 1e-9
-        slopes = jacobian(problem.slacks, point)[held] * movable
+        slopes = jacobian(problem.slacks, point, coarse=True)[held] * movable
         step = np.linalg.lstsq(slopes, -aims[held])[0]
         point = np.clip(point + step / max(1.0, 2 * np.abs(step).max()), problem.lower, problem.upper)
     return point
@@ -245,9 +261,10 @@ def _is_local_maximum(problem: Problem, point: Floats) -> bool:
     """Say whether nothing is to be gained along the steepest direction that the limits leave open."""
     gradient, basis = _gradient_and_basis(problem, point)
     axes = np.eye(len(point))
-    slopes = jacobian(problem.slacks, point)
+    on_limit = problem.equality | (problem.slacks(point) < 1e-6)
+    slopes = jacobian(problem.slacks, point) if on_limit.any() else np.zeros((len(on_limit), len(point)))
     bounds = axes[point - problem.lower < 1e-6], -axes[problem.upper - point < 1e-6]
-    limits = slopes[problem.equality | (problem.slacks(point) < 1e-6)], -slopes[problem.equality]
+    limits = slopes[on_limit], -slopes[problem.equality]
     active = np.vstack([*bounds, *limits])
     uphill = gradient @ basis
     if len(active):
