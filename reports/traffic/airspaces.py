@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
+import numpy as np
 from direct_counts import Aircraft
-from simulated_airspace import ALTERNATING, ONE_WAY, OTHER_WAY, Airspace, Route, Wander, straight
+from simulated_airspace import ALTERNATING, ONE_WAY, OTHER_WAY, Airspace, Floats, Route, Wander, straight
 
 # Far larger than real aircraft, so that collisions can be counted.
 AIRCRAFT = Aircraft(length_nm=1.0, wingspan_nm=0.5, height_ft=250)
@@ -45,4 +46,17 @@ PAIR_AND_CROSSING = Airspace(
     flows=(4, 8, 10, 6),
 )
 BEND = Route("BN", (-90 - 110j, -10 - 50j, 100 - 60j), (1, 1, -1))
+ONE_BENT_ROUTE = Airspace((BEND,), flows=(8, 16, 20, 12))
 WITH_A_BEND = replace(PAIR_AND_CROSSING, routes=(*PAIR_AND_CROSSING.routes, BEND))
+
+
+def _waves(rng: np.random.Generator, hours: int) -> Floats:
+    """A daily cycle from 0.2 to 1.8, busy and quiet days, and random banks that last an hour or two."""
+    hour = np.arange(hours) + rng.integers(24)
+    banks = np.convolve(rng.normal(size=hours + 1), [0.35, 0.35], "valid")
+    days = rng.normal(0, 0.15, hours // 24 + 2)[hour // 24]
+    return np.asarray((1 + 0.8 * np.sin(2 * np.pi * hour / 24)) * np.exp(banks + days - 0.35**2 - 0.15**2 / 2))
+
+
+STEADY = replace(PAIR_AND_CROSSING, flows=(2, 4, 3))
+IN_WAVES = replace(STEADY, waves=_waves)

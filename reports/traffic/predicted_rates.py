@@ -7,11 +7,10 @@ from typing import Any
 
 import pandas as pd
 from direct_counts import Aircraft
+from simulated_airspace import FEET_PER_NM
 
 import calib
 from calib import Calibration, Traffic
-
-FEET_PER_NM = 1852 / 0.3048
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +45,9 @@ class Analyst:
     @cached_property
     def speeds_kt(self) -> tuple[float, float]:
         """The mean relative lateral and vertical speeds: root 2 times one aircraft's, from reports 3 or 9 apart."""
-        table, found = self.deviations.table, []
-        for column, to_nm, reports in (("xtk_nm", 1, 3), ("height_dev_ft", 1 / FEET_PER_NM, 9)):
-            change = table[[column, "time"]].diff(reports)[table["flight"] == table["flight"].shift(reports)]
-            knots = change[column].abs() * to_nm / change["time"].dt.total_seconds() * 3600
-            found.append(math.sqrt(2) * float(knots.mean()))
-        return found[0], found[1]
+        level = self.tracks[~self.tracks["flight"].isin(self.log["call sign"])]
+        across, up = _mean_rate(self.deviations.table, "xtk_nm", 3), _mean_rate(level, "altitude_ft", 9) / FEET_PER_NM
+        return math.sqrt(2) * across, math.sqrt(2) * up
 
     @property
     def _crossing_options(self) -> dict[str, Any]:
@@ -78,6 +74,11 @@ class Analyst:
         log = self.log[(self.log["observed level"] - self.log["cleared level"]).abs() == 10 * levels_off]
         risk = calib.risk.operational(self.height_model, reports=log, lateral_model=self.lateral_model, **self._options)
         return {name: risk.figures[name].value for name in ("parallel", "crossing")}
+
+
+def _mean_rate(table: pd.DataFrame, column: str, reports: int) -> float:
+    change = table[[column, "time"]].diff(reports)[table["flight"] == table["flight"].shift(reports)]
+    return float((change[column].abs() / change["time"].dt.total_seconds()).mean() * 3600)
 
 
 def _by_direction(risk: Any) -> dict[str, float]:
