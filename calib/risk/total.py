@@ -8,7 +8,7 @@ import numpy as np
 from calib.core import units
 from calib.core.errors import OptionError
 from calib.core.messages import Message
-from calib.core.notice import Notice, rule_of, warning
+from calib.core.notice import Notice, blocking, rule_of, warning
 from calib.core.quantity import Quantity
 from calib.evidence.answer import Answer
 from calib.evidence.assumptions import ASSUMPTIONS, subject_of
@@ -39,16 +39,17 @@ def _sum(name: str, metric: str, parts: Mapping[str, Answer | None], target: flo
     """The bound is the sum of the parts' bounds. Each is blocked by what blocks a part."""
     assessed = {part: (one, one.result) for part, one in parts.items() if one and one.result}
     results = [result for _, result in assessed.values()]
+    of_tails = [result.assumption for one, result in assessed.values() if one.problem.separated]
+    assumption = next((one for one in ASSUMPTIONS if one in of_tails), ASSUMPTIONS[0])
     notices = [notice for one, _ in assessed.values() for notice in one.warnings if notice.code in one.blocked_by]
+    notices = [notice for notice in notices if blocking([notice], subject_of(assumption))]
     if missing := [part for part in parts if part not in assessed]:
         finding = f"The {' and the '.join(missing)} risk {'were' if missing[1:] else 'was'} not assessed."
         notices.insert(0, warning("part-not-assessed", finding))
     estimate = _added([one.result for one in results])
     lowest = _added([min((one.result, *one.families.values()), key=lambda risk: risk.log10) for one in results])
     upper = _added([*(one.upper_bound or one.result for one in results), *[Quantity(math.inf, "1/h")] * len(missing)])
-    verdict = judge(subject_of("family"), notices, lower=lowest.log10, upper=upper.log10, limit=math.log10(target))
-    of_tails = [result.assumption for one, result in assessed.values() if one.problem.separated]
-    assumption = next((one for one in ASSUMPTIONS if one in of_tails), ASSUMPTIONS[0])
+    verdict = judge(subject_of(assumption), notices, lower=lowest.log10, upper=upper.log10, limit=math.log10(target))
     bound = upper if missing or any(one.upper_bound for one in results) else None
     lift = {
         one.code: Notice(one.code, Message(rule_of(one.code).remedy or rule_of(one.code).meaning)) for one in notices

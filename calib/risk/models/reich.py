@@ -190,10 +190,10 @@ def _pose(
 
     def figures(distributions: Distributions, at: Floats) -> Figures:
         across, level = log_overlaps(distributions, at)
-        flown = np.isfinite(log_upper_rates[:, 0])
+        flown, is_seen = np.isfinite(log_upper_rates[:, 0]), np.isfinite(log_rates[:, 0])
         found = {name: (across[flown].max(axis=0), "1"), shared_name: (np.full(len(at), level[flown].max()), "1")}
-        ways = zip(("same_direction", "opposite_direction"), across + level + log_rates, flown, strict=True)
-        return found | {way: (risk, "1/h") for way, risk, is_flown in ways if is_flown}
+        ways = zip(("same_direction", "opposite_direction"), across + level + log_rates, is_seen, strict=True)
+        return found | {way: (risk, "1/h") for way, risk, is_own in ways if is_own}
 
     def with_rates(rates: Floats) -> Callable[[Distributions, Floats], Floats]:
         return lambda distributions, at: np.logaddexp(*(np.add(*log_overlaps(distributions, at)) + rates))
