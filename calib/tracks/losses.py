@@ -24,7 +24,7 @@ _JUMP_DETOURS = (1.15, 1.03)  # for several in a row, and for one, which fits mo
 # Jumps in a row share one error. If that is the clock's, nearly all of them fit.
 _MOST_OF_A_BURST = 0.8
 _OUTWARDS = 0.7  # the cosine of the sharpest turn past the end of a track
-_SAME_PLACE_NM, _TOO_FEW_TO_JUDGE = 0.5, 10
+_SAME_PLACE_NM, _TOO_FEW_TO_JUDGE, _SHARED = 0.5, 10, 0.25
 
 
 class Dropped(NamedTuple):
@@ -77,6 +77,16 @@ def measure_dropped(tracks: Tracks, time: Floats, measured: Measured, rules: Rul
         is_flyable[some], around = _could_be_flown(tracks, time, measured, at[some], like[some], kept)
         for largest, values in ((kept_nm, measured.xtk_nm), (kept_ft, measured.height_dev_ft)):
             largest[some] = np.fmax.reduce(np.abs(values[around]))
+        # Where a quarter of a flight jumps, two aircraft share its label, and the other one's track is unknown.
+        jumps = np.bincount(
+            measured.flight[like], np.isin(measured.reason[at], (Reason.JUMP, Reason.SAME_TIME)) & ~is_flyable
+        )
+        is_shared = jumps >= np.maximum(_SHARED * np.bincount(measured.flight[own])[: len(jumps)], _TOO_FEW_TO_JUDGE)
+        is_flyable |= (
+            is_candidate
+            & is_shared[measured.flight[like]]
+            & ~(np.abs(across) > max((way.gate_nm for way in rules.ways), default=0))
+        )
     return Dropped(at, like, leg, along, across, height_dev, is_flyable, kept_nm, kept_ft)
 
 

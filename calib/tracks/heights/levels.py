@@ -59,7 +59,7 @@ def levels_flown(
         is_level, before = is_level | is_in_force, np.where(is_in_force, measured_from, before)
         reason[np.isnan(datum[before])] = Reason.NO_QNH
         if (is_low := is_level & (level[before] < transition_ft)).any():
-            reason[is_low & profile.approaches()] = Reason.APPROACH
+            reason[is_low & profile.approaches(datum)] = Reason.APPROACH
     reason[~is_level] = Reason.NOT_LEVEL
     levels.reason[known], kept = reason, reason == 0
     levels.deviation_ft[known[is_level]] = (height - (level + datum)[before])[is_level]

@@ -56,7 +56,7 @@ class Profile:
                         steady[at[:, None] + way * np.arange(half)] = True
         return steady.take(np.cumsum(starts) - 1)
 
-    def approaches(self) -> Mask:
+    def approaches(self, datum_ft: Floats) -> Mask:
         """Flag each descent that ends in a landing, from its last level-off or climb, and a go-around from one."""
         height, stretches = self.height_ft, split_at(changes(self.stretch))
         found, low = np.zeros(len(height), dtype=bool), np.flatnonzero(height < _HIGHEST_LANDING_FT)
@@ -64,7 +64,8 @@ class Profile:
         speed[low] = speeds_kt(self.stretch, self.time, self.points, low)
         is_last = np.roll(changes(self.stretch), -1) | (np.diff(self.time, append=np.inf) > _LANDED_S)
         has_landed = self.lands | (speed < TAXI_KT)
-        is_down = has_landed | (height < _GO_AROUND_FT) | (is_last & ((speed < _APPROACH_KT) | (height < _LOW_FT)))
+        altitude, is_slow = height - np.nan_to_num(datum_ft), speed < _APPROACH_KT
+        is_down = has_landed | (is_slow & (altitude < _GO_AROUND_FT)) | (is_last & (is_slow | (altitude < _LOW_FT)))
         spells = split_at(changes(is_down, self.stretch))
         for start, end in zip(*spells.where(is_down[spells.first]), strict=True):
             first, last = (int(ends[np.searchsorted(stretches.last, start)]) for ends in stretches)

@@ -14,11 +14,12 @@ _STANDARD_HPA, _SETTING_STEP_HPA = 1013.25, 0.8  # ADS-B sends the standard sett
 
 
 def stated_levels(profile: Profile, reported_ft: Floats, datum_ft: Floats, is_selected: bool) -> Floats:
-    """Between reports of two levels, an aircraft that has begun to move to the second is already under it.
+    """A level holds for as long as the aircraft stays at it or comes back to it, and a cleared one a little longer.
 
-    After its last report a selected level may have changed unseen, so it holds only if the aircraft comes back to it.
+    Between reports of two selected levels, an aircraft that has begun to move to the second is already under it.
     """
-    reported_ft = _steadied(profile, np.round(reported_ft, -2))  # Mode S sends steps of 16 or 32 ft
+    # Mode S sends steps of 16 or 32 ft, and some systems write 0 for no level.
+    reported_ft = _steadied(profile, np.where(reported_ft > 0, np.round(reported_ft, -2), np.nan))
     (old, since_s), (new, until_s) = _reports_around(profile, reported_ft)
     last = np.maximum(latest(np.isfinite(reported_ft)), 0)
     moved = (profile.height_ft - profile.height_ft[last]) * np.sign(new - old)
@@ -26,11 +27,10 @@ def stated_levels(profile: Profile, reported_ft: Floats, datum_ft: Floats, is_se
     misses = np.fmin(*(np.abs(profile.height_ft - old - datum) for datum in (0, datum_ft)))
     back = np.minimum(earliest(misses <= ON_LEVEL_FT / 2), len(old) - 1)
     returns = (misses[back] <= ON_LEVEL_FT / 2) & (last[back] == last) & (profile.stretch[back] == profile.stretch)
-    # An excursion that begins while the level is remembered is followed to its end.
     left = np.maximum(latest(misses <= ON_LEVEL_FT / 2), 0)
-    returns &= (since_s[left] <= _REMEMBERED_S) & (since_s[back] <= _CONFIRMED_S)
+    returns &= (left >= last) & (profile.time[back] - profile.time[left] <= _CONFIRMED_S)
     holds = returns | is_repeated | (is_recent & ~(is_selected & (until_s > _CONFIRMED_S)))
-    return np.where(holds, np.where((moved > _MOVED_FT) & ~returns, new, old), np.nan)
+    return np.where(holds, np.where((moved > _MOVED_FT) & ~returns & is_selected, new, old), np.nan)
 
 
 def _steadied(profile: Profile, values: Floats) -> Floats:

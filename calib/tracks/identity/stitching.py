@@ -79,10 +79,10 @@ def loose_ends(tracks: Tracks, gap_s: float, fastest_kt: float, needs_edges: boo
     bridges, is_bridged = flies_on(pieces.last[:-2], pieces.first[2:]), np.zeros(len(pieces.first), dtype=bool)
     is_bridged[:-2] |= bridges
     is_bridged[2:] |= bridges
-    is_blank = np.array([not any(one) for one in labels], dtype=bool)[label[pieces.first]]
+    is_blank = np.array([not address for address, _ in labels], dtype=bool)[label[pieces.first]]
     steps = Runs(pieces.first, pieces.last - 1)
     is_stray = is_blank | (steps.sum(np.minimum(seconds, _STEP_S)) < np.where(is_bridged, _GLITCH_S, _BRIEF_S))
-    sizes = np.where(is_blank, 0, pieces.sizes)
+    sizes = np.where(np.array(list(map(any, labels)), dtype=bool)[label[pieces.first]], pieces.sizes, 0)
 
     def reports(at: Indices, kind: np.dtype[Any]) -> tuple[Records, Indices]:
         found, piece = np.zeros(len(at), kind), np.searchsorted(pieces.first, at, side="right") - 1
@@ -94,6 +94,7 @@ def loose_ends(tracks: Tracks, gap_s: float, fastest_kt: float, needs_edges: boo
     at = pieces.where(is_stray).members()
     strays, piece = reports(at, _STRAY)
     strays["row"], strays["piece"], strays["share"] = rows[at], piece, 1 / pieces.sizes[piece]
+    strays["size"][is_blank[piece]] = 0  # a track with an address outweighs them, however many they are
     if not len(rows) or not (needs_edges or len(strays)):
         return LooseEnds(strays, np.zeros(0, _EDGE), labels)
 

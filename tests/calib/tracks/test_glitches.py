@@ -191,3 +191,17 @@ def test_each_lost_excursion_is_listed_under_its_own_flight():
     reports = together(twice, next_day, *(follower(f"F{number}") for number in range(3)))
     lost = calib.deviations(reports, route=STRAIGHT.table()).to_dict()["lost_excursions"]
     assert [(one["flight"], round(2 * one["xtk_nm"]) / 2) for one in lost] == [("A1", 2), ("A1", 1.5)]
+
+
+def test_of_two_flights_with_no_label_neither_is_lost_in_silence():
+    others = [follower(f"F{number}", step_s=5, start_s=1.7e9 + 3600 * number) for number in range(1, 4)]
+    unnamed = together(follower(step_s=5), flight(PEAK, start_s=1.7e9 + 200)).assign(flight="")
+    result = calib.deviations(together(unnamed, *others), route=STRAIGHT.table())
+    named = [one["xtk_nm"] for one in result.to_dict()["lost_excursions"]]
+    assert max(*named, result.table["xtk_nm"].max()) == pytest.approx(3, abs=0.1)
+
+
+def test_reports_that_lack_the_address_make_no_second_flight():
+    reports = flight(PEAK, step_s=4).rename(columns={"flight": "callsign"})
+    reports["icao24"] = np.where(np.random.default_rng(0).random(len(reports)) < 0.3, "", "abc123")
+    assert set(calib.deviations(reports, route=STRAIGHT.table()).table["flight"]) == {"abc123_A1"}

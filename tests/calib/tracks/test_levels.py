@@ -151,3 +151,9 @@ def test_a_bust_that_returns_is_measured_from_the_last_selected_level(later):
 def test_a_dip_near_the_ground_is_no_approach():
     reports = profile([10, 11, 12], [1_500, 900, 1_500]).assign(cleared_level_ft=1_500, qnh=1013.25)
     assert heights(reports).table["height_dev_ft"].min() == -600
+
+
+@pytest.mark.parametrize("later", [np.nan, 0])
+def test_a_clearance_that_is_sent_once_holds_through_a_bust(later):
+    reports = profile([20, 22, 24], [2_500, 1_200, 2_500], cleared_level_ft=(2_500, 0.05, later)).assign(qnh=1013.25)
+    assert heights(reports).table["height_dev_ft"].min() == -1300

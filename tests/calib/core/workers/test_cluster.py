@@ -190,6 +190,14 @@ def test_a_closed_or_silent_port(is_silent, monkeypatch, caplog):
     assert not caplog.records
 
 
+def test_traffic_is_counted_the_same(cluster):
+    datasets = Path(__file__).parents[4] / "datasets"
+    options = {"route": datasets / "simulated-network.csv", "scheduler": cluster.address}
+    counted = calib.traffic(datasets / "simulated-traffic.csv", **options).to_dict()
+    saved = json.loads((datasets / "simulated-traffic.json").read_text())
+    assert counted["by_route"] == saved["by_route"]
+
+
 def test_replicates_and_group_fits_give_the_same_numbers(cluster, sample, monkeypatch):
     submit, sent = executor.ClusterExecutor.submit, []
     monkeypatch.setattr(executor.ClusterExecutor, "submit", lambda *given: sent.append(None) or submit(*given))
