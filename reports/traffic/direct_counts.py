@@ -1,12 +1,12 @@
 """Count the passings and the collisions of simulated flights from their motion, with no formula of risk."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from simulated_airspace import HOUR, Flights, Floats, Integers, spread
+from simulated_airspace import CLIMB_FT_PER_S, HOUR, LEVEL_FT, Flights, Floats, Integers, spread
 
 Points = NDArray[np.complex128]
 Span = tuple[Floats, Floats]
@@ -70,11 +70,12 @@ def airborne_together(start: Floats, end: Floats) -> Iterator[tuple[Integers, In
 
 def traffic_figures(flights: Flights, neighbours: tuple[int, int], window_nm: float) -> dict[str, float]:
     """Return the flight hours, and the other figures per flight hour. Routes `neighbours` run side by side."""
-    pairs: Counter[str] = Counter()
-    totals: dict[str, float] = {}
+    totals: dict[str, float] = defaultdict(float)
     for one, other in airborne_together(flights.start, flights.end):
         start, end = flights.start[other], np.minimum(flights.end[one], flights.end[other])
         first, last = (flights.along(other, time) - flights.along(one, time) for time in (start, end))
+        # Two that enter or leave abreast, in the same second, are half a passing.
+        passings = (1 - np.sign(first.round(9) * last.round(9))) / 2
         near_from, near_to = _within(first, last - first, window_nm)
         near_hours = np.clip(np.minimum(near_to, 1) - np.maximum(near_from, 0), 0, None) * (end - start) / HOUR
         levels, routes = np.abs(flights.cleared[one] - flights.cleared[other]), flights.route[[one, other]]
@@ -83,11 +84,10 @@ def traffic_figures(flights: Flights, neighbours: tuple[int, int], window_nm: fl
         same = flights.way[one] == flights.way[other]
         for axis, adjacent in axes.items():
             for way, chosen in (("same", adjacent & same), ("opposite", adjacent & ~same)):
-                pairs[f"{axis} {way}_passings"] += int(np.sum(chosen & (first * last < 0)))
-                key = f"{axis} {way}_occupancy"
-                totals[key] = totals.get(key, 0) + float(near_hours[chosen].sum())
-    found = {**pairs, **totals, "crossing passes": _crossing_passes(flights)}
-    return {"flight_hours": flights.hours} | {key: 2 * total / flights.hours for key, total in found.items()}
+                totals[f"{axis} {way}_passings"] += float(passings[chosen].sum())
+                totals[f"{axis} {way}_occupancy"] += float(near_hours[chosen].sum())
+    totals["crossing passes"] = _crossing_passes(flights)
+    return {"flight_hours": flights.hours} | {key: 2 * total / flights.hours for key, total in totals.items()}
 
 
 def _crossing_passes(flights: Flights) -> int:
@@ -132,11 +132,12 @@ def collisions(flights: Flights, aircraft: Aircraft, step: float = 10) -> Counte
         time = start[pair] + begin[pair] + (finish - begin)[pair] * number / pieces[index]
         apart = (flights.position(b[pair], time) - flights.position(a[pair], time)) / heading[pair]
         above = flights.altitude(b[pair], time) - flights.altitude(a[pair], time)
-        entered = pair[:-1][_enters(apart, above, boxes[pair], aircraft) & (number[1:] > 0)]
+        entries = np.flatnonzero(_enters(apart, above, boxes[pair], aircraft) & (number[1:] > 0))
+        entered = pair[entries]
 
         same_way = (legs.velocity[other] / heading).real[entered] > 0
         geometry = np.where(boxes[entered], np.where(same_way, "same", "opposite"), "crossing")
-        causes = _causes(flights, a[entered], b[entered], boxes[entered])
+        causes = _causes(flights, a[entered], b[entered], boxes[entered], time[entries])
         found.update(Collision(*kind) for kind in zip(geometry.tolist(), causes.tolist(), strict=True) if kind[1])
     return found
 
@@ -145,16 +146,17 @@ def _may_meet(flights: Flights, a: Integers, b: Integers, aircraft: Aircraft) ->
     """Leave out the pairs whose heights cannot overlap, however their errors fall."""
     flown = flights.cleared + flights.shift
     levels = np.where(flights.moves[a] | flights.moves[b], 0, np.abs(flown[a] - flown[b]))
-    return np.asarray(levels * 1000 < aircraft.height_ft + flights.amplitudes[1, a] + flights.amplitudes[1, b])
+    return np.asarray(levels * LEVEL_FT < aircraft.height_ft + flights.amplitudes[1, a] + flights.amplitudes[1, b])
 
 
-def _causes(flights: Flights, a: Integers, b: Integers, parallel: NDArray[np.bool_]) -> NDArray[np.str_]:
+def _causes(flights: Flights, a: Integers, b: Integers, parallel: NDArray[np.bool_], time: Floats) -> NDArray[np.str_]:
     """Name each collision's cause, or give "" for a pair that a controller would have kept apart."""
-    flown, between = flights.cleared + flights.shift, flights.cleared + flights.shift // 2
+    flown = flights.cleared + flights.shift
     wrong_by = np.maximum(np.abs(flights.shift[a]), np.abs(flights.shift[b]))
-    crossed = np.where(flights.moves[a], between[a] == flown[b], between[b] == flown[a])
+    # One of them is nearer the level that it crosses than the one that it left or makes for.
+    climbed = (time - flights.move_start[[a, b]]) * CLIMB_FT_PER_S
+    crossed = (np.abs(climbed - LEVEL_FT) < LEVEL_FT / 2).any(axis=0)
     rules = [
-        (flights.moves[a] & flights.moves[b], ""),
         (flights.moves[a] | flights.moves[b], np.where(crossed, "level crossed", "")),
         (flown[a] != flown[b], "vertical"),
         (flights.cleared[a] != flights.cleared[b], np.where(wrong_by == 1, "1 wrong", "2 wrong")),

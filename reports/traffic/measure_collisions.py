@@ -118,8 +118,8 @@ about 2% to that.
   with the share of such flights, which is {FOUR_LEVELS.wrong_shares[0]:.1%} here.
 - **The same direction is too low, which is the unsafe side.** Reich's formula takes the density of the errors as even
   over the aircraft's size. In a steep tail it is higher at the near edge, where slow overtakers drift into overlap. Here
-  the vertical term is 1.5 times Reich's. It is 2.5 times for a real height of 50 ft and Gaussian errors of 100 ft, but
-  that term is under a tenth of the same-direction risk at the default speeds.
+  the vertical term is 1.5 times Reich's. For a real height of 50 ft and Gaussian errors of 100 ft it is 2.5 times,
+  which at the default speeds would add 12% to the same-direction risk and 1% to the opposite.
 - **Lateral rates are too low.** Traffic gives each minute of a flight to the nearest route that it runs along. With errors
   of a quarter of the spacing, some minutes go to another route or to none.
 
@@ -152,7 +152,7 @@ two fly at one level but are cleared to two. Pairs that a controller would have 
 |---|---|
 | Four levels | Nine routes that cross at 25 to 90 degrees, with unequal traffic by level. Five alternate their direction by level, and four are one-way. 2.5% of the flights are one level wrong throughout, and 1.5% two, always on a level that has traffic. |
 | Two levels | The same routes. 4% of the flights are on the other level. |
-| Climbing | As four levels, with no wrong levels. 30% of the flights move two levels, through the one between. Only collisions with level flights there count. |
+| Climbing | As four levels, with no wrong levels. 30% of the flights move two levels, through the one between. Only collisions at that level count. |
 | Side by side | One level of four routes 5 NM apart. Three run one way and the last the other. |
 
 In brackets is what the tracks gave.

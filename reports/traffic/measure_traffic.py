@@ -44,13 +44,13 @@ def counts_section() -> str:
 
 The target is {HOURS:.0%} for flight hours and {PASSINGS:.0%} for the rest, on two days of flights. "Straight" is two \
 parallel routes and two across
-them, on four levels. "Bent" is one route with a turn of 42 degrees. The tracks have a report every 20 s, small errors and
-no cleared levels. The sample has times to the second. The count is of the flights without their errors.
+them, on four levels. "Bent" is one route with a turn of 42 degrees. The tracks have a report every 20 s, small errors
+and no cleared levels. The sample has times to the second. The count is of the flights without their errors.
 
 {table(head, ([name, *(cell(one, key) for one in found)] for key, name in FIGURES.items()))}
 
-**Give the routes.** Without them, two aircraft on either side of a bend are not on one line, so occupancy is too low, and
-a few passings count as crossing passes.
+**Give the routes.** Without them, two aircraft on either side of a bend are not on one line, so occupancy is too low,
+and a few passings count as crossing passes.
 """
 
 
@@ -64,14 +64,14 @@ def intervals_section() -> str:
 
 The target is to hold the truth {COVERAGE:.0%} of the time. In brackets is how often the whole interval was below it, \
 which is the unsafe
-side. Each column is {accuracy.PERIODS} traffic samples, so chance moves a figure by about 2 points. The truth is a direct \
-count of {accuracy.PERIODS_FOR_TRUTH} more.
+side. Each column is {accuracy.PERIODS} traffic samples, so chance moves a figure by about 2 points. The truth is a \
+direct count of {accuracy.PERIODS_FOR_TRUTH} more.
 Waves are a daily cycle from 0.2 to 1.8 times the mean flow, busy and quiet days, and random banks of an hour or two.
 
 {table(["Holds the truth", *found], rows)}
 
-**Measure whole days.** The 6 h periods start at any hour, and the truth is that of the whole day. No interval from a quiet
-night can allow for the morning.
+**Measure whole days.** The 6 h periods start at any hour, and the truth is that of the whole day. No interval from a
+quiet night can allow for the morning.
 """
 
 
@@ -89,10 +89,10 @@ def operational_section() -> str:
     rows = ([name, *(cell(draw, *column) for column in columns)] for name, draw in operational.DURATIONS.items())
     return f"""## The bound on the operational risk
 
-Each cell is {operational.LOGS} logs with a Poisson number of reports, of the mean in its heading. Of the bounds that are \
-not open, it gives
-the share at or above the truth (target {COVERAGE:.0%}), and their median over the truth. Durations end at a day. Under \
-"stated" they
+Each cell is {operational.LOGS} logs with a Poisson number of reports, of the mean in its heading. Of the bounds that \
+are not open, it gives
+the share at or above the truth (target {COVERAGE:.0%}), and their median over the truth. Durations end at a day. \
+Under "stated" they
 end at an hour, and `--longest-duration` says so.
 
 {table(head, rows)}
@@ -123,8 +123,8 @@ memory. The target for the ratio to
 
 {table(head, rows)}
 
-The last row has {scaling.DENSER} times the flow on the same routes. The pairs that meet grow as the square of the density, \
-and time and memory
+The last row has {scaling.DENSER} times the flow on the same routes. The pairs that meet grow as the square of the \
+density, and time and memory
 grow with them.
 """
 

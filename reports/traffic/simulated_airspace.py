@@ -227,7 +227,7 @@ def _fix(route: Route, number: int) -> str:
 
 
 def _clock(time: Floats) -> NDArray[np.datetime64]:
-    return FIRST_DAY + time.astype("timedelta64[s]")
+    return np.asarray(FIRST_DAY + time.astype("timedelta64[s]"))
 
 
 def _coordinates(points: NDArray[np.complex128]) -> Columns:

@@ -32,9 +32,9 @@ def test_the_figures_are_those_of_a_direct_count(flights, table):
 
 
 def test_wrong_levels_among_only_two_give_the_collisions_that_are_counted():
-    """The lateral errors are too small to matter, and so Py(0) is 1. The same goes for Pz(0)."""
+    """The errors are too small to matter, so Py(0) and Pz(0) are 1."""
     still = simulated.Wander(1e-3, 600)
-    airspace = replace(airspaces.TWO_LEVELS, flows=(25, 20), lateral=still, vertical=still, wrong_shares=(0.04,))
+    airspace = replace(airspaces.TWO_LEVELS, flows=(25, 20), lateral=still, vertical=still, wrong_shares=(0.06,))
     flights = simulated.fly(airspace, hours=18, seed=1)
     counted = direct.collisions(flights, airspaces.AIRCRAFT)
     routes, sample = (pd.DataFrame(one) for one in (simulated.route_table(airspace), simulated.sample_table(flights)))
@@ -47,5 +47,5 @@ def test_wrong_levels_among_only_two_give_the_collisions_that_are_counted():
     )
     for name, geometries in (("parallel", ("same", "opposite")), ("crossing", ("crossing",))):
         collisions = sum(counted[geometry, "1 wrong"] for geometry in geometries)
-        assert collisions > 250
+        assert collisions > 300
         assert risk.figures[name].value == pytest.approx(2 * collisions / flights.hours, rel=0.15)
