@@ -9,22 +9,22 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from calib.tracks.flyable import (
+    SAME_PLACE_NM,
+    TOO_FEW_TO_JUDGE,
+    could_be_flown,
+    nearest_in_space,
+    points_of,
+    shares_its_label,
+)
 from calib.tracks.geodesy import norm, positions
 from calib.tracks.measure import Rules
 from calib.tracks.measured import Measured
 from calib.tracks.points import Tracks
 from calib.tracks.reasons import FAULTS, Reason
-from calib.tracks.runs import Indices, Mask, changes, earliest, latest, split_at
+from calib.tracks.runs import Indices, Mask, changes, earliest, latest
 from calib.tracks.screening import CLIMB_LIMIT
 from fitting.logspace import Floats
-
-# Between two kept positions, a flight may have flown this much further than its mean speed would take it.
-_DETOUR, _POSITION_ERROR_NM = 1.5, 0.02
-_JUMP_DETOURS = (1.15, 1.03)  # for several in a row, and for one, which fits more easily by chance
-# Jumps in a row share one error. If that is the clock's, nearly all of them fit.
-_MOST_OF_A_BURST = 0.8
-_OUTWARDS = 0.7  # the cosine of the sharpest turn past the end of a track
-_SAME_PLACE_NM, _TOO_FEW_TO_JUDGE, _SHARED = 0.5, 10, 0.25
 
 
 class Dropped(NamedTuple):
@@ -74,19 +74,13 @@ def measure_dropped(tracks: Tracks, time: Floats, measured: Measured, rules: Rul
     is_candidate &= is_among_kept
     is_flyable, kept_nm, kept_ft = np.zeros(len(at), dtype=bool), np.full(len(at), np.nan), np.full(len(at), np.nan)
     if len(some := np.flatnonzero(is_candidate)):
-        is_flyable[some], around = _could_be_flown(tracks, time, measured, at[some], like[some], kept)
+        is_flyable[some], around = could_be_flown(
+            tracks, time, measured, at[some], like[some], np.union1d(kept, off_route)
+        )
         for largest, values in ((kept_nm, measured.xtk_nm), (kept_ft, measured.height_dev_ft)):
-            largest[some] = np.fmax.reduce(np.abs(values[around]))
-        # Where a quarter of a flight jumps, two aircraft share its label, and the other one's track is unknown.
-        jumps = np.bincount(
-            measured.flight[like], np.isin(measured.reason[at], (Reason.JUMP, Reason.SAME_TIME)) & ~is_flyable
-        )
-        is_shared = jumps >= np.maximum(_SHARED * np.bincount(measured.flight[own])[: len(jumps)], _TOO_FEW_TO_JUDGE)
-        is_flyable |= (
-            is_candidate
-            & is_shared[measured.flight[like]]
-            & ~(np.abs(across) > max((way.gate_nm for way in rules.ways), default=0))
-        )
+            largest[some] = np.fmax.reduce(np.where(is_kept[around], np.abs(values[around]), np.nan))
+        is_near = ~(np.abs(across[some]) > max((way.gate_nm for way in rules.ways), default=0))
+        is_flyable[some] |= is_near & shares_its_label(tracks, measured, at[some], like[some])
     return Dropped(at, like, leg, along, across, height_dev, is_flyable, kept_nm, kept_ft)
 
 
@@ -132,68 +126,9 @@ def _timeless(tracks: Tracks, measured: Measured, kept: Indices) -> tuple[Indice
         own = np.flatnonzero(chosen & np.isin(group[at], group[kept]))
         if len(own):
             among = kept[np.isin(group[kept], group[at[own]])]
-            asked, known = _points(tracks, measured, at[own]), _points(tracks, measured, among)
-            lender[own] = among[_nearest_in_space(asked, group[at[own]], known, group[among])]
+            asked, known = points_of(tracks, measured, at[own]), points_of(tracks, measured, among)
+            lender[own] = among[nearest_in_space(asked, group[at[own]], known, group[among])]
     return at[lender >= 0], lender[lender >= 0], is_certain[lender >= 0]
-
-
-def _nearest_in_space(
-    asked: Floats, asked_group: NDArray[np.integer], known: Floats, known_group: NDArray[np.integer]
-) -> Indices:
-    """Search within each group. A fourth dimension sets the groups further apart than any two places."""
-    from scipy.spatial import KDTree
-
-    tree = KDTree(np.vstack([known, 1e5 * known_group]).T, leafsize=64, balanced_tree=False, compact_nodes=False)
-    return np.asarray(tree.query(np.vstack([asked, 1e5 * asked_group]).T)[1])
-
-
-def _points(tracks: Tracks, measured: Measured, at: Indices) -> Floats:
-    return positions(tracks.latitude[measured.row[at]], tracks.longitude[measured.row[at]])
-
-
-def _could_be_flown(
-    tracks: Tracks, time: Floats, measured: Measured, at: Indices, like: Indices, kept: Indices
-) -> tuple[Mask, Indices]:
-    """Say whether each point lies on a path between two kept ones, and return the kept points around it, in rows.
-
-    Its time may be the fault, so the steps that are nearest in space are tried too. A jump has its time against it, and
-    fits one of those only if reports are missing there.
-    """
-    kept = kept[np.isin(measured.flight[kept], measured.flight[like])]
-    points, starts = _points(tracks, measured, kept), changes(measured.flight[kept])
-    flights, is_step = split_at(starts), ~np.roll(starts, -1)
-    seconds, step_nm = (np.append(one, 0.0) * is_step for one in (np.diff(time[kept]), norm(np.diff(points))))
-    usual_s = flights.sum(seconds) / np.maximum(flights.sizes - 1, 1)
-    speed = flights.sum(step_nm) / np.maximum(flights.sum(seconds), 1e-9)
-    reach = np.maximum(speed.repeat(flights.sizes) * seconds, step_nm)
-    is_hole = reach > (0.8 * (np.roll(kept, -1) - kept) + 0.7) * (usual_s * speed).repeat(flights.sizes)
-
-    here, is_jump = _points(tracks, measured, at), measured.reason[at] == Reason.JUMP
-    near = _nearest_in_space(here, measured.flight[like], points, measured.flight[kept])
-    flight = (np.cumsum(starts) - 1)[near]
-    first, last = flights.where(flight)
-    own = np.searchsorted(kept, at) - 1
-    around = [np.clip(near + shift, first, last) for shift in range(-2, 3)]
-    is_flyable = np.zeros(len(at), dtype=bool)
-    bursts = split_at(changes(is_jump, at - np.arange(len(at))))
-    detour = np.where(is_jump, np.where(bursts.sizes > 1, *_JUMP_DETOURS).repeat(bursts.sizes), _DETOUR)
-    nearby = (near + shift for shift in (-1, 0, -2, 1))  # a kept point's own time may be wrong too
-    for step in (own, *(np.where(is_jump & ~is_hole.take(one, mode="clip"), own, one) for one in nearby)):
-        start, end = np.clip(step, first, last), np.clip(step + 1, first, last)
-        path = norm(here - points[:, start]) + norm(here - points[:, end])
-        fits = (start < end) & (path <= detour * reach[start] + _POSITION_ERROR_NM) & ~is_flyable
-        around += [np.where(fits, one, near) for one in (start, end)]
-        is_flyable |= fits
-    # At an end of the track there is one neighbour, and as much time as the lost reports would have taken.
-    lost_s = np.fmax(np.abs(time[at] - time[kept[near]]), np.bincount(near)[near] * usual_s[flight])
-    distance = norm(here - points[:, near])
-    is_within = distance <= _DETOUR * speed[flight] * lost_s + _POSITION_ERROR_NM
-    adjoins = bursts.reduce(np.minimum, distance).repeat(bursts.sizes) <= _DETOUR * (speed * usual_s)[flight]
-    inner = np.clip(np.where(near == first, near + 1, near - 1), first, last)
-    is_outwards = norm(here - points[:, inner]) >= distance + _OUTWARDS * norm(points[:, near] - points[:, inner])
-    is_flyable |= ((near == first) | (near == last)) & is_within & (~is_jump | (adjoins & is_outwards))
-    is_flyable &= ~is_jump | (bursts.sum(is_flyable) >= _MOST_OF_A_BURST * bursts.sizes).repeat(bursts.sizes)
-    return is_flyable, kept[np.array(around)]
 
 
 def restore(measured: Measured, dropped: Dropped, chosen: Mask) -> int:
@@ -229,9 +164,9 @@ def count_lost(tracks: Tracks, time: Floats, measured: Measured) -> int:
         np.bincount(measured.flight[flags], minlength=measured.flight.max() + 1)[measured.flight[at]]
         for flags in (measured.reason == Reason.KEPT, (measured.reason >= Reason.NOT_LEVEL))
     )
-    at = at[(kept > 0) | (real < _TOO_FEW_TO_JUDGE)]
+    at = at[(kept > 0) | (real < TOO_FEW_TO_JUDGE)]
     moment = np.cumsum(changes(measured.flight, time[measured.row])) - 1
     chosen = np.flatnonzero((measured.reason != Reason.SAME_TIME) & (measured.reason != Reason.REPEATED))
     twin = chosen[np.searchsorted(moment[chosen], moment[at]).clip(0, len(chosen) - 1)]
-    apart = norm(_points(tracks, measured, at) - _points(tracks, measured, twin))
-    return timeless + int(np.count_nonzero(apart > _SAME_PLACE_NM))
+    apart = norm(points_of(tracks, measured, at) - points_of(tracks, measured, twin))
+    return timeless + int(np.count_nonzero(apart > SAME_PLACE_NM))
