@@ -32,20 +32,23 @@ def test_the_figures_are_those_of_a_direct_count(flights, table):
 
 
 def test_wrong_levels_among_only_two_give_the_collisions_that_are_counted():
-    """The errors are too small to matter, so Py(0) and Pz(0) are 1."""
+    """The errors are too small to matter, so Py(0) and Pz(0) are 1.
+
+    Few flights are wrong, because a sample does not show that the other aircraft of a pair is wrong too.
+    """
     still = simulated.Wander(1e-3, 600)
-    airspace = replace(airspaces.TWO_LEVELS, flows=(25, 20), lateral=still, vertical=still, wrong_shares=(0.06,))
+    airspace = replace(airspaces.TWO_LEVELS, flows=(25, 20), lateral=still, vertical=still, wrong_shares=(0.03,))
     flights = simulated.fly(airspace, hours=18, seed=1)
-    counted = direct.collisions(flights, airspaces.AIRCRAFT)
+    counted = direct.collisions(flights, direct.Aircraft(length_nm=3, wingspan_nm=0.5, height_ft=250))
     routes, sample = (pd.DataFrame(one) for one in (simulated.route_table(airspace), simulated.sample_table(flights)))
     risk = calib.risk.operational(
         reports=pd.DataFrame(simulated.log_table(flights)),
         traffic=calib.traffic(sample, route=routes, window="5NM"),
-        **{"length": "1NM", "wingspan": "0.5NM", "height": "250ft", "lateral_speed": "0kt", "vertical_speed": "0kt"},
+        **{"length": "3NM", "wingspan": "0.5NM", "height": "250ft", "lateral_speed": "0kt", "vertical_speed": "0kt"},
         pz0=1,
         py0=1,
     )
     for name, geometries in (("parallel", ("same", "opposite")), ("crossing", ("crossing",))):
         collisions = sum(counted[geometry, "1 wrong"] for geometry in geometries)
-        assert collisions > 300
+        assert collisions > 400
         assert risk.figures[name].value == pytest.approx(2 * collisions / flights.hours, rel=0.15)
