@@ -65,8 +65,8 @@ class ObservedCells:
         if self._is_cut:  # the last cell is all that was kept
             lowest = max(observation.lowest, 0.0) if folded else observation.lowest
             lower, upper = np.clip([np.r_[lower, lowest], np.r_[upper, np.inf]], lowest, observation.highest)
-        self._blur = Blur(lower, upper, observation.noise, centres) if observation.noise else None
-        self.edges = edges = (self._blur.grid[:-1], self._blur.grid[1:]) if self._blur else (lower, upper)
+        self.blur = Blur(lower, upper, observation.noise, centres) if observation.noise else None
+        self.edges = edges = (self.blur.grid[:-1], self.blur.grid[1:]) if self.blur else (lower, upper)
         # A step in a mixture's weight or tail leaves its core as it was, so a gradient reuses most of these.
         self._of_component = lru_cache(maxsize=32 * max(len(centres), 1))(self._evaluate)
         self._rings = lru_cache(maxsize=8 * max(len(centres), 1))(lambda mu: rings_about(mu, *edges))
@@ -76,7 +76,7 @@ class ObservedCells:
         if self._folded:
             mirror = component.mirrored()
             log_p = log_add(log_p, log_p if mirror == component else mirror.log_in_rings(self._rings(mirror.mu)))
-        return np.maximum(self._blur(log_p) if self._blur else log_p, IMPOSSIBLE)
+        return np.maximum(self.blur(log_p) if self.blur else log_p, IMPOSSIBLE)
 
     def _mixed(self, distribution: Distribution) -> Floats:
         terms = (math.log(weight) + self._of_component(part) for weight, part in weighted_components(distribution))

@@ -44,6 +44,16 @@ class Blur:
                 result[lost] = log_sum(np.log(self._matrix[lost]) + log_steps)
         return np.asarray(result)
 
+    def with_slopes(self, log_steps: Floats, slopes: Floats) -> tuple[Floats, Floats]:
+        """Take rows as (row, step), and their slopes as (row, coordinate, step). A lost cell's slopes are NaN."""
+        steps = np.where(log_steps > _LEAST_LOG_STEP, np.exp(log_steps), 0.0)[:, None]
+        both = np.concatenate([steps, steps * slopes], axis=1)
+        cells = (both.reshape(-1, both.shape[2]) @ self._matrix.T).reshape(*both.shape[:2], -1)
+        result = np.log(cells[:, 0])
+        for row in np.flatnonzero(cells[:, 0].min(axis=1) < _SAFE_SUM):
+            result[row], cells[row, 0, cells[row, 0] < _SAFE_SUM] = self(log_steps[row]), np.nan
+        return result, cells[:, 1:] / cells[:, :1]
+
 
 def _loss(z: Floats) -> Floats:
     """Return E max(Z - |z|, 0) for a standard Gaussian: its twice integrated density, less the straight part."""

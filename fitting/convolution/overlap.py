@@ -118,9 +118,11 @@ def _pair(one: Component, other: Component, gap: Floats, size: float, log_floor:
         one, other, gap = other, one, -gap
     result = np.full(len(gap), -np.inf)
     left = np.ones(len(gap), dtype=bool)
-    if size:
+    if size and np.isfinite(log_floor).any():
         left = ~(_log_ceiling(one, other, np.abs(gap) - size) < log_floor + math.log(1e-12))
-    elif power_at_centre(one) + power_at_centre(other) <= -1:  # two spikes on each other have no finite product
+    elif (
+        not size and power_at_centre(one) + power_at_centre(other) <= -1
+    ):  # two spikes on each other have no finite product
         left = gap != 0
         result[~left] = np.inf
     # Clear of the gaps at which kinks or shoulders meet, the curve is smooth, so a long sweep is interpolated.

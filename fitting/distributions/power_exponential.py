@@ -7,14 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from fitting.distributions.shape import log_ring
+from fitting.distributions.shape import NODES, THIN_FALL, WEIGHTS, log_ring
 from fitting.logspace import Floats, log_complement, log_upper_gamma
 
 _LOG_LARGEST = math.log(sys.float_info.max)
-# Gauss-Legendre on (0, 1). It holds to 1e-11 across a ring in which the log density falls by less than this.
-_THIN_FALL = 3.0
-_RULE = np.polynomial.legendre.leggauss(8)
-_NODES, _WEIGHTS = (_RULE[0][:, None] + 1) / 2, _RULE[1] / 2
 
 
 @dataclass(frozen=True)
@@ -74,7 +70,7 @@ class PowerExponential:
         if self.k == 1 and self.p == 0:
             return np.where(np.isinf(near), -np.inf, np.log(-np.expm1(-width)) - near)
         at_near = near**self.k / self.k
-        thin = (max(self.k, abs(self.p), 2.0) * width < near) & (far**self.k / self.k - at_near < _THIN_FALL)
+        thin = (max(self.k, abs(self.p), 2.0) * width < near) & (far**self.k / self.k - at_near < THIN_FALL)
         thin &= width > 0
         if not np.count_nonzero(thin):
             return log_ring(self.log_beyond, self.log_density, near, far, width)
@@ -86,10 +82,10 @@ class PowerExponential:
 
     def _log_thin_ring(self, near: Floats, width: Floats, at_near: Floats) -> Floats:
         """Integrate the density itself. Two incomplete gamma functions cost five times as much, and cancel."""
-        log_ratio = np.log1p(_NODES * (width / near))
+        log_ratio = np.log1p(NODES * (width / near))
         log_fall = np.expm1(self.k * log_ratio)
         log_fall *= -at_near
-        mean = _WEIGHTS @ np.exp(log_fall + self.p * log_ratio if self.p else log_fall, out=log_fall)
+        mean = WEIGHTS @ np.exp(log_fall + self.p * log_ratio if self.p else log_fall, out=log_fall)
         return self._log_density(near, at_near) + np.log(2 * width * mean)
 
     def distance_beyond(self, probability: Floats) -> Floats:

@@ -9,6 +9,10 @@ from fitting.logspace import Floats, log_complement
 
 # Where two log tails agree this closely their difference has lost digits, and the midpoint rule has not.
 _NARROW = 1e-5
+# Gauss-Legendre on (0, 1). It holds to 1e-11 across a ring in which the log density falls by less than this.
+THIN_FALL = 3.0
+_RULE = np.polynomial.legendre.leggauss(8)
+NODES, WEIGHTS = (_RULE[0][:, None] + 1) / 2, _RULE[1] / 2
 
 
 class Shape(Protocol):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from fitting.distributions.shape import log_ring
+from fitting.distributions.shape import NODES, THIN_FALL, WEIGHTS, log_ring
 from fitting.logspace import Floats, log_lower_beta
 
 
@@ -22,7 +22,10 @@ class Student:
             return np.asarray(-np.logaddexp(0.0, 2 * np.log(r) - math.log(self.nu)))
 
     def log_density(self, r: Floats) -> Floats:
-        log_norm = -0.5 * math.log(self.nu) - float(special.betaln(self.nu / 2, 0.5))
+        if (a := self.nu / 2) < 50:
+            log_norm = -0.5 * math.log(self.nu) - float(special.betaln(a, 0.5))
+        else:  # Stirling's series. There betaln has lost digits that a fit to many points would miss.
+            log_norm = -0.5 * math.log(2 * math.pi) - 1 / (8 * a) + 1 / (192 * a**3) - 1 / (640 * a**5)
         return log_norm + (self.nu + 1) / 2 * self._log_x(r)
 
     def log_beyond(self, r: Floats) -> Floats:
@@ -33,8 +36,18 @@ class Student:
         result[~near] = log_lower_beta(self.nu / 2, 0.5, log_x[~near])
         return result.reshape(np.shape(r))
 
+    @np.errstate(over="ignore", invalid="ignore")
     def log_ring(self, near: Floats, far: Floats, width: Floats) -> Floats:
-        return log_ring(self.log_beyond, self.log_density, near, far, width)
+        # The density's poles lie this far from the ring, and its logarithm falls no faster than (nu + 1) r / clear^2.
+        clear = np.hypot(near, math.sqrt(self.nu))
+        thin = (4 * width < clear) & ((self.nu + 1) * (far / clear) * (width / clear) < THIN_FALL) & (width > 0)
+        result, wide = np.empty(near.shape), ~thin
+        start, reach = near[thin] / clear[thin], NODES * (width[thin] / clear[thin])
+        mean = WEIGHTS @ np.exp(-(self.nu + 1) / 2 * np.log1p(reach * (2 * start + reach)))
+        result[thin] = self.log_density(near[thin]) + np.log(2 * width[thin] * mean)
+        if np.count_nonzero(wide):
+            result[wide] = log_ring(self.log_beyond, self.log_density, near[wide], far[wide], width[wide])
+        return result
 
     def distance_beyond(self, probability: Floats) -> Floats:
         a = self.nu / 2

@@ -26,8 +26,8 @@ Masses = tuple[Floats, Floats]
 Columns = dict[str, Floats]
 
 
-def has_scores(likelihood: CellLikelihood, space: SearchSpace) -> bool:
-    return bool(space.family.terms and space.free and not likelihood.observation.noise)
+def has_scores(space: SearchSpace) -> bool:
+    return bool(space.family.terms and space.free)
 
 
 class Scores:
@@ -38,8 +38,9 @@ class Scores:
         sample = likelihood.observed[0]
         edges = np.hstack([observed.edges for observed in likelihood.observed])
         # The sample's cells end with one for all that a cut kept. The folded cells come last, and then their mirrors.
-        self._kept = len(sample.edges[0]) - 1 if likelihood.observation.is_cut else None
-        self._folded = slice(0 if likelihood.folded else len(sample.edges[0]), edges.shape[1])
+        self._blur, self._steps = sample.blur, len(sample.edges[0])
+        self._kept = len(likelihood.count) - (edges.shape[1] - self._steps) if likelihood.observation.is_cut else None
+        self._folded = slice(0 if likelihood.folded else self._steps, edges.shape[1])
         edges = np.hstack([edges, -edges[::-1, self._folded]]).clip(-_FAR, _FAR)
         offsets = space.family.offsets or (0.0,)
         self._lower, self._upper = np.hstack([edges - offset for offset in offsets])
@@ -64,6 +65,10 @@ class Scores:
             mirrors = log_p[:, cells:], slopes[..., cells:]
             log_p[:, own], slopes[..., own], _ = _either((log_p[:, own], slopes[..., own]), mirrors)
             log_p, slopes = log_p[:, :cells], slopes[..., :cells]
+        if self._blur:
+            blurred, moved = self._blur.with_slopes(log_p[:, : self._steps], slopes[..., : self._steps])
+            log_p = np.hstack([np.maximum(blurred, IMPOSSIBLE), log_p[:, self._steps :]])
+            slopes = np.dstack([moved, slopes[..., self._steps :]])
         if (kept := self._kept) is None:
             return log_p, slopes
         log_kept = log_p[:, kept, None]

@@ -133,7 +133,7 @@ class Search:
 
     def scoring_ends(self, space: SearchSpace, counts: Floats, starts: Floats, tolerance: float) -> Ends | None:
         """Take scoring steps from all the starts at once, or return None if only lmfit can maximize this likelihood."""
-        if self.limits or not has_scores(self.likelihood, space):
+        if self.limits or not has_scores(space):
             return None
         region = Region(space.lower, space.upper)
         if self._is_ordered(space):  # the order of core and tail is linear in the logarithms of their scales
@@ -223,7 +223,7 @@ class Search:
             remembered(slacks),
             np.array([limit.relation == "==" for limit in self.limits] + [False] * ordered, dtype=bool),
         )
-        if not has_scores(self.likelihood, space):
+        if not has_scores(space):
             return problem
         scores = Scores(self.likelihood, space)
         both = remembered(

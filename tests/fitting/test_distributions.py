@@ -11,6 +11,7 @@ from scipy import integrate, stats
 
 from fitting import InvalidInputError, distribution, mixture
 from fitting.distributions.power_exponential import PowerExponential
+from fitting.distributions.student import Student
 from fitting.families import FAMILIES
 
 from .known_distributions import MEMBERS as UNSPLICED, SEPARATED, SPLICED, Reference
@@ -220,3 +221,20 @@ def test_the_widest_ring_that_is_integrated_directly_matches_mpmath():
             exact = float(mpmath.log(mpmath.gammainc((p + 1) / mpmath.mpf(k), *ends, regularized=True)))
         found = PowerExponential(k, p).log_ring(*np.array([[near], [near + width], [width]]))
         assert found[0] == pytest.approx(exact, abs=1e-11)
+
+
+@pytest.mark.parametrize("nu", [0.1, 3, 99, 101, 1e6])
+@pytest.mark.parametrize("near", [0.0, 1.5, 40.0])
+def test_students_thin_rings_match_mpmath(nu, near):
+    clear = np.hypot(near, nu**0.5)
+    widths = np.geomspace(1e-9, 1, 400) * clear / 4
+    width = widths[(nu + 1) * (near + widths) * widths < 3 * clear**2][-2]
+    with mpmath.workdps(30):
+
+        def log_height(x):
+            return -(mpmath.mpf(nu) + 1) / 2 * mpmath.log1p(mpmath.mpf(x) ** 2 / nu)
+
+        area = mpmath.quad(lambda x: mpmath.exp(log_height(x) - log_height(near)), [near, near + width])
+        exact = log_height(near) + mpmath.log(2 * area / mpmath.sqrt(nu) / mpmath.beta(nu / 2, 0.5))
+    found = Student(nu).log_ring(*np.array([[near], [near + width], [width]]))
+    assert found[0] == pytest.approx(float(exact), abs=1e-10)

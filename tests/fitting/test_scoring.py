@@ -65,8 +65,14 @@ def test_scores_are_the_slopes_of_the_likelihood(family, kind):
 
 @pytest.mark.parametrize("kind", [{}, {"folded": True}, {"observation": CUT}], ids=str)
 def test_scores_with_events(kind):
-    cells = replace(survey(**kind).cells, _events=Events(5.0, 2, 1e5, ((5.5, 6.5), (9.0, np.inf))))
+    cells = replace(survey(**kind).cells, _events=Events(2, 5.0, 1e5, ((5.5, 6.5), (9.0, np.inf))))
     slopes_agree(prepare(cells, "ged-de", None, None), TRUTH)
+
+
+@pytest.mark.parametrize("folded", [False, True])
+def test_scores_with_noise_a_cut_and_events(folded):
+    cells = survey(observation=replace(CUT, noise=0.1), folded=folded, step=0.05).cells
+    slopes_agree(prepare(replace(cells, _events=Events(0, 5.0, 1e5)), "gauss-de", None, None), TRUTH)
 
 
 def test_scores_with_offsets():
