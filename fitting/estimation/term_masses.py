@@ -16,7 +16,7 @@ from fitting.logspace import IMPOSSIBLE, Floats, Mask, log_upper_gamma
 _THIN_FALL = 1.2
 _RULE = np.polynomial.legendre.leggauss(5)
 _NODES, _WEIGHTS = (_RULE[0][:, None, None] + 1) / 2, _RULE[1] / 2
-_LOG_STEP = 1e-5
+_LOG_STEP, _LOG_ON_POLE = 1e-5, math.log(1e-9)
 _K_FACTORS, _ORDER_FACTORS = np.exp(_LOG_STEP * np.array([[0, 1, -1, 0, 0], [0, -1, 1, 1, -1]]))[:, :, None]
 
 
@@ -115,5 +115,7 @@ def _of_wide_cells(edges: Floats, k: Floats | float, p: Floats | float, shapes: 
     log_height = np.log(k) - special.gammaln(order[0]) - log_mass[0] - np.exp(log_power[:, 0])
     height = np.exp(np.minimum(log_height + special.xlogy(p, np.abs(edges)), 100.0))
     moment = edges * height
+    if np.count_nonzero(p < 0):  # with a pole on an edge the slope is infinite, so the search must take differences
+        height[(p < 0) & (log_r < _LOG_ON_POLE)] = np.nan
     by_shapes = (log_mass[1::2] - log_mass[2::2]) / (2 * _LOG_STEP)
     return [log_mass[0] - math.log(2), height[0] - height[1], moment[0] - moment[1], *by_shapes]

@@ -15,6 +15,7 @@ from fitting.cells.events import Events
 from fitting.cells.observation import PLAIN, ObservationModel
 from fitting.estimation import search as search_module
 from fitting.estimation.estimate import estimate, prepare
+from fitting.estimation.maximize import jacobian
 from fitting.estimation.scores import Scores
 from fitting.families import FAMILIES
 from fitting.uncertainty import resampling
@@ -83,6 +84,13 @@ def test_scores_with_offsets():
 @pytest.mark.parametrize(("family", "changes"), [("ged", {"k": 0.2}), ("ged-ged", {"tail_k": 60, "tail_scale": 9})])
 def test_scores_of_extreme_shapes(family, changes):
     slopes_agree(prepare(survey().cells, family, {"mu": 0.05}, None), TRUTH | changes)
+
+
+def test_a_pole_on_a_cells_edge_has_the_slope_of_a_small_step():
+    search = prepare(survey().cells, "gamma-ged", None, None)
+    space = search.space()
+    point = space.point({"mu": search.likelihood.upper[200], "p": -0.6, "k": 1.0, "sigma": 0.3})
+    assert search.problem(space).scores(point) == pytest.approx(jacobian(likelihood_itself(search), point), abs=1e-3)
 
 
 def test_scores_hold_where_a_probability_underflows():
