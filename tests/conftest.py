@@ -24,3 +24,9 @@ def _survivors_frozen():
 def unsaved_figures(monkeypatch):
     """Figures are still drawn. Saving them is most of a report's time, and the report's own tests cover it."""
     monkeypatch.setattr("calib.reporting.pictures.figure_bytes", lambda figure, kind: kind.encode())
+
+
+@pytest.fixture
+def unsettled(monkeypatch):
+    """Risks come without what would settle them. That takes longer than the risk, and has tests of its own."""
+    monkeypatch.setattr("calib.risk.risk_model.settled", lambda problem, result, at: result)

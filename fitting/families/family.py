@@ -76,7 +76,9 @@ class Term:
     p: float | str = 0.0
 
     def shape(self, values: Mapping[str, Any]) -> tuple[Any, Any]:
-        return values.get(str(self.k), self.k), values.get(str(self.p), self.p)
+        return values[self.k] if isinstance(self.k, str) else self.k, values[self.p] if isinstance(
+            self.p, str
+        ) else self.p
 
     def log_width(self, values: Mapping[str, Any]) -> Any:
         """Return log b, where the density is proportional to |x / b|^p exp(-|x / b|^k)."""

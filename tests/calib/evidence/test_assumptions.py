@@ -155,6 +155,7 @@ def test_offsets_keep_their_bounds_beyond_the_outer_line(frame):
     assert far[0] < far[1] < far[2] < 1e-4
 
 
+@pytest.mark.usefixtures("unsettled")
 def test_rounded_heights_get_a_pareto_bound_with_the_altimetry_error():
     feet = calib.simulate("laplace:sigma=25ft", flights=5000, points=4, seed=1)
     table = pd.DataFrame({"flight": feet.flight, "height_dev_ft": 25 * (feet.deviation_ft / 25).round()})
@@ -256,6 +257,7 @@ def test_an_inline_model_and_a_version_1_file_are_judged_under_family(model, wor
     assert words in result.statement
 
 
+@pytest.mark.usefixtures("unsettled")
 def test_a_risk_model_that_ignores_the_tail_is_met_only_under_family(frame):
     fitted = calib.fit(calib.simulate("gauss:sigma=0.3NM", flights=400, points=10), model="gauss", fix={"mu": 0})
     pair = {"speed": "480kt", "headings": "60,120", "start_distance": "60NM", "rcp": "1s", "rsp": "1s"}

@@ -183,6 +183,7 @@ def test_solving_sees_a_small_group_with_a_large_bias(tmp_path):
     assert found == close(expected)
 
 
+@pytest.mark.usefixtures("unsettled")
 def test_a_saved_file_opens_whole_and_gives_its_bound():
     stored = json.loads(SAVED.read_text())
     assert calib.load(SAVED).to_dict() == stored
@@ -250,6 +251,7 @@ def test_the_command_waits_for_neither_pandas_nor_lmfit():
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=False).returncode == 0
 
 
+@pytest.mark.usefixtures("unsettled")
 def test_swiss_heights_give_a_vertical_risk(tmp_path):
     heights, total = tmp_path / "heights.json", tmp_path / "tve.json"
     data = shared_file("switzerland/heights.csv.gz")
