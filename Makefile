@@ -22,8 +22,8 @@ $(PARIS): | $(INSTALLED)
 
 # The tests are small, so threads inside BLAS only compete with the test processes.
 # glibc is told to keep freed memory: otherwise the pages of each large array are fetched from the kernel anew.
-<<<<<<< ours
-TUNING := OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=536870912
+# Bytecode is written whatever the environment says: otherwise each process that a test starts compiles the package.
+TUNING := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=536870912
 PYTEST := -m pytest -q -n auto --dist worksteal
 
 test: $(INSTALLED)
@@ -37,12 +37,6 @@ FLOOR_TESTS ?= tests/calib/tables tests/calib/tracks/readers tests/calib/tracks/
 
 floors: $(FLOORS)/installed
 	$(TUNING) $(FLOORS)/bin/python $(PYTEST) --disable-warnings $(FLOOR_TESTS)
-=======
-# Bytecode is written whatever the environment says: otherwise each process that a test starts compiles the package.
-test: $(INSTALLED)
-	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=536870912 \
-		$(BIN)/python -m pytest -q -n auto --dist worksteal
->>>>>>> theirs
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

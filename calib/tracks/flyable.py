@@ -33,7 +33,9 @@ def could_be_flown(
     seconds, step_nm = (np.append(one, 0.0) * is_step for one in (np.diff(time[real]), norm(np.diff(points))))
     usual_s = flights.sum(seconds) / np.maximum(flights.sizes - 1, 1)
     speed = flights.sum(step_nm) / np.maximum(flights.sum(seconds), 1e-9)
-    reach = np.maximum(speed.repeat(flights.sizes) * seconds, step_nm)
+    # Its speed is the mean, or that of both steps around if they are faster.
+    around_speed = np.minimum(*(np.roll(step_nm / np.maximum(seconds, 1.0), way) for way in (1, -1)))
+    reach = np.maximum(np.maximum(speed.repeat(flights.sizes), around_speed) * seconds, step_nm)
     is_hole = reach > (0.8 * (np.roll(real, -1) - real) + 0.7) * (usual_s * speed).repeat(flights.sizes)
 
     here, is_jump = points_of(tracks, measured, at), measured.reason[at] == Reason.JUMP

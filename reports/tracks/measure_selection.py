@@ -11,7 +11,7 @@ from labelled_traffic import ALPHA, MIX, ROUTE, SIGMA, TAIL_SCALE, route_of, sco
 
 import calib
 
-SURVEYS, FLIGHTS, FIRST_SEED = 20, 1000, 1000
+SURVEYS, FLIGHTS, FIRST_SEED = 20, 1000, 2000
 GLITCH_RUNS = 200
 SHORT: dict[str, Any] = {"route": route_of([60], 40.0), "memory_s": 600.0}
 FOLLOW_OR_CROSS = {"follower": 0.8, "crosser": 0.2}
