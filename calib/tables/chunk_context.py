@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from calib.tables.blocks import Block
 from fitting.errors import InvalidInputError
 
+# The statistics that each of the rows under a block may be.
+Pattern = tuple[frozenset[str], ...]
+
 
 class NeedsRowsAboveError(InvalidInputError):
     """A range of a file was read on its own, and holds a row that only the rows above can explain."""
@@ -27,8 +30,13 @@ class Context:
     ends_in_gap: bool = False
     # The statistics that each kind of row has been seen to give.
     series: dict[int, frozenset[str]] = field(default_factory=dict)
+    # The subtotals that have followed every block, and the values of the block that is yet to get them.
+    pattern: Pattern = ()
+    open_block: tuple[float, ...] = ()
     # The last label in each column whose labels are written once for a block.
     labels: dict[int, str] = field(default_factory=dict)
+    # The form of the usual label in each column, which a chunk that starts among subtotals could not tell.
+    shapes: dict[int, int] = field(default_factory=dict)
     # The subjects of the notes that were given, or None if none is wanted.
     told: frozenset[str] | None = frozenset()
 

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from calib.core.plain_text import quoted
 from calib.tables.chunk_context import Context
 from calib.tables.table import Column, Mask, Table, as_mask
-from calib.tables.totals.marks import rows_with, trimmed
+from calib.tables.totals.marks import rows_with, shapes_of, trimmed
 
 
 def with_labels_filled(table: Table, flight: Column | None, measured: int | None, context: Context) -> Table:
@@ -60,14 +60,20 @@ def _labelled(column: Column) -> Mask:
 
 
 def _is_written_once(column: Column, rows: Mask, context: Context) -> bool:
-    """The first row has a label, many labels have an empty cell under them, and none has its own copy."""
+    """The first row has a label, most labels have empty cells under them, and none has its own copy.
+
+    Labels of another form than those that head the blocks, such as the words of subtotals, are not counted.
+    """
     if rows.all() or not rows.any() or not (rows[0] or not context.knows_above):
         return False
     at = np.flatnonzero(rows)
     is_followed = np.diff(at, append=len(rows)) > 1
-    if 3 * is_followed.sum() < len(at) or (is_followed.sum() < 2 and 2 * len(at) > len(rows)):
-        return False
     labels = trimmed(column.cells.take(at))
+    shapes = shapes_of(labels)
+    heads = shapes == shapes[0 if rows[0] else np.argmax(is_followed)]
+    empty, followed, count = len(rows) - len(at), np.count_nonzero(is_followed & heads), np.count_nonzero(heads)
+    if empty < count or 3 * followed < count or (followed < 2 and 2 * len(at) > len(rows)):
+        return False
     return not (as_mask(pc.equal(labels[1:], labels[:-1])) & ~is_followed[:-1]).any()
 
 

@@ -35,7 +35,7 @@ def skip_totals(
         return unclear
     gaps = table.gaps() if table.gaps else np.zeros(len(values) + 1, dtype=bool)
     gaps[0] |= context.ends_in_gap
-    structure = structure_of(table, flight, measured, gaps)
+    structure = structure_of(table, flight, measured, gaps, context)
     if not (table.is_laid_out or context.is_chunk or structure.marks.any()):
         return unclear
     judge = Judge(measured[0], values, structure, context)

@@ -1,4 +1,4 @@
-"""The rows that could be summaries, sorted into kinds, and the statistics that each kind gives block after block."""
+"""The rows that could be summaries, and the statistics that each kind gives. A row's kind is its marks."""
 
 import math
 from collections import Counter, defaultdict
@@ -8,18 +8,16 @@ from typing import Literal
 
 import numpy as np
 
-from calib.tables.blocks import EXTREMES, Block, Scale
+from calib.tables.blocks import Block, Scale
 from calib.tables.chunk_context import Context
 from calib.tables.measures import LARGEST
 from calib.tables.totals.marks import AFTER_GAP, DERIVED, ODD, PROSE, SPARSE, UNLABELLED, WORD, Marks, Structure
+from calib.tables.totals.subtotals import LONGEST_RUN, Subtotals, find_subtotals
 from fitting.logspace import Floats
 
 Verdict = Literal["data", "total", "unclear"]
 Chances = dict[str, float]
 
-# A row's kind is its marks. One with none may yet be among the last of its block, and its kind says how far from it.
-_UNMARKED, _BLOCK_END = 256, 3
-TABLE_END = 8
 _ROWS_TRIED = 40
 _SERIES_SHARE, _SERIES_CHANCE = 0.75, 1e-4
 
@@ -36,16 +34,21 @@ class Candidates:
         # The statistics that a kind gives, and the kinds for which that is likely but not sure.
         self.series, self.doubted = dict(context.series), set[int]()
         self._sort(marks)
-        self._find_series(is_labelled=bool(structure.labels) and not context.labels)
+        self._find_series()
         if (marks != (fewer := self._without_habits(marks))).any():
             self._sort(fewer)
+        self.subtotals = Subtotals()
+        if is_laid_out and len(marks):
+            self.subtotals = find_subtotals(
+                self.values, self.starts, (marks | AFTER_GAP) != AFTER_GAP, self.scale, context
+            )
 
     def positions(self) -> list[int]:
         """Return those that are worth a verdict."""
-        few = [kind for kind, count in self.usual.items() if count <= _ROWS_TRIED]
-        is_tried = (self.marks > 0) | np.isin(self.kinds, [*few, *self.series])
+        is_tried = self.marks > 0
+        is_tried[list(self.subtotals.positions)] = True
         if self._is_laid_out and self._context.is_last:
-            is_tried[-TABLE_END:] = True
+            is_tried[-LONGEST_RUN:] = True
         return np.flatnonzero(is_tried).tolist()
 
     def walk(
@@ -65,7 +68,7 @@ class Candidates:
             if verdicts[at] == "data":
                 above.add(Block.of(self.values[at : at + 1]))
             else:
-                above.depth, last_total = min(above.depth + 1, TABLE_END), at
+                above.depth, last_total = min(above.depth + 1, LONGEST_RUN), at
             done = at + 1
         return verdicts
 
@@ -89,24 +92,19 @@ class Candidates:
         return bool(kind & PROSE) and self._is_frequent(kind)
 
     def _sort(self, marks: Marks) -> None:
-        """Give each row its kind, and find where the marked rows at the head end and those at the foot begin."""
+        """Count the rows of each kind, and find where the marked rows at the head end and those at the foot begin."""
         size, plain, context = len(marks), np.flatnonzero(marks == 0), self._context
         self.marks, self._plain = marks, self.values[plain]
         self._blocks = int(np.count_nonzero(marks[self.starts[:size]] == 0))
         self.foot = (int(plain[-1]) + 1 if len(plain) else 0) if context.is_last else size
         self.head = int(plain[0]) if len(plain) and not context.whole.size else 0
-        self.kinds = marks.astype(np.int16)
-        for distance in range(_BLOCK_END if self._is_laid_out else 0):
-            at = np.append(self.starts[1:], size) - 1 - distance
-            at = at[at > np.append(-1 if context.whole.size else 0, self.starts[1:])]
-            self.kinds[at[marks[at] == 0]] = _UNMARKED + distance
-        counts = np.bincount(self.kinds[: self.foot])
+        counts = np.bincount(marks[: self.foot])
         self.usual = Counter({kind: int(counts[kind]) for kind in np.flatnonzero(counts).tolist() if kind})
 
     def _without_habits(self, marks: Marks) -> Marks:
         """A mark that many rows have, and that goes with no statistic, is just how this table is kept."""
         marks = marks.copy()
-        is_free = ~np.isin(self.kinds, [kind for kind in self.usual if kind in self.series or self.closes_blocks(kind)])
+        is_free = ~np.isin(marks, [kind for kind in self.usual if kind in self.series or self.closes_blocks(kind)])
         for mark in (PROSE, ODD, UNLABELLED, SPARSE, AFTER_GAP):
             rows = is_free & (marks & mark > 0)
             count = np.count_nonzero(rows[: self.foot or None])
@@ -116,40 +114,29 @@ class Candidates:
                 marks[rows] -= mark
         return marks
 
-    def _find_series(self, is_labelled: bool) -> None:
+    def _find_series(self) -> None:
         """Find the kinds of row that give the same statistics block after block, which is beyond any chance."""
         for kind, rows in self._tried().items():
-            names, rest, is_marked = set[str](), rows, kind < _UNMARKED
-            while name := _recurring(rest, len(rows), _SERIES_CHANCE if is_marked else _SERIES_CHANCE / 100):
+            names, rest = set[str](), rows
+            while name := _recurring(rest, len(rows)):
                 names.add(name)
                 rest = [one for one in rest if name not in one]
             if 1 - len(rest) / len(rows) >= _SERIES_SHARE:
                 self.series[kind] = self.series.get(kind, frozenset()) | names
-                if is_labelled and not is_marked:  # nothing but arithmetic tells it from its flight's other rows
-                    self.doubted.add(kind)
-            elif is_marked and kind not in self.series and (names or self._may_recur(kind, rows)):
+            elif kind not in self.series and (names or self._may_recur(kind, rows)):
                 self.series[kind] = frozenset(names or set[str]().union(*rows))
                 self.doubted.add(kind)
 
     def _tried(self) -> dict[int, list[Chances]]:
         """Return what the first rows of each kind are equal to."""
         found: dict[int, list[Chances]] = defaultdict(list)
-        seen: set[tuple[int, float]] = set()
 
         def judge(at: int, blocks: list[Block], _: Context) -> Verdict:
-            kind, chances = int(self.kinds[at]), self.chances(at, blocks)
-            if not self.marks[at]:
-                # Flights that all run 1, 2, 3 show one coincidence, not many.
-                if (kind, self.values[at]) in seen and not ("count" in chances and self.scale.step < 0.1):
-                    chances = dict.fromkeys(chances, 1.0)
-                seen.add((kind, self.values[at]))
-            found[kind].append(chances := {} if not self.marks[at] and is_repeat(chances) else chances)
-            return "total" if chances and (self.marks[at] or min(chances.values()) < 0.1) else "data"
+            found[int(self.marks[at])].append(chances := self.chances(at, blocks))
+            return "total" if chances else "data"
 
-        firsts = (np.flatnonzero(self.kinds == kind)[:_ROWS_TRIED] for kind in self.usual)
-        positions = sorted(int(at) for some in firsts if len(some) > 1 for at in some)
-        for is_marked in (True, False):  # apart, since a chance match among the many would spoil the sums of the few
-            self.walk([at for at in positions if bool(self.marks[at]) == is_marked], copy(self._context), judge)
+        firsts = (np.flatnonzero(self.marks == kind)[:_ROWS_TRIED] for kind in self.usual)
+        self.walk(sorted(int(at) for some in firsts if len(some) > 1 for at in some), copy(self._context), judge)
         return found
 
     def _may_recur(self, kind: int, rows: list[Chances]) -> bool:
@@ -161,16 +148,11 @@ class Candidates:
         return self.usual[kind] >= max(_SERIES_SHARE * self._blocks, 5)
 
 
-def is_repeat(chances: Chances) -> bool:
-    """A flight may well come back to its furthest, or stay where it is. Only a marked row can be a maximum."""
-    return bool(chances.keys() & EXTREMES) and "count" not in chances
-
-
-def _recurring(rows: list[Chances], tried: int, limit: float) -> str | None:
+def _recurring(rows: list[Chances], tried: int) -> str | None:
     """Return the statistic that most of these rows give, if so many of those tried would not by chance."""
     counts = Counter(name for row in rows for name in row)
     for name, count in counts.most_common(1):
         chance = math.prod(row[name] for row in rows if name in row) * math.comb(tried, count)
-        if count > 1 and chance < limit:
+        if count > 1 and chance < _SERIES_CHANCE:
             return name
     return None

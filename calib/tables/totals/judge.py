@@ -13,8 +13,9 @@ from calib.tables.chunk_context import Context
 from calib.tables.notation import is_measure
 from calib.tables.numbers import MISSING
 from calib.tables.table import Column
-from calib.tables.totals.candidates import TABLE_END, Candidates, Chances, Verdict, is_repeat
+from calib.tables.totals.candidates import Candidates, Chances, Verdict
 from calib.tables.totals.marks import AFTER_GAP, DERIVED, FORMULA, ODD, PROSE, SPARSE, UNLABELLED, WORD, Structure
+from calib.tables.totals.subtotals import LONGEST_RUN
 from calib.tables.totals.words import is_summary_label, may_be_name
 from fitting.logspace import Floats
 
@@ -37,6 +38,12 @@ _LIMITS = (
 )
 _WEIGHTS = {WORD: 1, DERIVED: 2, PROSE: 2, ODD: 1, UNLABELLED: 1, SPARSE: 1, AFTER_GAP: 1}
 _FEWEST_TO_SET_A_PATTERN = 10
+_WEAK = 0.1
+
+
+def _is_repeat(chances: Chances) -> bool:
+    """A flight may well come back to its furthest, or stay where it is."""
+    return bool(chances.keys() & EXTREMES) and "count" not in chances
 
 
 class Judge:
@@ -77,19 +84,29 @@ class Judge:
         return cells if self._context.is_chunk else f"{self._table.place(row)} ({cells})"
 
     def _verdict(self, at: int, blocks: list[Block], above: Context) -> Verdict:
+        subtotals = self._found.subtotals
+        if at in subtotals.positions and subtotals.are_sure:
+            return "total"
+        verdict = self._own_verdict(at, blocks, above)
+        if verdict != "data":
+            return verdict
+        self._run = {}
+        return "unclear" if at in subtotals.positions else "data"
+
+    def _own_verdict(self, at: int, blocks: list[Block], above: Context) -> Verdict:
         found = self._found
-        kind, row = int(found.kinds[at]), int(found.rows[at])
+        kind, row = int(found.marks[at]), int(found.rows[at])
         marks, is_large = int(found.marks[at]), abs(found.values[at]) > found.scale.large
         chances = found.chances(at, blocks)
         if marks & FORMULA:
             return "total"
         if chances.keys() & found.series.get(kind, ()):
-            # Where a chunk ends, the block may go on.
-            is_open = not marks and not above.is_last and at >= found.starts[-1]
-            if kind not in found.doubted and not (is_open and min(chances.values()) > 1e-3):
+            if kind not in found.doubted:
                 return "total"
             if not marks & WORD:
                 return "unclear"
+        if above.depth and not marks and self._is_grand_total(at, above.whole):
+            return "total"
         if marks & WORD and (verdict := self._by_word(at, row, chances, is_large)):
             return verdict
         if not chances and self._may_count(at, above.whole):
@@ -98,7 +115,7 @@ class Judge:
         is_at_foot = at >= found.foot
         chance, reaches_foot = self._joint_chance(at, chances, blocks) if chances else (math.inf, False)
         weight = sum(weight for mark, weight in _WEIGHTS.items() if marks & mark)
-        if marks and not above.depth and at and found.kinds[at - 1] == kind:  # it goes on from a row of data
+        if marks and not above.depth and at and found.marks[at - 1] == kind:  # it goes on from a row of data
             weight, marks = 0, 0
         elif is_at_foot or reaches_foot:
             weight = weight * is_rare + 1
@@ -107,30 +124,40 @@ class Judge:
         elif at not in self._run:
             return "data"
         limits = _LIMITS[min(weight, len(_LIMITS) - 1)]
-        if not marks and self._structure.labels:  # it is labelled as a deviation is
-            limits = limits._replace(core=_LIMITS[0].core)
+        if not marks and self._structure.labels and not above.labels:  # it is labelled as a deviation is
+            limits = limits._replace(core=_LIMITS[0].core, unclear_core=limits.core / 10)
         if chance < (limits.tail if is_large else limits.core):
-            return "total"
+            # It may be the last deviation, rather than the first of the summaries.
+            is_weak = _is_repeat(chances) or min(chances.values()) > _WEAK
+            return "unclear" if is_weak and not marks and not above.depth else "total"
         if chance < (limits.unclear_tail if is_large else limits.unclear_core):
             return "unclear"
         if not marks:
             return "data"
         return "unclear" if self._stands_out(at, marks, is_rare, above) else "data"
 
+    def _is_grand_total(self, at: int, whole: Block) -> bool:
+        """Under the last subtotals, their statistics may come once more for the whole table."""
+        found = self._found
+        names = found.scale.chances(float(found.values[at]), whole).keys() & found.subtotals.statistics
+        return found.subtotals.are_sure and at >= found.subtotals.stop and self._context.is_last and bool(names)
+
     def _joint_chance(self, at: int, chances: Chances, blocks: list[Block]) -> tuple[float, bool]:
         """Rows that follow one another with different statistics bear each other out. Say if they end the table."""
         found = self._found
         last = len(found.values) - 1 if self._context.is_last and self._table.is_laid_out else -1
         if at not in self._run:
-            if not found.marks[at] and is_repeat(chances):
-                return math.inf, False
+            is_repeat = not found.marks[at] and _is_repeat(chances)
             names, run = set[str](), dict[int, float]()
             while new := {name: one for name, one in chances.items() if name not in names}:
-                run[end := at + len(run)], names = min(new.values()), names | set(new)
+                best = min(new, key=new.__getitem__)
+                run[end := at + len(run)], names = new[best], names | {best} | (new.keys() & EXTREMES)
                 is_over = end + 1 == len(found.values) or (found.marks[end + 1] and not found.marks[end])
                 chances = {} if is_over else found.chances(end + 1, blocks)
             if found.marks[at] and (last not in run or self._structure.labels):  # the data go on below it
                 run = {row: run[row] for row in takewhile(found.marks.__getitem__, run)}
+            if is_repeat and (len(run) == 1 or last not in run):
+                return math.inf, False
             self._run = dict.fromkeys(run, math.prod(run.values()))
         return self._run[at], last in self._run
 
@@ -154,7 +181,7 @@ class Judge:
         """Tell a whole number that would count the rows, but for some above it that are summaries too."""
         value = float(self._found.values[at])
         is_far = value > max(whole.high, -whole.low) and self._found.scale.step < 0.1
-        return is_far and value.is_integer() and 0 < whole.size - value <= TABLE_END < value
+        return is_far and value.is_integer() and 0 < whole.size - value <= LONGEST_RUN < value
 
     def _by_word(self, at: int, row: int, chances: Chances, is_large: bool) -> Verdict | None:
         """Return None for a word that may be a name, and that only the arithmetic can settle."""

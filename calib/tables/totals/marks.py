@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from calib.tables.chunk_context import Context
 from calib.tables.numbers import MISSING
 from calib.tables.table import Column, Mask, Table, as_mask
 from calib.tables.totals.words import LABEL, may_be_name
@@ -55,7 +56,9 @@ def _is_used(column: Column) -> bool:
     return not blank_rows(column).all()
 
 
-def structure_of(table: Table, flight: Column | None, measured: Sequence[Column], gaps: Mask) -> Structure:
+def structure_of(
+    table: Table, flight: Column | None, measured: Sequence[Column], gaps: Mask, context: Context
+) -> Structure:
     """`gaps` says which rows follow a blank one. Of a table that is not laid out, only the labels are read."""
     labels = label_columns(table, flight, measured)
     marks, starts = np.zeros(len(gaps) - 1, np.uint8), gaps.copy()
@@ -64,7 +67,7 @@ def structure_of(table: Table, flight: Column | None, measured: Sequence[Column]
     continues = np.zeros(len(marks), dtype=bool)
     for column in filter(filled.__contains__, labels):
         changes = _changes(column)
-        marks |= _label_marks(column, changes)
+        marks |= _label_marks(column, changes, context)
         if column is labels[0] or 2 * changes.sum() < len(changes):  # not times, or the numbers of rows
             starts[:-1] |= changes
         if column is labels[0]:
@@ -119,7 +122,7 @@ def _changes(column: Column) -> Mask:
     return np.append(True, as_mask(pc.not_equal(cells[1:], cells[:-1])) | (empty[1:] != empty[:-1]))
 
 
-def _label_marks(column: Column, changes: Mask) -> Marks:
+def _label_marks(column: Column, changes: Mask, context: Context) -> Marks:
     heads = np.flatnonzero(changes)
     lengths = np.diff(heads, append=len(changes))
     texts = trimmed(column.cells.take(heads))
@@ -128,7 +131,9 @@ def _label_marks(column: Column, changes: Mask) -> Marks:
     rows = np.bincount(shapes, lengths, _IS_BLANK + 1)[:_IS_BLANK]
     is_word = as_mask(pc.match_substring_regex(texts[:_LONGEST_SUMMARY], f"^$|{LABEL}"))
     first = next(iter(shapes[: len(is_word)][~is_word]), 0) % _IS_BLANK
+    first = context.shapes.get(column.index, first)
     usual = int(first if rows[first] >= max(len(changes) / 10, 2) else rows.argmax())
+    context.shapes = context.shapes | {column.index: usual}
     added = shapes & ~np.uint8(usual)
     is_phrase = shapes & (_HAS_WORD | _HAS_SPACE) == _HAS_WORD | _HAS_SPACE
     is_prose = (added & ~np.uint8(_HAS_DIGIT) > 0) & ((shapes & _HAS_DIGIT == 0) | is_phrase)

@@ -66,6 +66,12 @@ def test_a_missing_label_is_not_filled(tmp_path):
     assert list(read(tmp_path, "flight,xtk_nm\nA,0.1\nA,0.7\n,0.3\n,0.5\nB,0.2\n").flights) == ["A", "A", "", "", "B"]
 
 
+def test_labels_are_not_filled_where_most_rows_have_their_own(tmp_path):
+    labels = ["A1", "", "A3", "A4", "", "A6", "", "A8", "A9"]
+    text = "flight,xtk_nm\n" + "".join(f"{label},{0.13 * at**2 - 1:.2f}\n" for at, label in enumerate(labels))
+    assert list(read(tmp_path, text).flights) == labels
+
+
 def test_several_sheets(tmp_path):
     months = {"May": [["xtk_nm"], [1], [2]], "June": [["xtk_m"], [926]], "July": [["xtk_nm"]]}
     (tmp_path / "t.xlsx").write_bytes(workbook("xlsx", **months))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xlsxwriter
-from kept_tables import Kept
+from kept_tables import STATISTICS, Kept
 from saved_tables import read, refusal
 
 import calib
@@ -119,6 +119,60 @@ def test_an_unclear_row_is_named_and_can_be_settled(row, tmp_path):
 @pytest.mark.parametrize("rows", ["24", "0.031\n24"])
 def test_a_count_with_nothing_to_set_it_apart_is_named(rows, tmp_path):
     assert '"24" may sum up' in refusal(tmp_path, LONE + rows)
+
+
+def laid_out(layout, sizes, under, words=("",) * 4, foot=()):
+    """Return simulated deviations, and a table of them with the statistics `under` each block."""
+    values = np.random.default_rng(5).laplace(0, 0.2, sum(sizes)).round(3).tolist()
+    rows, start = [], 0
+    for size in sizes:
+        block = values[start : start + size]
+        for at, value in enumerate(block):
+            rows.append(("" if at and layout == "once" else f"FIN{100 + start + at}", value))
+        rows += [(word, round(STATISTICS[name](block), 4)) for word, name in zip(words, under, strict=False)]
+        start += size
+    rows += [("", round(STATISTICS[name](values), 4)) for name in foot]
+    return values, "".join(f"{a},{b}\n" if layout != "lone" else f"{b}\n" for a, b in [("flight", "xtk_nm"), *rows])
+
+
+@pytest.mark.parametrize(
+    "words", [("Anzahl", "Mittelwert", "Standardabweichung", "Maximum"), ("Nombre", "Moyenne", "Écart type", "Max")]
+)
+def test_more_words_than_labels_written_once(words, tmp_path):
+    values, text = laid_out("once", [10] * 8, ("count", "mean", "sd", "max"), words)
+    sample = read(tmp_path, text)
+    assert (list(sample.values), len(set(sample.flights))) == (values, 8)
+
+
+@pytest.mark.parametrize("layout", ["lone", "once", "a flight a row"])
+@pytest.mark.parametrize(
+    ("sizes", "under", "foot"),
+    [
+        ([10] * 8, ["count"], []),
+        ([7, 3, 12, 5, 9, 4], ["max", "mean", "sd"], []),
+        ([7, 3, 12, 5, 9, 4, 6, 8], ["sum"], ["sum"]),
+        ([10] * 8, [], ["mean", "sd"]),
+        ([1] * 12, ["sum", "count"], []),
+    ],
+)
+def test_summaries_with_no_label(layout, sizes, under, foot, tmp_path):
+    values, text = laid_out(layout, sizes, under, foot=foot)
+    assert list(read(tmp_path, text).values) == values
+
+
+def test_a_series_that_breaks_off_is_named(tmp_path):
+    _, text = laid_out("lone", [10] * 12, ["count"])
+    lines = text.splitlines()
+    lines.insert(100, "7.5")  # which leaves a count stale
+    assert "may sum up" in refusal(tmp_path, "\n".join(lines))
+
+
+def test_one_row_flights_that_are_each_said_twice_are_named(tmp_path):
+    assert "line 3" in refusal(tmp_path, laid_out("once", [1] * 12, ["mean"])[1])
+
+
+def test_reports_that_all_come_twice_are_data(tmp_path):
+    assert len(read(tmp_path, laid_out("lone", [1] * 40, ["mean"])[1]).values) == 80
 
 
 def test_a_formula_over_its_own_column(tmp_path):

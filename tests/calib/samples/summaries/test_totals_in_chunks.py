@@ -44,6 +44,14 @@ def test_the_stream_holds_the_deviations_and_nothing_else(form, tmp_path):
     assert summary.to_dict()["flights"] == {"subtotals": 30, "long blocks": 2, "labels once": 9}.get(form, 180)
 
 
+@pytest.mark.parametrize("label", ["", "AFR1,"])
+def test_subtotals_that_only_arithmetic_shows(label, tmp_path):
+    blocks = VALUES.reshape(-1, 60)
+    rows = np.column_stack([blocks, np.full(len(blocks), 60), blocks.mean(axis=1)]).ravel()
+    (tmp_path / "a.csv").write_text("flight," * bool(label) + "xtk_nm\n" + "".join(f"{label}{x:f}\n" for x in rows))
+    assert np.array_equal(calib.summarize(tmp_path / "a.csv")._counts.digest.ends.values, np.sort(VALUES))
+
+
 def test_an_unclear_row_is_named_by_its_true_line(tmp_path):
     (tmp_path / "a.csv").write_text(text(foot="Anzahl,,8999\n"))
     with pytest.raises(calib.InvalidInputError, match=r"line 9002.*may sum up"):
