@@ -24,6 +24,8 @@ _SURE, _SUSPECT = 1e-8, 1e-5
 _HOPELESS = 1e3
 # A block that would fit this many times over by chance may have been cut in the wrong place.
 _LOOSE = 10
+# Below this chance, one cut is as good as another.
+_CLOSE = 0.01
 _DISTINCT_ENOUGH = 5
 _ECHOES = 0.03
 
@@ -115,9 +117,13 @@ class _Search:
         return links
 
     def _likeliest(self, start: int, pattern: Pattern, usual_size: int, reach: int) -> _Link | None:
-        """Subtotals that end where the flight does come before any that would span several flights."""
-        stop, links = self._next_start(start), self._links(start, pattern, usual_size, reach)
-        return min(links, key=lambda link: (link.stop != stop or stop == len(self._values), link.chance), default=None)
+        """Prefer subtotals that end where the flight does, then the nearest that fit well: others span blocks."""
+        stop = self._next_start(start)
+
+        def rank(link: _Link) -> tuple[bool, float, int]:
+            return link.stop != stop or stop == len(self._values), max(link.chance, _CLOSE), link.end
+
+        return min(self._links(start, pattern, usual_size, reach), key=rank, default=None)
 
     def _next_start(self, at: int) -> int:
         return int(self._starts[min(int(np.searchsorted(self._starts, at, "right")), len(self._starts) - 1)])
