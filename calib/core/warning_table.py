@@ -69,7 +69,7 @@ WARNINGS = {
     "histogram-flights-unknown": Rule(RISK | PARAMETERS | QUANTITIES, "A histogram does not say how many flights it comes from, so its points are taken as independent. That is far too certain if a flight gave several.", "Give the number with {option.flights}."),
     # What the traffic and the reports may lack
     "part-not-assessed": Rule(RISK, "A part of the total risk was not assessed.", "Add a [[risk]] for it."),
-    "log-too-short": Rule(RISK, "Under 10 reports with a duration cannot show how long the next may last, so the bound is open.", "State the longest time at a wrong level that you think possible with {option.longest_duration}."),
+    "log-too-short": Rule(RISK, "Under 10 reports of time at a wrong level cannot show how long the next may last, so the bound is open.", "State the longest time at a wrong level that you think possible with {option.longest_duration}."),
     "log-covers-less": Rule(RISK, "The reports span under half of the traffic's period, so the flight hours behind them may be far fewer.", "State the flight hours that the log covers with {option.flight_hours}."),
     "traffic-much-missed": Rule(RISK, "The surveillance missed over 30% of the flight hours, which can hide passings.", "Count an area or levels that it covers, or give a traffic sample."),
     # What the fit cannot support
@@ -125,6 +125,7 @@ WARNINGS = {
     "undated-files-overlap": Rule(NOTHING, "Files with no dates cover the same hours and name the same aircraft. They were taken as one day.", "If they are from different days, flights are mixed up: give them in separate runs."),
     # Traffic and operational errors
     "traffic-missed": Rule(NOTHING, "The surveillance missed over 1% of the flight hours.", "Gaps were flown straight through, and the upper limits are raised by that share."),
+    "traffic-part-of-day": Rule(NOTHING, "The traffic spans under 12 hours.", "No interval allows for a peak that was not seen, so count whole days."),
     "lateral-risk-diluted": Rule(NOTHING, "Much of the traffic is not on the parallel routes, and the risk is per flight hour of all of it.", "To judge those routes alone, count only their flights."),
     "log-of-other-period": Rule(NOTHING, "The reports and the traffic are from different periods. The traffic is taken to be the same in both."),
     "reports-taken-as-complete": Rule(NOTHING, "Errors that were not reported would raise the risk in proportion. An empty log shows only its upper bound."),

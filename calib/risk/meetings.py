@@ -149,6 +149,7 @@ def flows_of(measured: TrafficSource | None, stated: StatedTraffic, axis: Axis) 
     figures |= {"relative_speed": own.relative_speed, "closing_speed": own.closing_speed}
     figures |= {"crossing_passes": file.crossing.passes} if axis == "vertical" else {}
     inputs = {"traffic": f"measured in {file.flight_hours.value:,.0f} flight hours, {file.period}"}
+    inputs |= {"adjacent levels": f"{file.level_spacing_ft:,.0f} ft apart"} if axis == "vertical" else {}
     inputs |= {name.replace("_", " "): _written(one) for name, one in figures.items() if one}
     notices = (*notices_of(file.warnings), *(_warn_of_other_traffic(file) if axis == "lateral" else ()))
     return Flows(measured_flow(file, axis, "value"), measured_flow(file, axis, "upper"), inputs, file, notices)

@@ -92,6 +92,13 @@ class WrongLevels:
             for levels, feet in self._near_levels(report)
         ]
 
+    @property
+    def stays(self) -> int:
+        """The reports that show how long a wrong level is kept. A brief bump of 300 ft does not."""
+        near_nm = self._spacing_ft / 2 * units.factor("ft", "NM") if self.has_height_model else math.inf
+        timed = (one for one in self.exposures if one.distance_nm is not None and one.hours)
+        return len({one.report for one in timed if (one.distance_nm or 0) < near_nm})
+
     def warnings(self) -> Iterator[Notice]:
         yield warning("reports-taken-as-complete")
         if not self.flows.file:

@@ -24,7 +24,8 @@ and the reason for every difference. "Unsafe" marks an error that makes the risk
 
 **No monitoring agency's report was checked.** These pages test arithmetic, not whether a model suits an airspace.
 The papers print no result for Reich's formulas, so those are not compared here.
-[Seeded simulations](simulations.md) are a separate check of the models.
+[Seeded simulations](simulations.md) are a separate check of the models, and
+[counted collisions](collisions.md) of the whole chain from tracks to risk.
 
 {summaries}
 

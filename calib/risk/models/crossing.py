@@ -75,7 +75,7 @@ def crossing(
         each = {name: log_risk(flows.estimate._replace(crossing=density)) for name, density in flown.items()}
         return {"by_angle": {name: float(own(distributions, at)[0]) for name, own in each.items()}}
 
-    inputs = {name: flows.inputs[name] for name in ("traffic", "crossing passes")}
+    inputs = {name: flows.inputs[name] for name in ("traffic", "adjacent levels", "crossing passes")}
     inputs["miss distances"] = f"taken as evenly spread within {passes.density_within_nm:g} NM"
     return RiskProblem(
         title="Crossing risk in accidents, two a collision",

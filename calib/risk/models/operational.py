@@ -128,7 +128,13 @@ def operational(
     errors = WrongLevels(log, flows, aircraft, climb_rate, has_height_model=bool(heights))
     if not errors.rates()[1].any():
         raise OptionError("With no traffic, or no relative motion, Reich's model counts no collision at all.")
-    is_open = longest_h is None and int(np.count_nonzero(log.seconds)) < FEWEST_REPORTS
+    if longest_h is not None and log.seconds.max(initial=0) > 3600 * longest_h + 1e-6:
+        raise OptionError(
+            "{option.longest_duration} is {stated}, but the log has a report of {seen} s. State at least that.",
+            stated=str(longest_duration),
+            seen=f"{log.seconds.max():,.0f}",
+        )
+    is_open = longest_h is None and errors.stays < FEWEST_REPORTS
     # Pz at a distance depends on the tail, so it is bounded as at a separation.
     distances = np.unique([one.distance_nm for one in errors.exposures if one.distance_nm and heights])
     risks = _Risks(errors, hours, distances, _log_given(pz0, "pz0"), _log_given(py0, "py0"), longest_h, is_open)

@@ -23,7 +23,7 @@ Records = NDArray[Any]
 Label = tuple[str, str]  # an aircraft and a call sign
 
 # A piece of track is a stray if it is heard for less than this. A longer silence counts as one step.
-_BRIEF_S, _STEP_S = 600.0, 20.0
+_BRIEF_S, _STEP_S = 600.0, 60.0
 _GLITCH_S = 70.0  # a piece this short is a stray even if its label goes on
 # A hole lasts this many usual steps, and so many seconds. Less hides nothing.
 _HOLE_STEPS, _HOLE_S = 1.3, 1.5

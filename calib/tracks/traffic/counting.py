@@ -50,7 +50,7 @@ class Cutter:
             cut(paths, (number << 44) + (at << 30), self.lines, self.band) for at, paths in enumerate(paths_of(part))
         ]
         segments = np.concatenate([np.zeros(0, SEGMENT), *(one.segments for one in cuts)])
-        segments = segments[np.argsort(segments["minute"], kind="stable")]
+        segments = segments.take(np.argsort(segments["minute"], kind="stable"))
         hours, counts = np.unique(segments["minute"] // 60, return_counts=True)
         path = self.folder and self.folder / f"segments-{number}.npy"
         if path:

@@ -1,6 +1,6 @@
 """From the sums of a run to the figures of its traffic file, each with its interval."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -12,13 +12,15 @@ from scipy import special
 
 from calib.parameters.traffic import Crossing, CrossingClass, Estimate, LevelPair, Parallel, Share
 from calib.tracks.traffic.meetings import RADII_NM
-from calib.tracks.traffic.tally import ANGLES_DEG, MOST_LEVELS_APART, PASSES, Tally, of_kinds
+from calib.tracks.traffic.segments import Band
+from calib.tracks.traffic.tally import ANGLES_DEG, BIN_MINUTES, MOST_LEVELS_APART, PASSES, Tally, of_kinds
 from fitting.nonparametric.rates import batch_variance, limits
 
 # The chances below which the miss distances are taken as peaked at zero, and as thinned out there.
 _PEAKED, _THINNED = 0.01, 1e-4
 _SLOWEST_CROSSING_KT = 40.0  # of jets at 5 degrees, for when no pass was seen
 _LEAST_LEVEL_HOURS = 1.0
+_BINS_A_DAY = 24 * 60 // BIN_MINUTES
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +39,17 @@ class Estimator:
     def hours(self) -> float:
         return float(self.flown["hours"].sum())
 
+    @cached_property
+    def _relative_variance(self) -> float:
+        """Of the flight hours of a like period. Days with no traffic at all were not sampled."""
+        bins = np.arange(self.flown.index.min(), self.flown.index.max() + 1)
+        bins = bins[np.isin(bins // _BINS_A_DAY, self.flown.index // _BINS_A_DAY)]
+        hours = self.flown["hours"].reindex(bins, fill_value=0).to_numpy(np.float64)
+        return max(batch_variance(hours, np.ones(len(hours))) / self.hours**2, 1 / self.flights)
+
     def flight_hours(self) -> Estimate:
         """The interval is of what a like period would hold."""
-        hours = self.flown["hours"].reindex(range(self.flown.index.min(), self.flown.index.max() + 1), fill_value=0)
-        clump = max(batch_variance(hours, np.ones(len(hours))) / self.hours, self.hours / self.flights)
-        return Estimate.of(self.hours, *limits(self.hours, clump), "h")
+        return Estimate.of(self.hours, *limits(self.hours, self.hours * self._relative_variance), "h")
 
     def speed(self) -> Estimate:
         return _mean(self.flown["nm"], self.flown["hours"], relative_variance=0.01 / self.flights)
@@ -51,15 +59,17 @@ class Estimator:
         reach = self.window_nm * self.flights / max(float(self.flown["nm"].sum()), 1e-9)
         return 1 - reach / 2 if reach <= 1 else 1 / (2 * reach)
 
-    def _by_time(self, kind: str) -> pd.DataFrame:
-        return of_kinds(self.tally["time"], kind).reindex(self.flown.index, fill_value=0)
+    @cached_property
+    def _by_time(self) -> dict[str, pd.DataFrame]:
+        kinds = ("vertical", "lateral")
+        return {kind: of_kinds(self.tally["time"], kind).reindex(self.flown.index, fill_value=0) for kind in kinds}
 
     def _clump(self, amounts: "pd.Series[float]", each: float) -> float:
         """Return the variance over the mean. `each` is what one meeting adds, for both its aircraft."""
         total = float(amounts.sum())
         seen = batch_variance(amounts, self.flown["hours"]) / total if total else 0.0
-        # One more flight brings several meetings, so even steady traffic varies by more than Poisson's law says.
-        return max(seen, each + total / self.flights)
+        # Meetings an hour grow in proportion to the traffic, so the uncertainty of its amount adds to theirs.
+        return max(seen, each) + total * self._relative_variance
 
     def _per_hour(self, total: float, clump: float, unit: str, hours: float | None = None) -> Estimate:
         (lower, upper), hours = limits(total, clump), hours or self.hours
@@ -79,7 +89,7 @@ class Estimator:
         return float(2 * (squares + 2 * longest**2) / (hours + 2 * longest))
 
     def parallel(self, kind: str) -> Parallel:
-        sums = self._by_time(kind)
+        sums = self._by_time[kind]
         figures: dict[str, Any] = {}
         for way, speed in (("same", "relative_speed"), ("opposite", "closing_speed")):
             hours, stay = sums[f"{way}_hours"], self._stay(sums, way)
@@ -93,28 +103,30 @@ class Estimator:
     @cached_property
     def radius_nm(self) -> float:
         """Return the widest radius within which the miss distances are evenly spread."""
-        pairs = [round(self._by_time("vertical")[f"within {one}"].sum() / 2) for one in RADII_NM]
+        pairs = [round(self._by_time["vertical"][f"within {one}"].sum() / 2) for one in RADII_NM]
         for at, (radius, count) in enumerate(zip(RADII_NM, pairs, strict=True)):
             inner = [(some, count, one / radius) for one, some in zip(RADII_NM[at + 1 :], pairs[at + 1 :], strict=True)]
             if all(special.bdtrc(k - 1, n, p) > _PEAKED and special.bdtr(k, n, p) > _THINNED for k, n, p in inner if n):
                 return radius
         return RADII_NM[-1]
 
-    def _density(self, totals: "pd.Series[float]", share: float = 1.0, hours: float | None = None) -> Estimate:
+    @cached_property
+    def _clumps_within(self) -> dict[float, float]:
+        """Of the passes within the radius, and within the next smaller one."""
+        at = RADII_NM.index(self.radius_nm)
+        return {one: self._clump(self._by_time["vertical"][f"within {one}"], 2.0) for one in RADII_NM[at : at + 2]}
+
+    def _density(self, totals: Mapping[Any, float], share: float = 1.0, hours: float | None = None) -> Estimate:
         """The upper limit also holds for the next smaller radius, in case a peak is too slight to be found."""
-        at, sums = RADII_NM.index(self.radius_nm), self._by_time("vertical")
         own, *closer = (
-            self._per_hour(
-                totals[name] / one, _thinned(self._clump(sums[name], 2.0), 2.0, share) / one, "1/(h NM)", hours
-            )
-            for one in RADII_NM[at : at + 2]
-            for name in [f"within {one}"]
+            self._per_hour(totals[f"within {one}"] / one, _thinned(clump, 2.0, share) / one, "1/(h NM)", hours)
+            for one, clump in self._clumps_within.items()
         )
         return own.model_copy(update={"upper": max(one.upper for one in (own, *closer))})
 
     def crossing(self) -> Crossing:
-        sums, passes = self._by_time("vertical"), PASSES[-1]
-        count, density = float(sums[passes].sum()), self._density(sums.sum())
+        sums, passes = self._by_time["vertical"], PASSES[-1]
+        count, density = float(sums[passes].sum()), self._density(sums.sum().to_dict())
         by_angle = of_kinds(self.tally["angle"], "vertical")[passes].unstack("angle", fill_value=0)
         by_angle = by_angle.reindex(index=sums.index, columns=range(len(ANGLES_DEG) - 1), fill_value=0)
         return Crossing(
@@ -133,19 +145,20 @@ class Estimator:
             ],
         )
 
-    def level_pairs(self, spacing_ft: float) -> list[LevelPair]:
-        """Return each level with enough traffic, against each that is near it, whether or not that has any."""
-        met, sums = of_kinds(self.tally["levels"], "vertical", "further"), self._by_time("vertical")
+    def level_pairs(self, band: Band) -> list[LevelPair]:
+        """Return each level with enough traffic, against each counted level near it, even an empty one."""
+        met, sums = of_kinds(self.tally["levels"], "vertical", "further"), self._by_time["vertical"]
         each = {"same_passings": 2.0, "opposite_passings": 2.0, "same_hours": self._stay(sums, "same")}
         clumps, found = {name: self._clump(sums[name], size) for name, size in each.items()}, []
-        step_ft = min(spacing_ft, 1000.0)
-        reach = round(MOST_LEVELS_APART * spacing_ft / step_ft)
+        # Only one aircraft of a pair is on the first level, so both are counted against twice its hours.
+        by_pair, none = (2 * met).to_dict("index"), dict.fromkeys(met.columns, 0.0)
+        step_ft = min(band.spacing_ft, 1000.0)
+        reach = round(MOST_LEVELS_APART * band.spacing_ft / step_ft)
         flown = of_kinds(self.tally["levels"], "flown")["hours"].groupby(level="level_ft").sum()
         for level, hours in zip(flown.index, flown, strict=True):
             for other in (level + step_ft * np.arange(-reach, reach + 1)).tolist() * (hours >= _LEAST_LEVEL_HOURS):
-                if other != level and other >= 0:
-                    # Only one aircraft of a pair is on this level, so both are counted against twice its hours.
-                    totals, share = 2 * met.reindex([(level, other)], fill_value=0).iloc[0], hours / self.hours
+                if other != level and max(band.lowest_ft, 0) <= other <= band.highest_ft:
+                    totals, share = by_pair.get((level, other), none), hours / self.hours
                     same, opposite, occupancy = (
                         self._per_hour(totals[name], _thinned(clumps[name], each[name], share), unit, 2 * hours)
                         for name, unit in zip(each, ("1/h", "1/h", "1"), strict=True)

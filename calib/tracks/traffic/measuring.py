@@ -38,6 +38,7 @@ from calib.tracks.traffic.tally import BIN_MINUTES, PassCounter
 
 _FLIGHTS_AT_A_TIME = 5000
 _NOTABLY_MISSED, _MUCH_MISSED = 0.01, 0.3
+_PART_OF_A_DAY_H = 12.0
 
 
 def traffic(
@@ -198,6 +199,10 @@ def _file(
         notices.append(
             warning("traffic-much-missed", finding) if missed > _MUCH_MISSED else warning("traffic-missed", finding)
         )
+    if (span_h := (np.ptp(figures.flown.index) + 1) * BIN_MINUTES / 60) < _PART_OF_A_DAY_H:
+        notices.append(
+            warning("traffic-part-of-day", f"The traffic spans only {span_h:g} h, and holds for those hours.")
+        )
     by_route = figures.shares("route", "route", [*names, "(no route)"]) if lines else []
     flown = {one.name for one in by_route}
     no_lateral = "no two of the routes are parallel" if lines else "no routes were given"
@@ -225,7 +230,7 @@ def _file(
         ],
         by_route=sorted(by_route, key=lambda one: one.name not in names),
         by_level=figures.shares("levels", "level_ft"),
-        level_pairs=figures.level_pairs(counter.band.spacing_ft),
+        level_pairs=figures.level_pairs(counter.band),
         notes=list(read.notes),
         warnings=records_of(notices),
         inputs=[Input(name=name, sha256=digest) for name, digest in read.sources],

@@ -1,5 +1,6 @@
 """Pairs of aircraft that are near each other: when they draw level, when they pass, and how long they stay abreast."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -66,34 +67,53 @@ class Pairs:
         return norm(self.before + when * motion), when
 
 
-def pairs_within(segments: Segments, reach_nm: float, reach_ft: float) -> Pairs:
+def pairs_within(
+    segments: Segments, reach_nm: float, reach_ft: float, is_wanted: Callable[[Indices, Indices], Mask]
+) -> Pairs:
     """Find them with a tree, in which the level and the minute are two more dimensions."""
-    moves = np.linalg.norm(segments["end"] - segments["start"], axis=1) / np.diff(segments["span"])[:, 0]
-    reach_nm += min(float(moves.max(initial=0)), 1000 / 60)
-    minute = segments["minute"] - segments["minute"].min(initial=2**62)
+    (origin, motion), (begins, ends) = _whole_minutes(segments), segments["span"].T.astype(float)
+    reach_nm += min(float(norm(motion).max(initial=0)), 1000 / 60)
+    minute, flight = segments["minute"] - segments["minute"].min(initial=2**62), segments["flight"].copy()
     places = np.c_[
         (segments["start"] + segments["end"]) / 2, segments["level_ft"] * (reach_nm / reach_ft), minute * 2 * reach_nm
     ]
-    found = KDTree(places, balanced_tree=False).query_pairs(reach_nm, p=np.inf, output_type="ndarray").T
-    flight, span = segments["flight"][found], segments["span"][found]
-    found = np.where(flight[0] < flight[1], found, found[::-1])[:, span[..., 1].min(axis=0) > span[..., 0].max(axis=0)]
-    first, second = segments[found[:, np.lexsort((segments["minute"][found[0]], *segments["flight"][found[::-1]]))]]
-    both = np.array(
-        [np.maximum(first["span"][:, 0], second["span"][:, 0]), np.minimum(first["span"][:, 1], second["span"][:, 1])],
-        float,
-    )
+    one, other = KDTree(places, balanced_tree=False).query_pairs(reach_nm, p=np.inf, output_type="ndarray").T.copy()
+    kept = np.flatnonzero(is_wanted(one, other))
+    one, other = one[kept], other[kept]
+    kept = np.flatnonzero(np.minimum(ends[one], ends[other]) > np.maximum(begins[one], begins[other]))
+    one, other = np.where(flight[one] < flight[other], (one, other), (other, one))[:, kept]
+    # One key sorts faster than three: the first flight's rank, and the second's row by flight and minute.
+    ranks, row = np.unique(flight, return_inverse=True)[1], np.argsort(np.lexsort((minute, flight)))
+    order = np.argsort(ranks[one] * len(segments) + row[other])
+    one, other = one[order], other[order]
+    both = np.array([np.maximum(begins[one], begins[other]), np.minimum(ends[one], ends[other])])
+    apart, closing = (each.take(other, axis=1) - each.take(one, axis=1) for each in (origin, motion))
+    return Pairs(segments.take(one), segments.take(other), both, apart + both[0] * closing, apart + both[1] * closing)
 
-    def place(own: Segments, when: Floats) -> Floats:
-        share = (when - own["span"][:, 0]) / (own["span"][:, 1] - own["span"][:, 0])
-        return np.asarray(own["start"].T + share * (own["end"] - own["start"]).T)
 
-    before, after = (place(second, when) - place(first, when) for when in both)
-    return Pairs(first, second, both, before, after)
+def _whole_minutes(segments: Segments) -> tuple[Floats, Floats]:
+    """Return where each would be at the start of its minute, and its motion in a whole one."""
+    begins, ends = segments["span"].T.astype(float)
+    motion = np.ascontiguousarray((segments["end"] - segments["start"]).T) / (ends - begins)
+    return np.ascontiguousarray(segments["start"].T - begins * motion), motion
+
+
+def may_meet(segments: Segments, one: Indices, other: Indices) -> Mask:
+    """Flag the pairs that may pass or be on one line. Most neighbours do neither, and this spares their rows."""
+    own = np.array([*np.concatenate(_whole_minutes(segments)), *segments["heading"].T], np.float32)
+    apart, closing, turned = (own.take(other, axis=1) - own.take(one, axis=1)).reshape(3, 3, -1)
+    when = np.clip(-dot(apart, closing) / np.maximum(dot(closing, closing), 1e-12), 0, 1)
+    cosine, route = 1 - dot(turned, turned) / 2, segments["route"].copy()
+    is_near = norm(apart + when * closing) <= 1.01 * PASS_NM
+    is_parallel = 1 - cosine**2 <= 1.01 * PARALLEL_SINE**2
+    return np.asarray(is_near | is_parallel | ((route[one] == route[other]) & (route[one] >= 0)))
 
 
 def on_one_line(pairs: Pairs, are_parallel_routes: Mask) -> Mask:
     routes = pairs.first["route"], pairs.second["route"]
-    is_parallel = (1 - pairs.cosine**2 <= PARALLEL_SINE**2) & (pairs.aside_nm <= LINE_NM) & ~are_parallel_routes[routes]
+    # Two that round one bend have their headings taken up to a minute apart, in which they turn.
+    allowed = PARALLEL_SINE + np.minimum(pairs.first["turn"], pairs.second["turn"]) / 2
+    is_parallel = (1 - pairs.cosine**2 <= allowed**2) & (pairs.aside_nm <= LINE_NM) & ~are_parallel_routes[routes]
     return np.asarray(is_parallel | ((routes[0] == routes[1]) & (routes[0] >= 0)))
 
 

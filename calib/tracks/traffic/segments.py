@@ -29,6 +29,8 @@ SEGMENT = np.dtype(
         ("end", float, 3),
         # On a route it is the route's, so that an aircraft's errors are not taken for its course.
         ("heading", np.float32, 3),
+        # Off the routes, the angle in radians through which it turns while its heading is taken.
+        ("turn", np.float32),
         ("level_ft", np.float32),
         ("route", np.int32),
     ]
@@ -84,18 +86,22 @@ def cut(paths: Paths, first_flight: int, lines: Sequence[Line], band: Band) -> C
     )
     height = np.median([np.interp(one, clock[known], paths.height_ft[known]) for one in around], axis=0)
     grid_ft = min(band.spacing_ft, 1000.0)
-    level = np.maximum(np.round(height / grid_ft), 0) * grid_ft
+    level = np.maximum(np.floor(height / grid_ft + 0.45), 0) * grid_ft  # so that levels such as FL155 stay apart
 
     segments = np.zeros(len(minute), SEGMENT)
     segments["minute"], segments["flight"], segments["level_ft"] = minute, first_flight + flight, level
     segments["span"] = np.transpose([start, end]) / STEP_S - minute[:, None]
     segments["start"], segments["end"] = place(start).T, place(end).T
-    route, heading = _routes(flight, place(middle - _SMOOTHED_S), place(middle), place(middle + _SMOOTHED_S), lines)
+    before, here, after = (place(middle + seconds) for seconds in (-_SMOOTHED_S, 0, _SMOOTHED_S))
+    route, heading = _routes(flight, before, here, after, lines)
+    into, out = here - before, after - here
+    segments["turn"] = np.arctan2(norm(np.cross(into, out, axis=0)), dot(into, out)) * (route < 0)
     segments["route"], segments["heading"] = route, heading.T
     counts = (level >= band.lowest_ft) & (level <= band.highest_ft) & (np.diff(segments["span"])[:, 0] > 0)
     missed = np.append(0.0, np.cumsum(np.diff(clock) * paths.is_gap[:-1]))
     gap_s = np.interp(on_clock(end), clock, missed) - np.interp(on_clock(start), clock, missed)
-    return Cut(segments[counts], len(np.unique(flight[counts])), float(gap_s[counts].sum()) / 3600, heightless_hours)
+    gap_hours = float(gap_s[counts].sum()) / 3600
+    return Cut(segments.compress(counts), len(np.unique(flight[counts])), gap_hours, heightless_hours)
 
 
 def _routes(

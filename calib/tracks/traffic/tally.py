@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -42,13 +43,14 @@ class PassCounter:
         def is_own(some: Segments) -> Mask:
             return np.asarray((some["minute"] >= first) & (some["minute"] < end))
 
-        own = segments[is_own(segments)]
+        own = segments.compress(is_own(segments))
         flown = {"hours": np.diff(own["span"])[:, 0].astype(float) * STEP_S / 3600}
         flown["nm"] = np.linalg.norm(own["end"] - own["start"], axis=1)
         frames = [pd.DataFrame(_keys("flown", own, own, np.ones(len(own))) | flown)]
 
         spacing = self.band.spacing_ft
-        pairs = meetings.pairs_within(segments, max(self.window_nm, PASS_NM), (MOST_LEVELS_APART + 0.4) * spacing)
+        reach = max(self.window_nm, PASS_NM), (MOST_LEVELS_APART + 0.4) * spacing
+        pairs = meetings.pairs_within(segments, *reach, partial(meetings.may_meet, segments))
         apart = np.abs(pairs.first["level_ft"] - pairs.second["level_ft"])
         is_parallel, counts = meetings.on_one_line(pairs, self.neighbours.are_parallel), is_own(pairs.first)
         passes = meetings.passings(pairs, is_parallel, counts)
@@ -65,7 +67,11 @@ class PassCounter:
             are_adjacent[tuple(np.transpose(list(adjacent)))] = True
             are_adjacent |= are_adjacent.T
             reach_nm = np.hypot(self.window_nm, 1.2 * max(adjacent.values()) + 2 * PASS_NM)
-            pairs = meetings.pairs_within(segments[np.isin(segments["route"], list(adjacent))], reach_nm, 1.0)
+            beside = segments.compress(np.isin(segments["route"], list(adjacent)))
+            route = beside["route"].copy()
+            pairs = meetings.pairs_within(
+                beside, reach_nm, 1.0, lambda one, other: are_adjacent[route[one], route[other]]
+            )
             is_beside, counts = are_adjacent[pairs.first["route"], pairs.second["route"]], is_own(pairs.first)
             passes = meetings.passings(pairs, is_beside, counts)
             frames += _for_both(
@@ -93,7 +99,7 @@ def _for_both(kind: str, pairs: Pairs, columns: Columns, chosen: Mask) -> list[p
     """A meeting counts once for each of its two aircraft."""
     at = np.flatnonzero(chosen & np.any(list(columns.values()), axis=0))
     own = {name: values[at].astype(float) for name, values in columns.items()}
-    sides = pairs.first[at], pairs.second[at]
+    sides = pairs.first.take(at), pairs.second.take(at)
     return [pd.DataFrame(_keys(kind, *both, pairs.cosine[at]) | own) for both in (sides, sides[::-1])]
 
 

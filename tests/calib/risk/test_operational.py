@@ -180,3 +180,23 @@ def test_a_study_adds_the_parts(tmp_path, parts, pz, verdicts):
     else:
         assert (total["upper"]["value"], total["blocked_by"]) == (None, ["part-not-assessed"])
         assert "The crossing risk was not assessed." in page
+
+
+def test_brief_bumps_do_not_show_how_long_a_wrong_level_lasts():
+    risk = operational(*[(DAY, 350, 353, 2, "turbulence")] * 10, model="gauss:sigma=40ft")
+    assert "log-too-short" in codes(risk)
+    assert risk.verdict == "not shown"
+
+
+def test_a_longest_duration_that_the_log_exceeds_is_refused():
+    with pytest.raises(calib.InvalidInputError, match="has a report of 600 s"):
+        operational((DAY, 350, 360, 600, "pilot"), longest_duration="1min")
+
+
+def test_a_level_that_was_not_counted_is_not_taken_as_empty():
+    ways = {"E": ([(0, 0), (900, 0)], 35000), "W": ([(900, 0), (0, 0)], 36000)}
+    tracks = together(*(flight(corners, name, altitude_ft=feet) for name, (corners, feet) in ways.items()))
+    counted = calib.traffic(tracks, levels="FL350:FL360")
+    risk = calib.risk.operational(reports=log((DAY, 350, 340, 90, "pilot")), traffic=counted, pz0=0.5, py0=0.1)
+    assert risk.value > 0
+    assert "wrong-level-not-measured" in codes(risk)

@@ -98,7 +98,12 @@ def test_a_gap_is_reported_and_hides_no_passing(gap_nm, code):
     reports = together(at(350, EAST, "A"), at(360, WEST, "B"))
     result = calib.traffic(reports[(reports["along"] - 100).abs() > gap_nm])
     assert result.to_dict()["missed_hours"] == pytest.approx(4 * gap_nm / 450, abs=0.015)
-    assert (counted(result), [one.code for one in result.warnings]) == ((0, 1, 0), [code])
+    assert (counted(result), [one.code for one in result.warnings]) == ((0, 1, 0), [code, "traffic-part-of-day"])
+
+
+def test_levels_between_the_thousands_are_adjacent_too():
+    reports = together(at(155, EAST, "A"), at(165, WEST, "B"), at(175, EAST, "C", 1))
+    assert counted(calib.traffic(reports)) == (0, 2, 0)
 
 
 def test_levels_outside_the_band_do_not_dilute_it():
