@@ -6,7 +6,7 @@ gamma distribution, as in Fay and Feuer, "Confidence intervals for directly stan
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import special
 
 from fitting.logspace import Floats
 
@@ -54,6 +54,8 @@ def upper_of_sum(sizes: Floats, unseen: float) -> float:
 
 def times_the_exposure(estimate: float, upper: float, target: float) -> float:
     """Return how many times the exposure would bring a rate's upper limit down to a target above its estimate."""
+    from scipy.optimize import brentq  # slow to import, and every risk command imports this module
+
     if estimate < 1e-6 * upper:
         return upper / target
 
@@ -61,6 +63,6 @@ def times_the_exposure(estimate: float, upper: float, target: float) -> float:
         def excess(log_count: float) -> float:
             return float(special.gammaincinv(np.exp(log_count) + 1, 0.95) / np.exp(log_count) - ratio)
 
-        return float(np.exp(optimize.brentq(excess, -20, 40)))
+        return float(np.exp(brentq(excess, -20, 40)))
 
     return count_for(max(target / estimate, 1 + 1e-6)) / count_for(max(upper / estimate, 1 + 1e-6))
