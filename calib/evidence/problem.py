@@ -102,6 +102,10 @@ class RiskProblem:
             return replace(basis, available=("family",), remark=basis.remark * bool(self.models))
         return basis if self.separated else replace(basis, remark="")
 
+    @property
+    def at_upper_limits(self) -> "RiskProblem":
+        return replace(self, log_risk=self.log_upper) if self.log_upper else self
+
     def risk_at(self, separations: Floats) -> Callable[[ModelVariant], Floats]:
         """Return what a bound is taken of."""
         return lambda variant: (self.log_upper or self.log_risk)(variant.distributions, separations)

@@ -97,7 +97,11 @@ def _bounds_separations(problem: RiskProblem, start: float) -> Lengths:
     """Return the separation beyond which each bound stays under the target, on whichever side the aircraft are."""
     if not problem.basis.is_bounded:
         return {}
-    variants, reach, target = variants_of(problem.models), _reach(on_either_side(problem)), _target(problem)
+    variants, reach, target = (
+        variants_of(problem.models),
+        _reach(on_either_side(problem.at_upper_limits)),
+        _target(problem),
+    )
 
     def family_at(at: Floats) -> Highest:
         return on_worst_side(problem, family_bound(problem.risk_at(at), variants), at)
@@ -143,7 +147,7 @@ def largest_error(metric: str, problem: RiskProblem, separation: float) -> Resul
     # Another family's own sigma means something else, so its factor is put on the chosen model's.
     families = {family: sigma * reach(variant) for family, variant in alternative_variants(variants[-1]).items()}
     solved = _solved(risk_with(factor), f"Largest {name}", sigma * factor, fits, families)
-    on_any_side = _or_else(partial(solve, problem=on_either_side(problem)), 0.0)
+    on_any_side = _or_else(partial(solve, problem=on_either_side(problem.at_upper_limits)), 0.0)
     if problem.basis.is_bounded:
         lengths = {name: sigma * one for name, one in _bounds_factors(problem, at, factor, on_any_side).items()}
         solved = _with_bounds(solved, lengths, lambda length: risk_with(length / sigma), never=0.0)

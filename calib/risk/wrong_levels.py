@@ -14,7 +14,7 @@ from calib.core.errors import OptionError
 from calib.core.notice import Notice, warning
 from calib.core.plain_text import counted
 from calib.parameters.traffic import LevelPair, TrafficFile
-from calib.risk.meetings import Aircraft, Flow, Flows, measured_flow
+from calib.risk.flows import Aircraft, Flow, Flows, measured_flow
 from fitting.logspace import Floats
 
 if TYPE_CHECKING:

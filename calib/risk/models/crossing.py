@@ -10,7 +10,7 @@ from calib.core import units
 from calib.evidence.assumptions import Assume
 from calib.evidence.problem import Distributions, Other, Parts, RiskProblem, Separation, both_aircraft
 from calib.parameters.traffic import TrafficSource
-from calib.risk.meetings import NOTHING_STATED, Aircraft, Flow, flows_of
+from calib.risk.flows import NOTHING_STATED, Aircraft, Flow, flows_of
 from calib.risk.reich_options import OptionalModel, Size, VerticalSpeed, both_ways, require_model_or_overlap
 from calib.risk.risk_model import RiskModel
 from fitting.logspace import Floats

@@ -21,7 +21,7 @@ from calib.evidence.problem import (
 )
 from calib.parameters.calibration import ModelSource
 from calib.parameters.traffic import TrafficSource
-from calib.risk.meetings import RELATIVE_SPEED, SPEED, Aircraft, StatedTraffic, flows_of
+from calib.risk.flows import RELATIVE_SPEED, SPEED, Aircraft, StatedTraffic, flows_of
 from calib.risk.reich_options import (
     GroundSpeed,
     LateralSpeed,

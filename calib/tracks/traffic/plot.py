@@ -24,10 +24,11 @@ _KINDS = (
 def map_of_passes(places: pd.DataFrame | None, lines: Sequence[Line]) -> Figure:
     if places is None:
         raise InvalidInputError("A traffic file holds no places. They are drawn where the traffic is counted.")
-    if not (len(places) or lines):
-        raise InvalidInputError("There is no pass and no route to draw.")
     cells = [places.index.get_level_values(name).to_numpy() * CELL_DEG for name in ("north", "east")]
     figure = Figure(figsize=(7.6, 5.6), layout="constrained")
+    if not (len(places) or lines):
+        figure.text(0.5, 0.5, "No two aircraft pass on adjacent levels.", ha="center")
+        return figure
     chart = Chart(figure.add_subplot(), *np.hstack([cells, *map(points_along, lines)]))
     counts = [of_kinds(places, kind)[columns].sum(axis=1) / 2 for _, kind, columns, _, _ in _KINDS]
     most = max(1.0, *(float(one.to_numpy().max(initial=0)) for one in counts))

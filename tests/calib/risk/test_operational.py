@@ -20,6 +20,10 @@ AN_HOUR = 0.5 * 0.1 * 0.3 * K / 200_000
 DAY = "2023-11-14"
 
 
+def close(expected, rel=1e-6):
+    return pytest.approx(expected, rel=rel, abs=0)
+
+
 def log(*rows):
     return pd.DataFrame(rows, columns=["date", "cleared level", "observed level", "seconds", "cause"])
 
@@ -45,9 +49,9 @@ def traffic():
 
 
 def test_time_at_a_wrong_level_and_levels_crossed():
-    assert operational((DAY, 350, 360, 90, "a")).value == pytest.approx(AN_HOUR * 90 / 3600)
+    assert operational((DAY, 350, 360, 90, "a")).value == close(AN_HOUR * 90 / 3600)
     crossed = 2 * (100 / 6076.115 / 10) * 0.1 * 0.3 * K_CLIMBING / 200_000
-    assert operational((DAY, 350, 320, 90, "a")).value == pytest.approx(AN_HOUR * 90 / 3600 + crossed, rel=1e-6)
+    assert operational((DAY, 350, 320, 90, "a")).value == close(AN_HOUR * 90 / 3600 + crossed, rel=1e-6)
 
 
 def test_part_of_a_level_takes_the_overlap_at_its_distance():
@@ -57,9 +61,9 @@ def test_part_of_a_level_takes_the_overlap_at_its_distance():
     model = f"gauss:sigma={200 / math.sqrt(2)}ft"
     for observed, expected in ((353, overlap(700)), (363, overlap(300) + overlap(700)), (360, overlap(0))):
         frame = log((DAY, 350, observed, 3600, "a")).assign(**{"levels crossed": 0})
-        assert calib.risk.operational(model, reports=frame, **STATED).value == pytest.approx(AN_HOUR * expected / 0.5)
+        assert calib.risk.operational(model, reports=frame, **STATED).value == close(AN_HOUR * expected / 0.5)
     alone = operational((DAY, 350, 353, 3600, "a"))
-    assert (alone.value, "part-level-as-whole" in codes(alone)) == (pytest.approx(AN_HOUR), True)
+    assert (alone.value, "part-level-as-whole" in codes(alone)) == (close(AN_HOUR), True)
 
 
 def test_the_risk_is_split_by_cause_and_month_and_its_largest_reports_are_named():
@@ -81,13 +85,13 @@ def test_a_short_log_is_bounded_only_by_a_stated_duration(reports):
     unbounded, bounded = operational(*rows, tls=1), operational(*rows, tls=1, longest_duration="1min")
     assert (unbounded.upper, unbounded.verdict, unbounded.blocked_by) == (math.inf, "not shown", ("log-too-short",))
     assert json.dumps(unbounded.to_dict(), allow_nan=False)
-    assert bounded.upper == pytest.approx(stats.chi2.ppf(0.95, 2 * reports + 2) / 2 * AN_HOUR / 60)
+    assert bounded.upper == close(stats.chi2.ppf(0.95, 2 * reports + 2) / 2 * AN_HOUR / 60)
     assert bounded.verdict == "met"
 
 
 def test_many_small_deviations_do_not_rule_out_a_whole_level():
-    found = operational(*[(DAY, 350, 353, 60, "a")] * 30, model="gauss:sigma=50ft")
-    assert found.value < 1e-6 * AN_HOUR / 60 < AN_HOUR / 60 < found.upper
+    found = operational(*[(DAY, 350, 353, 60, "a")] * 30, model="gauss:sigma=50ft", longest_duration="1min")
+    assert found.value < 1e-6 * AN_HOUR / 60 < AN_HOUR / 60 < found.upper < math.inf
 
 
 def test_settle_gives_the_hours_that_show_the_target():
@@ -100,7 +104,7 @@ def test_settle_gives_the_hours_that_show_the_target():
 def test_a_row_with_no_duration_needs_a_default():
     with pytest.raises(calib.InvalidInputError, match="default_duration"):
         operational((DAY, 350, 360, None, "a"))
-    assert operational((DAY, 350, 360, None, "a"), default_duration="1h").value == pytest.approx(AN_HOUR)
+    assert operational((DAY, 350, 360, None, "a"), default_duration="1h").value == close(AN_HOUR)
 
 
 def test_crossing_risk_and_its_bound(traffic):
@@ -109,7 +113,7 @@ def test_crossing_risk_and_its_bound(traffic):
         1e-8 * 2 * 4 / traffic.flight_hours * diameter / 5 * (1 + math.pi * 184 * 1.5 / (4 * 50 * 450 * math.sqrt(2)))
     )
     found = calib.risk.crossing(pz=1e-8, traffic=traffic)
-    assert found.value == pytest.approx(expected, rel=1e-3)
+    assert found.value == close(expected, rel=1e-3)
     assert found.upper >= expected * stats.chi2.ppf(0.95, 10) / 2 / 4
 
 
@@ -117,7 +121,10 @@ def test_the_traffics_uncertainty_enters_the_bound_and_the_solved_separation(tra
     options = {"py0": 0.5, "traffic": traffic}
     solved = calib.risk.reich_vertical.solve_separation("laplace:sigma=80ft", **options)
     there = calib.risk.reich_vertical("laplace:sigma=80ft", separation=f"{solved.value * 1.001}NM", **options)
-    assert solved.upper > solved.value
+    at_bound = calib.risk.reich_vertical("laplace:sigma=80ft", separation=f"{solved.upper}NM", **options)
+    sigma = calib.risk.crossing.solve_accuracy("laplace:sigma=80ft", separation="1000ft", traffic=traffic).upper
+    at_sigma = calib.risk.crossing(f"laplace:sigma={sigma}NM", separation="1000ft", traffic=traffic)
+    assert (at_bound.upper, at_sigma.upper) == close((2.5e-9, 2.5e-9), rel=1e-3)
     assert (there.value < 2.5e-9 < there.upper, there.verdict) == (True, "not shown")
     with pytest.raises(calib.InvalidInputError, match="Leave out"):
         calib.risk.reich_vertical(pz=1e-8, speed="400kt", **options)
@@ -132,9 +139,9 @@ def test_a_wrong_level_meets_the_traffic_that_it_holds(traffic):
 
     passings = 4 / (4 * 1590 / 3600)  # an hour of a flight at FL350
     expected = 2 * 0.01 * passings * 0.5 * 0.1 * (1 + (42 * 184 / 175 + 1.5 * 184 / 50) / 900) / traffic.flight_hours
-    assert risk(360).figures["parallel"].value == pytest.approx(expected, rel=1e-3)
+    assert risk(360).figures["parallel"].value == close(expected, rel=1e-3)
     assert risk(360).figures["crossing"].value > 0
-    assert risk(360, flight_hours=f"{10 * traffic.flight_hours}h").value == pytest.approx(risk(360).value / 10)
+    assert risk(360, flight_hours=f"{10 * traffic.flight_hours}h").value == close(risk(360).value / 10)
     assert risk(340).value == 0 < risk(340).upper
 
 
@@ -170,13 +177,13 @@ def test_a_study_adds_the_parts(tmp_path, parts, pz, verdicts):
     (tmp_path / "study.toml").write_text(text + "".join(f"[[risk]]\n{PARTS[one].format(pz=pz)}\n" for one in parts))
     total, technical, *each = json.loads(run("run", tmp_path / "study.toml", "--json").out)["risks"]
     assert [total["verdict"], technical["verdict"]] == verdicts
-    assert total["result"]["value"] == pytest.approx(sum(one["result"]["value"] for one in each))
+    assert total["result"]["value"] == close(sum(one["result"]["value"] for one in each))
     assert (total["target"]["value"], technical["target"]["value"]) == (5e-9, 2.5e-9)
     assert list(total["by_part"]) == list(parts)
     page = (tmp_path / "study-results/report.html").read_text()
     assert "The parts of the risk" in page
     if "crossing" in parts:
-        assert total["upper"]["value"] == pytest.approx(sum(one["upper"]["value"] for one in each))
+        assert total["upper"]["value"] == close(sum(one["upper"]["value"] for one in each))
     else:
         assert (total["upper"]["value"], total["blocked_by"]) == (None, ["part-not-assessed"])
         assert "The crossing risk was not assessed." in page
@@ -200,3 +207,10 @@ def test_a_level_that_was_not_counted_is_not_taken_as_empty():
     risk = calib.risk.operational(reports=log((DAY, 350, 340, 90, "pilot")), traffic=counted, pz0=0.5, py0=0.1)
     assert risk.value > 0
     assert "wrong-level-not-measured" in codes(risk)
+
+
+def test_a_log_that_cannot_bound_a_wrong_level_is_not_met():
+    bumps = operational(*[(DAY, 350, 353, 2, "a")] * 10, model="gauss:sigma=50ft")
+    assert bumps.blocked_by == ("log-too-short",)
+    with pytest.raises(calib.InvalidInputError, match="longest_duration"):
+        operational((DAY, 350, 360, 600, "a"), longest_duration="1min")

@@ -168,7 +168,7 @@ def test_a_version_1_traffic_file_opens():
     assert json.loads(path.read_text())["version"] == 1
     # One passing in 0.883 hours, and lx zdot / lz at 900 kt.
     expected = 1e-8 * 0.5 * 2 / (2 * 1590 / 3600) * (1 + (42 * 184 / 175 + 1.5 * 184 / 50) / 900)
-    assert calib.risk.reich_vertical(pz=1e-8, py0=0.5, traffic=path).value == pytest.approx(expected, rel=1e-3)
+    assert calib.risk.reich_vertical(pz=1e-8, py0=0.5, traffic=path).value == pytest.approx(expected, rel=1e-3, abs=0)
 
 
 def test_swiss_passes_are_mostly_crossings_and_its_airways_are_not_parallel():
