@@ -68,7 +68,8 @@ WARNINGS = {
     "streamed-without-flights": Rule(RISK | DATA_CHECK, "There is no flight column, so blocks of rows stand in for flights. A stream cannot show how far their correlation reaches.", "Name the flights with {option.flight}, or pass {option.stream:false}."),
     "histogram-flights-unknown": Rule(RISK | PARAMETERS | QUANTITIES, "A histogram does not say how many flights it comes from, so its points are taken as independent. That is far too certain if a flight gave several.", "Give the number with {option.flights}."),
     # What the traffic and the reports may lack
-    "part-not-assessed": Rule(RISK, "A part of the total risk was not assessed.", "Add a [[risk]] for it."),
+    "part-not-assessed": Rule(RISK, "A part of the total risk was not assessed.", "Give it a [[risk]] that has a result."),
+    "parts-differ": Rule(RISK, "The parts of the total risk do not have the same traffic, aircraft, overlaps or spacing.", "Give each the same."),
     "log-too-short": Rule(RISK, "Under 10 reports of time at a wrong level cannot show how long the next may last, so the bound is open.", "State the longest time at a wrong level that you think possible with {option.longest_duration}."),
     "log-covers-less": Rule(RISK, "The reports span under half of the traffic's period, so the flight hours behind them may be far fewer.", "State the flight hours that the log covers with {option.flight_hours}."),
     "traffic-much-missed": Rule(RISK, "The surveillance missed over 30% of the flight hours, which can hide passings.", "Count an area or levels that it covers, or give a traffic sample."),

@@ -37,7 +37,8 @@ def to_settle(result: Result, written: Callable[[Quantity], str], interface: Int
             sentences.append("Data that give a Pareto bound may show it with far fewer.")
     elif settle.flight_hours:
         sentences.append(
-            f"About {settle.flight_hours:,} flight hours in all would show it, if the rest look like these."
+            f"About {settle.flight_hours:,} flight hours in all would show it, if the rest look like these. Measured "
+            "traffic must grow in proportion."
         )
     elif result.upper_bound and not settle.lift:
         reported = result.evidence and result.evidence.events

@@ -77,6 +77,8 @@ class RiskModel(Generic[Options]):
 
 def solved(task: Task, metric: str, problem: RiskProblem) -> Result:
     at = checked_separation(task, problem)
+    if task != "risk" and problem.exact_zeros:  # no pass was counted, which makes no separation safe
+        problem = problem.at_upper_limits
     if at is None and (task == "separation" or problem.safe_separation):
         return safe_separation(metric, problem)
     if at is not None and task == "accuracy":

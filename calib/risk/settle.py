@@ -65,11 +65,17 @@ def _flights_needed(problem: RiskProblem, result: Result, at: Floats) -> int | N
     """Each bound up to the one in force must come down to the target, as its sampling error shrinks."""
     files = [file for file in problem.models if file.uncertainty and file.data]
     evidence, target, family = result.evidence, result.target, result.bounds["family"].upper or result.result
-    if not (evidence and evidence.units and target and result.upper_bound) or result.log10 >= target.log10:
+    # More flights leave the traffic's uncertainty as it is.
+    least = (
+        float(log_most(problem.risk_at(at), variants_of(problem.models))[0]) / math.log(10)
+        if problem.log_upper
+        else result.log10
+    )
+    if not (evidence and evidence.units and target and result.upper_bound) or least >= target.log10:
         return None
     if result.assumption != "pareto" and any(file.data and file.data.events for file in files):  # exposure counts
         return None
-    times = [((family.log10 - result.log10) / (target.log10 - result.log10)) ** 2]
+    times = [((family.log10 - least) / (target.log10 - least)) ** 2]
     if any(one.code == "tail-not-identified" for one in result.warnings):  # a tail in 3/n of the flights is allowed for
         times = [10 ** min(family.log10 - target.log10, 20)]
     if "bound-not-trusted" in result.blocked_by:

@@ -15,9 +15,12 @@ from calib.evidence.assumptions import ASSUMPTIONS, subject_of
 from calib.evidence.problem import RiskProblem
 from calib.evidence.result import Bound, Result, Settle
 from calib.evidence.verdict import judge
+from calib.parameters.traffic import traffic_file_of
 
 PARTS = {"reich-vertical": "parallel", "crossing": "crossing", "operational": "operational"}
 _TECHNICAL = ("parallel", "crossing")
+_OPEN = Quantity(math.inf, "1/h")
+_SHARED_INPUTS = ("length", "wingspan", "height", "lateral speed", "vertical speed")
 
 
 def totals(answers: Sequence[Answer], *, technical_tls: float = 2.5e-9, tls: float = 5e-9) -> tuple[Answer, Answer]:
@@ -43,14 +46,16 @@ def _sum(name: str, metric: str, parts: Mapping[str, Answer | None], target: flo
     assumption = next((one for one in ASSUMPTIONS if one in of_tails), ASSUMPTIONS[0])
     notices = [notice for one, _ in assessed.values() for notice in one.warnings if notice.code in one.blocked_by]
     notices = [notice for notice in notices if blocking([notice], subject_of(assumption))]
+    if differences := _differences([one for one, _ in assessed.values()]):
+        notices.insert(0, warning("parts-differ", f"The parts differ in: {', '.join(differences)}."))
     if missing := [part for part in parts if part not in assessed]:
         finding = f"The {' and the '.join(missing)} risk {'were' if missing[1:] else 'was'} not assessed."
         notices.insert(0, warning("part-not-assessed", finding))
     estimate = _added([one.result for one in results])
     lowest = _added([min((one.result, *one.families.values()), key=lambda risk: risk.log10) for one in results])
-    upper = _added([*(one.upper_bound or one.result for one in results), *[Quantity(math.inf, "1/h")] * len(missing)])
+    upper = _added([*map(_upper, results), *[_OPEN] * len(missing)])
     verdict = judge(subject_of(assumption), notices, lower=lowest.log10, upper=upper.log10, limit=math.log10(target))
-    bound = upper if missing or any(one.upper_bound for one in results) else None
+    bound = upper if missing or any(one.upper_bound or one.evidence for one in results) else None
     lift = {
         one.code: Notice(one.code, Message(rule_of(one.code).remedy or rule_of(one.code).meaning)) for one in notices
     }
@@ -87,10 +92,32 @@ def _sum(name: str, metric: str, parts: Mapping[str, Answer | None], target: flo
         options={},
         problem=problem,
         unit="ft",
-        result=result,
+        result=result if assessed else None,
+        failure=None if assessed else "None of its parts has a result.",
         verdict=verdict,
         warnings=result.warnings,
     )
+
+
+def _upper(part: Result) -> Quantity:
+    """A stated model is its own bound. An estimate is not."""
+    return part.upper_bound or (_OPEN if part.evidence else part.result)
+
+
+def _differences(parts: Sequence[Answer]) -> list[str]:
+    """Name what shows that the parts are not of one airspace."""
+    results = [one.result for one in parts if one.result]
+    files = [traffic_file_of(one.options["traffic"]) if one.options.get("traffic") else None for one in parts]
+    found = ["traffic"] * any(file != files[0] for file in files)
+    found += [name for name in _SHARED_INPUTS if len({one.inputs[name] for one in results if name in one.inputs}) > 1]
+    for name in ("pz", "py0"):
+        logs = [one.figures[name].log10 for one in results if name in one.figures]
+        found += [name] * bool(logs and max(logs) - min(logs) > 1e-3)
+    separations_ft = [
+        one.figures["separation"].value * units.factor("NM", "ft") for one in results if "separation" in one.figures
+    ]
+    is_wider = any(file and feet > 1.001 * file.level_spacing_ft for file in files for feet in separations_ft)
+    return found + ["the separation and the spacing of the traffic's levels"] * is_wider
 
 
 def _added(risks: Sequence[Quantity]) -> Quantity:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from calib.samples.height_reports import HeightReports
 
 FEWEST_REPORTS = 10
-_ON_LEVEL_FT = 1.0
+_ON_LEVEL_FT, _METRIC_SHARE = 1.0, 0.02
 
 
 class Exposure(NamedTuple):
@@ -61,16 +61,17 @@ class WrongLevels:
 
     def _near_levels(self, report: int) -> Iterator[tuple[tuple[float, float], float | None]]:
         """Yield each level that a report came near, with its own, and how far from it the aircraft stayed."""
-        step, cleared, observed = (
-            self._spacing_ft,
-            float(self.log.cleared_ft[report]),
-            float(self.log.observed_ft[report]),
+        step, cleared = self._spacing_ft, float(self.log.cleared_ft[report])
+        # Other traffic is whole levels from the cleared one, which may be metric: 300 m is a level too.
+        own, deviation = step * round(cleared / step), float(self.log.observed_ft[report]) - cleared
+        whole = step * round(deviation / step)
+        observed, way = (
+            own + (whole if abs(deviation - whole) <= _METRIC_SHARE * abs(whole) else deviation),
+            1 if deviation >= 0 else -1,
         )
-        own = step * round(cleared / step)
-        way = 1 if observed >= cleared else -1
         around = {step * math.floor(observed / step), step * math.ceil(observed / step)} - {own} or {own + way * step}
         near = sorted(around, key=lambda level: (abs(level - observed), way * level))
-        is_off_level = abs(observed - cleared) > _ON_LEVEL_FT
+        is_off_level = abs(deviation) > _ON_LEVEL_FT
         for level in (near if self.has_height_model else near[:1]) * is_off_level:
             yield (own, level), abs(level - observed)
         stated = float(self.log.levels_crossed[report])

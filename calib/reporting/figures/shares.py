@@ -26,10 +26,10 @@ def draw(answers: Sequence[Answer]) -> Figure:
     ax, labels = figure.add_subplot(), []
     for row, name in enumerate(("estimate", "upper bound")):
         risks = [(one.upper_bound or one.result if row else one.result).value for one, *_ in parts]
-        total, left = sum(risks), 0.0
+        total, left = (results["total"].upper if row else None) or sum(risks), 0.0
         labels.append(f"{name}\n{'open' if math.isinf(total) else f'{total:.2g} per h'}")
         for risk, (_, label, colour, hatch) in zip(risks, parts, strict=True):
-            share = 100 * (math.isinf(risk) if math.isinf(total) else risk / (total or 1))
+            share = 0.0 if math.isinf(total) else 100 * risk / (total or 1)
             ax.barh(row, share, left=left, color=colour, hatch=hatch, edgecolor="white", label=None if row else label)
             if share >= 6:
                 box = {"facecolor": "white", "edgecolor": "none", "pad": 1.5}

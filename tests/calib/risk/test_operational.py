@@ -11,6 +11,8 @@ from flown import START_S, flight, together
 from scipy import stats
 
 import calib
+from calib.risk.answers import answered, posed
+from calib.risk.total import totals
 
 DATASETS = Path(__file__).parents[3] / "datasets"
 STATED = {"flight_hours": "200000h", "same_passings": 0.0, "opposite_passings": 0.3, "py0": 0.1}
@@ -214,3 +216,30 @@ def test_a_log_that_cannot_bound_a_wrong_level_is_not_met():
     assert bumps.blocked_by == ("log-too-short",)
     with pytest.raises(calib.InvalidInputError, match="longest_duration"):
         operational((DAY, 350, 360, 600, "a"), longest_duration="1min")
+
+
+def test_metric_levels_are_whole_levels():
+    frame = log((DAY, 8900, 9200, 90, "a")).rename(columns=lambda name: name.replace("level", "level (m)"))
+    metric = calib.risk.operational("gauss:sigma=20ft", reports=frame, **STATED)
+    assert metric.value == close(operational((DAY, 290, 300, 90, "a"), model="gauss:sigma=20ft").value)
+
+
+def test_no_pass_at_all_is_no_proof():
+    alone = calib.traffic(flight([(0, 0), (200, 0)], altitude_ft=35_000))
+    model = calib.fit(calib.simulate("laplace:sigma=90ft", flights=60, points=2), model="laplace", compare=False)
+    found = calib.risk.crossing(model, separation="1000ft", traffic=alone)
+    assert (found.value, found.verdict) == (0, "not shown")
+    solved = calib.risk.crossing.solve_separation("laplace:sigma=90ft", traffic=alone)
+    assert (solved.value > 0, "met-everywhere" in codes(solved)) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("changed", "difference"),
+    [({}, None), ({"separation": "2000ft"}, "pz, the separation"), ({"height": "20ft"}, "height")],
+)
+def test_parts_of_unlike_airspaces_make_no_total(traffic, changed, difference):
+    shared = {"model": "gauss:sigma=50ft", "separation": "1000ft", "traffic": traffic}
+    parts = {calib.risk.reich_vertical: shared | {"py0": 0.1}, calib.risk.crossing: shared | changed}
+    _, technical = totals([answered(posed("", "risk", model, options, "ft")) for model, options in parts.items()])
+    assert technical.verdict == ("not shown" if difference else "met")
+    assert all(difference in one.message for one in technical.warnings)
