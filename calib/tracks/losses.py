@@ -65,7 +65,8 @@ def measure_dropped(tracks: Tracks, time: Floats, measured: Measured, rules: Rul
     height_dev[len(at) - len(timeless) :][~is_certain] = np.nan
 
     # Past a point that is left out for the route's sake, it would have been left out too.
-    off_route = own[measured.reason[own] >= Reason.NOT_LEVEL]
+    is_off_route = measured.reason[own] >= Reason.NOT_LEVEL
+    off_route, is_real = own[is_off_route], is_off_route | is_kept[own]
     is_among_kept = (measured.flight[at] < 0) | (np.searchsorted(off_route, at) == np.searchsorted(off_route, like))
     across[~is_among_kept & (measured.reason[at] < Reason.NOT_LEVEL)] = np.nan
     # Without a route the position does not matter, but the height does.
@@ -74,9 +75,7 @@ def measure_dropped(tracks: Tracks, time: Floats, measured: Measured, rules: Rul
     is_candidate &= is_among_kept
     is_flyable, kept_nm, kept_ft = np.zeros(len(at), dtype=bool), np.full(len(at), np.nan), np.full(len(at), np.nan)
     if len(some := np.flatnonzero(is_candidate)):
-        is_flyable[some], around = could_be_flown(
-            tracks, time, measured, at[some], like[some], np.union1d(kept, off_route)
-        )
+        is_flyable[some], around = could_be_flown(tracks, time, measured, at[some], like[some], own[is_real])
         for largest, values in ((kept_nm, measured.xtk_nm), (kept_ft, measured.height_dev_ft)):
             largest[some] = np.fmax.reduce(np.where(is_kept[around], np.abs(values[around]), np.nan))
         is_near = ~(np.abs(across[some]) > max((way.gate_nm for way in rules.ways), default=0))

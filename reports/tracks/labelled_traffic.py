@@ -38,10 +38,14 @@ class Path:
     def marks(self) -> Floats:
         return np.append(0.0, np.cumsum(GEOD.line_lengths(self.lon, self.lat)) / METRES)
 
+    @cached_property
+    def azimuths(self) -> Floats:
+        return np.asarray(GEOD.inv(self.lon[:-1], self.lat[:-1], self.lon[1:], self.lat[1:])[0])
+
     def at(self, along: Floats | float, right: Floats | float = 0.0) -> tuple[Floats, Floats, Floats]:
         """Return longitude, latitude and the path's azimuth."""
         along, right = np.broadcast_arrays(np.atleast_1d(along), right)
-        marks, azimuth = self.marks, GEOD.inv(self.lon[:-1], self.lat[:-1], self.lon[1:], self.lat[1:])[0]
+        marks, azimuth = self.marks, self.azimuths
         leg = np.clip(np.searchsorted(marks, along, side="right") - 1, 0, len(azimuth) - 1)
         lon, lat, back = GEOD.fwd(self.lon[leg], self.lat[leg], azimuth[leg], (along - marks[leg]) * METRES)
         lon, lat, _ = GEOD.fwd(lon, lat, np.add(back, 270), right * METRES)

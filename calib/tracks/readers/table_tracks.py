@@ -44,7 +44,8 @@ def _tracks(table: Table, options: TrackOptions, layout: Layout, conventions: Co
         raise InvalidInputError(f"{table.source} holds flight plans, by its name. Give the points that were flown.")
     given = options.columns if layout.shows_columns else {}
     roles = find_roles(table, given, layout)
-    if flight := roles.get("aircraft") or roles.get("callsign"):
+    flight = roles.get("aircraft") or roles.get("callsign")
+    if flight and (conventions or _has_blanks(flight.column.labels)):
         filled = with_labels_filled(table, flight.column, None, (conventions or Conventions()).rows_above)
         table, roles = filled, roles if filled is table else find_roles(filled, given, layout)
     rows = len(roles["time"].column.cells)
@@ -55,7 +56,9 @@ def _tracks(table: Table, options: TrackOptions, layout: Layout, conventions: Co
     if not conventions or conventions.is_last_chunk:
         screen.skip(_totals(table, roles["time"].column), "totals")
 
-    labels = {role: columns.labels(roles[role].column) for role in ("aircraft", "callsign") if role in roles}
+    named = {role: roles[role].column.index for role in ("aircraft", "callsign") if role in roles}
+    by_column = {index: columns.labels(table.columns[index]) for index in set(named.values())}
+    labels = {role: by_column[index] for role, index in named.items()}
     aircraft = labels.get("aircraft") or labels.get("callsign") or columns.one_label(PurePath(table.source).name, rows)
     latitude, longitude, decimal = read_positions(roles, screen)
     known = conventions or Conventions()
@@ -133,3 +136,7 @@ def _understood(layout: Layout, roles: Mapping[str, Role], times: Times) -> str:
         if role in roles
     )
     return f"{layout.title}: {', '.join(parts)}"
+
+
+def _has_blanks(labels: Labels) -> bool:
+    return bool((np.array(labels.texts, dtype=object) == "")[labels.codes].any())
