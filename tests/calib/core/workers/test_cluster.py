@@ -6,13 +6,13 @@ import json
 import os
 import signal
 import socket
-import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import dask_programs
 import numpy as np
 import pandas as pd
 import pytest
@@ -46,10 +46,8 @@ class Cluster:
         self.folder, self.scheduler, self.workers, self.client = folder, None, [], None
 
     def _start(self, program, *arguments):
-        settings = {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "1", "DASK_TEMPORARY_DIRECTORY": str(self.folder)}
-        settings["OPENBLAS_NUM_THREADS"] = "1"  # as a nanny would set it
-        command = [sys.executable, "-m", f"distributed.cli.dask_{program}", *LOOPBACK, *arguments]
-        return subprocess.Popen(command, cwd=self.folder, env=os.environ | settings, stderr=subprocess.DEVNULL)
+        settings = {"distributed.scheduler.allowed-failures": 1, "temporary-directory": str(self.folder)}
+        return dask_programs.start(program, [*LOOPBACK, *arguments], self.folder, settings)
 
     def with_workers(self, count):
         if self.scheduler is None:
@@ -58,7 +56,7 @@ class Cluster:
             until(lambda: file.exists() and file.read_text().endswith("}"))
             self.address = json.loads(file.read_text())["address"]
             self.client = distributed.Client(self.address, set_as_default=False)
-        self.workers = [worker for worker in self.workers if worker.poll() is None]
+        self.workers = [worker for worker in self.workers if worker.is_alive()]
         while len(self.workers) < count:
             self.workers.append(self._start("worker", self.address, "--no-nanny", "--nthreads", "1"))
         until(lambda: len(self.client.nthreads()) == len(self.workers))
@@ -69,7 +67,7 @@ class Cluster:
             self.client.close()
             for process in (*self.workers, self.scheduler):
                 process.kill()
-                process.wait()
+                process.join()
         self.scheduler, self.workers = None, []
 
 
@@ -126,14 +124,14 @@ def one_worker_ended(cluster, module, name):
         until(lambda: marker.exists() and marker.read_text().endswith("\n"))
         (victim,) = (worker for worker in cluster.workers if worker.pid == int(marker.read_text()))
         victim.kill()
-        victim.wait()
+        victim.join()
 
     cluster.client.run(set_trap)
     with ThreadPoolExecutor(1) as thread:
         killing = thread.submit(kill)
         yield
         killing.result()
-    assert sum(worker.poll() is None for worker in cluster.workers) == 1
+    assert sum(worker.is_alive() for worker in cluster.workers) == 1
 
 
 def test_a_local_cluster_listens_on_loopback_only_says_nothing_and_is_shut_down(capfd):
@@ -268,7 +266,8 @@ def test_a_task_that_kills_every_worker_and_then_a_scheduler_with_none(cluster, 
     with using(cluster.address):
         with pytest.raises(InvalidInputError, match="when they died"):
             list(mapped(os._exit, [1], ""))
-        assert [worker.wait() for worker in cluster.workers] == [1, 1]
+        until(lambda: not any(worker.is_alive() for worker in cluster.workers))
+        assert [worker.exitcode for worker in cluster.workers] == [1, 1]
         monkeypatch.setattr(executor, "_WORKER_RETURNS_S", 0)
         with pytest.raises(InvalidInputError, match="has no workers"):
             list(mapped(abs, [1], ""))
