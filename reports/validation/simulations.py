@@ -6,8 +6,9 @@ Aircraft are made huge, so that events are common enough to count. Lengths are i
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -89,39 +90,78 @@ class Flight:
     along_sigma: float | None = None
 
 
-def simulate_overlap(first: Error, second: Error, separation: float, size: float, rng: Generator) -> Estimate:
+class Aircraft(NamedTuple):
+    """Its errors: of position without the bias, and of velocity, east and north, in standard deviations."""
+
+    along: Floats
+    right: Floats
+    velocity: Floats
+
+
+class Pairs(NamedTuple):
+    """All that chance decides on two airways. Types and times are uniform from 0 to 1, and heights are standard."""
+
+    type_k: Floats
+    type_l: Floats
+    delay: Floats
+    on_k: Aircraft
+    on_l: Aircraft
+    heights: Floats
+    # A look at one moment draws that first, and then its heights.
+    moment: Floats
+    heights_after_moment: Floats
+
+
+@lru_cache(maxsize=2)  # with one seed, the layouts that share an error make the same draws
+def _pairs(error: Error) -> Pairs:
+    rng = np.random.default_rng(SEED)
+
+    def aircraft() -> Aircraft:
+        return Aircraft(error.draw(DRAWS, rng), error.draw(DRAWS, rng), rng.standard_normal((2, DRAWS)))
+
+    type_k, type_l, delay = rng.random((3, DRAWS))
+    on_k, on_l = aircraft(), aircraft()
+    heights, moment = deepcopy(rng).standard_normal((2, DRAWS)), rng.random(DRAWS)
+    return Pairs(type_k, type_l, delay, on_k, on_l, heights, moment, rng.standard_normal((2, DRAWS)))
+
+
+def simulate_overlap(first: Error, second: Error, separation: float, size: float) -> Estimate:
     """Return the share of pairs that are within `size` of each other."""
+    rng = np.random.default_rng(SEED)
     return _mean(np.abs(separation + first.draw(DRAWS, rng) - second.draw(DRAWS, rng)) <= size)
 
 
-def simulate_airways(case: Airways, rng: Generator) -> Estimate:
+def simulate_airways(case: Airways) -> Estimate:
     """Return eq. 3 of Qu, Chen & Zhong, from one look at each pair at a random moment of its shared flight."""
-    speed_k, speed_l = _speeds(case.types_k, rng), _speeds(case.types_l, rng)
+    pairs = _pairs(replace(case.error, mu=0.0))
+    speed_k, speed_l = _speeds(case.types_k, pairs.type_k), _speeds(case.types_l, pairs.type_l)
     time_k = case.length_k / speed_k
-    delay = rng.uniform(case.least_interval, time_k)
+    delay = _between(case.least_interval, time_k, pairs.delay)
     shared = np.minimum(time_k - delay, case.length_l / speed_l)
-    place, velocity = _relative_motion(case, speed_k, speed_l, delay, rng)
-    gap = place + velocity * rng.uniform(delay, delay + shared)
-    overlaps = np.all(np.abs(gap) <= [[case.length], [case.wingspan]], axis=0) & _level(case, rng)
+    place, velocity = _relative_motion(case, speed_k, speed_l, delay, pairs)
+    gap = place + velocity * _between(delay, delay + shared, pairs.moment)
+    overlaps = np.all(np.abs(gap) <= [[case.length], [case.wingspan]], axis=0) & _level(case, pairs.heights_after_moment)
     kinematic = 1 + math.pi * case.length * case.vertical_speed / (4 * case.height * case.relative_speed)
     return _mean(2 * case.flow * shared / time_k * kinematic * overlaps)
 
 
-def simulate_entries(case: Airways, rng: Generator) -> Estimate:
+def simulate_entries(case: Airways) -> Estimate:
     """Return how often, per hour, an aircraft on K enters the box around one on L. Both fly level."""
-    speed_k, speed_l = _speeds(case.types_k, rng), _speeds(case.types_l, rng)
+    pairs = _pairs(replace(case.error, mu=0.0))
+    speed_k, speed_l = _speeds(case.types_k, pairs.type_k), _speeds(case.types_l, pairs.type_l)
     time_k, time_l = case.length_k / speed_k, case.length_l / speed_l
-    delay = rng.uniform(-time_l, time_k)
-    place, velocity = _relative_motion(case, speed_k, speed_l, delay, rng)
-    walls = np.array([(side * np.array([[case.length], [case.wingspan]]) - place) / velocity for side in (-1, 1)])
-    enters, leaves = walls.min(axis=0).max(axis=0), walls.max(axis=0).min(axis=0)
+    delay = _between(-time_l, time_k, pairs.delay)
+    place, velocity = _relative_motion(case, speed_k, speed_l, delay, pairs)
+    walls = [(side * np.array([[case.length], [case.wingspan]]) - place) / velocity for side in (-1, 1)]
+    enters, leaves = np.minimum(*walls).max(axis=0), np.maximum(*walls).min(axis=0)
     both_flying = (np.maximum(delay, 0) < enters) & (enters < np.minimum(time_k, delay + time_l))
-    entries = (enters < leaves) & both_flying & (np.abs(delay) >= case.least_interval) & _level(case, rng)
+    entries = (enters < leaves) & both_flying & (np.abs(delay) >= case.least_interval) & _level(case, pairs.heights)
     return _mean(case.flow * (time_k + time_l) / time_k * entries)
 
 
-def simulate_free_flight(first: Flight, second: Flight, size: float, hours: float, rng: Generator) -> Estimate:
+def simulate_free_flight(first: Flight, second: Flight, size: float, hours: float) -> Estimate:
     """Return the share of random walks that end within `size` of each other."""
+    rng = np.random.default_rng(SEED)
     return _mean(np.abs(_walk(first, hours, rng) - _walk(second, hours, rng)) <= size)
 
 
@@ -129,27 +169,32 @@ def _mean(values: NDArray[Any]) -> Estimate:
     return Estimate(float(values.mean()), float(values.std() / math.sqrt(len(values))))
 
 
-def _speeds(types: Types, rng: Generator) -> Floats:
-    return rng.choice([float(speed) for speed, _ in types], DRAWS, p=[share for _, share in types])
+def _between(low: Floats | float, high: Floats, uniform: Floats) -> Floats:
+    return low + (high - low) * uniform
 
 
-def _level(case: Airways, rng: Generator) -> NDArray[np.bool_]:
-    first, second = rng.normal(0, case.height_error, (2, DRAWS))
+def _speeds(types: Types, uniform: Floats) -> Floats:
+    speeds, shares = np.array(types, dtype=float).T
+    return np.asarray(speeds[np.searchsorted(np.cumsum(shares)[:-1], uniform, side="right")])
+
+
+def _level(case: Airways, heights: Floats) -> NDArray[np.bool_]:
+    first, second = case.height_error * heights
     return np.asarray(np.abs(first - second) <= case.height)
 
 
 def _relative_motion(
-    case: Airways, speed_k: Floats, speed_l: Floats, delay: Floats, rng: Generator
+    case: Airways, speed_k: Floats, speed_l: Floats, delay: Floats, pairs: Pairs
 ) -> tuple[Floats, Floats]:
     """Return L's aircraft as seen from K's, east and north: its place when K's enters, and its velocity."""
 
-    def aircraft(speed: Floats, direction: int) -> tuple[Floats, Floats]:
-        along, right = case.error.draw(DRAWS, rng) - case.error.mu, case.error.draw(DRAWS, rng)
-        velocity = rng.normal(0, case.speed_error, (2, DRAWS))
+    def flown(aircraft: Aircraft, speed: Floats, direction: int) -> tuple[Floats, Floats]:
+        velocity = case.speed_error * aircraft.velocity
         velocity[0] += direction * speed
-        return np.array([along, -direction * right]), velocity
+        return np.array([aircraft.along, -direction * (case.error.mu + aircraft.right)]), velocity
 
-    (place_k, velocity_k), (place_l, velocity_l) = aircraft(speed_k, 1), aircraft(speed_l, case.direction)
+    place_k, velocity_k = flown(pairs.on_k, speed_k, 1)
+    place_l, velocity_l = flown(pairs.on_l, speed_l, case.direction)
     place_l += np.array([[case.start_l], [case.separation]]) - velocity_l * delay
     return place_l - place_k, velocity_l - velocity_k
 
@@ -170,10 +215,7 @@ def _walk(flight: Flight, hours: float, rng: Generator, steps: int = 2) -> NDArr
 
 class Comparison(NamedTuple):
     ours: Callable[[], float]
-    simulate: Callable[[Generator], Estimate]
-
-    def simulated(self) -> Estimate:
-        return self.simulate(np.random.default_rng(SEED))
+    simulated: Callable[[], Estimate]
 
 
 def _overlap(first: Error, second: Error, separation: float, size: float) -> Comparison:
