@@ -1,9 +1,11 @@
 """The commands, by name."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Annotated
 
 import typer
+from typer.main import get_command
 
 from calib.cli import (
     check,
@@ -26,6 +28,7 @@ from calib.cli.output import show_progress
 
 _HELP = "Calibrate aircraft deviation models under RNP limits, and evaluate their collision risk."
 _OVERLAP = "overlap laplace:sigma=1NM --size 0.03NM --tls 1e-6"
+_WORDS_OF_A_NAME = {"risk": 2, "solve": 3}
 _COMMANDS: dict[str, Callable[..., None]] = {
     "demo": demo.demo,
     "init": study.init,
@@ -51,9 +54,15 @@ _COMMANDS: dict[str, Callable[..., None]] = {
 
 def run(arguments: list[str]) -> None:
     show_progress()
-    app = app_for(arguments[0] if arguments else "")
-    _keep_named(app, arguments)
-    app(args=arguments, prog_name="calib")
+    words = arguments[: _WORDS_OF_A_NAME.get(arguments[0], 1)] if arguments else []
+    _parser_for(*words)(args=arguments, prog_name="calib")
+
+
+@lru_cache(maxsize=64)  # for a program that runs many commands
+def _parser_for(*words: str) -> Callable[..., object]:
+    app = app_for(words[0] if words else "")
+    _keep_named(app, words)
+    return get_command(app)
 
 
 def _keep_named(app: typer.Typer, words: Sequence[str]) -> None:
@@ -91,7 +100,7 @@ def app_for(command: str) -> typer.Typer:
     accuracy = _group(
         "The largest error scale up to which the target stays met.", f"solve accuracy {_OVERLAP} --separation 8NM"
     )
-    if command in ("risk", "solve"):
+    if command in _WORDS_OF_A_NAME:
         from calib.cli.risk_models import add_risk_models
 
         add_risk_models(risk, separation, accuracy)

@@ -100,7 +100,8 @@ class Scale(NamedTuple):
         shifted = values * 10.0**digits
         last_digit = 0.1 ** np.count_nonzero(np.abs(shifted - shifted.round()) > 1e-5, axis=0)
         slack = np.minimum(10.0**-self.decimals * np.sqrt(blocks[0]), 0.01 * sizes)
-        errors = np.min([abs(values - one) for name, one in _statistics(*blocks) if not names or name in names], axis=0)
+        statistics = [one for name, one in _statistics(*blocks) if not names or name in names]
+        errors = np.abs(values - statistics).min(axis=0)
         is_near = errors <= np.minimum(last_digit / 2, np.maximum(0.05 * sizes, self.step / 2)) * 1.000001 + slack
         widths = np.maximum(np.minimum(last_digit, self.step), 2 * errors)
         return np.where(is_near, widths / np.maximum(sizes, max(self.spread, self.step)), np.inf)

@@ -41,8 +41,8 @@ def names_deviations(cells: Sequence[str], options: TableOptions) -> bool:
         return options.is_header(cells)
     if options.column is not None and not options.column.isdigit():
         return words(options.column) in map(words, cells)
-    cells = [cell for cell in cells if _LETTER.search(cell)]  # most rows hold numbers, which name nothing
-    return (
+    cells = [cell for cell in cells if names.may_name_lengths(cell)]  # most rows hold numbers and labels
+    return bool(cells) and (
         any(map(names.is_deviation, cells))
         or {-1, 1} <= set(map(names.side_in, cells))
         or {"lower", "upper"} <= set(map(names.edge_in, cells))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Literal
 
 from calib.core.axes import axis_in
@@ -35,6 +36,13 @@ _COUNTED = {"flights", "observations", "obs", "samples", "points", "cases", "rep
 _OF_A_COUNT = {"number", "no", "num", "nb", "of", "total", "observed", "absolute", "aircraft", "deviations", *_CLASS}
 _SHARE = {"percent", "percentage", "pct", "share", "proportion", "fraction", "probability", "density"}
 _NOT_A_COUNT = {*_SHARE, "relative", "rel", "cumulative", "cum", "cumul"}
+# A name of deviations, of their classes or of their counts has one of these words.
+_TELLING = _DEVIATION | _CLASS | _CENTRE | _COUNT | _COUNTED | {"number", "no", "num", *SIDES, *_ENDS}
+
+
+@lru_cache(maxsize=4096)  # the search for a header asks it of each cell, under several delimiters
+def may_name_lengths(name: str) -> bool:
+    return name.lower() != name.upper() and not _TELLING.isdisjoint(words(name))
 
 
 def _is_made_of(name: str, core: set[str], others: set[str]) -> bool:

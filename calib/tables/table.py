@@ -164,7 +164,8 @@ def without_marks(cells: Sequence[str | None]) -> pa.Array:
 
 
 def as_mask(flags: pa.Array) -> Mask:
-    return np.asarray(flags.fill_null(False).to_numpy(zero_copy_only=False), dtype=bool)
+    known = flags.fill_null(False) if flags.null_count else flags
+    return np.asarray(known.to_numpy(zero_copy_only=False), dtype=bool)
 
 
 def check_width(width: int, source: str) -> None:

@@ -53,7 +53,7 @@ def log_most_at(one: Envelope, other: Envelope, gap: Floats, size: float) -> Flo
     return _log_most_at(one, other, gap.tobytes(), size).copy()
 
 
-@lru_cache(maxsize=16)  # an integral over a risk model's other variables asks for the same gaps at each of its nodes
+@lru_cache(maxsize=256)  # an integral over a risk model's other variables asks for the same gaps at each of its nodes
 def _log_most_at(one: Envelope, other: Envelope, gaps: bytes, size: float) -> Floats:
     def at(clear: Floats) -> Floats:
         near = np.maximum(clear, 0.0)[:, None] / 2 * _NEAR_STEPS

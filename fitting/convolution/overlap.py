@@ -91,7 +91,7 @@ def _block(first: Distribution, second: Distribution, separation: Floats, size: 
     return _summed(tuple(terms.items()), size)
 
 
-@lru_cache(maxsize=256)  # a bound meets the same models again: on other sides, at other biases, on the other axis
+@lru_cache(maxsize=1024)  # a bound meets the same models again: on other sides, at other biases, on the other axis
 def _summed(terms: tuple[tuple[tuple[Component, Component, bytes], float], ...], size: float) -> Floats:
     total = np.array(-np.inf)
     for (one, other, gaps), log_weight in terms:

@@ -29,12 +29,11 @@ from calib.tables.chunk_context import Context
 from calib.tables.measures import LARGEST
 from calib.tables.options import TableOptions
 from calib.tables.table import Table
-from calib.tables.totals.marks import label_columns, shapes_of, trimmed
-from calib.tables.totals.words import LABEL
+from calib.tables.totals.marks import are_summary_labels, label_columns, shapes_of, trimmed
 from fitting.logspace import Floats
 
 HEAD_BYTES = 1 << 16
-_ODD_NAME = rf"^$|^[#%]|{LABEL}"
+_ODD_NAME = "^$|^[#%]"
 
 
 class Rows(NamedTuple):
@@ -113,7 +112,7 @@ def direct_rows(columns: dict[int, pa.Array], first: FirstRows, context: Context
     starts, names = runs_of(flights[0]) if flights else (None, None)
     for position, (index, labels) in enumerate(list(columns.items())[1:]):
         distinct = trimmed((labels if position or names is None else names).unique())
-        if pc.any(pc.match_substring_regex(distinct, _ODD_NAME)).as_py():
+        if pc.any(pc.or_(pc.match_substring_regex(distinct, _ODD_NAME), are_summary_labels(distinct))).as_py():
             return None
         if index in first.shapes and not first.shapes[index].issuperset(np.unique(shapes_of(distinct)).tolist()):
             return None

@@ -18,6 +18,7 @@ from calib.core.plain_text import counted
 from calib.samples.summaries.flight_keys import scrambled
 from fitting.cells.digests.digest import Digest, Keys, checksums_of
 from fitting.errors import InvalidInputError
+from fitting.logspace import Mask
 
 MOST_MARKS = 1 << 20  # of each kind; past that, an even sample of them is kept
 
@@ -27,6 +28,8 @@ _CERTAIN_FROM = 20  # times what chance gives
 _NEGLIGIBLE_SHARE = 1e-3
 # Values as coarse as heights in steps of 25 ft recur under one label day after day. One of them is no evidence.
 _FEWEST_DISTINCT = 50
+_SIEVE_BITS = 19
+_SIEVE_SHIFT = np.uint64(64 - _SIEVE_BITS)
 _NONE = np.empty(0, np.uint64)
 
 
@@ -133,7 +136,9 @@ class _Index:
     def _shared(self, marks: Keys) -> NDArray[np.intp]:
         """Count, for each earlier part, the marks that it has too."""
         marks = self._sample_of(marks)
-        first, last = np.searchsorted(self._marks, marks, "left"), np.searchsorted(self._marks, marks, "right")
+        first = np.searchsorted(self._marks, marks, "left")
+        is_shared = self._marks.take(first, mode="clip") == marks
+        first, last = first[is_shared], np.searchsorted(self._marks, marks[is_shared], "right")
         sizes = last - first
         at = np.repeat(last - np.cumsum(sizes), sizes) + np.arange(sizes.sum())
         return np.bincount(self._parts[at], minlength=len(self._repeats))
@@ -154,7 +159,7 @@ def _point_marks(digest: Digest) -> _Marks:
     near = _hashed(digest.ends.keys[first], padded[[rank, rank + 2]])
     is_fine = len(distinct) >= min(_FEWEST_DISTINCT, 0.8 * len(own))
     is_rare = counts[rank] <= math.ceil(2 * len(own) / _FEWEST_DISTINCT)
-    tells = is_fine & is_rare & ~np.isin(near, own).any(axis=0)
+    tells = is_fine & is_rare & ~_are_among(near, own).any(axis=0)
     return _Marks(own[tells], near_misses=near[:, tells].ravel())
 
 
@@ -182,6 +187,15 @@ def _value_marks(digest: Digest) -> _Marks:
     rounded = ((digest.ends.values + 0.0).view(np.uint64) + np.uint64(1 << 11)) >> np.uint64(12)
     values, counts = np.unique(rounded, return_counts=True)
     return _Marks(scrambled(values[counts == 1]), repeats=2.5 * (np.count_nonzero(counts == 2) + 1))
+
+
+def _are_among(marks: Keys, rising: Keys) -> Mask:
+    """Marks are hashes, so a table of their leading bits rules most out, and spares those a search."""
+    is_taken = np.zeros(1 << _SIEVE_BITS, dtype=bool)
+    is_taken[(rising >> _SIEVE_SHIFT).view(np.int64)] = True
+    found: Mask = is_taken[(marks >> _SIEVE_SHIFT).view(np.int64)]
+    found[found] = rising.take(np.searchsorted(rising, marks[found]), mode="clip") == marks[found]
+    return found
 
 
 def _hashed(keys: Keys, numbers: Keys) -> Keys:

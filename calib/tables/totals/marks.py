@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 from calib.tables.chunk_context import Context
 from calib.tables.numbers import MISSING
 from calib.tables.table import Column, Mask, Table, as_mask
-from calib.tables.totals.words import LABEL, may_be_name
+from calib.tables.totals.words import LABEL, is_summary_label, may_be_name
 
 # A row's marks are the bits of one number.
 WORD = 1  # a word such as Total
@@ -26,6 +27,7 @@ AFTER_GAP = 64
 FORMULA = 128
 
 _LONGEST_SUMMARY = 30
+_FEW_LABELS = 128
 _USUALLY = 0.4  # every second row may be a subtotal
 _HAS_DIGIT, _HAS_WORD, _HAS_SPACE, _HAS_SIGN, _IS_BLANK = 1, 2, 4, 8, 16
 _FEATURES = ("[0-9]", r"\p{Ll}|[^\x00-\x7f]", r"\s", r"[^\pL\pN\s.,+-]")
@@ -92,7 +94,8 @@ def structure_of(
 
 
 def trimmed(cells: pa.Array) -> pa.Array:
-    return pc.utf8_trim_whitespace(pc.cast(cells, pa.large_string()).fill_null(""))
+    texts = pc.cast(cells, pa.large_string())
+    return pc.utf8_trim_whitespace(texts.fill_null("") if texts.null_count else texts)
 
 
 def blank_rows(column: Column) -> Mask:
@@ -109,11 +112,37 @@ def rows_with(column: Column, test: Callable[[pa.Array], pa.Array]) -> Mask:
 
 def shapes_of(texts: pa.Array) -> Marks:
     """Reduce trimmed labels to the kinds of character that they hold."""
+    is_plain = len(texts) and pc.all(pc.string_is_ascii(texts)).as_py()
+    shapes = _features_by_byte(texts) if is_plain else _features(texts)
+    shapes[as_mask(pc.is_in(texts, _BLANKS))] = _IS_BLANK
+    return shapes
+
+
+def _features(texts: pa.Array) -> Marks:
     shapes = np.zeros(len(texts), np.uint8)
     for bit, pattern in enumerate(_FEATURES):
         shapes[as_mask(pc.match_substring_regex(texts, pattern))] |= 1 << bit
-    shapes[as_mask(pc.is_in(texts, _BLANKS))] = _IS_BLANK
     return shapes
+
+
+def _features_by_byte(texts: pa.Array) -> Marks:
+    """Arrow compiles a pattern at each call, and a class of Unicode takes a millisecond. An empty text gets any."""
+    offsets = np.frombuffer(texts.buffers()[1], np.int64)[texts.offset : texts.offset + len(texts) + 1]
+    characters = np.frombuffer(texts.buffers()[2] or b"", np.uint8)[offsets[0] : offsets[-1]]
+    features = np.append(_ascii_features().take(characters), np.uint8(0))
+    return np.asarray(np.bitwise_or.reduceat(features, offsets[:-1] - offsets[0]))
+
+
+@cache
+def _ascii_features() -> Marks:
+    return _features(pa.array(map(chr, range(128))))
+
+
+def are_summary_labels(texts: pa.Array) -> pa.Array:
+    """Python goes through a few trimmed labels in less time than Arrow takes to compile the pattern."""
+    if len(texts) <= _FEW_LABELS and all(map(str.isascii, labels := texts.to_pylist())):
+        return pa.array(list(map(is_summary_label, labels)), pa.bool_())
+    return pc.match_substring_regex(texts, LABEL)
 
 
 def _changes(column: Column) -> Mask:
@@ -129,7 +158,7 @@ def _label_marks(column: Column, changes: Mask, context: Context) -> Marks:
     distinct = texts.dictionary_encode()
     shapes = shapes_of(distinct.dictionary)[np.asarray(distinct.indices)]
     rows = np.bincount(shapes, lengths, _IS_BLANK + 1)[:_IS_BLANK]
-    is_word = as_mask(pc.match_substring_regex(texts[:_LONGEST_SUMMARY], f"^$|{LABEL}"))
+    is_word = as_mask(are_summary_labels(top := texts[:_LONGEST_SUMMARY])) | (np.asarray(pc.binary_length(top)) == 0)
     first = next(iter(shapes[: len(is_word)][~is_word]), 0) % _IS_BLANK
     first = context.shapes.get(column.index, first)
     usual = int(first if rows[first] >= max(len(changes) / 10, 2) else rows.argmax())
@@ -176,7 +205,7 @@ def _words(columns: list[Column]) -> dict[int, Column]:
     """Return the first cell of each row that has a word such as Total, unless that often comes twice running."""
     words: dict[int, Column] = {}
     for column in sorted(columns, key=lambda one: -one.index):
-        rows = np.flatnonzero(rows_with(column, lambda texts: pc.match_substring_regex(texts, LABEL)))
+        rows = np.flatnonzero(rows_with(column, are_summary_labels))
         words |= dict.fromkeys(rows.tolist(), column)
     texts = {row: column.text(row).lower() for row, column in words.items()}
     running = Counter(text for row, text in texts.items() if texts.get(row + 1) == text)

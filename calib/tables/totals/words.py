@@ -10,10 +10,11 @@ _STATISTIC = (
 )
 _SHORT = r"sum|avg|min|max|rms|r\.m\.s|std|sd|all"  # these are also codes of airlines
 LABEL = rf"(?i)^(({_TOTAL}|{_STATISTIC}|{_SHORT})([ :.(=].*)?|.+ (total|average|mean))$"
+_LABEL = re.compile(LABEL)
 
 
 def is_summary_label(text: str) -> bool:
-    return bool(re.match(LABEL, text))
+    return bool(_LABEL.match(text))
 
 
 def may_be_name(label: str) -> bool:

@@ -19,6 +19,7 @@ MOST_THINNED = 65_536
 MOST_CLUSTERS = 1 << 20
 _BLOCK = 1 << 16  # keeps the intermediate arrays in the processor's cache
 _CLUSTERS_BEFORE_SORTING = 1 << 18
+_MOST_SORTED = 1 << 18
 
 
 class Ends(NamedTuple):
@@ -113,12 +114,42 @@ def counts_at(keys: Keys, columns: NDArray[np.integer], width: int, kind: type =
     return sparse.csr_array((np.ones(len(keys), kind), place), shape=(BUCKETS, width))
 
 
+class _Tally:
+    """Counts places in the table of buckets by columns. While they are few, to sort them is quicker than to scan it."""
+
+    def __init__(self) -> None:
+        self._places: list[NDArray[np.int32]] = []
+        self._size = 0
+        self._table: NDArray[np.int32] | None = None
+
+    def add(self, places: NDArray[np.int32]) -> None:
+        self._places.append(places)
+        self._size += len(places)
+        if self._size > _MOST_SORTED:
+            if self._table is None:
+                self._table = np.zeros(BUCKETS * grid.COLUMNS, np.int32)
+            while self._places:
+                np.add.at(self._table, self._places.pop(), np.int32(1))
+
+    def by_bucket(self) -> sparse.csr_array:
+        if self._table is None:
+            places, counts = np.unique(np.concatenate(self._places), return_counts=True)
+            data, columns = counts.astype(np.int32), places % np.int32(grid.COLUMNS)
+            bounds = np.searchsorted(places, np.arange(BUCKETS + 1, dtype=np.int32) * grid.COLUMNS).astype(np.int32)
+        else:
+            rows = self._table.reshape(BUCKETS, grid.COLUMNS)
+            held = [np.flatnonzero(row != 0).astype(np.int32) for row in rows]
+            data, columns = np.concatenate([row[at] for row, at in zip(rows, held, strict=True)]), np.concatenate(held)
+            bounds = np.cumsum([0, *map(len, held)], dtype=np.int32)
+        return sparse.csr_array((data, columns, bounds), shape=(BUCKETS, grid.COLUMNS))
+
+
 class Digester:
     """Takes finite values chunk by chunk, up to 2 ** 31 of them."""
 
     def __init__(self) -> None:
         self._floor: int | None = None
-        self._counts = np.zeros(BUCKETS * grid.COLUMNS, np.int32)
+        self._counts = _Tally()
         self._ends = Ends(np.empty(0), np.empty(0, np.uint64))
         # Of the points of the last chunk that may be among the ends, so that a caller can keep their clusters' names.
         self.newest_end_keys = self._ends.keys
@@ -135,7 +166,7 @@ class Digester:
         rows = np.repeat((buckets_of(keys) * grid.COLUMNS).astype(np.int32), sizes)
         for first in range(0, len(values), _BLOCK):
             place = rows[first : first + _BLOCK] + grid.columns_of(values[first : first + _BLOCK], self._floor)
-            np.add.at(self._counts, place, np.int32(1))
+            self._counts.add(place)
         highest, lowest = np.maximum.reduceat(values, starts), np.minimum.reduceat(values, starts)
         largest = np.maximum(highest, -lowest).astype(np.float32)
         self._clusters.append(ClusterTable(keys, sizes, largest, np.add.reduceat(checksums_of(values), starts)))
@@ -167,11 +198,7 @@ class Digester:
     def digest(self) -> Digest | None:
         if self._floor is None:
             return None
-        rows = self._counts.reshape(BUCKETS, grid.COLUMNS)
-        columns = [np.flatnonzero(row != 0).astype(np.int32) for row in rows]
-        data = np.concatenate([row[at] for row, at in zip(rows, columns, strict=True)])
-        bounds = np.cumsum([0, *map(len, columns)], dtype=np.int32)
-        counts = sparse.csr_array((data, np.concatenate(columns), bounds), shape=rows.shape)
+        counts = self._counts.by_bucket()
         return Digest(self._floor, counts, self._ends, _gathered(self._clusters), self._thinned, self._stride)
 
 
