@@ -22,8 +22,10 @@ $(PARIS): | $(INSTALLED)
 
 # The tests are small, so threads inside BLAS only compete with the test processes.
 # glibc is told to keep freed memory: otherwise the pages of each large array are fetched from the kernel anew.
+# Threads and Arrow take theirs from the same heap.
 # Bytecode is written whatever the environment says: otherwise each process that a test starts compiles the package.
-TUNING := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=536870912
+TUNING := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=536870912 \
+	MALLOC_ARENA_MAX=1 ARROW_DEFAULT_MEMORY_POOL=system
 PYTEST := -m pytest -q -n auto --dist worksteal
 
 test: $(INSTALLED)

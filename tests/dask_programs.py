@@ -1,4 +1,4 @@
-"""`dask scheduler` and `dask worker` as real processes, forked from one that has imported the libraries for them all."""
+"""`dask scheduler` and `dask worker` as real processes, forked from one that has imported their libraries."""
 
 import importlib
 import multiprocessing

@@ -76,11 +76,12 @@ def _tail_flights(sample: Deviations, distance: Floats) -> list[TailFlight] | No
     while True:  # the furthest rows nearly always hold enough flights, which spares grouping them all
         cut = max(len(distance) - rows, 0)
         chosen = (distance >= np.partition(distance, cut)[cut]) & (distance > 0)
-        largest = pd.Series(distance[chosen]).groupby(sample.flights[chosen], sort=False).max()
+        codes, flights = pd.factorize(sample.flights[chosen], use_na_sentinel=False)
+        np.maximum.at(largest := np.zeros(len(flights)), codes, distance[chosen])
         if len(largest) >= _TAIL_FLIGHTS or not cut:
             break
         rows *= 30
-    ranked = sorted((-float(value), str(flight)) for flight, value in largest.items())
+    ranked = sorted(zip((-largest).tolist(), map(str, flights), strict=True))
     return [TailFlight(flight=flight, largest=-value) for value, flight in ranked[:_TAIL_FLIGHTS]]
 
 

@@ -1,6 +1,5 @@
 """The most that two deviations can overlap, when only their envelopes are known."""
 
-import math
 from collections.abc import Callable
 from functools import lru_cache, partial
 
@@ -60,8 +59,7 @@ def _log_most_at(one: Envelope, other: Envelope, gaps: bytes, size: float) -> Fl
         far = 2 * near[:, -1:] - np.c_[near[:, 1:], near[:, -1]]
 
         def strays(stray: Envelope, meeting: Envelope) -> Floats:
-            window = np.minimum(stray.log_density(far) + math.log(2 * size), stray.log_beyond(far))
-            return log_expectation(meeting.log_beyond(near), window)
+            return log_expectation(meeting.log_beyond(near), stray.log_within(far, 2 * size))
 
         first = strays(one, other)
         either = np.logaddexp(first, first if one == other else strays(other, one))

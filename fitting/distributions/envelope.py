@@ -102,30 +102,48 @@ class Envelope:
         if not self.limits:
             return np.full(np.shape(excess), -np.inf)
         own = excess / self.factor
-        return np.minimum(np.log(np.interp(own, *self._chords)), self._log_pareto(own, of_density=False))
+        return self._log_beyond(own, self._hazards(own))
 
     def log_density(self, excess: Floats) -> Floats:
         """Bound the log density at an excess and beyond it: a share p past d leaves at most p / (y - d) at y."""
         if not self.limits:
             return np.full(np.shape(excess), -np.inf)
         own = excess / self.factor
+        return self._log_density(own, self._hazards(own))
+
+    def log_within(self, excess: Floats, width: float) -> Floats:
+        """Bound the log probability of any stretch of this width that lies beyond an excess."""
+        if not self.limits:
+            return np.full(np.shape(excess), -np.inf)
+        own = excess / self.factor
+        hazards = self._hazards(own)
+        return np.minimum(self._log_density(own, hazards) + math.log(width), self._log_beyond(own, hazards))
+
+    def _log_beyond(self, own: Floats, hazards: Floats) -> Floats:
+        return np.minimum(np.log(np.interp(own, *self._chords)), self._log_pareto(own, hazards, of_density=False))
+
+    def _log_density(self, own: Floats, hazards: Floats) -> Floats:
         start, share, cut = _columns(self._limits, own)
         with np.errstate(divide="ignore"):
             flat = -np.log(np.maximum(((np.minimum(own, cut) - start) / share).max(axis=0), 0.0))
-        return np.asarray(np.minimum(flat, self._log_pareto(own, of_density=True)) - math.log(self.factor))
+        return np.asarray(np.minimum(flat, self._log_pareto(own, hazards, of_density=True)) - math.log(self.factor))
 
-    def _log_pareto(self, own: Floats, *, of_density: bool) -> Floats:
+    @cached_property
+    def _tails(self) -> Floats:
+        return np.array(self.tails).reshape(-1, len(ParetoTail._fields)).T
+
+    def _hazards(self, own: Floats) -> Floats:
+        threshold, _, scale, xi = _columns(self._tails, own)
+        return pareto_hazard(np.maximum(own + self.centre, threshold.max(initial=-np.inf)) - threshold, scale, xi)
+
+    def _log_pareto(self, own: Floats, hazards: Floats, *, of_density: bool) -> Floats:
         if not self.tails:
             return np.full(np.shape(own), np.inf)
-        threshold, share, scale, xi = _columns(np.array(self.tails).T, own)
-        distance = own + self.centre
+        threshold, share, scale, xi = _columns(self._tails, own)
         # Within one scale of the threshold, a narrower tail than these has the higher density.
         start = threshold.max() + (scale.max() if of_density else 0.0)
-        logs = pareto_hazard(np.maximum(distance, start) - threshold, scale, xi)
-        if of_density:
-            logs *= 1 + xi
-        logs -= np.log(share / scale if of_density else share)
-        return np.where(distance >= start, -logs.min(axis=0), np.inf)
+        logs = hazards * (1 + xi) - np.log(share / scale) if of_density else hazards - np.log(share)
+        return np.where(own + self.centre >= start, -logs.min(axis=0), np.inf)
 
 
 def _columns(table: Floats, beside: Floats) -> Floats:

@@ -110,6 +110,7 @@ class _Likelihood:
         beyond = maxima.upper > threshold
         lower, self._upper = np.maximum(maxima.lower[beyond] - threshold, 0.0), maxima.upper[beyond] - threshold
         self._lower = np.minimum(lower, self._upper * (1 - 1e-6))
+        self._width, self._profile = self._upper - self._lower, cache(self._best_for)
         self._repeats, self._cut = maxima.repeats[beyond], maxima.cut - threshold
         self._unit = float(np.median(np.where(np.isfinite(self._upper), self._upper, lower)))
 
@@ -119,11 +120,13 @@ class _Likelihood:
     def __call__(self, log_scale: float, xi: float) -> float:
         scale = self._unit * math.exp(log_scale)
         # Past any point the tail is generalized Pareto again, with a larger scale.
-        stops = np.log(-np.expm1(-pareto_hazard(self._upper - self._lower, scale + xi * self._lower, xi)))
-        logs = stops - pareto_hazard(self._lower, scale, xi) - math.log(self.share_seen(scale, xi))
+        stops = np.log(-np.expm1(-pareto_hazard(self._width, scale + xi * self._lower, xi)))
+        logs = stops - pareto_hazard(self._lower, scale, xi)
+        if self._cut < math.inf:
+            logs -= math.log(self.share_seen(scale, xi))
         return float(self._repeats @ logs)
 
-    def _profile(self, xi: float) -> tuple[float, float]:
+    def _best_for(self, xi: float) -> tuple[float, float]:
         """Return the best log scale for a shape, and the log-likelihood there."""
         best = optimize.minimize_scalar(lambda x: -self(x, xi), bounds=_LOG_SCALES, options={"xatol": 1e-4})
         return float(best.x), -float(best.fun)

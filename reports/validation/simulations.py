@@ -140,7 +140,9 @@ def simulate_airways(case: Airways) -> Estimate:
     shared = np.minimum(time_k - delay, case.length_l / speed_l)
     place, velocity = _relative_motion(case, speed_k, speed_l, delay, pairs)
     gap = place + velocity * _between(delay, delay + shared, pairs.moment)
-    overlaps = np.all(np.abs(gap) <= [[case.length], [case.wingspan]], axis=0) & _level(case, pairs.heights_after_moment)
+    overlaps = np.all(np.abs(gap) <= [[case.length], [case.wingspan]], axis=0) & _level(
+        case, pairs.heights_after_moment
+    )
     kinematic = 1 + math.pi * case.length * case.vertical_speed / (4 * case.height * case.relative_speed)
     return _mean(2 * case.flow * shared / time_k * kinematic * overlaps)
 

@@ -25,7 +25,9 @@ def find_dialect(content: bytes, source: str, options: TableOptions) -> tuple[st
     declared = re.match(rb'"?sep=([\t -!#-~])"?\n', content)  # Excel's own hint
     delimiters = (declared[1].decode(),) if declared else _DELIMITERS
     head = content[: 2 * LONGEST_LINE]
-    samples = {delimiter: _first_rows(head, delimiter, source) for delimiter in (*delimiters, ONE_COLUMN)}
+    lines = _first_rows(head, ONE_COLUMN, source)
+    samples = {one: _first_rows(head, one, source) if _may_split(head, one) else lines for one in delimiters}
+    samples[ONE_COLUMN] = lines
     if not all(samples.values()):
         raise EmptyTableError(f"{source} is empty.")
     samples = {delimiter: _with_row_names(sample, delimiter, head) for delimiter, sample in samples.items()}
@@ -33,6 +35,10 @@ def find_dialect(content: bytes, source: str, options: TableOptions) -> tuple[st
         return *found, len(found[1][1])
     delimiter = ONE_COLUMN if options.holds == "names" else _without_header(samples, source, options)
     return delimiter, None, (data_widths(samples[delimiter]) or Counter([1])).most_common(1)[0][0]
+
+
+def _may_split(head: bytes, delimiter: str) -> bool:
+    return delimiter in (ALIGNED, " ") or delimiter.encode() in head or ONE_COLUMN.encode() in head
 
 
 def _first_rows(head: bytes, delimiter: str, source: str) -> list[Row]:

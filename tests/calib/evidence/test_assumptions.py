@@ -42,6 +42,7 @@ TRAFFIC = {"same_passings": 0.02, "opposite_passings": 0.3}
 AIRWAYS = {"length_k": "100NM", "length_l": "100NM", "speed_k": "480kt", "speed_l": "480kt", "flow": 6}
 
 
+@pytest.mark.usefixtures("unsettled")
 @pytest.mark.parametrize(
     "risk",
     [

@@ -183,7 +183,7 @@ def test_paris_landings():
     kept = calib.deviations(shared_file("paris/tracks.json.gz"), route=shared_file("paris/finals.geojson")).table
     reference = pd.read_csv(shared_file("paris/deviations.csv"))
     found, known = (
-        set(zip(kept["flight"], kept["route"], strict=True)),
+        set(kept[["flight", "route"]].drop_duplicates().itertuples(index=False, name=None)),
         set(zip(*reference.iloc[:, :2].T.values, strict=True)),
     )
     assert known <= found
@@ -200,10 +200,8 @@ def test_detroit_landings():
     assert kept.query("1 <= to_go_nm <= 6")["flight"].nunique() == pytest.approx(28, abs=2)
 
 
-def test_swiss_directs_are_left_out():
-    kept = calib.deviations(
-        shared_file("switzerland/tracks.json.gz"), route=shared_file("switzerland/airways.geojson")
-    ).table
+def test_swiss_directs_are_left_out(swiss_tracks):
+    kept = calib.deviations(swiss_tracks, route=shared_file("switzerland/airways.geojson")).table
     assert kept["flight"].nunique() == pytest.approx(74, abs=10)
     assert kept.groupby("flight", observed=True)["xtk_nm"].median().abs().max() < 0.5
 

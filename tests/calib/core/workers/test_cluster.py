@@ -269,6 +269,7 @@ def test_a_task_that_kills_every_worker_and_then_a_scheduler_with_none(cluster, 
         until(lambda: not any(worker.is_alive() for worker in cluster.workers))
         assert [worker.exitcode for worker in cluster.workers] == [1, 1]
         monkeypatch.setattr(executor, "_WORKER_RETURNS_S", 0)
+        monkeypatch.setattr(executor, "_LOOK_S", 0.05)
         with pytest.raises(InvalidInputError, match="has no workers"):
             list(mapped(abs, [1], ""))
     monkeypatch.setattr(executor, "_FIRST_WORKER_S", 0)
@@ -281,6 +282,8 @@ def test_a_scheduler_that_is_lost_during_a_run(shared, how, monkeypatch):
     def lose_it():
         with using(shared.address):
             monkeypatch.setattr(executor, "_ANSWER_S", 0.5)
+            monkeypatch.setattr(executor, "_LOOK_S", 0.05)
+            monkeypatch.setattr(connecting, "_CLOSE_S", 0.2)
             for _ in mapped(abs, range(50), ""):
                 getattr(scheduler, how)()
 

@@ -25,13 +25,12 @@ def check(tracks, times, latitudes, longitudes):
     assert_array_equal(tracks.longitude, list(map(float, longitudes)))
 
 
-def test_traffic_json():
-    path = shared_file("switzerland/tracks.json.gz")
-    text = gzip.decompress(path.read_bytes()).decode()
+def test_traffic_json(swiss_tracks):
+    text = gzip.decompress(swiss_tracks.read_bytes()).decode()
     time, latitude, longitude, height, address = (
         re.findall(rf'"{key}":"?([^,"]+)', text) for key in ("timestamp", "latitude", "longitude", "altitude", "icao24")
     )
-    tracks = read_tracks(path)
+    tracks = read_tracks(swiss_tracks)
     check(tracks, [int(ms) / 1000 for ms in time], latitude, longitude)
     assert_array_equal(tracks.pressure_height_ft, list(map(float, height)))
     assert list(tracks.aircraft.by_row()) == address

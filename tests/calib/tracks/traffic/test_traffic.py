@@ -171,8 +171,8 @@ def test_a_version_1_traffic_file_opens():
     assert calib.risk.reich_vertical(pz=1e-8, py0=0.5, traffic=path).value == pytest.approx(expected, rel=1e-3)
 
 
-def test_swiss_passes_are_mostly_crossings_and_its_airways_are_not_parallel():
-    result = calib.traffic(shared_file("switzerland/tracks.json.gz"), route=shared_file("switzerland/airways.geojson"))
+def test_swiss_passes_are_mostly_crossings_and_its_airways_are_not_parallel(swiss_tracks):
+    result = calib.traffic(swiss_tracks, route=shared_file("switzerland/airways.geojson"))
     same, opposite, crossing = counted(result)
     assert same + opposite + crossing == pytest.approx(498, rel=0.05)  # a rough count, made apart from navcalib
     assert crossing / (same + opposite + crossing) == pytest.approx(0.91, abs=0.02)
