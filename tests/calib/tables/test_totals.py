@@ -5,13 +5,14 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 import xlsxwriter
 from kept_tables import STATISTICS, Kept
 from saved_tables import read, refusal
 
 import calib
-from calib.tables.totals import UnclearRowError
+from calib.tables.totals import UnclearRowError, marks
 
 ROWS = "A,B738,0.5\nB,A320,-1\nC,B738,2.25\nD,A320,1\n"
 TABLE = "flight,type,xtk_nm\n" + ROWS
@@ -213,3 +214,12 @@ def test_a_random_large_deviation_is_never_dropped(tmp_path):
 
 def test_random_clean_tables_are_read_whole(tmp_path):
     assert all(values == kept.values for kept, values in outcomes(Kept.clean, (1, 3, 8), tmp_path))
+
+
+def test_labels_have_the_same_marks_whichever_way_they_are_read():
+    """Labels in ASCII take shortcuts, which one other letter among them rules out."""
+    labels = ["x", "", "AFR1", "Grand TOTAL", "", "95th percentile", "NA", "A-1 mean", "Totally", *map(chr, range(128))]
+    for count in (9, len(labels)):
+        plain, other = (marks.trimmed(pa.array(labels[:count] + more))[1:] for more in ([], ["É"]))
+        assert marks.shapes_of(plain).tolist() == marks.shapes_of(other).tolist()[:-1]
+        assert marks.are_summary_labels(plain) == marks.are_summary_labels(other)[:-1]

@@ -178,3 +178,9 @@ def test_a_small_wild_part_does_not_coarsen_the_rest(sample):
     wild = calib.summarize(pd.DataFrame({"flight": ["wild"], "xtk_nm": [5000.0]}))
     alone = calib.summarize(sample)
     assert calib.summarize([wild, alone])._counts.digest.floor == alone._counts.digest.floor
+
+
+def test_a_few_points_are_counted_as_many_are(sample, monkeypatch):
+    sorted_up = calib.summarize(sample[:5000])._counts.digest.counts
+    monkeypatch.setattr(digest, "_MOST_SORTED", 0)
+    assert (sorted_up != calib.summarize(sample[:5000])._counts.digest.counts).nnz == 0
