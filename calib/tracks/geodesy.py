@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from pyproj import Geod
 
 from calib.tracks.routes.route import Route
@@ -89,17 +90,17 @@ class Line:
         names = [waypoint.name for waypoint in self.route.waypoints]
         return [f"{start}-{end}" for start, end in pairwise(names)]
 
-    def rough(self, points: Floats) -> tuple[Indices, Floats]:
+    def rough(self, points: NDArray[np.floating]) -> tuple[Indices, Floats]:
         """Return each point's nearest leg, and its distance from it to within a few percent and 0.2 NM."""
         legs = len(self.azimuths)
         planes, middles = self.planes.reshape(-1, 3).astype(np.float32), self._middles().astype(np.float32)
         leg, distance = np.empty(points.shape[1], np.intp), np.empty(points.shape[1])
         for first in range(0, len(leg), size := max(_CHUNK // legs, 1)):
-            part = points[:, first : first + size].astype(np.float32)
+            part = points[:, first : first + size].astype(np.float32, copy=False)
             across, before, after = (planes @ part).reshape(3, legs, -1)
             squares = across * across + np.minimum(before, 0) ** 2 + np.maximum(after, 0) ** 2
-            squares[middles @ part < 0] = 1e8  # the far side of the Earth mirrors the near side
-            least = squares.min(axis=0)
+            np.copyto(squares, 1e8, where=middles @ part < 0)  # the far side of the Earth mirrors the near side
+            least = squares.min(axis=0) if legs > 1 else squares[0]
             leg[first : first + size] = (squares == least).argmax(axis=0) if legs > 1 else 0
             distance[first : first + size] = np.sqrt(least)
         return leg, distance

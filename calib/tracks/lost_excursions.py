@@ -63,7 +63,9 @@ def candidates_of(tracks: Tracks, measured: Measured, flights: Sequence[Flight],
         values, lost = getattr(measured, name), getattr(dropped, name)
         kept = np.flatnonzero((measured.reason == Reason.KEPT) & np.isfinite(values))
         counts = np.bincount((lines[kept].astype(np.intp) + 1) * _BINS + _bins(values[kept]))
-        found.counts.update({(key // _BINS - 1, key % _BINS): int(counts[key]) for key in counts.nonzero()[0].tolist()})
+        (keys,) = counts.nonzero()
+        named = zip((keys // _BINS - 1).tolist(), (keys % _BINS).tolist(), strict=True)
+        found.counts.update(dict(zip(named, counts[keys].tolist(), strict=True)))
         more = np.abs(lost) - shown
         at = np.flatnonzero(dropped.is_flyable & (more > np.maximum(_MORE * shown, least)))
         at = at[more[at] > _NOISE * _bends(values[kept], measured.flight[kept], flight[at])]

@@ -75,7 +75,7 @@ def with_lasting_jumps(assignment: RouteAssignment, flight: Indices, stretch: In
 def _steerings(way: Way, samples: Samples, reason: NDArray[np.uint8]) -> list[tuple[int, Line, Steering]]:
     """Measure only the flights that head along the route near it. Put the reason for the others in `reason`."""
     line = way.lines[0]
-    leg, distance = line.rough(samples.points)
+    leg, distance = line.rough(samples.coarse_points)
     watched = max(_WATCHED_GATES * way.gate_nm, _WATCHED_BY_FINAL_NM if line.route.is_final else _LEAST_WATCHED_NM)
     near = np.flatnonzero(distance <= watched + way.slack_nm)
     steps, own = samples.steps.take(near, axis=1), leg[near]
@@ -109,7 +109,10 @@ def _with_context(visits: Runs, samples: Samples, line: Line, gate_nm: float) ->
         far = np.searchsorted(samples.flown_nm, samples.flown_nm[end] + way * RETURN_NM * (not line.route.is_final))
         near, far = (way * np.minimum(way * one, way * limit) for one in (end + way * _CONTEXT, far))
         probes = np.linspace(end, np.where(way * far > way * near, far, near), _PROBES).astype(np.intp)
-        is_on = np.abs(dot(samples.points[:, probes], line.planes[0, leg])) <= 2 * _LEAST_DRIFT * gate_nm
+        is_on = (
+            np.abs(line.planes[0, leg] @ samples.points.take(probes.ravel(), axis=1)).reshape(probes.shape)
+            <= 2 * _LEAST_DRIFT * gate_nm
+        )
         ends.append(np.where((is_on[1:] & ~is_on[:-1]).any(axis=0), probes[-1], near))
     return Runs(*ends)
 

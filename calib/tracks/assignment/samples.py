@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from calib.tracks.geodesy import dot, norm, pole
 from calib.tracks.runs import Indices, changes
@@ -27,6 +28,10 @@ class Samples:
 
     def __len__(self) -> int:
         return len(self.time)
+
+    @cached_property
+    def coarse_points(self) -> NDArray[np.float32]:
+        return self.points.astype(np.float32)
 
     @cached_property
     def steps(self) -> Floats:
