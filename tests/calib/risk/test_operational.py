@@ -243,3 +243,19 @@ def test_parts_of_unlike_airspaces_make_no_total(traffic, changed, difference):
     _, technical = totals([answered(posed("", "risk", model, options, "ft")) for model, options in parts.items()])
     assert technical.verdict == ("not shown" if difference else "met")
     assert all(difference in one.message for one in technical.warnings)
+
+
+def test_a_wrong_level_that_was_not_counted_is_not_empty():
+    ways = {350: [(0, 0), (200, 0)], 360: [(200, 0), (0, 0)]}
+    flights = [
+        flight(corners, f"F{level}{n}", start_s=START_S - 3600 * n, altitude_ft=100 * level)
+        for level, corners in ways.items()
+        for n in range(4)
+    ]
+    band = calib.traffic(together(*flights), levels="FL350:FL360")
+    inside, outside = (
+        calib.risk.operational(reports=log((DAY, 350, observed, 36, "a")), traffic=band, pz0=0.5, py0=0.1)
+        for observed in (360, 340)
+    )
+    assert outside.value == close(inside.value)
+    assert codes(outside) - codes(inside) == {"wrong-level-not-measured"}
