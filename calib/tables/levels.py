@@ -63,6 +63,12 @@ def levels_ft(column: Column, screen: Screen, needed: Mask) -> Floats:
     values = np.array([feet(text, unit) for text in column.labels.texts])[column.labels.codes]
     screen.refuse(needed & np.isnan(values), column, "is not a level such as 350, FL350 or 35000 ft")
     screen.refuse(needed & is_impossible(values), column, IMPOSSIBLE)
+    # A bare 8900 may be metres. Read as feet, a whole level would pass for 300 ft.
+    in_metres = np.array([feet(text, unit or "m") for text in column.labels.texts])[column.labels.codes]
+    is_bare = needed & screen.kept & (in_metres > values)
+    if not is_impossible(in_metres[is_bare]).any():
+        remedy = "may be feet or metres. Add (ft) or (m) to the column's name"
+        screen.refuse(is_bare, column, remedy, always=True)
     return values
 
 

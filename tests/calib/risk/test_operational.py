@@ -259,3 +259,9 @@ def test_a_wrong_level_that_was_not_counted_is_not_empty():
     )
     assert outside.value == close(inside.value)
     assert codes(outside) - codes(inside) == {"wrong-level-not-measured"}
+
+
+def test_levels_that_may_be_metres_need_their_unit():
+    with pytest.raises(calib.InvalidInputError, match="feet or metres"):
+        operational((DAY, 8900, 9200, 90, "a"))
+    assert operational((DAY, 35_000, 36_000, 3600, "a"), (DAY, 9000, 10_000, 3600, "a")).value == close(2 * AN_HOUR)
